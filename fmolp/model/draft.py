@@ -1,0 +1,108 @@
+"""A model under construction, for readers that meet its variables and rows one at a time."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Matrix
+from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
+from fmolp.model.instance import Objective, Rows, SoftRow, Variables
+
+Parts = tuple[Variables, Rows, tuple[Objective, ...], Matrix, FuzzyTerms]
+"""The leading arguments of Instance."""
+
+
+@dataclass
+class Terms:
+    rows: list[int] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+    fuzzy: list[tuple[int, int, Corners]] = field(default_factory=list)
+
+    def add(self, row: int, column: int, value: float | Corners) -> None:
+        if isinstance(value, tuple):
+            self.fuzzy.append((row, column, value))
+        else:
+            self.rows.append(row)
+            self.columns.append(column)
+            self.values.append(value)
+
+    def matrix(self, shape: tuple[int, int]) -> Matrix:
+        places = (np.array(self.rows, np.intp), np.array(self.columns, np.intp))
+        return sparse.csr_array((np.array(self.values, float), places), shape=shape)
+
+
+class Draft:
+    def __init__(self) -> None:
+        self.columns: dict[str, int] = {}
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.integer: list[bool] = []
+        self.row_names: list[str] = []
+        self.row_lower: list[float] = []
+        self.row_upper: list[float] = []
+        self.soft: dict[int, SoftRow] = {}
+        self.terms = Terms()
+        self.objectives: list[Objective] = []
+        self.costs = Terms()
+
+    @classmethod
+    def of(cls, parts: Parts) -> "Draft":
+        variables, rows, objectives, costs, fuzzy_costs = parts
+        draft = cls()
+        draft.columns = {name: column for column, name in enumerate(variables.names)}
+        draft.lower, draft.upper = variables.lower.tolist(), variables.upper.tolist()
+        draft.integer = variables.integer.tolist()
+        draft.row_names, draft.row_lower, draft.row_upper = list(rows.names), rows.lower.tolist(), rows.upper.tolist()
+        draft.soft = {soft.row: soft for soft in rows.soft}
+        draft.objectives = list(objectives)
+        draft.terms, draft.costs = _terms(rows.matrix, rows.fuzzy), _terms(costs, fuzzy_costs)
+        return draft
+
+    def column(self, name: str) -> int:
+        """The variable's column. A new one is continuous and not negative."""
+        if name not in self.columns:
+            self.columns[name] = len(self.lower)
+            self.lower.append(0.0)
+            self.upper.append(math.inf)
+            self.integer.append(False)
+        return self.columns[name]
+
+    def add_row(self, name: str, terms: Iterable[tuple[str | None, float | Corners]], lower: float, upper: float) -> int:
+        """A term whose variable is None is a fuzzy right-hand side."""
+        self._add(self.terms, len(self.row_names), terms)
+        self.row_names.append(name)
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+        return len(self.row_names) - 1
+
+    def add_objective(self, objective: Objective, terms: Iterable[tuple[str | None, float | Corners]]) -> None:
+        self._add(self.costs, len(self.objectives), terms)
+        self.objectives.append(objective)
+
+    def _add(self, target: Terms, row: int, terms: Iterable[tuple[str | None, float | Corners]]) -> None:
+        for name, value in terms:
+            target.add(row, CONSTANT if name is None else self.column(name), value)
+
+    def parts(self) -> Parts:
+        width = len(self.lower)
+        variables = Variables(list(self.columns), np.array(self.lower), np.array(self.upper), np.array(self.integer))
+        rows = Rows(
+            self.row_names,
+            self.terms.matrix((len(self.row_names), width)),
+            np.array(self.row_lower),
+            np.array(self.row_upper),
+            FuzzyTerms.of(self.terms.fuzzy),
+            tuple(self.soft.values()),
+        )
+        costs = self.costs.matrix((len(self.objectives), width))
+        return variables, rows, tuple(self.objectives), costs, FuzzyTerms.of(self.costs.fuzzy)
+
+
+def _terms(matrix: Matrix, fuzzy: FuzzyTerms) -> Terms:
+    entries = matrix.tocoo()
+    numbers = [(row, column, number) for row, terms in fuzzy.by_row().items() for column, number in terms]
+    return Terms(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), numbers)

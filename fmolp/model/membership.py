@@ -1,0 +1,105 @@
+"""Piecewise linear memberships."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fmolp.errors import InputError
+
+Sense = Literal["min", "max"]
+
+
+class HannanForm(NamedTuple):
+    """mu(z) = sum of a[e] |z - breakpoints[e]|, plus b z + c."""
+
+    breakpoints: tuple[float, ...]
+    a: tuple[float, ...]
+    b: float
+    c: float
+
+
+@dataclass(frozen=True, init=False)
+class Membership:
+    """A table of (objective value, membership) that runs monotonically between 1 and 0. Points may come in any order."""
+
+    points: tuple[tuple[float, float], ...]
+
+    def __init__(self, points: Iterable[Sequence[float]]) -> None:
+        try:
+            table = sorted((float(value), float(level)) for value, level in points)
+        except (TypeError, ValueError):
+            raise InputError("a membership is a list of [value, membership] pairs") from None
+        _check(table)
+        object.__setattr__(self, "points", tuple(table))
+
+    @property
+    def sense(self) -> Sense:
+        """The sense of the objectives that this table suits."""
+        return "min" if self.points[0][1] == 1 else "max"
+
+    @property
+    def best(self) -> float:
+        """The end of the table at membership 1."""
+        return self.points[0 if self.sense == "min" else -1][0]
+
+    @property
+    def worst(self) -> float:
+        """The end of the table at membership 0."""
+        return self.points[-1 if self.sense == "min" else 0][0]
+
+    @property
+    def aspiration(self) -> float:
+        """The least demanding value whose membership is 1."""
+        full = [value for value, level in self.points if level == 1]
+        return full[-1 if self.sense == "min" else 0]
+
+    @property
+    def concave(self) -> bool:
+        slopes = self._slopes()
+        rounding = 1e-12 * max(map(abs, slopes))
+        return all(after <= before + rounding for before, after in pairwise(slopes))
+
+    def __call__(self, value: float) -> float:
+        """The membership of an objective value, clipped to 0..1."""
+        values, levels = zip(*self.points, strict=True)
+        return float(np.interp(value, values, levels))
+
+    def hannan(self) -> HannanForm:
+        """Hannan's coefficients. The form equals the table between its ends, and extends the end segments beyond."""
+        slopes = self._slopes()
+        first = self.points[0][1] - slopes[0] * self.points[0][0]
+        last = self.points[-1][1] - slopes[-1] * self.points[-1][0]
+        return HannanForm(
+            breakpoints=tuple(value for value, _ in self.points[1:-1]),
+            a=tuple((after - before) / 2 for before, after in pairwise(slopes)),
+            b=(slopes[0] + slopes[-1]) / 2,
+            c=(first + last) / 2,
+        )
+
+    def _slopes(self) -> list[float]:
+        return [(m2 - m1) / (z2 - z1) for (z1, m1), (z2, m2) in pairwise(self.points)]
+
+
+def _check(table: list[tuple[float, float]]) -> None:
+    if len(table) < 2:
+        raise InputError("a membership needs at least two points, one at 1 and one at 0")
+    for value, level in table:
+        if not (math.isfinite(value) and math.isfinite(level)):
+            raise InputError("a membership's figures must be finite, not NaN or infinity")
+        if not 0 <= level <= 1:
+            raise InputError(f"the membership at {value:.12g} is {level:g}, outside 0..1")
+    direction = table[-1][1] - table[0][1]
+    for (value, level), (next_value, next_level) in pairwise(table):
+        if value == next_value:
+            raise InputError(f"the membership lists the value {value:.12g} twice")
+        if next_level != level and (next_level - level) * direction <= 0:
+            raise InputError(
+                f"the membership is not monotone: it goes from {level:g} at {value:.12g} "
+                f"to {next_level:g} at {next_value:.12g}"
+            )
+    if abs(direction) != 1:
+        raise InputError(f"a membership must run between 1 and 0, but its ends are {table[0][1]:g} and {table[-1][1]:g}")
