@@ -1,0 +1,32 @@
+"""Numbers as spreadsheets write them, with either decimal mark and any thousands separator."""
+
+import re
+from decimal import Decimal, InvalidOperation
+
+_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_CURRENCY = re.compile(r"^(?:[$€£₺]|TL|TRY|EUR|USD) ?| ?(?:[$€£₺]|TL|TRY|EUR|USD)$")
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?P<gap>[{other} '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?P<exponent>[eE][-+]?[0-9]{{1,3}})?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def readings(text: str) -> dict[str, Decimal]:
+    """What the text means under each decimal mark that fits it, with the digits as printed. `1.250` has two meanings."""
+    text = _CURRENCY.sub("", text.translate(_TIDY).removeprefix("'"))
+    percent = text.endswith("%") or text.startswith("%")
+    text = (text[:-1] if text.endswith("%") else text[1:]).strip() if percent else text
+    found = {}
+    for mark, pattern in _PATTERNS.items():
+        match = pattern.fullmatch(text)
+        if match and not (match["gap"] and match["exponent"]):
+            try:
+                number = Decimal(text.replace(match["gap"] or " ", "").replace(mark, "."))
+            except InvalidOperation:
+                continue
+            found[mark] = number.scaleb(-2) if percent else number
+    return found

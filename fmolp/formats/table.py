@@ -1,0 +1,240 @@
+"""A table as people save it: the header is looked for, and each cell knows its place for an error message."""
+
+import csv
+import datetime
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from fmolp.errors import InputError, nearest, warn
+from fmolp.formats.files import read_text
+from fmolp.formats.numerals import readings
+
+Cell = str | float | datetime.date
+Line = tuple[int, Sequence[Cell]]
+
+_HEADER_WITHIN = 50
+_SYNONYMS = {"center": "centre", "lat": "latitude", "lon": "longitude"}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad"))
+_SURELY_PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
+
+
+def tidy(cell: Cell) -> str:
+    """A cell as a name: no stray spaces, one spelling of each letter, and 3 rather than 3.0."""
+    if isinstance(cell, str):
+        return " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))).split())
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else cell.isoformat()
+
+
+def fold(text: str) -> str:
+    """Lower case, in which Turkish dotted and dotless i are one letter."""
+    return text.replace("İ", "i").replace("ı", "i").casefold()
+
+
+def column_key(cell: Cell) -> str:
+    """`Purchase cost (TL/t)` and `PurchaseCost` are both `purchasecost`."""
+    key = re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]\W*$", "", fold(tidy(cell))))
+    return _SYNONYMS.get(key, key)
+
+
+class Table:
+    def __init__(
+        self,
+        place: str,
+        lines: Iterable[Line],
+        known: Sequence[str],
+        *,
+        unit: str = "row",
+        delimiter: str = "",
+        key: Callable[[Cell], str] = column_key,
+    ) -> None:
+        """`known` are the columns that the reader uses; any other is left alone."""
+        self.place, self._unit, self._delimiter = place, unit, delimiter
+        filled = [line for line in lines if any(cell.strip() if isinstance(cell, str) else True for cell in line[1])]
+        if not filled:
+            raise InputError(f"{place}: the table is empty")
+        names = {key(name): name for name in known}
+        scores = [_score(cells, names, key) for _, cells in filled[:_HEADER_WITHIN]]
+        start = scores.index(max(scores))
+        self._header_line, header = filled[start]
+        self._columns: dict[str, int] = {}
+        self._others: list[str] = []
+        for position, cell in enumerate(header):
+            name = names.get(key(cell))
+            if name in self._columns:
+                raise InputError(f"{place}, {unit} {self._header_line}: there are two columns named {name}")
+            if name is not None:
+                self._columns[name] = position
+            elif tidy(cell):
+                self._others.append(tidy(cell))
+        body = [line for line in filled[start + 1 :] if line[1] != header and not _is_comment(line[1])]
+        self.lines = [number for number, _ in body]
+        self._rows = [cells for _, cells in body]
+        for number, cells in body:
+            if len(cells) > len(header) and any(map(tidy, cells[len(header) :])):
+                hint = "; a number with a comma in it needs quotes" if delimiter == "," else ""
+                raise InputError(f"{place}, {unit} {number}: there are more cells than the header has columns{hint}")
+        self._numeric: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._columns
+
+    def where(self, row: int) -> str:
+        return f"{self._unit} {self.lines[row]}"
+
+    def error(self, row: int, column: str | None, cause: object) -> InputError:
+        return InputError(f"{self.place}, {self.where(row)}{f', column {column}' if column else ''}: {cause}")
+
+    def expect(self, required: Sequence[str], optional: Sequence[str] = (), text: Sequence[str] = ()) -> None:
+        """Refuse a missing column, and one that looks like a misspelt optional one. All but `text` hold numbers."""
+        for column in (*required, *optional):
+            if column not in self:
+                close = nearest(column, self._others, 0.6 if column in required else 0.86)
+                if close or column in required:
+                    hint = f"; is {close!r} meant to be it? Rename it either way" if close else ""
+                    raise InputError(f"{self.place}, {self._unit} {self._header_line}: no column {column!r}{hint}")
+        if not self._rows:
+            raise InputError(f"{self.place}: there is a header but no rows")
+        self._numeric = [column for column in self._columns if column not in text]
+
+    def cells(self, column: str) -> list[Cell]:
+        position = self._columns.get(column)
+        if position is None:
+            return [""] * len(self)
+        return [cells[position] if position < len(cells) else "" for cells in self._rows]
+
+    def names(self, column: str) -> list[str]:
+        cells = self.cells(column)
+        tidied = {cell: _unguarded(tidy(cell)) for cell in set(cells)}
+        names = [tidied[cell] for cell in cells]
+        if "" in names:
+            raise self.error(names.index(""), column, "the cell is blank")
+        return names
+
+    def number(self, row: int, column: str, cell: Cell) -> float | None:
+        """The cell's number, or None where it is blank."""
+        if isinstance(cell, str) and len(cell) < 30 and _SURELY_PLAIN.fullmatch(cell):
+            return float(cell)
+        exact = self.decimal(row, column, cell)
+        return None if exact is None else float(exact)
+
+    def decimal(self, row: int, column: str, cell: Cell) -> Decimal | None:
+        """The cell's number with its digits as printed, or None where it is blank."""
+        text = tidy(cell)
+        if text in ("", "NA"):  # R writes NA for a blank
+            return None
+        found = {".": Decimal(text)} if isinstance(cell, float) else readings(text)
+        if not found or not all(math.isfinite(number) for number in found.values()):
+            raise self.error(row, column, f"{text!r:.60} is not a finite number")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        mark = self._marks[column] or self._mark_of_table or self._mark_by_delimiter(column, text)
+        if mark is None:
+            small, large = sorted(found.values())
+            raise self.error(
+                row,
+                column,
+                f"{text} could mean {float(small):g} or {large}, and nothing else in the table settles it; "
+                f"write it as {large} or as {text}0",
+            )
+        return found[mark]
+
+    @cached_property
+    def _evidence(self) -> dict[str, set[str]]:
+        """The decimal marks that each column's unambiguous cells show."""
+        shown: dict[str, set[str]] = {}
+        for column in self._numeric:
+            texts = {cell for cell in self.cells(column) if isinstance(cell, str)}
+            fits = [readings(part.strip()) for text in texts for part in text.strip("() ").split(";")]
+            shown[column] = {next(iter(found)) for found in fits if len(found) == 1}
+        return shown
+
+    @cached_property
+    def _marks(self) -> dict[str, str | None]:
+        return {column: _only(marks) for column, marks in self._evidence.items()}
+
+    @cached_property
+    def _mark_of_table(self) -> str | None:
+        return _only(set().union(*self._evidence.values()))
+
+    @cached_property
+    def _has_whole_numbers(self) -> dict[str, bool]:
+        return {column: any(tidy(cell).isdigit() for cell in self.cells(column)) for column in self._numeric}
+
+    def _mark_by_delimiter(self, column: str, text: str) -> str | None:
+        """Commas between cells imply a decimal point, unless `1.250` stands beside `800`: no program writes that."""
+        if self._delimiter != "," or "." not in text or "," in set().union(*self._evidence.values()):
+            return None
+        if self._has_whole_numbers[column]:
+            if text.endswith("0"):
+                return None
+            warn(f"{self.place}, column {column}: figures with three digits after a point are read as decimals")
+        return "."
+
+
+def _only(marks: set[str]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _score(cells: Sequence[Cell], names: dict[str, str], key: Callable[[Cell], str]) -> int:
+    return len({key(cell) for cell in cells[:1000] if len(str(cell)) < 200} & names.keys())
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    return isinstance(cells[0], str) and cells[0].startswith("#") and not any(map(tidy, cells[1:]))
+
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def guarded(text: str) -> str:
+    """Text for a CSV cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
+    return f"'{text}" if text.lstrip(" '").startswith(_FORMULA_STARTS) else text
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return buffer.getvalue()
+
+
+def read_csv(path: Path, known: Sequence[str], key: Callable[[Cell], str] = column_key) -> Table:
+    text = read_text(path)
+    names = {key(name): name for name in known}
+    head = list(islice(filter(str.strip, io.StringIO(text)), _HEADER_WITHIN))
+
+    def fit(delimiter: str) -> int:
+        return max((_score(line.split(delimiter), names, key) for line in head), default=0)
+
+    delimiter = max(",;\t|", key=fit)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines: list[Line] = []
+    start = 1
+    try:
+        for cells in reader:
+            # A stray quotation mark swallows the rows after it, which would then be missing without a word.
+            if reader.line_num > start and any(_swallows(cell, delimiter, len(names)) for cell in cells):
+                raise InputError(f"{path}, line {start}: a quotation mark is not closed")
+            lines.append((start, cells))
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start}: {error}; is a quotation mark not closed?") from None
+    return Table(str(path), lines, known, unit="line", delimiter=delimiter, key=key)
+
+
+def _swallows(cell: str, delimiter: str, columns: int) -> bool:
+    return any(line.count(delimiter) >= min(2, columns - 1) for line in cell.split("\n")[1:])

@@ -1,0 +1,1 @@
+"""The bundled instances: every TOML file here is one."""
