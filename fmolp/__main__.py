@@ -1,0 +1,3 @@
+from fmolp.cli.main import main
+
+main()

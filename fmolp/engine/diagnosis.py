@@ -1,0 +1,105 @@
+"""Says why a run has no answer."""
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.engine.budget import Budget
+from fmolp.engine.formulation import Formulation
+from fmolp.engine.highs import HighsModel
+from fmolp.engine.lp import problem_of
+from fmolp.engine.search import Face, minimize
+from fmolp.engine.small import SmallProgram
+from fmolp.engine.space import Space
+from fmolp.errors import listed
+from fmolp.model.instance import Structure
+from fmolp.model.membership import Membership
+
+_NEGLIGIBLE = 1e-7
+
+
+def why_infeasible(space: Space, budget: Budget) -> list[str]:
+    instance, relaxation = space.model.instance, space.problem.relaxed()
+    structure = instance.structure
+    if structure is not None and len(structure.shortfall_rows()) == len(instance.rows):
+        findings = _shortfalls(space, structure, budget)
+        if findings:
+            return findings
+    model = HighsModel(relaxation, budget)
+    if model.solve(np.zeros(relaxation.width), relaxation.lower, relaxation.upper).status == "optimal":
+        return ["the rows can be met with fractions, but not with whole values of the integer variables"]
+    crossed = np.flatnonzero((relaxation.lower > relaxation.upper)[: len(instance.variables)])
+    if len(crossed):
+        return [f"no whole number lies within the bounds of {instance.variables.names[crossed[0]]}"]
+    rows, columns = model.conflict()
+    if not rows:
+        return ["no plan meets all of the rows and bounds"]
+    names = list(dict.fromkeys(instance.rows.names[space.row_origin[row]] for row in sorted(rows)))
+    bounds = [instance.variables.names[column] for column in sorted(columns) if column < len(instance.variables)]
+    within = f", within the bounds of {listed(bounds)}" if bounds else ""
+    if len(names) == 1:
+        return [f"the row {names[0]} cannot be met{within}"]
+    return [f"these rows conflict: {listed(names, most=20)}{within}"]
+
+
+def _shortfalls(space: Space, structure: Structure, budget: Budget) -> list[str]:
+    """Lets some rows fall short, as little as can be. The duals then show which limits stand in the way."""
+    problem, rows = space.problem, space.model.instance.rows
+    width, height = problem.width, problem.matrix.shape[0]
+    penalties = structure.shortfall_rows()[space.row_origin]
+    elastic = np.flatnonzero(penalties)
+    slack = sparse.eye_array(height, format="csc")[:, elastic]
+    count = 2 * len(elastic)
+    loose = problem_of(
+        sparse.hstack([problem.matrix, slack, -slack]),
+        (np.r_[problem.lower[:width], np.zeros(count)], np.r_[problem.upper[:width], np.full(count, np.inf)]),
+        (problem.lower[width:], problem.upper[width:]),
+        np.zeros(width + count, bool),
+    )
+    cost = np.r_[np.zeros(width), penalties[elastic], penalties[elastic]]
+    answer = HighsModel(loose, budget).solve(cost, loose.lower, loose.upper)
+    if answer.x is None or answer.duals is None:
+        return []
+    model = space.model
+    activity = model.matrix @ space.plan(answer.x[:width])
+    misses = np.clip(activity, model.row_lower, model.row_upper) - activity
+    misses[abs(misses) <= _NEGLIGIBLE * np.maximum(1, abs(activity))] = 0
+    shortfalls = np.bincount(model.row_origin, misses, len(rows)).astype(float)
+    blocking = np.bincount(space.row_origin, abs(answer.duals), len(rows)) > _NEGLIGIBLE
+    return structure.explain(shortfalls, blocking, problem.transposed @ answer.duals > _NEGLIGIBLE)
+
+
+def why_unbounded(formulation: Formulation, small: SmallProgram) -> str:
+    space, workspace = formulation.space, formulation.yardstick.workspace
+    used = np.flatnonzero(np.diff(small.problem.matrix.indptr)[: space.objectives]).tolist()
+    for sign, side in ((1, ""), (-1, " on its bad side")):
+        endless = [index for index in used if workspace.extreme(space, index, sign).status == "unbounded"]
+        if names := [formulation.objectives[index].name for index in endless]:
+            return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unbounded{side}"
+    return "a stage of the method is unbounded; does one of its variables lack a bound?"
+
+
+def why_out_of_reach(formulation: Formulation) -> str:
+    """Names the objectives that cannot reach their memberships' 0 ends, alone or else together; empty if all can."""
+    space, frame, workspace = formulation.space, formulation.frame, formulation.yardstick.workspace
+    ends = {i: curve.worst for i, curve in enumerate(formulation.yardstick.curves) if isinstance(curve, Membership)}
+
+    def reachable(indices: list[int]) -> bool:
+        builder = workspace.builder(space)
+        builder.held = formulation.builder.held
+        for index in indices:
+            builder.row("end", {index: 1}, upper=(ends[index] - frame.shift[index]) / frame.scale[index])
+        small = builder.compiled()
+        found = workspace.attempt(space, small, frame, lambda search: minimize(search, Face.of(small), small.direction(0, 0)))
+        return found.status == "optimal"
+
+    if reachable(list(ends)):
+        return ""
+    culprits, joint = [index for index in ends if not reachable([index])], ""
+    if not culprits:
+        culprits, joint = list(ends), " together"
+        for index in ends:
+            if not reachable(rest := [other for other in culprits if other != index]):
+                culprits = rest
+    objectives = [(formulation.objectives[index], ends[index]) for index in culprits]
+    named = [f"{objective.name} ({objective.sign * end + objective.constant:,.10g})" for objective, end in objectives]
+    return f"out of reach{joint}: no plan gets to the 0 end of the membership of {listed(named)}"

@@ -1,0 +1,124 @@
+"""What stands behind a Program: the choice of space, the figures it reads, and the rows that define its memberships."""
+
+import math
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from fmolp.engine.membership_rows import add_concave, add_exact_stretch, add_segments, last_segment
+from fmolp.engine.small import SmallProgram
+from fmolp.engine.yardstick import Held, NoAnswer, Yardstick
+from fmolp.model.arrays import Floats
+from fmolp.model.membership import Membership
+
+
+class NeedsTolerances(BaseException):
+    """The method turns out to be fuzzy, so it must be written again on the space where soft constraints stretch.
+
+    It is no Exception, so that a method's own `except Exception` cannot swallow it.
+    """
+
+
+class Formulation:
+    def __init__(self, yardstick: Yardstick, relaxed: bool, extended: bool) -> None:
+        """`extended` carries memberships on below 0, for the closest plan where none reaches every 0 end."""
+        self.yardstick, self.extended = yardstick, extended
+        self._workspace = workspace = yardstick.workspace
+        self.instance, self.objectives = workspace.model.instance, workspace.model.objectives
+        self._relaxed = relaxed
+        self.space = workspace.space(relaxed)
+        self.frame = yardstick.frame(self.space)
+        self.builder = workspace.builder(self.space)
+        self.notes: list[str] = []
+        self.fuzzy = self.may_extend = False
+        self._columns: dict[bool, list[int]] = {}
+        self._curves: dict[int, tuple[int, Membership]] = {}
+
+    @property
+    def has_floors(self) -> bool:
+        """Whether the program requires the objectives to reach their memberships' 0 ends."""
+        return bool(self._curves) and not self.extended
+
+    def relax(self) -> None:
+        if self.instance.rows.soft and not self._relaxed:
+            raise NeedsTolerances
+
+    def from_payoff(self, index: int, figure: Literal["ideal", "worst", "range"]) -> float:
+        payoff = self.yardstick.payoff(self._relaxed)
+        value = self.yardstick.span(index, payoff) if figure == "range" else getattr(payoff, figure)[index]
+        if np.isnan(value):
+            raise NoAnswer(
+                "unbounded",
+                f"{self.yardstick.unbounded(payoff)}, so there is no payoff table to give {self.objectives[index].name} "
+                f"its {figure}; bound the model, or state a membership or a goal and use a method that needs no more",
+            )
+        return float(value)
+
+    def memberships(self, linear: bool, extend: bool) -> list[int]:
+        self.relax()
+        self.fuzzy, self.may_extend = True, self.may_extend or extend
+        if linear not in self._columns:
+            self._columns[linear] = [self._membership(index, linear) for index in range(len(self.objectives))]
+        return self._columns[linear]
+
+    def _membership(self, index: int, linear: bool) -> int:
+        curve, objective = self.yardstick.curves[index], self.objectives[index]
+        name = f"mu_{objective.name}" + ("_line" if self._columns else "")
+        if isinstance(curve, str):
+            raise NoAnswer("unbounded", curve)
+        shift, scale = self.frame.shift[index], self.frame.scale[index]
+        if isinstance(curve, Held):
+            if index not in self.builder.held:
+                value = objective.sign * curve.value + objective.constant + 0.0
+                self.notes.append(
+                    f"the best and worst values of {objective.name} coincide, so it is held at {value:,.10g} with membership 1"
+                )
+            self.builder.held[index] = (curve.value - shift) / scale
+            return self.builder.column(name, 1, 1)
+        points = (curve.points[0], curve.points[-1]) if linear else curve.points
+        scaled = Membership(((value - shift) / scale, level) for value, level in points)
+        column = self.builder.column(name, -math.inf if self.extended else 0, 1)
+        self._curves[column] = index, last_segment(scaled) if self.extended else scaled
+        return column
+
+    def compiled(self) -> SmallProgram:
+        builder, own_rows = self.builder, len(self.builder.rows)
+        if not builder.aims:
+            raise NoAnswer("failed", "the method has no stage: it must call maximize or minimize")
+        # The LP forms are right only while the program pushes memberships up.
+        exact = {column for column in self._curves if not builder.only_helped_by(1, column)}
+        loose = [s for s in range(self.space.objectives, self.space.criteria) if not builder.only_helped_by(-1, s)]
+        if exact and self.extended:
+            raise NoAnswer("infeasible")
+        for column, (index, curve) in self._curves.items():
+            name = builder.names[column]
+            builder.measures[column] = partial(_measure, curve, index)
+            if column in exact:
+                add_segments(builder, name, column, index, curve, self._least(index, name))
+            elif curve.concave:
+                add_concave(builder, name, column, index, curve)
+            else:
+                add_segments(builder, name, column, index, curve)
+        for stretch in loose:
+            name = builder.names[stretch]
+            sides = self.space.criteria + np.flatnonzero(self.space.side_owners == stretch)
+            add_exact_stretch(builder, name, stretch, {side: self._least(side, name) for side in sides.tolist()})
+        return builder.compiled(own_rows)
+
+    def _least(self, outcome: int, name: str) -> float:
+        if outcome < self.space.objectives and self.yardstick.table_of(outcome) is None:
+            return 0.0  # its membership starts at the ideal
+        found = self._workspace.extreme(self.space, outcome, 1)
+        if found.status == "unbounded":
+            note = f"the method does not push {name} up, and its exact form needs a bounded model"
+            raise NoAnswer("unbounded", note)
+        if found.status != "optimal":
+            raise NoAnswer(found.status)
+        return float(self.frame.scaled(self.space.outcomes @ found.x)[outcome])
+
+
+def _measure(curve: Membership, index: int, outcomes: Floats) -> float:
+    """The membership at the plan, negative beyond its 0 end."""
+    beyond = outcomes[index] - curve.worst
+    return curve(outcomes[index]) if beyond <= 0 else float(-beyond / (curve.worst - curve.best))

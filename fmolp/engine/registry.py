@@ -1,0 +1,170 @@
+"""Where methods are registered and found: the decorator, entry points, and a user's plugin files."""
+
+import hashlib
+import inspect
+import pkgutil
+import re
+import sys
+import traceback
+import types
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module, metadata
+from typing import Any, TypeVar
+
+from fmolp.errors import InputError, unknown, warn
+
+ENTRY_POINTS = "fmolp.methods"
+BUILT_IN = "fmolp_methods"
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_NAME = re.compile(r"[^\W_][\w.+\-]*")
+_PLUGIN = "fmolp_plugin_"
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    function: Callable[..., Any]
+    optimises: str
+    for_each: str | None
+    invariant: bool | None
+
+    @property
+    def doc(self) -> str:
+        module = sys.modules.get(self.function.__module__)
+        return inspect.getdoc(self.function) or (inspect.getdoc(module) if module else None) or ""
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.doc.split("\n\n")[0].split())
+
+    @property
+    def reference(self) -> str:
+        found = re.search(r"^Reference: (.*?)(?:\n\n|\Z)", self.doc, re.MULTILINE | re.DOTALL)
+        return " ".join(found[1].split()) if found else ""
+
+    @property
+    def file(self) -> str:
+        return str(inspect.unwrap(self.function).__code__.co_filename)
+
+    @property
+    def line(self) -> int:
+        return int(inspect.unwrap(self.function).__code__.co_firstlineno)
+
+
+_methods: dict[str, Method] = {}
+_plugins: dict[str, str] = {}
+_discovered = False
+
+
+def method(
+    name: str, *, optimises: str = "", for_each: str | None = None, invariant: bool | None = None
+) -> Callable[[_F], _F]:
+    """Register a function that fills in a Program. Its keyword parameters, with types and defaults, are its options.
+
+    `optimises` is a few words for the table, such as "max L". `for_each` names a parameter that takes an objective's
+    name: where the user leaves it out, the method gives one row for each objective. `invariant` says whether scaling,
+    shifting or flipping an objective leaves the plan unchanged; by default, methods that use memberships claim so.
+    """
+    if not isinstance(name, str):
+        raise InputError('a method needs a name: write @fmolp.method("my-method")')
+    if not _NAME.fullmatch(name) or name == "all":
+        raise InputError(f"{name!r} cannot name a method: use letters, digits and hyphens, and not 'all'")
+
+    def register(function: _F) -> _F:
+        _discover()
+        new, old = Method(name, function, optimises, for_each, invariant), _methods.get(name)
+        parameters = list(inspect.signature(function).parameters)
+        if not parameters or (for_each is not None and for_each not in parameters[1:]):
+            raise InputError(f"the method {name!r} must take the program first{f', and {for_each}' if for_each else ''}")
+        if old is not None and not _redefines(new, old):
+            raise InputError(
+                f"two methods are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
+            )
+        _methods[name] = new
+        return function
+
+    return register
+
+
+def _redefines(new: Method, old: Method) -> bool:
+    """Whether this is the same definition run again, as when a notebook's cell or a module is reloaded."""
+    names = [(item.function.__module__, item.function.__qualname__) for item in (new, old)]
+    return names[0] == names[1] and (new.file != old.file or new.line == old.line)
+
+
+def _discover() -> None:
+    global _discovered
+    if _discovered:
+        return
+    _discovered = True
+    for entry in sorted(metadata.entry_points(group=ENTRY_POINTS), key=lambda entry: entry.value != BUILT_IN):
+        try:
+            # The module alone: a plugin that is itself being imported just now has no attributes yet.
+            module = import_module(entry.module)
+            for found in pkgutil.iter_modules(getattr(module, "__path__", []) if entry.attr is None else []):
+                if not found.name.startswith("_"):
+                    import_module(f"{module.__name__}.{found.name}")
+        except InputError:
+            _discovered = False
+            raise
+        except Exception as error:
+            if entry.value == BUILT_IN:
+                raise
+            warn(f"the installed methods {entry.value!r} could not be loaded: {type(error).__name__}: {error}")
+
+
+def methods() -> dict[str, Method]:
+    """Every method by name: the paper's first, then the other built-in ones, then the user's."""
+    _discover()
+    paper = ("piecewise", "zimmermann", "goal", "single")
+
+    def rank(item: Method) -> tuple[int, bool, str]:
+        built_in = item.function.__module__.startswith(BUILT_IN)
+        return paper.index(item.name) if item.name in paper else len(paper), not built_in, item.name
+
+    return {item.name: item for item in sorted(_methods.values(), key=rank)}
+
+
+def find(name: str) -> Method:
+    known = methods()
+    if name not in known:
+        raise unknown("method", name, known)
+    return known[name]
+
+
+def load_plugin(file: str, source: str) -> None:
+    """Run a plugin's source, which registers its methods. The same source is run only once."""
+    if _plugins.get(file) == source:
+        return
+    _discover()
+    module = types.ModuleType(_PLUGIN + hashlib.sha256(file.encode()).hexdigest()[:12])
+    module.__file__ = file
+    for name in [name for name, item in _methods.items() if item.function.__module__ == module.__name__]:
+        del _methods[name]
+    before = dict(_methods)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, file, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        _methods.clear()
+        _methods.update(before)
+        raise InputError(describe_failure(error, file)) from None
+    if _methods == before:
+        raise InputError(f'{file}: it registers no method; put @fmolp.method("name") above the function')
+    _plugins[file] = source
+
+
+def loaded_plugins() -> dict[str, str]:
+    """The source of each plugin file, by its path."""
+    return dict(_plugins)
+
+
+def describe_failure(error: BaseException, file: str) -> str:
+    """A plugin's exception with the line of its own file from which it came."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    if isinstance(error, SyntaxError) and error.filename == file:
+        return f"{file}, line {error.lineno}: SyntaxError: {error.msg}"
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return f"{file}, line {lines[-1]}: {cause}" if lines else f"{file}: {cause}"

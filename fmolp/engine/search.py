@@ -1,0 +1,138 @@
+"""What both engines share: minimising over a face of the joined model, and holding the optimum for the next stage."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fmolp.engine.budget import LimitReached
+from fmolp.engine.lp import SolverFailure, Status
+from fmolp.engine.small import SmallProgram
+from fmolp.engine.space import Frame, Space
+from fmolp.model.arrays import Floats
+
+# Without duals, an optimum is held by a bound with the least of these relative slacks that works.
+_SLACKS = (0.0, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
+# A weight below this share of the largest proves too little about its criterion.
+_TELLING_WEIGHT = 1e-3
+
+
+class Limit(NamedTuple):
+    """sign * slot <= value"""
+
+    slot: int
+    sign: float
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """A part of the joined model. It is a value, so a run leaves nothing behind in the next."""
+
+    lower: Floats
+    """Of the small program's slots, as is `upper`."""
+    upper: Floats
+    pins: int = 0
+    """The big model's slots that are fixed at a bound; see `lp.pack`."""
+    limits: tuple[Limit, ...] = ()
+    witness: Floats | None = None
+    """Values of the small program's columns that are known to lie on this face."""
+    settled: frozenset[int] | None = frozenset()
+    """The criteria with a real weight in some sum that every plan here minimises; None after any negative weight."""
+
+    @classmethod
+    def of(cls, small: SmallProgram) -> "Face":
+        limits = tuple(Limit(column, 1, value) for column, value in small.held.items())
+        return cls(small.problem.lower, small.problem.upper, limits=limits)
+
+    @classmethod
+    def whole(cls, small: SmallProgram) -> "Face":
+        """The whole big model: the method's rows do not count."""
+        is_row = np.arange(len(small.problem.lower)) >= small.problem.width
+        return cls(np.where(is_row, -np.inf, small.problem.lower), np.where(is_row, np.inf, small.problem.upper))
+
+    def limited(self, *limits: Limit) -> "Face":
+        return replace(self, limits=self.limits + limits)
+
+    def loosened(self, slack: float) -> "Face":
+        """The same face with its limits made into bounds."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for slot, sign, value in self.limits:
+            bound = sign * (value + slack * max(1.0, abs(value)))
+            if sign > 0:
+                upper[slot] = max(lower[slot], min(upper[slot], bound))
+            else:
+                lower[slot] = min(upper[slot], max(lower[slot], bound))
+        return replace(self, lower=lower, upper=upper, limits=())
+
+    def after(self, weights: Floats, criteria: int) -> frozenset[int] | None:
+        """`settled`, once these weights on the outcomes have been minimised too."""
+        if self.settled is None or (weights < 0).any() or weights[criteria:].any():
+            return None
+        return self.settled | set(np.flatnonzero(weights > _TELLING_WEIGHT * weights.max()).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    status: Status
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    """The small program's columns; empty where there is no plan."""
+    make_plan: Callable[[], Floats] = lambda: np.empty(0)
+    optima: Face | None = None
+    """The set of all optimal plans, where duals give it."""
+
+    @cached_property
+    def x(self) -> Floats:
+        return self.make_plan()
+
+
+class Search(Protocol):
+    """A small program joined to the big model."""
+
+    engine: str
+    space: Space
+    small: SmallProgram
+    frame: Frame
+    exact: bool
+    """False where a MILP gap lets solves stop short."""
+
+    def solve(self, face: Face, cost: Floats) -> Found:
+        """Minimise a cost on the small program's columns, over a face without limits."""
+
+
+class HandOver(Exception):
+    """This engine cannot go on with this program; the direct one can."""
+
+
+class Unfinished(LimitReached):
+    """The time ran out, with a feasible plan in hand."""
+
+    def __init__(self, found: Found) -> None:
+        self.found = found
+
+
+def minimize(search: Search, face: Face, cost: Floats) -> Found:
+    """The one policy on slack. Ends optimal, infeasible or unbounded; raises at a limit or a failure."""
+    known = None if face.witness is None else float(cost @ face.witness)
+    for slack in _SLACKS if face.limits else (0.0,):
+        found = search.solve(face.loosened(slack), cost)
+        if found.status == "limit":
+            raise Unfinished(found) if len(found.values) else LimitReached
+        if found.status == "unbounded":
+            return found
+        if found.status == "optimal":
+            worse = known is not None and cost @ found.values > known + 1e-5 * max(1.0, abs(known))
+            if not (worse and search.exact and face.limits):
+                return found
+    if known is not None:
+        raise SolverFailure("the solver lost the optimum of an earlier stage")
+    return found
+
+
+def hold(face: Face, found: Found, limit: Limit, allowance: float = 0.0) -> Face:
+    """The part of a face that is optimal, or within an allowance of it. `limit` states the optimum as a bound."""
+    if found.optima is not None and not allowance:
+        return replace(found.optima, witness=found.values)
+    return replace(face.limited(limit._replace(value=limit.value + allowance)), witness=found.values)

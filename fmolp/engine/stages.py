@@ -1,0 +1,109 @@
+"""Takes a joined program through its stages and the tie-breaking, then asks what its optimal plans have in common."""
+
+from dataclasses import dataclass, field, replace
+from itertools import islice, product
+
+import numpy as np
+
+from fmolp.engine.budget import LimitReached
+from fmolp.engine.lp import Status
+from fmolp.engine.search import Face, Found, Limit, Search, Unfinished, hold, minimize
+from fmolp.model.arrays import Floats
+
+_MOST_SIDE_CHOICES = 64
+
+
+@dataclass
+class Optimum:
+    status: Status
+    found: Found
+    """The reported plan."""
+    accepted: Face
+    """All of the method's optimal plans."""
+    chosen: Face
+    """Those of them that tie-breaking leaves."""
+    optima: list[Floats] = field(default_factory=list)
+    """The small program's columns at each stage's own optimum."""
+    unbounded_ties: list[int] = field(default_factory=list)
+
+
+def optimise(search: Search) -> Optimum:
+    """Raises Unfinished where time runs out with some feasible plan in hand."""
+    small = search.small
+    face, optima, found = Face.of(small), [], Found("infeasible")
+    try:
+        for stage in small.stages:
+            found = minimize(search, face, stage.cost)
+            if found.status != "optimal":
+                return Optimum(found.status, found, face, face)
+            optima.append(found.values)
+            allowance = 0.0 if stage is small.stages[-1] else stage.allowance(found.values)
+            face = hold(face, found, Limit(stage.slot, 1, stage.cost @ found.values), allowance)
+        optimum = Optimum("optimal", found, face, face, optima)
+
+        held = [stage.cost for stage in small.stages if stage is small.stages[-1] or not stage.allowance(found.values)]
+        for column in range(search.space.criteria):
+            cost = small.direction(column)
+            if search.exact and any(_parallel(cost, other) for other in held):
+                continue
+            if column >= search.space.objectives and found.values[column] <= 0:
+                face = face.limited(Limit(column, 1, 0.0))
+            elif (better := minimize(search, face, cost)).status == "unbounded":
+                optimum.unbounded_ties.append(column)
+            else:
+                found, face = better, hold(face, better, Limit(column, 1, better.values[column]))
+        # A level that the stages leave open, as when its weight is 0, is reported at the most that the plan allows.
+        if small.level and not (search.exact and any(_parallel(small.level.cost, other) for other in held)):
+            highest = minimize(search, face, small.level.cost)
+            found = highest if highest.status == "optimal" else found
+    except LimitReached as stop:
+        if isinstance(stop, Unfinished) or found.status != "optimal":
+            raise
+        raise Unfinished(found) from None
+    return replace(optimum, found=found, chosen=face)
+
+
+def _parallel(cost: Floats, other: Floats) -> bool:
+    return bool(other.any()) and np.array_equal(cost / max(abs(cost).max(), 1e-300), other / abs(other).max())
+
+
+def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
+    """Whether no plan in the whole model dominates the one with these scaled outcomes."""
+    criteria = search.space.criteria
+    # A plan that minimises sums with no negative weight, one within the other, in which every criterion counts, is
+    # efficient: the duals have already proved it.
+    if optimum.chosen.settled is not None and len(optimum.chosen.settled) == criteria:
+        return True
+    cost = (np.arange(search.small.problem.width) < criteria).astype(float)
+    face = Face.whole(search.small).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
+    found = minimize(search, replace(face, witness=optimum.found.values), cost)
+    return found.status == "optimal" and bool(cost @ found.values >= outcomes[:criteria].sum() - tolerance)
+
+
+def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
+    """Whether the method also accepts a plan that the one with these scaled outcomes dominates."""
+    space, width = search.space, search.small.problem.width
+    sides = list(enumerate(space.side_owners.tolist(), space.criteria))
+    # A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
+    # stretches must stay stretched, on one side or another.
+    stretched = [owner for owner in range(space.objectives, space.criteria) if outcomes[owner] > tolerance]
+    choices = [sorted((s for s, owner in sides if owner == soft), key=lambda s: -outcomes[s]) for soft in stretched]
+    for choice in islice(product(*choices), _MOST_SIDE_CHOICES):
+        floors = {column: outcomes[column] for column in range(space.objectives)}
+        floors |= {side: outcomes[owner] for side, owner in zip(choice, stretched, strict=True)}
+        face = optimum.accepted.limited(*(Limit(column, -1, -value) for column, value in floors.items()))
+        trials = [(list(floors), sum(floors.values()))]
+        trials += [([side], outcomes[owner]) for side, owner in sides if side not in choice]
+        for columns, reported in trials:
+            cost = -np.isin(np.arange(width), columns).astype(float)
+            found = minimize(search, replace(face, witness=None), cost)
+            if found.status == "infeasible":
+                break
+            if found.status == "unbounded" or -cost @ found.values > reported + tolerance:
+                return True
+    return False
+
+
+def extremes(search: Search, face: Face, column: int) -> list[Found]:
+    """The plans with the least and the greatest value of one outcome on a face."""
+    return [minimize(search, face, search.small.direction(column, sign)) for sign in (1, -1)]

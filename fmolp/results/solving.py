@@ -1,0 +1,181 @@
+"""`compare`, `solve` and `front`."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+from fmolp.engine.budget import Budget
+from fmolp.engine.fronts import Points, Tracer
+from fmolp.engine.requests import Choice, Request, requests
+from fmolp.engine.result import Result
+from fmolp.engine.runner import Runner
+from fmolp.engine.workspace import Workspace
+from fmolp.errors import InputError, listed
+from fmolp.formats.load import Source, load
+from fmolp.model.instance import Instance
+from fmolp.model.membership import Membership
+from fmolp.model.settings import Settings
+from fmolp.network.data import Network
+from fmolp.network.layout import Layout
+from fmolp.network.plan import plan_tables
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Place, Solution
+from fmolp.results.provenance import provenance
+
+_DRAWN_WITHIN, _DRAWN_POINTS = 1e-3, 30
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what was finished by then."""
+
+    def __init__(self, finished: Any) -> None:
+        self.finished = finished
+
+
+def compare(
+    instance: Source,
+    methods: Choice | Iterable[Choice] | None = None,
+    *,
+    ranges: bool = False,
+    front: bool = False,
+    **settings: Any,
+) -> Comparison:
+    """Run methods on one instance; by default, the five rows of the paper's Table 3.
+
+    The settings are alpha, defuzzify, bounds, solver, engine, time_limit and mip_gap. With `ranges`, each result also
+    gives every objective's least and greatest value over all of the method's optimal plans. With `front`, the
+    comparison also holds the Pareto front, finely enough to draw it.
+    """
+    runner = runner_for(instance, settings)
+    results: list[Result] = []
+    try:
+        # Every program is written before any is solved, so that a bad parameter costs no solving time.
+        runs = [runner.write(request) for request in requests_for(runner, methods)][::-1]
+        while runs:
+            results.append(runner.finish(runs.pop(), ranges))
+        drawn = Tracer(runner.yardstick).trace(_DRAWN_WITHIN, _DRAWN_POINTS) if front else None
+    except KeyboardInterrupt:
+        raise Interrupted(summarised(runner, results)) from None
+    return replace(summarised(runner, results), front=drawn)
+
+
+def solve(instance: Source, method: Choice = "piecewise", *, ranges: bool = False, **settings: Any) -> Solution:
+    """Run one method, and keep its plan. The settings are those of `compare`."""
+    runner = runner_for(instance, settings)
+    asked = requests_for(runner, method)
+    if len(asked) > 1:
+        raise InputError(f"solve runs one method, but {method} stands for {listed([r.label for r in asked], most=4)}")
+    run = runner.write(asked[0])
+    result = runner.finish(run, ranges)
+    loaded, plan = runner.workspace.model.instance, run.plan
+    result = replace(result, variables={} if plan is None else dict(zip(loaded.variables.names, plan.tolist(), strict=True)))
+    comparison = summarised(runner, [result])
+    if plan is not None and isinstance(layout := loaded.structure, Layout):
+        tables = plan_tables(layout, plan[: layout.width], comparison.settings)
+        if len(plan) > layout.width:
+            tables["variables"] = {"variable": list(loaded.variables.names[layout.width :]), "value": plan[layout.width :].tolist()}
+        comparison = replace(comparison, plan=tables, places=_places(layout.network))
+    return Solution(**vars(result), _comparison=comparison)
+
+
+def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **settings: Any) -> Front:
+    """The Pareto front: every vertex of a two-objective LP, or every non-dominated point of integer objectives.
+
+    With a `tolerance`, an LP's front is cut down to vertices whose line is proven to lie within that share of each
+    objective's range. Any other front is a sample of about `points` efficient points, with `exact` False.
+    """
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
+        raise InputError(f"tolerance is a share of the range, from 0 to below 1, not {tolerance!r}")
+    if isinstance(points, bool) or not isinstance(points, Integral) or points < 2:
+        raise InputError(f"points must be a whole number, 2 or more, not {points!r}")
+    runner = runner_for(instance, settings)
+    tracer = Tracer(runner.yardstick)
+
+    def described(found: Points) -> Front:
+        summary = summarised(runner, [])
+        shared = {key: getattr(summary, key) for key in ("instance", "settings", "objectives", "provenance")}
+        return Front(**vars(found), **shared)
+
+    try:
+        return described(tracer.trace(float(tolerance), int(points)))
+    except KeyboardInterrupt:
+        raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
+
+
+def _places(network: Network) -> list[Place] | None:
+    if network.coordinates is None:
+        return None
+    kinds: list[Any] = ["supply" if supply else "filling" for supply in network.supply] + ["centre"] * len(network.centres)
+    return [
+        Place(name=name, kind=kind, latitude=latitude, longitude=longitude)
+        for name, kind, (latitude, longitude) in zip(network.places, kinds, network.coordinates.tolist(), strict=True)
+        if not math.isnan(latitude + longitude)
+    ]
+
+
+def runner_for(source: Source, overrides: Mapping[str, Any], threads: int | None = None) -> Runner:
+    budget = Budget(threads=threads)
+    Settings.of(overrides)
+    instance = load(source)
+    settings = Settings.of(dict(instance.settings), overrides)
+    budget.allow(settings.time_limit)
+    return Runner(Workspace(instance, settings, budget))
+
+
+def requests_for(runner: Runner, methods: Choice | Iterable[Choice] | None) -> list[Request]:
+    return requests(methods, [objective.name for objective in runner.workspace.model.objectives])
+
+
+def summarised(runner: Runner, results: list[Result]) -> Comparison:
+    workspace = runner.workspace
+    return Comparison(
+        instance=instance_summary(workspace.model.instance),
+        settings=workspace.settings,
+        objectives=objective_summaries(runner),
+        results=results,
+        provenance=provenance(workspace.solver),
+    )
+
+
+def instance_summary(instance: Instance) -> InstanceSummary:
+    return InstanceSummary(
+        name=instance.name,
+        source=instance.origin,
+        sha256=instance.sha256,
+        description=instance.description,
+        fuzzy=instance.fuzzy,
+        network=instance.structure is not None,
+        variables=len(instance.variables),
+        rows=len(instance.rows),
+    )
+
+
+def objective_summaries(runner: Runner) -> list[ObjectiveSummary]:
+    """Solves nothing: the payoff table is given only where some run has needed it."""
+    yardstick, objectives = runner.yardstick, runner.workspace.model.objectives
+    payoff = yardstick.payoff(relaxed=True) if yardstick.is_known() else None
+
+    def own(index: int, outcome: float) -> Any:
+        return None if math.isnan(outcome) else float(objectives[index].sign * outcome + objectives[index].constant) + 0.0
+
+    summaries = []
+    for index, objective in enumerate(objectives):
+        points = None
+        if (table := yardstick.table_of(index)) is not None:
+            points = [list(point) for point in table.points]
+        elif isinstance(curve := yardstick.known_curve(index), Membership):
+            points = sorted([own(index, outcome), level] for outcome, level in curve.points)
+        row = [own(other, outcome) for other, outcome in enumerate(payoff.rows[index])] if payoff else [None]
+        summaries.append(
+            ObjectiveSummary(
+                name=objective.name,
+                sense=objective.sense,
+                unit=objective.unit,
+                ideal=own(index, payoff.ideal[index]) if payoff else None,
+                worst=own(index, payoff.worst[index]) if payoff else None,
+                membership=points,
+                payoff=None if None in row else row,
+            )
+        )
+    return summaries

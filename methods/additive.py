@@ -1,0 +1,13 @@
+"""The best weighted sum of memberships, in which one may fully make up for another.
+
+`weights` default to the instance's, else equal.
+
+Reference: Tiwari, Dharmar and Rao 1987
+"""
+
+import fmolp
+
+
+@fmolp.method("additive", optimises="max sum of w mu")
+def additive(program: fmolp.Program, weights: list[float] | None = None) -> None:
+    program.maximize(program.mean_membership(weights))

@@ -1,0 +1,27 @@
+"""The best value of one objective, with the others no worse than their limits.
+
+`limits` is `{name=value, ...}`, or a list with a value for each other objective in order. `objective` defaults to the
+first that has no limit.
+
+Reference: Haimes, Lasdon and Wismer 1971
+"""
+
+import fmolp
+from fmolp_methods.single import single
+
+
+@fmolp.method("epsilon-constraint", optimises="one objective within limits")
+def epsilon_constraint(
+    program: fmolp.Program, limits: dict[str, float] | list[float], objective: str | None = None
+) -> None:
+    names = [item.name for item in program.objectives]
+    chosen = program.objective(objective or next((name for name in names if name not in limits), names[0]))
+    if isinstance(limits, list):
+        others = [name for name in names if name != chosen.name]
+        if len(limits) != len(others):
+            raise fmolp.InputError(f"limits has {len(limits)} entries, but needs one for each of: {', '.join(others)}")
+        limits = dict(zip(others, limits, strict=True))
+    for name, limit in limits.items():
+        limited = program.objective(name)
+        program.require(limited.sign * (limited.value - limit) <= 0)
+    single(program, chosen.name)

@@ -1,0 +1,16 @@
+"""Pre-emptive goal programming: the deviations of priority 1 first, then those of priority 2, and so on.
+
+`weights` and `normalize` are as in `goal`. Objectives without a priority follow one by one, in order.
+
+Reference: Ignizio 1976
+"""
+
+import fmolp
+from fmolp_methods.goal import Normalize, deviations
+
+
+@fmolp.method("goal-lexicographic", optimises="min deviations by priority")
+def goal_lexicographic(program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none") -> None:
+    weighted = deviations(program, weights, normalize)
+    for group in program.priorities():
+        program.minimize(sum(weighted[objective.name] for objective in group))

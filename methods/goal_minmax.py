@@ -1,0 +1,17 @@
+"""Minmax goal programming: the least largest weighted deviation from the targets.
+
+`weights` and `normalize` are as in `goal`.
+
+Reference: Flavell 1976
+"""
+
+import fmolp
+from fmolp_methods.goal import Normalize, deviations
+
+
+@fmolp.method("goal-minmax", optimises="min largest deviation")
+def goal_minmax(program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none") -> None:
+    largest = program.variable("largest", lower=0)
+    for deviation in deviations(program, weights, normalize).values():
+        program.require(largest >= deviation)
+    program.minimize(largest)

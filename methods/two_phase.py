@@ -1,0 +1,14 @@
+"""Max-min, then the best weighted sum of memberships that keeps its level.
+
+`weights` default to the instance's, else equal.
+
+Reference: Lee and Li 1993; Guu and Wu 1999
+"""
+
+import fmolp
+
+
+@fmolp.method("two-phase", optimises="max L, then sum of w mu")
+def two_phase(program: fmolp.Program, weights: list[float] | None = None) -> None:
+    program.maximize(program.level_below(program.memberships()))
+    program.maximize(program.mean_membership(weights))

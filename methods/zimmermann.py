@@ -1,0 +1,13 @@
+"""Max-min over straight-line memberships.
+
+Each table is replaced by the line between its two ends, so this L does not compare with that of `piecewise`.
+
+Reference: Zimmermann 1978
+"""
+
+import fmolp
+
+
+@fmolp.method("zimmermann")
+def zimmermann(program: fmolp.Program) -> None:
+    program.maximize(program.level_below(program.memberships(linear=True, extend=True)))
