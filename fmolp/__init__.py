@@ -15,16 +15,29 @@ if TYPE_CHECKING:
     from fmolp.model.instance import Instance as Instance
     from fmolp.model.membership import Membership as Membership
     from fmolp.report.save import save as save
+    from fmolp.results.auditing import Audit as Audit
+    from fmolp.results.auditing import audit as audit
+    from fmolp.results.checking import Check as Check
+    from fmolp.results.checking import check as check
     from fmolp.results.comparison import Comparison as Comparison
     from fmolp.results.comparison import Front as Front
     from fmolp.results.comparison import Solution as Solution
+    from fmolp.results.conformance import Conformance as Conformance
+    from fmolp.results.conformance import conform as conform
+    from fmolp.results.export import export as export
     from fmolp.results.solving import compare as compare
     from fmolp.results.solving import front as front
     from fmolp.results.solving import solve as solve
+    from fmolp.results.stored import read_result as read_result
+    from fmolp.results.study import Study as Study
+    from fmolp.study.running import run_study as run_study
 
 # Each name is imported on first use, so that `fmolp --help` does not wait for NumPy and the solver.
 _HOMES = {
+    "Audit": "results.auditing",
+    "Check": "results.checking",
     "Comparison": "results.comparison",
+    "Conformance": "results.conformance",
     "Front": "results.comparison",
     "InputError": "errors",
     "InputWarning": "errors",
@@ -33,10 +46,17 @@ _HOMES = {
     "Program": "engine.program",
     "Result": "engine.result",
     "Solution": "results.comparison",
+    "Study": "results.study",
+    "audit": "results.auditing",
+    "check": "results.checking",
     "compare": "results.solving",
+    "conform": "results.conformance",
+    "export": "results.export",
     "front": "results.solving",
     "load": "formats.load",
     "method": "engine.registry",
+    "read_result": "results.stored",
+    "run_study": "study.running",
     "save": "report.save",
     "solve": "results.solving",
 }

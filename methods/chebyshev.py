@@ -2,7 +2,7 @@
 
 `weights` are used as given, and default to the instance's, else 1.
 
-Reference: Bowman 1976
+Reference: a textbook form
 """
 
 import fmolp

@@ -3,11 +3,12 @@
 `limits` is `{name=value, ...}`, or a list with a value for each other objective in order. `objective` defaults to the
 first that has no limit.
 
-Reference: Haimes, Lasdon and Wismer 1971
+Reference: a textbook form
 """
 
-import fmolp
 from fmolp_methods.single import single
+
+import fmolp
 
 
 @fmolp.method("epsilon-constraint", optimises="one objective within limits")

@@ -2,7 +2,7 @@
 
 `weights` default to the instance's, else 1. `normalize` divides each deviation by its payoff `range` or by its `goal`.
 
-Reference: Charnes and Cooper 1961
+Reference: as compared by Özyörük and Dönmez 2014
 """
 
 from typing import Any, Literal

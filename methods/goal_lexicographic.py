@@ -2,15 +2,18 @@
 
 `weights` and `normalize` are as in `goal`. Objectives without a priority follow one by one, in order.
 
-Reference: Ignizio 1976
+Reference: a textbook form
 """
 
-import fmolp
 from fmolp_methods.goal import Normalize, deviations
+
+import fmolp
 
 
 @fmolp.method("goal-lexicographic", optimises="min deviations by priority")
-def goal_lexicographic(program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none") -> None:
+def goal_lexicographic(
+    program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none"
+) -> None:
     weighted = deviations(program, weights, normalize)
     for group in program.priorities():
         program.minimize(sum(weighted[objective.name] for objective in group))

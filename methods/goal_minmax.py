@@ -2,11 +2,12 @@
 
 `weights` and `normalize` are as in `goal`.
 
-Reference: Flavell 1976
+Reference: a textbook form
 """
 
-import fmolp
 from fmolp_methods.goal import Normalize, deviations
+
+import fmolp
 
 
 @fmolp.method("goal-minmax", optimises="min largest deviation")

@@ -2,6 +2,8 @@
 
 Equal priorities are summed by `weights`, in the sense of the first. Later stages may give up the larger of an
 objective's `abs_tol` and `rel_tol`.
+
+Reference: a textbook form
 """
 
 import fmolp

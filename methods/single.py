@@ -1,6 +1,8 @@
 """One objective alone.
 
 `objective` names it. Without it there is one row for each objective, and those rows are the payoff table.
+
+Reference: as compared by Özyörük and Dönmez 2014
 """
 
 import fmolp

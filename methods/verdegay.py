@@ -6,9 +6,10 @@
 Reference: Verdegay 1982
 """
 
-import fmolp
 from fmolp_methods.single import single
 from fmolp_methods.torabi_hassini import Share
+
+import fmolp
 
 
 @fmolp.method("verdegay", for_each="objective", invariant=True)

@@ -3,7 +3,7 @@
 `weights` are used as given, and default to the instance's, else 1. `normalize` divides each objective by its payoff
 `range`, or by nothing.
 
-Reference: Gass and Saaty 1955
+Reference: a textbook form
 """
 
 from typing import Literal

@@ -7,8 +7,9 @@ Reference: Werners 1988
 
 from typing import Any
 
-import fmolp
 from fmolp_methods.torabi_hassini import Share
+
+import fmolp
 
 
 def level_and_surpluses(program: fmolp.Program) -> tuple[Any, list[Any]]:

@@ -11,12 +11,12 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
-listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
-"""Receives a few words whenever the work moves on, for a progress display."""
+listener: ContextVar[Callable[[str, int, int | None], None]] = ContextVar("listener", default=lambda *_: None)
+"""Is told whenever the work moves on, for a progress display."""
 
 
-def progress(text: str) -> None:
-    listener.get()(text)
+def progress(text: str, done: int = 0, total: int | None = None) -> None:
+    listener.get()(text, done, total)
 
 
 class LimitReached(Exception):
@@ -35,10 +35,12 @@ class Budget:
             self._start = time.monotonic()
         self._deadline = math.inf if seconds is None else self._start + seconds
 
+    def left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
     def remaining(self) -> float:
-        """Seconds left; raises LimitReached where there are none."""
-        left = self._deadline - time.monotonic()
-        if left <= 0:
+        """As `left`, but raises LimitReached where no time is left."""
+        if not (left := self.left()):
             raise LimitReached
         return left
 

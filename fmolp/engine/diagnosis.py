@@ -6,7 +6,7 @@ from scipy import sparse
 from fmolp.engine.budget import Budget
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.highs import HighsModel
-from fmolp.engine.lp import problem_of
+from fmolp.engine.lp import SolverFailure, problem_of
 from fmolp.engine.search import Face, minimize
 from fmolp.engine.small import SmallProgram
 from fmolp.engine.space import Space
@@ -26,7 +26,10 @@ def why_infeasible(space: Space, budget: Budget) -> list[str]:
             return findings
     model = HighsModel(relaxation, budget)
     if model.solve(np.zeros(relaxation.width), relaxation.lower, relaxation.upper).status == "optimal":
+        if not space.problem.integer.any():
+            raise SolverFailure("verification failed: the solver called a feasible model infeasible")
         return ["the rows can be met with fractions, but not with whole values of the integer variables"]
+    budget.remaining()
     crossed = np.flatnonzero((relaxation.lower > relaxation.upper)[: len(instance.variables)])
     if len(crossed):
         return [f"no whole number lies within the bounds of {instance.variables.names[crossed[0]]}"]
@@ -89,7 +92,9 @@ def why_out_of_reach(formulation: Formulation) -> str:
         for index in indices:
             builder.row("end", {index: 1}, upper=(ends[index] - frame.shift[index]) / frame.scale[index])
         small = builder.compiled()
-        found = workspace.attempt(space, small, frame, lambda search: minimize(search, Face.of(small), small.direction(0, 0)))
+        found = workspace.attempt(
+            space, small, frame, lambda search: minimize(search, Face.of(small), small.direction(0, 0))
+        )
         return found.status == "optimal"
 
     if reachable(list(ends)):

@@ -15,9 +15,9 @@ from fmolp.model.arrays import Floats
 
 
 class Joined:
-    """The big model's columns, then the program's; the big model's rows, a link for each outcome, the program's rows."""
+    """The big model's columns, then the program's; its rows, a link for each outcome, then the program's rows."""
 
-    def __init__(self, space: Space, small: SmallProgram, frame: Frame) -> None:
+    def __init__(self, space: Space, small: SmallProgram, frame: Frame, zoomed: bool = True) -> None:
         self._space, self._frame = space, frame
         big, own, count = space.problem, small.problem, len(frame.scale)
         integer = np.concatenate([big.integer, own.integer])
@@ -25,7 +25,7 @@ class Joined:
         # so that its entries, bounds and prices are of one size with the big model's, and one tolerance suits both.
         self._ratios = frame.scale / space.norms
         typical = np.exp(np.log(self._ratios[: space.objectives]).mean())
-        self.zoom = 1.0 if integer.any() else float(power_of_two(np.clip(typical, 16, 2**20)))
+        self.zoom = float(power_of_two(np.clip(typical, 16, 2**20))) if zoomed and not integer.any() else 1.0
         self._links = sparse.diags_array(1 / space.norms) @ space.outcomes
         ties = sparse.diags_array(-self._ratios / self.zoom, shape=(count, own.width))
         matrix = sparse.block_array([[big.matrix, None], [self._links, ties], [None, own.matrix]], format="csc")

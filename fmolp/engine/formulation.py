@@ -50,8 +50,8 @@ class Formulation:
         if np.isnan(value):
             raise NoAnswer(
                 "unbounded",
-                f"{self.yardstick.unbounded(payoff)}, so there is no payoff table to give {self.objectives[index].name} "
-                f"its {figure}; bound the model, or state a membership or a goal and use a method that needs no more",
+                f"{self.yardstick.unbounded(payoff)}, so there is no payoff table to give the {figure} of "
+                f"{self.objectives[index].name}; state a membership or a goal, and use a method that needs no more",
             )
         return float(value)
 
@@ -72,7 +72,8 @@ class Formulation:
             if index not in self.builder.held:
                 value = objective.sign * curve.value + objective.constant + 0.0
                 self.notes.append(
-                    f"the best and worst values of {objective.name} coincide, so it is held at {value:,.10g} with membership 1"
+                    f"the best and worst values of {objective.name} coincide, "
+                    f"so it is held at {value:,.10g} with membership 1"
                 )
             self.builder.held[index] = (curve.value - shift) / scale
             return self.builder.column(name, 1, 1)

@@ -1,8 +1,7 @@
 """The complete non-dominated set where every objective moves in whole steps, for any number of objectives.
 
-What is left to search is a union of boxes, each below a *corner* (the local upper bounds of Klamroth, Lacour and
-Vanderpooten). A query minimises the first objective with the others below a corner, which either finds a new point or
-proves every box with those limits empty.
+What is left to search is a union of boxes, each below a *corner* (a local upper bound). A query minimises the first
+objective with the others below a corner, which either finds a new point or proves every box with those limits empty.
 """
 
 import math
@@ -65,7 +64,9 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
         loaded = workspace.solver.load(problem, workspace.budget, workspace.settings.mip_gap, repeated=True)
-        answer = loaded.solve(lattice.T @ weights, problem.lower, np.r_[big.upper, most + 0.25], start.x if start else None)
+        answer = loaded.solve(
+            lattice.T @ weights, problem.lower, np.r_[big.upper, most + 0.25], start.x if start else None
+        )
         if answer.status == "limit":
             raise LimitReached
         if answer.x is None:
@@ -96,7 +97,9 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
             corners = _without(corners, item.point)
         for most, item in zip(queries, answers, strict=True):
             empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
-        corners = corners[(corners > ideal).all(axis=1) & ~(corners[:, None] <= np.array(empty)).all(axis=2).any(axis=1)]
+        corners = corners[
+            (corners > ideal).all(axis=1) & ~(corners[:, None] <= np.array(empty)).all(axis=2).any(axis=1)
+        ]
         found[:] = [space.outcomes @ item.x for item in known]
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)

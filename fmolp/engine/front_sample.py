@@ -15,7 +15,7 @@ from fmolp.model.arrays import Floats, Indices
 
 
 def sample(workspace: Workspace, payoff: Payoff, spans: Floats, count: int, found: list[Floats]) -> None:
-    """From each of many starting points, go as far as the model allows in all objectives at once; then keep a spread."""
+    """From many starting points, go as far as the model allows in all objectives at once; then keep a spread."""
     space, size = workspace.space(False), len(spans)
     frame = space.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, space.norms)))
     builder = workspace.builder(space)
@@ -36,10 +36,12 @@ def sample(workspace: Workspace, payoff: Payoff, spans: Floats, count: int, foun
             furthest = minimize(search, face, advance.cost)
             if furthest.status != "optimal":
                 raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
-            best = minimize(search, hold(face, furthest, Limit(advance.slot, 1, advance.cost @ furthest.values)), total.cost)
+            best = minimize(
+                search, hold(face, furthest, Limit(advance.slot, 1, advance.cost @ furthest.values)), total.cost
+            )
             check_plan(space, best.x, workspace.solver.precision)
             found.append(space.outcomes @ best.x)
-            progress(f"front: {number} of {len(starts)} trials")
+            progress("front", number, len(starts))
 
     try:
         workspace.attempt(space, small, frame, work)

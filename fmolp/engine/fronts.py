@@ -76,7 +76,9 @@ class Tracer:
         return Points(points=self._points(), exact=exact, shape=self._shape, within=within, notes=self._notes)
 
     def so_far(self, status: Status, *notes: str) -> Points:
-        return Points(points=self._points(), exact=False, shape=self._shape, status=status, notes=[*self._notes, *notes])
+        return Points(
+            points=self._points(), exact=False, shape=self._shape, status=status, notes=[*self._notes, *notes]
+        )
 
     def _points(self) -> list[list[float]]:
         objectives = self._space.model.objectives

@@ -153,7 +153,9 @@ class HighsModel:
         with self._budget.running(lambda: highs.setOptionValue("time_limit", 0.0)):
             try:
                 # The simplex clock runs on from one solve to the next; the MIP clock does not.
-                highs.setOptionValue("time_limit", self._budget.remaining() + (0 if self._is_mip else highs.getRunTime()))
+                highs.setOptionValue(
+                    "time_limit", self._budget.remaining() + (0 if self._is_mip else highs.getRunTime())
+                )
             except LimitReached:
                 highs.clearSolver()
                 return "limit"

@@ -55,7 +55,7 @@ class Problem:
         return np.concatenate([x, self.matrix @ x])
 
     def prices(self, cost: Floats, duals: Floats) -> Floats:
-        """What raising each slot by 1 would cost. A row's is weighed by its largest entry, to compare with a column's."""
+        """What raising each slot by 1 would cost. A row's is weighed by its largest entry, to match a column's."""
         return np.concatenate([cost - self.transposed @ duals, duals * self.row_sizes])
 
     def relaxed(self) -> "Problem":

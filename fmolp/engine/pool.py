@@ -64,7 +64,7 @@ class Pool:
         return members
 
     def note_level(self, face: int, weights: Floats) -> None:
-        """Record that these weights are level on a face, which was made by minimising them: the opposite bound holds."""
+        """These weights are level on a face that was made by minimising them, so the opposite bound holds too."""
         vertex = next((vertex for vertex in self._vertices if not vertex.point.off & face), None)
         if vertex is not None:
             self._cuts += [Cut(face, sign * weights, vertex, face) for sign in (1, -1)]
@@ -88,13 +88,17 @@ class Pool:
             return pins
 
         if used and not face:
-            near = sorted(((share, cut.vertex) for share, cut in used), key=lambda pair: weights @ pair[1].point.outcomes)
+            near = sorted(
+                ((share, cut.vertex) for share, cut in used), key=lambda pair: weights @ pair[1].point.outcomes
+            )
         else:
             near = [(0.0, next(vertex for vertex in self._vertices if vertex.point is best))]
         found = self._pricer.solve(weights, face, near)
         if found is None:
             raise HandOver("a face that holds a plan was found empty")
-        if isinstance(found, Point) and any(p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(face)):
+        if isinstance(found, Point) and any(
+            p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(face)
+        ):
             raise HandOver("column generation stalled on an unbounded direction")
         self._keep(found, face)
         if isinstance(found, Vertex) and weights @ (best.outcomes - found.point.outcomes) <= 10 * noise:

@@ -58,9 +58,7 @@ class Pricer:
     def __init__(self, space: Space, budget: Budget) -> None:
         self._space, self._problem, self._budget = space, space.problem, budget
 
-    def solve(
-        self, weights: Floats, pins: int = 0, near: Sequence[tuple[float, Vertex]] = ()
-    ) -> Vertex | Point | None:
+    def solve(self, weights: Floats, pins: int = 0, near: Sequence[tuple[float, Vertex]] = ()) -> Vertex | Point | None:
         """The optimum, a ray where there is none, or None where the face is empty.
 
         `near` are optima on this face, the best start first. Where their shares are not zero, their weights, so mixed,

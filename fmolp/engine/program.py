@@ -112,11 +112,13 @@ class Program:
         return on_objectives + [soft.membership for soft in self.soft_constraints()]
 
     def soft_constraints(self) -> list[SoftConstraintView]:
-        """Asking for them, or for `memberships`, lets them use their tolerances. Otherwise they hold at their bounds."""
+        """Asking for them, or for `memberships`, lets them use their tolerances; else they hold at their bounds."""
         self._formulation.relax()
         instance, first = self._formulation.instance, len(self.objectives)
         return [
-            SoftConstraintView(name, 1.0 if soft.weight is None else soft.weight, self._expression(Linear({column: -1}, 1)))
+            SoftConstraintView(
+                name, 1.0 if soft.weight is None else soft.weight, self._expression(Linear({column: -1}, 1))
+            )
             for column, (name, soft) in enumerate(zip(instance.soft_names, instance.rows.soft, strict=True), first)
         ]
 
@@ -163,7 +165,9 @@ class Program:
             raise TypeError("require() takes a comparison, such as membership >= 0.3")
         else:
             terms, constant = self._linear(comparison)
-            self._builder.row(name, terms, -constant if sense >= 0 else -math.inf, -constant if sense <= 0 else math.inf)
+            self._builder.row(
+                name, terms, -constant if sense >= 0 else -math.inf, -constant if sense <= 0 else math.inf
+            )
 
     def minimize(self, expression: Expression, *, abs_tol: float = 0.0, rel_tol: float = 0.0) -> None:
         """Add a stage. Later ones hold its optimum, or give up at most the larger of the two tolerances."""
@@ -205,7 +209,7 @@ class Program:
         self._builder.aims.append(Aim(self._linear(expression), sign, abs_tol, rel_tol))
 
     def _expression(self, linear: Linear) -> Expression:
-        # Always a new expression: PuLP 3's `+=` changes one in place, and PuLP 4's `==` on two bare variables is a bool.
+        # Always a new expression: PuLP 3's `+=` changes one in place, and PuLP 4's `==` on bare variables is a bool.
         ((column, coefficient),) = linear.terms.items()
         if column not in self._variables:
             self._variables[column] = self._problem.add_variable(f"{_PREFIX}{column}")

@@ -77,7 +77,9 @@ def method(
         new, old = Method(name, function, optimises, for_each, invariant), _methods.get(name)
         parameters = list(inspect.signature(function).parameters)
         if not parameters or (for_each is not None and for_each not in parameters[1:]):
-            raise InputError(f"the method {name!r} must take the program first{f', and {for_each}' if for_each else ''}")
+            raise InputError(
+                f"the method {name!r} must take the program first{f', and {for_each}' if for_each else ''}"
+            )
         if old is not None and not _redefines(new, old):
             raise InputError(
                 f"two methods are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"

@@ -25,6 +25,7 @@ class Result:
     max_violation: float | None = None
     seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
+    not_unique: list[str] = field(default_factory=list)
     optimises: str = ""
     multi_objective: bool = True
     fuzzy_goals: bool | None = None

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fmolp.engine.budget import LimitReached, progress
+from fmolp.engine.budget import LimitReached
 from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbounded
 from fmolp.engine.formulation import Formulation, NeedsTolerances
 from fmolp.engine.lp import SolverFailure
@@ -78,7 +78,6 @@ class Runner:
 
     def finish(self, run: Run, ranges: bool = False) -> Result:
         start = time.perf_counter()
-        progress(run.request.label)
         try:
             try:
                 if run.ending is not None:
@@ -156,10 +155,13 @@ class Runner:
         if ranges:
             run.facts["ranges"] = self._ranges(search, optimum)
         names = [space.model.objectives[column].name for column in optimum.unbounded_ties]
+        run.facts["not_unique"] = names if search.exact else list(run.facts["objectives"])
         if names:
             run.notes.append(f"ties were not broken on {listed(names)}: unbounded among the method's optimal plans")
         if not search.exact:
-            run.notes.append(f"optimal within a MILP gap of {self.workspace.settings.mip_gap:g}, which proves no efficiency")
+            run.notes.append(
+                f"optimal within a MILP gap of {self.workspace.settings.mip_gap:g}, which proves no efficiency"
+            )
         run.facts["status"] = "optimal"
 
     def _take_plan(self, run: Run, space: Space, x: Floats) -> None:

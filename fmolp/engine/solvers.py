@@ -1,11 +1,56 @@
-"""The solvers that fmolp can use."""
+"""The solvers that fmolp can use: HiGHS directly, and any other through PuLP."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
 
 from fmolp.engine.highs import Highs
 from fmolp.engine.lp import Solver
-from fmolp.errors import unknown
+from fmolp.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from fmolp.engine.pulp_solver import PulpSolver
+
+# CBC prints 8 digits. GLPK prints 15, but PuLP hands it the model in 12. Of any other solver, 8 are assumed.
+_DRIVERS = {"cbc": ("COIN_CMD", "PULP_CBC_CMD"), "glpk": ("GLPK_CMD",)}
+_PRECISION = {"glpk": 1e-11}
+HOW_TO_INSTALL = {
+    "cbc": "`pip install 'pulp[cbc]'`, `apt install coinor-cbc` or `brew install cbc`",
+    "glpk": "`apt install glpk-utils`, `brew install glpk` or `conda install glpk`, so that glpsol is on the PATH",
+}
 
 
+def _candidates() -> Iterator["PulpSolver"]:
+    import pulp
+
+    from fmolp.engine.pulp_solver import PulpSolver
+
+    for name, drivers in _DRIVERS.items():
+        yield from (PulpSolver(name, driver, _PRECISION.get(name, 1e-8), name == "cbc") for driver in drivers)
+    taken = {"HiGHS", *(driver for drivers in _DRIVERS.values() for driver in drivers)}
+    yield from (PulpSolver(driver.lower(), driver, 1e-8) for driver in pulp.listSolvers() if driver not in taken)
+
+
+@cache
 def find_solver(name: str) -> Solver:
-    if name.lower() == "highs":
+    wanted = name.lower()
+    if wanted == "highs":
         return Highs()
-    raise unknown("solver", name, ["highs"])
+    known = list(_candidates())
+    matches = [solver for solver in known if wanted in (solver.name, solver.driver.lower(), solver.name.split("_")[0])]
+    if not matches:
+        raise unknown("solver", name, ["highs", *dict.fromkeys(solver.name for solver in known)])
+    for solver in matches:
+        if solver.available():
+            return solver
+    how = HOW_TO_INSTALL.get(matches[0].name, f"its vendor's package, so that PuLP finds it as {matches[0].driver}")
+    raise InputError(f"the solver {name} is not installed; install it with {how}")
+
+
+def installed() -> dict[str, str]:
+    """The version of each solver that can be used here."""
+    found = {"highs": Highs().version()}
+    for solver in _candidates():
+        if solver.name not in found and solver.available():
+            found[solver.name] = solver.version()
+    return found

@@ -131,6 +131,10 @@ def space_of(model: CrispModel, relaxed: bool) -> Space:
     factors, units = model_scales(problem.matrix, problem.lower, problem.upper, integer)
     if (factors != 1).any() or (units != 1).any():
         scaled = sparse.diags_array(factors) @ problem.matrix @ sparse.diags_array(units)
-        problem = problem_of(scaled, (columns[0] / units, columns[1] / units), (lower * factors, upper * factors), integer)
+        problem = problem_of(
+            scaled, (columns[0] / units, columns[1] / units), (lower * factors, upper * factors), integer
+        )
         outcomes = outcomes @ sparse.diags_array(units)
-    return Space(model, problem, units, origin, sparse.csr_array(outcomes), len(signs) + count, owners + len(signs), bounds)
+    return Space(
+        model, problem, units, origin, sparse.csr_array(outcomes), len(signs) + count, owners + len(signs), bounds
+    )

@@ -67,7 +67,12 @@ class Workspace:
         return suited and self.obstacle(space) is None
 
     def attempt(
-        self, space: Space, small: SmallProgram, frame: Frame, work: Callable[[Search], _T], notes: list[str] | None = None
+        self,
+        space: Space,
+        small: SmallProgram,
+        frame: Frame,
+        work: Callable[[Search], _T],
+        notes: list[str] | None = None,
     ) -> _T:
         """Do some work on a joined program, by decomposing if that is chosen and as far as it goes, else directly."""
         if self.decomposes(space):

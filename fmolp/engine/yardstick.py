@@ -61,14 +61,16 @@ class Yardstick:
         self._infeasible: set[Space] = set()
 
     def record(self, space: Space, objective: int, x: Floats) -> None:
-        """Keep a plan that is best in one objective and then in the others in order: it is a row of the payoff table."""
+        """Keep a row of the payoff table: a plan that is best in one objective, then in the others in order."""
         count = space.objectives
         self._rows.setdefault((space, objective), ((space.outcomes @ x)[:count], space.sizes(x)[:count]))
 
     def is_known(self) -> bool:
         """Whether `payoff(relaxed=True)` needs no more solving."""
         spaces = {self.workspace.space(True), self.workspace.space(False)} - self._infeasible
-        return self.workspace.space(True) in spaces and all((space, g) in self._rows for space in spaces for g in range(space.objectives))
+        return self.workspace.space(True) in spaces and all(
+            (space, g) in self._rows for space in spaces for g in range(space.objectives)
+        )
 
     def payoff(self, relaxed: bool) -> Payoff:
         """With soft constraints relaxed, the worst values also cover the table without their tolerances (Werners)."""
@@ -110,7 +112,9 @@ class Yardstick:
         self.workspace.attempt(space, builder.compiled(), space.frame(), work)
 
     def unbounded(self, payoff: Payoff) -> str:
-        names = [objective.name for objective, ideal in zip(self._objectives, payoff.ideal, strict=True) if np.isnan(ideal)]
+        names = [
+            objective.name for objective, ideal in zip(self._objectives, payoff.ideal, strict=True) if np.isnan(ideal)
+        ]
         return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unbounded" if names else ""
 
     def coincide(self, best: float, worst: float, size: float) -> bool:

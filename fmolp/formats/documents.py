@@ -10,8 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.files import read_text, suffix_of
-
-FORMAT = 1
+from fmolp.formats.version import FORMAT
 
 
 class Section(BaseModel):

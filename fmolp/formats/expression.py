@@ -1,4 +1,4 @@
-"""Linear expressions and rules as people write them: `2x1 + (1, 2, 4) x2 − 3 ≤ x3`. Nothing is ever evaluated as code."""
+"""Linear expressions and rules as people write them: `2x1 + (1, 2, 4) x2 − 3 ≤ x3`. None is ever run as code."""
 
 import math
 import re

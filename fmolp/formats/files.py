@@ -80,7 +80,9 @@ def _decode(content: bytes, path: Path) -> str:
         # Valid two-byte letters before the fault mean damaged UTF-8, not a code page.
         if encoding or not content[: error.start].isascii():
             line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line}: the text is not valid {encoding or 'utf-8'}; save it again as UTF-8") from None
+            raise InputError(
+                f"line {line}: the text is not valid {encoding or 'utf-8'}; save it again as UTF-8"
+            ) from None
     # The two pages differ in Ž, ž and the six places of Ğ, İ, Ş, ğ, ı, ş, where 1252 has Icelandic letters.
     for encoding in ("windows-1254", "windows-1252"):
         try:

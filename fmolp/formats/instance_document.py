@@ -11,9 +11,10 @@ from typing import Any, Literal
 from pydantic import Field
 
 from fmolp.errors import InputError, at, nearest, unknown, warn
-from fmolp.formats.documents import FORMAT, Section, read_document, validated
+from fmolp.formats.documents import Section, read_document, validated
 from fmolp.formats.expression import Parser, Terms, split_constant
 from fmolp.formats.files import stem_of
+from fmolp.formats.version import FORMAT
 from fmolp.model.draft import Draft
 from fmolp.model.fuzzy import CONSTANT, corners
 from fmolp.model.instance import Instance, Objective, SoftRow
@@ -158,7 +159,9 @@ class _Assembly:
         parser = Parser(texts[0])
         terms, constant = split_constant(parser.expression())
         self._seen(parser, terms)
-        self.draft.add_objective(Objective(name, "max" if entry.minimize is None else "min", constant, **details), terms)
+        self.draft.add_objective(
+            Objective(name, "max" if entry.minimize is None else "min", constant, **details), terms
+        )
 
     def _constraint(self, name: str, entry: _Constraint) -> None:
         if entry.rule is not None:

@@ -11,6 +11,9 @@ from typing import Any
 from fmolp.errors import InputError, at, listed, nearest
 from fmolp.formats import network_files
 from fmolp.formats.files import stem_of, suffix_of
+from fmolp.formats.lp import read_lp
+from fmolp.formats.mps import read_mps
+from fmolp.formats.vlp import read_vlp
 from fmolp.formats.workbook import WORKBOOKS
 from fmolp.model.instance import Instance
 from fmolp.network.build import build
@@ -18,6 +21,7 @@ from fmolp.network.build import build
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 
 _DOCUMENTS = (".toml", ".json")
+_SOLVER_FILES = {".mps": read_mps, ".mop": read_mps, ".lp": read_lp, ".vlp": read_vlp}
 
 
 def bundled() -> dict[str, Path]:
@@ -66,6 +70,8 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
         if path.resolve() in parents:
             raise InputError(f"{path} is its own model")
         return read_instance_document(path, partial(_read, parents=(*parents, path.resolve())))
+    if suffix in _SOLVER_FILES:
+        return _SOLVER_FILES[suffix](path)
     if suffix in WORKBOOKS:
         network = network_files.read_workbook(path)
         with at(path):
@@ -74,4 +80,6 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
         raise InputError(f"{path}: no such file or folder")
     if suffix in (".csv", ".tsv"):
         raise InputError(f"{path}: a network is a folder of tables; name the folder, not one file")
-    raise InputError(f"{path}: unknown kind of file; fmolp reads {listed([*_DOCUMENTS, *WORKBOOKS], most=20)}")
+    raise InputError(
+        f"{path}: unknown kind of file; fmolp reads {listed([*_DOCUMENTS, *_SOLVER_FILES, *WORKBOOKS], most=20)}"
+    )

@@ -42,7 +42,9 @@ def read_folder(folder: Path) -> Network:
 def read_workbook(path: Path) -> Network:
     names, lines_of = read_sheets(path)
     sheets = [(name, name) for name in names]
-    return _network(str(path), "sheet", sheets, lambda name, known: Table(f"{path}, sheet {name}", lines_of(name), known))
+    return _network(
+        str(path), "sheet", sheets, lambda name, known: Table(f"{path}, sheet {name}", lines_of(name), known)
+    )
 
 
 def read_frames(frames: Mapping[str, Any]) -> Network:
@@ -74,7 +76,9 @@ def _network(
             if close:
                 raise InputError(f"{place}: there is no {kind} named {name}; is {close!r} meant to be it? Rename it")
             if name != "memberships":
-                raise InputError(f"{place}: there is no {kind} named {name}; a network needs {listed(list(COLUMNS)[:3])}")
+                raise InputError(
+                    f"{place}: there is no {kind} named {name}; a network needs {listed(list(COLUMNS)[:3])}"
+                )
     return read_network({name: read(source, COLUMNS[name]) for name, source in found.items()})
 
 

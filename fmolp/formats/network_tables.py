@@ -106,7 +106,9 @@ def _demand(table: Table) -> dict[str, Any]:
             for period, label in enumerate(periods.labels)
             if (centre, period) not in given
         )
-        raise InputError(f"{table.place}: there is no row for {name} in period {label}; write 0 where there is no demand")
+        raise InputError(
+            f"{table.place}: there is no row for {name} in period {label}; write 0 where there is no demand"
+        )
     where = np.array(keys).T
     demand = np.empty((len(centres), len(periods.labels), 4))
     demand[where[0], where[1]] = numbers
@@ -228,7 +230,9 @@ def _fuzzy(table: Table, column: str, needed: bool | Mask) -> Floats:
     numbers = np.column_stack([corner(position) for position in (0, 1, -2, -1)] if parts else [corner(0)] * 4)
     for position, end in zip((0, 3), _ends([column]), strict=True):
         given = _plain(table, end, False)
-        for row in np.flatnonzero(~np.isnan(given) & (np.isnan(numbers[:, 1]) | np.isin(np.arange(len(table)), list(parts)))):
+        for row in np.flatnonzero(
+            ~np.isnan(given) & (np.isnan(numbers[:, 1]) | np.isin(np.arange(len(table)), list(parts)))
+        ):
             raise table.error(int(row), end, f"this needs a plain likely value in the column {column}")
         numbers[:, position] = np.where(np.isnan(given), numbers[:, position], given)
     _check_order(table, column, numbers)

@@ -16,7 +16,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def readings(text: str) -> dict[str, Decimal]:
-    """What the text means under each decimal mark that fits it, with the digits as printed. `1.250` has two meanings."""
+    """What the text means under each decimal mark that fits it, with the digits as printed. `1.250` has two."""
     text = _CURRENCY.sub("", text.translate(_TIDY).removeprefix("'"))
     percent = text.endswith("%") or text.startswith("%")
     text = (text[:-1] if text.endswith("%") else text[1:]).strip() if percent else text

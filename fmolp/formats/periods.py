@@ -16,7 +16,10 @@ _MONTH_NAMES = (
 )
 _MONTHS = {
     **{name[:size]: month for names in _MONTH_NAMES for month, name in enumerate(names.split(), 1) for size in (3, 9)},
-    **{"sept": 9, "mrz": 3, "maerz": 3, "jänner": 1},
+    "sept": 9,
+    "mrz": 3,
+    "maerz": 3,
+    "jänner": 1,
 }
 _TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.0+)?)?( ?[ap]m|z|[-+]\d\d:?\d\d)?$")
 _MIDNIGHT = re.compile(r"[ t](0?0:00(:00(\.0+)?)?(z|[-+]\d\d:?\d\d)?|12:00(:00)? ?am)$")
@@ -102,7 +105,9 @@ def _order(labels: list[str]) -> tuple[Callable[[str], Hashable], list[Any]]:
             # Periods that all fall on one day of the month are months.
             dated = [reader for reader in dated if len({date.day for date in keys(reader)}) == 1]
             if len(dated) != 1:
-                raise InputError("the dates could be day/month or month/day, in different orders; write them as 2024-01-31")
+                raise InputError(
+                    "the dates could be day/month or month/day, in different orders; write them as 2024-01-31"
+                )
         return dated[0], sorted(keys(dated[0]))
     if numbers := keys(_number):
         return _number, sorted(numbers)

@@ -104,28 +104,38 @@ def _faulty_cells(sheet: str, xml: bytes) -> dict[tuple[int, int], str]:
             elif not value and b't="str"' not in attributes and re.search(rb"<(?:\w+:)?f\b", inside):
                 faults[int(number) - 1, column - 1] = "a formula with no saved value"
     if height * width > _MOST_CELLS:
-        raise InputError(f"sheet {sheet}: its cells spread over {height:,} rows and {width:,} columns; clear the far ones")
+        raise InputError(
+            f"sheet {sheet}: its cells spread over {height:,} rows and {width:,} columns; clear the far ones"
+        )
     return faults
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    """A workbook with a bold header on each sheet. Text stays text, whatever it starts with."""
+def new_workbook(buffer: io.BytesIO) -> Any:
+    """A workbook in which text stays text, whatever it starts with."""
     import xlsxwriter
 
+    return xlsxwriter.Workbook(buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+
+
+def new_sheet(book: Any, title: str, rows: int) -> Any:
+    if rows > _MOST_ROWS:
+        raise InputError(f"the table {title} has {rows:,} rows, more than a sheet holds")
+    sheet = book.add_worksheet(_SHEET_TITLE.sub(" ", title)[:31])
+    sheet.freeze_panes(1, 0)
+    return sheet
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     buffer = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(buffer, options) as book:
+    with new_workbook(buffer) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, rows in sheets.items():
-            if len(rows) > _MOST_ROWS:
-                raise InputError(f"the table {title} has {len(rows):,} rows, more than a sheet holds")
-            sheet = book.add_worksheet(_SHEET_TITLE.sub(" ", title)[:31])
+            sheet = new_sheet(book, title, len(rows))
             for number, row in enumerate(rows):
                 for column, value in enumerate(row):
                     if isinstance(value, str):
                         sheet.write_string(number, column, value, None if number else bold)
                     elif value is not None:
-                        sheet.write(number, column, value)
-            sheet.freeze_panes(1, 0)
+                        sheet.write_number(number, column, value)
             sheet.autofit()
     return buffer.getvalue()

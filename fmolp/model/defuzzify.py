@@ -104,7 +104,9 @@ def _objectives(instance: Instance, values: Floats) -> tuple[tuple[Objective, ..
     return objectives, instance.costs + coefficients
 
 
-def _with_spreads(instance: Instance, centres: tuple[Objective, ...], costs: Matrix) -> tuple[tuple[Objective, ...], Matrix]:
+def _with_spreads(
+    instance: Instance, centres: tuple[Objective, ...], costs: Matrix
+) -> tuple[tuple[Objective, ...], Matrix]:
     terms = instance.fuzzy_costs
     low, likely, high = _cut(terms.corners, 0).T
     below, above = (_placed(terms, spread, costs.shape) for spread in (likely - low, high - likely))

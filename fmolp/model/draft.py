@@ -71,7 +71,9 @@ class Draft:
             self.integer.append(False)
         return self.columns[name]
 
-    def add_row(self, name: str, terms: Iterable[tuple[str | None, float | Corners]], lower: float, upper: float) -> int:
+    def add_row(
+        self, name: str, terms: Iterable[tuple[str | None, float | Corners]], lower: float, upper: float
+    ) -> int:
         """A term whose variable is None is a fuzzy right-hand side."""
         self._add(self.terms, len(self.row_names), terms)
         self.row_names.append(name)

@@ -24,7 +24,7 @@ class HannanForm(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Membership:
-    """A table of (objective value, membership) that runs monotonically between 1 and 0. Points may come in any order."""
+    """A table of (objective value, membership) that runs monotonically between 1 and 0. Any order will do."""
 
     points: tuple[tuple[float, float], ...]
 
@@ -102,4 +102,6 @@ def _check(table: list[tuple[float, float]]) -> None:
                 f"to {next_level:g} at {next_value:.12g}"
             )
     if abs(direction) != 1:
-        raise InputError(f"a membership must run between 1 and 0, but its ends are {table[0][1]:g} and {table[-1][1]:g}")
+        raise InputError(
+            f"a membership must run between 1 and 0, but its ends are {table[0][1]:g} and {table[-1][1]:g}"
+        )

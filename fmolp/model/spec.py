@@ -10,7 +10,7 @@ from fmolp.errors import InputError, at
 _TOKEN = re.compile(r"""\s*(`[^`]*`|"[^"]*"|'[^']*'|[\[\]{}(),=:]|[^\[\]{}(),=:`"']+)""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[^\W\d][\w.\-]*")
-_WORDS = {"true": True, "false": False, "none": None, "null": None}
+_WORDS = {"true": True, "false": False, "null": None}
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _DEEPEST = 8
 
@@ -52,7 +52,7 @@ def spell(value: Any) -> str:
             return value
         quote = next((mark for mark in "`'" if mark not in value), '"')
         return quote + value + quote
-    return str(value).lower()
+    return "null" if value is None else str(value).lower()
 
 
 def _take(stack: list[str]) -> str:

@@ -15,17 +15,22 @@ _CLOSED_SHARE = 0.05
 _TANKER_SOURCES = 6
 
 
+def check_sizes(**sizes: int) -> None:
+    for name, size in sizes.items():
+        least = 0 if name in ("seed", "filling") else 1
+        if isinstance(size, bool) or not isinstance(size, int) or size < least:
+            raise InputError(f"{name} must be a whole number, {least} or more, not {size!r}")
+    plants = sizes["supply"] + sizes["filling"]
+    flows = sizes["centres"] * min(sizes["lanes"], plants) + plants * (_TANKER_SOURCES + 2)
+    check_limit("variables", flows * sizes["periods"])
+
+
 def generate(
     seed: int = 1, supply: int = 6, filling: int = 6, centres: int = 82, periods: int = 6, lanes: int = 12
 ) -> Network:
     """`lanes` is the number of nearest plants that may deliver to each centre."""
-    sizes = {"supply": supply, "filling": filling, "centres": centres, "periods": periods, "lanes": lanes}
-    for name, size in {"seed": seed, **sizes}.items():
-        least = 0 if name in ("seed", "filling") else 1
-        if isinstance(size, bool) or not isinstance(size, int) or size < least:
-            raise InputError(f"{name} must be a whole number, {least} or more, not {size!r}")
+    check_sizes(seed=seed, supply=supply, filling=filling, centres=centres, periods=periods, lanes=lanes)
     plants = supply + filling
-    check_limit("variables", (centres * min(lanes, plants) + plants * (_TANKER_SOURCES + 2)) * periods)
     # Python promises the same stream from random() in every version; NumPy's generators do not.
     stream = random.Random(seed)
 

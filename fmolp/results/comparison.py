@@ -26,6 +26,8 @@ class InstanceSummary:
     network: bool = False
     variables: int | None = None
     rows: int | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Those that the instance itself states."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +92,9 @@ class Comparison:
             after[f"membership[{name}]"] = [result.memberships.get(name) for result in results]
         for objective in self.objectives if any(result.ranges for result in results) else ():
             ranges = [(result.ranges or {}).get(objective.name, [None, None]) for result in results]
-            after[f"least[{objective.name}]"], after[f"greatest[{objective.name}]"] = map(list, zip(*ranges, strict=True))
+            after[f"least[{objective.name}]"], after[f"greatest[{objective.name}]"] = map(
+                list, zip(*ranges, strict=True)
+            )
         after |= {key: [getattr(result, key) for result in results] for key in ("optimises", "engine", "seconds")}
         after["notes"] = ["; ".join(result.notes) for result in results]
         if self.instance.description:
@@ -134,7 +138,9 @@ class Solution(Result):
 def plan_of(comparison: Comparison) -> dict[str, dict[str, list[Any]]]:
     """The tables of the plan that `solve` kept; none for any other comparison."""
     variables = comparison.results[0].variables if comparison.results else None
-    return comparison.plan or ({"variables": {"variable": [*variables], "value": [*variables.values()]}} if variables else {})
+    return comparison.plan or (
+        {"variables": {"variable": [*variables], "value": [*variables.values()]}} if variables else {}
+    )
 
 
 def comparison_of(solution: Solution) -> Comparison:

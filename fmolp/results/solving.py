@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from fmolp.engine.budget import Budget
+from fmolp.engine.budget import Budget, progress
 from fmolp.engine.fronts import Points, Tracer
 from fmolp.engine.requests import Choice, Request, requests
 from fmolp.engine.result import Result
@@ -53,6 +53,7 @@ def compare(
         # Every program is written before any is solved, so that a bad parameter costs no solving time.
         runs = [runner.write(request) for request in requests_for(runner, methods)][::-1]
         while runs:
+            progress(runs[-1].request.label, len(results), len(results) + len(runs))
             results.append(runner.finish(runs.pop(), ranges))
         drawn = Tracer(runner.yardstick).trace(_DRAWN_WITHIN, _DRAWN_POINTS) if front else None
     except KeyboardInterrupt:
@@ -63,18 +64,21 @@ def compare(
 def solve(instance: Source, method: Choice = "piecewise", *, ranges: bool = False, **settings: Any) -> Solution:
     """Run one method, and keep its plan. The settings are those of `compare`."""
     runner = runner_for(instance, settings)
-    asked = requests_for(runner, method)
-    if len(asked) > 1:
-        raise InputError(f"solve runs one method, but {method} stands for {listed([r.label for r in asked], most=4)}")
-    run = runner.write(asked[0])
+    run = runner.write(one_request(runner, method))
+    progress(run.request.label)
     result = runner.finish(run, ranges)
     loaded, plan = runner.workspace.model.instance, run.plan
-    result = replace(result, variables={} if plan is None else dict(zip(loaded.variables.names, plan.tolist(), strict=True)))
+    result = replace(
+        result, variables={} if plan is None else dict(zip(loaded.variables.names, plan.tolist(), strict=True))
+    )
     comparison = summarised(runner, [result])
     if plan is not None and isinstance(layout := loaded.structure, Layout):
         tables = plan_tables(layout, plan[: layout.width], comparison.settings)
         if len(plan) > layout.width:
-            tables["variables"] = {"variable": list(loaded.variables.names[layout.width :]), "value": plan[layout.width :].tolist()}
+            tables["variables"] = {
+                "variable": list(loaded.variables.names[layout.width :]),
+                "value": plan[layout.width :].tolist(),
+            }
         comparison = replace(comparison, plan=tables, places=_places(layout.network))
     return Solution(**vars(result), _comparison=comparison)
 
@@ -106,7 +110,9 @@ def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **setti
 def _places(network: Network) -> list[Place] | None:
     if network.coordinates is None:
         return None
-    kinds: list[Any] = ["supply" if supply else "filling" for supply in network.supply] + ["centre"] * len(network.centres)
+    kinds: list[Any] = ["supply" if supply else "filling" for supply in network.supply] + ["centre"] * len(
+        network.centres
+    )
     return [
         Place(name=name, kind=kind, latitude=latitude, longitude=longitude)
         for name, kind, (latitude, longitude) in zip(network.places, kinds, network.coordinates.tolist(), strict=True)
@@ -125,6 +131,13 @@ def runner_for(source: Source, overrides: Mapping[str, Any], threads: int | None
 
 def requests_for(runner: Runner, methods: Choice | Iterable[Choice] | None) -> list[Request]:
     return requests(methods, [objective.name for objective in runner.workspace.model.objectives])
+
+
+def one_request(runner: Runner, method: Choice) -> Request:
+    asked = requests_for(runner, method)
+    if len(asked) > 1:
+        raise InputError(f"one method is needed, but {method} stands for {listed([r.label for r in asked], most=4)}")
+    return asked[0]
 
 
 def summarised(runner: Runner, results: list[Result]) -> Comparison:
@@ -148,6 +161,7 @@ def instance_summary(instance: Instance) -> InstanceSummary:
         network=instance.structure is not None,
         variables=len(instance.variables),
         rows=len(instance.rows),
+        settings=dict(instance.settings),
     )
 
 
@@ -157,7 +171,9 @@ def objective_summaries(runner: Runner) -> list[ObjectiveSummary]:
     payoff = yardstick.payoff(relaxed=True) if yardstick.is_known() else None
 
     def own(index: int, outcome: float) -> Any:
-        return None if math.isnan(outcome) else float(objectives[index].sign * outcome + objectives[index].constant) + 0.0
+        return (
+            None if math.isnan(outcome) else float(objectives[index].sign * outcome + objectives[index].constant) + 0.0
+        )
 
     summaries = []
     for index, objective in enumerate(objectives):

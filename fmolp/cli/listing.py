@@ -1,0 +1,108 @@
+"""`fmolp list`."""
+
+import textwrap
+import types
+import typing
+from typing import Annotated, Any, Literal
+
+import typer
+
+from fmolp.cli.options import Shared, with_groups
+from fmolp.errors import unknown
+
+
+@with_groups("plugins", "stdout")
+def list_(shared: Shared, what: Annotated[str, typer.Argument(metavar="methods|instances|solvers")]) -> None:
+    """List the methods, the bundled instances or the solvers."""
+    from fmolp.cli.output import Output
+    from fmolp.report.grid import Grid, printable, text_column
+    from fmolp.results.stored import heading
+
+    listers = {"methods": _methods, "instances": _instances, "solvers": _solvers}
+    if what not in listers:
+        raise unknown("list", what, listers)
+    output, entries = Output(shared), listers[what]()
+    if output.suffix != ".txt":
+        columns = [text_column(key, key.title(), [entry[key] for entry in entries]) for key in entries[0]]
+        output.show_other(heading(what) | {what: entries}, [Grid(what, what.title(), columns)])
+        return
+    for entry in entries:
+        print(printable(entry["name"]))
+        for key, text in list(entry.items())[1:]:
+            if text:
+                line = printable(text if key == "description" else f"{key.title()}: {text}")
+                print(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False))
+
+
+def _methods() -> list[dict[str, str]]:
+    from fmolp.engine.registry import methods
+    from fmolp.engine.requests import REQUIRED, annotations, defaults
+    from fmolp.model.spec import spell
+
+    entries = []
+    for method in methods().values():
+        kinds, parameters = annotations(method), []
+        for name, default in defaults(method).items():
+            usual = (
+                "each in turn"
+                if name == method.for_each
+                else "required"
+                if default is REQUIRED
+                else "optional"
+                if default is None
+                else f"default {spell(default)}"
+            )
+            parameters.append(f"{name} ({_kind(kinds[name])}; {usual})")
+        entries.append(
+            {
+                "name": method.name,
+                "description": method.summary,
+                "parameters": ", ".join(parameters),
+                "reference": method.reference,
+            }
+        )
+    return entries
+
+
+def _kind(annotation: Any) -> str:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        signs = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
+        marks = [mark for item in arguments[1:] for mark in (item, *getattr(item, "metadata", ()))]
+        limits = [
+            f"{sign} {getattr(mark, key)}"
+            for mark in marks
+            for key, sign in signs.items()
+            if getattr(mark, key, None) is not None
+        ]
+        return f"{_kind(arguments[0])} {' and '.join(limits)}".strip()
+    if origin is Literal:
+        return " or ".join(map(str, arguments))
+    if origin in (typing.Union, types.UnionType):
+        return " or ".join(_kind(item) for item in arguments if item is not type(None))
+    words = {
+        float: "number",
+        int: "whole number",
+        str: "name",
+        bool: "true or false",
+        list: "[...]",
+        dict: "{name=value}",
+    }
+    return words.get(origin or annotation, "any value")
+
+
+def _instances() -> list[dict[str, str]]:
+    from fmolp.formats.load import bundled, load_bundled
+
+    instances = {name: load_bundled(name) for name in bundled()}
+    return [{"name": name, "description": item.description, "source": item.source} for name, item in instances.items()]
+
+
+def _solvers() -> list[dict[str, str]]:
+    from fmolp.engine.solvers import HOW_TO_INSTALL, installed
+
+    found = installed()
+    missing = {
+        name: f"not installed; install it with {how}" for name, how in HOW_TO_INSTALL.items() if name not in found
+    }
+    return [{"name": name, "version": version} for name, version in (found | missing).items()]

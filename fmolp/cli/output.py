@@ -1,0 +1,75 @@
+"""From a command's output options to standard output and files."""
+
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from fmolp.cli.options import Shared
+from fmolp.cli.terminal import working
+from fmolp.errors import InputError, unknown
+from fmolp.report.grid import Grid, Options
+from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
+from fmolp.results.solving import Interrupted
+from fmolp.results.stored import dumps
+
+
+class Output:
+    """Made before any solving, so that a slip in these options costs no time."""
+
+    def __init__(self, shared: Shared) -> None:
+        values = shared.values
+        self.asked = values["format_"] is not None
+        if (name := values["format_"] or "table") not in FORMATS:
+            raise unknown("format", name, FORMATS)
+        self.suffix = FORMATS[name]
+        self.files: list[Path] = values.get("files") or []
+        self.draws = bool({suffix_for(path) for path in self.files} & {*FIGURES, ".html"})
+        labels = {}
+        for text in values.get("rename") or []:
+            if not (found := re.fullmatch(r"([^=\[]+(?:\[.*?\])?)=(.*)", text)):
+                raise InputError(f"--rename takes METHOD=TEXT, not {text!r}")
+            labels[found[1].strip()] = found[2].strip()
+        given = {
+            key: values[key]
+            for key in ("table", "figure", "digits", "columns", "caption", "label", "standalone")
+            if key in values
+        }
+        self.options = Options(labels=labels, **given)
+
+    def show(self, result: Reportable) -> None:
+        # Where standard output is redirected to a file, JSON names its instance relative to that, as -o would.
+        redirected = Path("/dev/stdout").resolve()
+        text = render(result, self.suffix, self.options, redirected.parent if redirected.is_file() else None)
+        sys.stdout.write(str(text))
+
+    def show_other(self, document: dict[str, Any], grids: Sequence[Grid]) -> None:
+        sys.stdout.write(
+            dumps(document) if self.suffix == ".json" else render_grids(grids, self.suffix, self.options, "fmolp")
+        )
+
+    def save(self, result: Reportable) -> None:
+        if self.files:
+            with working("writing"):
+                save_all(result, self.files, self.options)
+
+    def deliver(self, first: str, solve: Callable[[], Reportable]) -> None:
+        """Solve, print and write. After Ctrl-C it prints what is finished and writes no file."""
+        try:
+            with working(first):
+                result = solve()
+        except Interrupted as stop:
+            self.options = Options(digits=self.options.digits)
+            self.show(stop.finished)
+            raise
+        self.show(result)
+        self.save(result)
+        finish(result.ok)
+
+
+def finish(ok: bool) -> None:
+    if not ok:
+        raise typer.Exit(1)

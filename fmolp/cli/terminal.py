@@ -1,0 +1,68 @@
+"""The terminal: results on standard output; progress, warnings and errors on standard error."""
+
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+from fmolp.errors import InputWarning
+from fmolp.report.grid import printable
+
+_QUIET_SECONDS = 0.6
+
+
+def say(kind: str, message: object) -> None:
+    print(f"fmolp: {kind}: {printable(str(message))}", file=sys.stderr)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Each warning about the input once, as one line."""
+    seen: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            say("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def working(first: str) -> Iterator[None]:
+    """Shows progress on a terminal once the work has taken a moment. What a plugin prints goes to standard error."""
+    with redirect_stdout(sys.stderr):
+        if not sys.stderr.isatty():
+            yield
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+        from fmolp.engine.budget import listener
+
+        words = TextColumn("{task.description}", markup=False)
+        columns = SpinnerColumn(), words, BarColumn(), TextColumn("{task.fields[count]}"), TimeElapsedColumn()
+        display = Progress(*columns, console=Console(stderr=True), transient=True)
+        task = display.add_task(printable(first), total=None, count="")
+
+        def update(text: str, done: int, total: int | None) -> None:
+            # Never quite complete, or the clock would stop while later steps still run.
+            bar: dict[str, Any] = {"completed": done, "total": total + 1e-9} if total else {}
+            display.update(task, description=printable(text), count=f"{done} of {total}" if total else "", **bar)
+
+        timer = threading.Timer(_QUIET_SECONDS, display.start)
+        token = listener.set(update)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+            listener.reset(token)
+            if display.live.is_started:
+                display.stop()

@@ -1,0 +1,124 @@
+"""Tests a published row against the model. Its figures are rounded, so a row is a small box of outcomes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fmolp.engine.direct import DirectSearch
+from fmolp.engine.formulation import Formulation
+from fmolp.engine.highs import HighsModel
+from fmolp.engine.search import Face, Found, Limit, Search, hold, minimize
+from fmolp.engine.small import SmallProgram
+from fmolp.engine.space import Frame, Space
+from fmolp.engine.stages import optimise
+from fmolp.engine.verify import check_plan, resolution
+from fmolp.engine.yardstick import Yardstick
+from fmolp.model.arrays import Floats
+
+# No figure counts as more exact than a solver can be, in shares of an objective's range.
+_LEAST_WIDTH = 2e-8
+
+
+class Box:
+    def __init__(self, yardstick: Yardstick, space: Space, values: Floats, halves: Floats) -> None:
+        """`values` are the objectives in their own units, each exact to its `halves`."""
+        self._workspace, self._space, self._frame = yardstick.workspace, space, yardstick.frame(space)
+        count = space.objectives
+        signs, constants = np.array([(item.sign, item.constant) for item in space.model.objectives]).T
+        outcomes, scale = signs * (values - constants), self._frame.scale[:count]
+        centre = (outcomes - self._frame.shift[:count]) / scale
+        noise = 10 * self._workspace.solver.precision * abs(values) + 1e-12 * abs(outcomes)
+        width = np.maximum((halves * (1 + 1e-9) + noise) / scale, _LEAST_WIDTH)
+        self._best, self._worst = centre - width, centre + width
+
+    def _within(self, face: Face) -> Face:
+        lower, upper, count = face.lower.copy(), face.upper.copy(), len(self._best)
+        lower[:count], upper[:count] = np.maximum(lower[:count], self._best), np.minimum(upper[:count], self._worst)
+        return replace(face, lower=lower, upper=upper, witness=None)
+
+    def _holds_plan(self, search: Search, face: Face) -> bool:
+        face = self._within(face.loosened(1e-9))
+        return (
+            bool((face.lower <= face.upper).all())
+            and minimize(search, face, search.small.direction(0, 0)).status == "optimal"
+        )
+
+    def examine(self) -> tuple[bool, list[float] | None]:
+        """Whether some plan has these figures; and the figures of a plan that dominates them, however rounded."""
+        small = self._workspace.builder(self._space).compiled()
+        return self._workspace.attempt(self._space, small, self._frame, self._examine)
+
+    def _examine(self, search: Search) -> tuple[bool, list[float] | None]:
+        small, space, count = search.small, self._space, len(self._best)
+        whole = Face.of(small)
+        total = (np.arange(small.problem.width) < space.criteria).astype(float)
+        attained = self._holds_plan(search, whole)
+        # The row is dominated only if the plans in its box that come nearest to the front all are.
+        corners = [self._best]
+        if attained:
+            corners = []
+            for first in range(count):
+                face = self._within(whole)
+                for column in (first, *range(space.criteria)):
+                    found = minimize(search, face, small.direction(column))
+                    face = hold(face, found, Limit(column, 1, found.values[column]))
+                corners.append(found.values[: space.criteria])
+            corners.append(minimize(search, self._within(whole), total).values[: space.criteria])
+        better = None
+        for corner in corners:
+            face = whole.limited(*(Limit(column, 1, value) for column, value in enumerate(corner)))
+            found = minimize(search, face, total)
+            if found.status == "unbounded":
+                floors = (Limit(column, -1, 1 - value) for column, value in enumerate(corner))
+                found = minimize(search, face.limited(*floors), total)
+            if found.status != "optimal":
+                return attained, None
+            if not (
+                found.values[:count] < self._best - resolution(search, found.x, self._workspace.solver.precision)
+            ).any():
+                return attained, None
+            better = better or found
+        assert better is not None
+        check_plan(space, better.x, self._workspace.solver.precision)
+        return attained, space.model.values(space.plan(better.x))
+
+    def holds_optimum(self, small: SmallProgram) -> bool:
+        """Whether one of a method's optimal plans has these figures."""
+        return self._workspace.attempt(
+            self._space, small, self._frame, lambda search: self._holds_plan(search, optimise(search).accepted)
+        )
+
+    def levels(self, formulation: Formulation, small: SmallProgram) -> tuple[float, float] | None:
+        """The least and the greatest level that these figures give, where they give one."""
+        assert small.level is not None
+        workspace, count = self._workspace, len(self._best)
+        if self._space.criteria > count:
+            # A table does not show how far its soft constraints stretch, so only the greatest level follows.
+            search = DirectSearch(self._space, small, self._frame, workspace.solver, workspace.budget, 0)
+            found = minimize(search, self._within(Face.of(small)), small.level.cost)
+            return (-np.inf, small.level.value(found.values)) if found.status == "optimal" else None
+        ends = []
+        for corner in (self._worst, self._best):
+            lower, upper = small.problem.lower.copy(), small.problem.upper.copy()
+            lower[:count] = upper[:count] = corner
+            fixed = replace(small, problem=replace(small.problem, lower=lower, upper=upper), held={})
+            optimum = optimise(_Alone(formulation, fixed))
+            ends.append(max(0.0, small.level.value(optimum.found.values)) if optimum.status == "optimal" else 0.0)
+        return min(ends), max(ends)
+
+
+class _Alone:
+    """A program with no model behind it."""
+
+    engine = "direct"
+    exact = True
+
+    def __init__(self, formulation: Formulation, small: SmallProgram) -> None:
+        self.space: Space = formulation.space
+        self.frame: Frame = formulation.frame
+        self.small = small
+        self._model = HighsModel(small.problem, formulation.yardstick.workspace.budget, {"mip_rel_gap": 0.0})
+
+    def solve(self, face: Face, cost: Floats) -> Found:
+        answer = self._model.solve(1e3 * cost, face.lower, face.upper)
+        return Found(answer.status) if answer.x is None else Found(answer.status, answer.x)

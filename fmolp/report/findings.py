@@ -1,0 +1,94 @@
+"""The findings of a result, in a few plain sentences."""
+
+from fmolp.errors import listed
+from fmolp.report.comparison_tables import efficiency
+from fmolp.report.grid import Options, figure_style, level_style, spelled
+from fmolp.report.study_tables import METRIC_NAMES, SIGNIFICANT, p_value, timing
+from fmolp.results.comparison import Comparison, Front
+from fmolp.results.statistics import FEWEST_INSTANCES, TIE
+from fmolp.results.study import Study
+
+
+def findings(result: Comparison | Front | Study, options: Options) -> list[str]:
+    if isinstance(result, Study):
+        return _of_study(result, options)
+    return _of_comparison(result, options) if isinstance(result, Comparison) else _of_front(result)
+
+
+def _agree(names: list[str], one: str, several: str) -> str:
+    return f"{listed(names, most=5)} {one if len(names) == 1 else several}"
+
+
+def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
+    rows = {options.method(row.method): row for row in comparison.results}
+    solved = {name: row for name, row in rows.items() if row.status == "optimal"}
+    sentences = [f"{len(solved)} of {len(rows)} runs ended optimal, each verified against the model."]
+    for status in dict.fromkeys(row.status for row in rows.values() if row.status != "optimal"):
+        sentences.append(
+            f"The status of {listed([name for name, row in rows.items() if row.status == status])} is {status}."
+        )
+    scores = {name: row.satisfaction for name, row in solved.items() if row.satisfaction is not None}
+    if scores:
+        style, top, bottom = level_style(options.digits), max(scores.values()), min(scores.values())
+        leaders, last = ([name for name, score in scores.items() if abs(score - end) <= TIE] for end in (top, bottom))
+        if len(leaders) == len(scores):
+            sentences.append(f"The satisfaction is {spelled(top, style)}{' in every row' * (len(scores) > 1)}.")
+        else:
+            sentences.append(
+                f"The highest satisfaction, {spelled(top, style)}, comes from {listed(leaders, most=5)}; "
+                f"the lowest, {spelled(bottom, style)}, from {listed(last, most=5)}."
+            )
+    spans = []
+    for objective in comparison.objectives[:4]:
+        values = [row.objectives[objective.name] for row in solved.values() if row.objectives]
+        style = figure_style(values, options.digits)
+        if values and (low := spelled(min(values), style)) != (high := spelled(max(values), style)):
+            spans.append(f"{objective.name} runs from {low} to {high} {objective.unit}".strip())
+    if spans:
+        sentences.append(f"Across the methods, {listed(spans)}.")
+    verdicts = {
+        kind: [name for name, row in solved.items() if efficiency(row) == kind] for kind in ("yes", "tie-break", "no")
+    }
+    if verdicts["no"]:
+        sentences.append(f"Another feasible plan dominates that of {listed(verdicts['no'], most=5)}.")
+    elif solved and len(verdicts["yes"] + verdicts["tie-break"]) == len(solved):
+        sentences.append("Every plan is efficient: no feasible plan dominates it.")
+    if verdicts["tie-break"]:
+        sentences.append(
+            f"Without tie-breaking, {listed(verdicts['tie-break'], most=5)} could have returned a dominated plan."
+        )
+    return sentences
+
+
+def _of_front(front: Front) -> list[str]:
+    what = "vertices" if front.shape == "vertices" else "points"
+    return [
+        f"The front has {len(front.points):,} {what}."
+        if front.exact
+        else f"These {len(front.points):,} {what} are not the whole front."
+    ]
+
+
+def _of_study(study: Study, options: Options) -> list[str]:
+    methods, rankings = study.statistics.methods, study.statistics.rankings
+    count = len({case.instance.name for case in study.cases})
+    solved, runs = sum(method.solved for method in methods), sum(method.runs for method in methods)
+    sentences = [
+        f"{solved:,} of {runs:,} runs, on {count:,} instance{'s' * (count > 1)}, ended optimal; {timing(study)}."
+    ]
+    for ranking in rankings:
+        top = ranking.standings[0].mean_rank
+        leaders = [options.method(item.method) for item in ranking.standings if item.mean_rank <= top + TIE]
+        test = ""
+        if ranking.friedman is not None:
+            verdict = "the methods differ" if ranking.friedman < SIGNIFICANT else "no difference is shown"
+            test = f"; {verdict} (Friedman's p {'= ' * (ranking.friedman >= 0.001)}{p_value(ranking.friedman)})"
+        sentences.append(
+            f"By {METRIC_NAMES[ranking.metric].lower()}, {_agree(leaders, 'ranks', 'rank')} first, "
+            f"with a mean rank of {top:.2f}{test}."
+        )
+    if rankings:
+        sentences.append("Each metric favours the method that optimises it, so no one ranking settles which is best.")
+    if count < FEWEST_INSTANCES:
+        sentences.append(f"With fewer than {FEWEST_INSTANCES} instances, tests of significance are withheld.")
+    return sentences

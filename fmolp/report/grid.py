@@ -1,0 +1,167 @@
+"""A table as every format sees it: cells with their text and their number, a caption, and notes."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from fmolp.errors import InputError, unknown
+
+_LEVEL_DIGITS = 4
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Options:
+    table: str | None = None
+    figure: str | None = None
+    digits: int | None = None
+    columns: Sequence[str] | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    caption: str | None = None
+    label: str | None = None
+    standalone: bool = False
+
+    def __post_init__(self) -> None:
+        if self.digits is not None and (not isinstance(self.digits, int) or not 0 <= self.digits <= 15):
+            raise InputError(f"digits must be a whole number from 0 to 15, not {self.digits!r}")
+        if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", self.label):
+            raise InputError(f"the label {self.label!r} may hold only letters, digits and : . _ / + -")
+        if isinstance(self.columns, str):
+            object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
+
+    def method(self, label: str) -> str:
+        """A method's name in a table: the user's label, else its shortest form that can still be typed."""
+        short = short_label(label)
+        return self.labels.get(label, self.labels.get(short, short))
+
+
+def short_label(label: str) -> str:
+    return re.sub(r"^(single|verdegay)\[objective=", r"\1[", label)
+
+
+def printable(text: str) -> str:
+    """Text on one line, with nothing in it that a terminal would obey or that XML forbids."""
+    return _CONTROL.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    value: float | None = None
+    best: bool = False
+    mark: str = ""
+    """Refers to a note."""
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: str
+    cells: list[Cell]
+    numeric: bool = False
+    starts_panel: bool = False
+    """The best place to break a table that is too wide."""
+
+    @property
+    def width(self) -> int:
+        texts = [self.title, *(cell.text + cell.mark for cell in self.cells)]
+        return max(len(line) for text in texts for line in text.split("\n"))
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    mark: str = ""
+    column: str | None = None
+    """The note is left out together with this column."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    key: str
+    caption: str
+    columns: list[Column]
+    notes: list[Note] = field(default_factory=list)
+
+    def rows(self) -> list[tuple[Cell, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+    def values(self) -> list[list[str | float]]:
+        """The header and the rows, with numbers as numbers."""
+        body = [[cell.text if cell.value is None else cell.value for cell in row] for row in self.rows()]
+        return [[column.title for column in self.columns], *body]
+
+    def only(self, keys: Iterable[str]) -> "Grid":
+        by_name = {name.lower(): column for column in self.columns for name in (column.title, column.key)}
+        exact = {column.key: column for column in self.columns}
+        chosen = []
+        for key in keys:
+            if key not in exact and key.lower() not in by_name:
+                raise unknown("column", key, exact)
+            chosen.append(exact.get(key) or by_name[key.lower()])
+        kept = {None, *(column.key for column in chosen)}
+        return replace(self, columns=chosen, notes=[note for note in self.notes if note.column in kept])
+
+    def panels(self, width: float, gap: float) -> list["Grid"]:
+        """The table in pieces that fit a width in characters, each with the first column."""
+        first, *rest = self.columns
+
+        def size(columns: list[Column]) -> float:
+            return first.width + sum(column.width + gap for column in columns)
+
+        groups: list[list[Column]] = [[]]
+        for column in rest:
+            if groups[-1] and size(rest) > width and (column.starts_panel or size([*groups[-1], column]) > width):
+                groups.append([])
+            groups[-1].append(column)
+        return [replace(self, columns=[first, *group]) for group in groups]
+
+    def footnotes(self, marks_best: bool = True) -> list[Note]:
+        """The notes that refer to something in the table."""
+        cells = [cell for column in self.columns for cell in column.cells]
+        marks = {"", *(cell.mark for cell in cells)}
+        bold = [Note("Bold: the best value in its column.")] if marks_best and any(cell.best for cell in cells) else []
+        return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes) if note.mark in marks]
+
+
+def text_column(key: str, title: str, texts: Iterable[str], marks: Iterable[str] | None = None) -> Column:
+    cells = [Cell(printable(text)) for text in texts]
+    if marks is not None:
+        cells = [replace(cell, mark=mark) for cell, mark in zip(cells, marks, strict=True)]
+    return Column(key, printable(title), cells)
+
+
+def number_column(
+    key: str, title: str, values: Sequence[float | None], style: str, best: str | None = None, blank: str = ""
+) -> Column:
+    """`style` is a format specification; `best` is "min" or "max". Values that print alike are equally best."""
+    known = [value for value in values if value is not None]
+    winner = spelled((min if best == "min" else max)(known), style) if best and len(known) > 1 else None
+    texts = [blank if value is None else spelled(value, style) for value in values]
+    cells = [Cell(text, value, value is not None and text == winner) for text, value in zip(texts, values, strict=True)]
+    return Column(key, printable(title), cells, numeric=True)
+
+
+def spelled(value: float, style: str) -> str:
+    return format(value, "z" + style)
+
+
+def level_style(digits: int | None) -> str:
+    return f".{_LEVEL_DIGITS if digits is None else digits}f"
+
+
+def figure_style(values: Iterable[float | None], digits: int | None = None, significant: int = 7) -> str:
+    """One format for a whole column, so that its digits line up, with enough of them to tell its values apart."""
+    known = [value for value in values if value is not None]
+    largest = max(map(abs, known), default=0)
+    if largest >= 1e15 or 0 < largest < 1e-4:
+        return f".{5 if digits is None else digits}e"
+    decimals = significant - 1 - math.floor(math.log10(largest)) if largest else 0
+    spread = max(known, default=0) - min(known, default=0)
+    if spread > 1e-11 * largest:
+        decimals = max(decimals, 2 - math.floor(math.log10(spread)))
+    decimals = max(decimals, 0)
+    while decimals and all(format(value, f".{decimals}f").endswith("0") for value in known):
+        decimals -= 1
+    return f",.{digits if decimals and digits is not None else decimals}f"

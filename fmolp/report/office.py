@@ -1,0 +1,133 @@
+"""Tables for Word and Excel."""
+
+import datetime
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from fmolp.formats.workbook import new_sheet, new_workbook
+from fmolp.report.grid import Cell, Grid, printable
+
+# A page's text width, in points, and the mean width of a character in the table's font.
+_PAGE, _CHARACTER, _PADDING = 453, 4.5, 7
+_FONT, _SIZE = "Times New Roman", 9
+
+
+def to_xlsx(grids: Sequence[Grid]) -> bytes:
+    """A sheet for each table: the header in row 1, numbers as numbers, and the notes below."""
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as book:
+        styles: dict[tuple[tuple[str, Any], ...], Any] = {}
+
+        def style(**properties: Any) -> Any:
+            key = tuple(properties.items())
+            if key not in styles:
+                styles[key] = book.add_format(properties)
+            return styles[key]
+
+        for grid in grids:
+            sheet = new_sheet(book, grid.key.replace("-", " "), len(grid.rows()) + len(grid.notes) + 4)
+            for position, column in enumerate(grid.columns):
+                align = "right" if column.numeric else "left"
+                sheet.set_column(position, position, min(column.width, 60) + 3)
+                sheet.write_string(0, position, column.title, style(bold=True, bottom=1, align=align))
+                for row, cell in enumerate(column.cells, 1):
+                    if cell.value is not None:
+                        sheet.write_number(
+                            row, position, cell.value, style(bold=cell.best, num_format=_excel_format(cell))
+                        )
+                    elif cell.text:
+                        sheet.write_string(row, position, cell.text, style(align=align))
+            # Notes go in a text box, so that the sheet is a clean table for sorting and for pandas.
+            notes = "\n".join(
+                [printable(grid.caption), *(f"{note.mark} {note.text}".strip() for note in grid.footnotes())]
+            )
+            height = 30 + 20 * sum(len(line) // 85 + 1 for line in notes.splitlines())
+            place = (1, len(grid.columns) + 1) if len(grid.rows()) > 30 else (len(grid.rows()) + 2, 0)
+            sheet.insert_textbox(*place, notes, {"width": 620, "height": height, "line": {"none": True}})
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+    return buffer.getvalue()
+
+
+def _excel_format(cell: Cell) -> str:
+    decimals = re.search(r"\.(\d+)", cell.text)
+    fraction = "." + "0" * len(decimals[1]) if decimals else ""
+    return f"0{fraction}E+00" if "e" in cell.text else f"#,##0{fraction}"
+
+
+def to_docx(grids: Sequence[Grid]) -> bytes:
+    """Real Word tables, ruled as journals rule them, each with a numbered caption."""
+    import docx
+    from docx.shared import Pt, RGBColor
+
+    document = docx.Document()
+    properties = document.core_properties
+    properties.author, properties.comments, properties.title = "", "", printable(grids[0].caption)[:255]
+    properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
+    section = document.sections[0]
+    section.page_width, section.page_height = Pt(595), Pt(842)
+    section.left_margin = section.right_margin = Pt((595 - _PAGE) / 2)
+    for name, size in (("Normal", _SIZE), ("Caption", 10)):
+        font = document.styles[name].font
+        font.name, font.size, font.bold, font.color.rgb = _FONT, Pt(size), False, RGBColor(0, 0, 0)
+    spacing = document.styles["Normal"].paragraph_format
+    spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(1.5), Pt(1.5), 1
+
+    for number, grid in enumerate(grids, 1):
+        caption = document.add_paragraph("Table ", "Caption")
+        caption.paragraph_format.keep_with_next = True
+        caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(16), Pt(4)
+        field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
+        field.append(caption.add_run(str(number))._r)
+        caption.add_run(f". {printable(grid.caption)}")
+        for index, panel in enumerate(grid.panels(_PAGE / _CHARACTER, _PADDING / _CHARACTER)):
+            if index:
+                document.add_paragraph().paragraph_format.keep_with_next = True
+            _word_table(document, panel)
+        notes = document.add_paragraph()
+        for note in grid.footnotes():
+            notes.add_run(note.mark).font.superscript = True
+            notes.add_run(f"{note.text} ").font.size = Pt(8)
+    buffer = io.BytesIO()
+    document.save(buffer)
+    return buffer.getvalue()
+
+
+def _element(parent: Any, tag: str, **attributes: str) -> Any:
+    from docx.oxml import OxmlElement
+    from docx.oxml.ns import qn
+
+    element = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+    parent.append(element)
+    return element
+
+
+def _word_table(document: Any, grid: Grid) -> None:
+    from docx.enum.text import WD_ALIGN_PARAGRAPH
+    from docx.shared import Pt
+
+    rows = [tuple(Cell(column.title) for column in grid.columns), *grid.rows()]
+    table = document.add_table(0, len(grid.columns))
+    table.autofit = False
+    needs = [min(column.width, 45) * _CHARACTER + 12 for column in grid.columns]
+    for column, need in zip(table.columns, needs, strict=True):
+        column.width = Pt(need * _PAGE / sum(needs))
+    for number, cells in enumerate(rows):
+        row = table.add_row()
+        if not number:
+            _element(row._tr.get_or_add_trPr(), "tblHeader")
+        rules = {"top": "8", "bottom": "4"} if not number else {"bottom": "8"} if number == len(rows) - 1 else {}
+        for box, cell, column in zip(row.cells, cells, grid.columns, strict=True):
+            paragraph = box.paragraphs[0]
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if column.numeric else WD_ALIGN_PARAGRAPH.LEFT
+            paragraph.paragraph_format.keep_with_next = len(rows) < 40
+            run = paragraph.add_run(cell.text if cell.value is None else cell.text.replace("-", "−"))
+            run.bold, run.italic = cell.best or None, (not number and column.key == "level") or None
+            if cell.mark:
+                paragraph.add_run(cell.mark).font.superscript = True
+            if rules:
+                borders = _element(box._tc.get_or_add_tcPr(), "tcBorders")
+                for edge, size in rules.items():
+                    _element(borders, edge, val="single", sz=size, space="0", color="000000")

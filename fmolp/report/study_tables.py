@@ -1,0 +1,156 @@
+"""The tables of a study: means, rankings and significance."""
+
+from dataclasses import replace
+
+from fmolp.errors import listed
+from fmolp.report.grid import Grid, Note, Options, level_style, number_column, text_column
+from fmolp.results.statistics import FEWEST_INSTANCES, METRICS, TIME_SHIFT, Ranking
+from fmolp.results.study import Study
+
+METRIC_NAMES = {
+    "satisfaction": "Satisfaction",
+    "mean_membership": "Mean membership",
+    "spread": "Spread",
+    "distance_to_ideal": "Distance to ideal",
+}
+SIGNIFICANT = 0.05
+
+
+def about(study: Study) -> list[Note]:
+    names = {case.instance.name: None for case in study.cases if "synthetic" in case.instance.description.lower()}
+    return [Note(f"Synthetic data: {listed(list(names), most=3)}.")] if names else []
+
+
+def timing(study: Study) -> str:
+    if study.isolated:
+        return "each run was solved cold"
+    return "runs on one model shared their work, so later methods look quicker than they are"
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def summary_table(study: Study, options: Options) -> Grid:
+    methods, style = study.statistics.methods, level_style(options.digits)
+    most = max(method.solved for method in methods)
+    columns = [
+        text_column("method", "Method", [options.method(method.method) for method in methods]),
+        replace(
+            text_column("solved", "Solved", [f"{method.solved} of {method.runs}" for method in methods]), numeric=True
+        ),
+    ]
+    for metric, sense in METRICS.items():
+        # A mean over fewer runs is not comparable, so it cannot be the best.
+        full = number_column(metric, "", [m.means[metric] if m.solved == most else None for m in methods], style, sense)
+        column = number_column(metric, METRIC_NAMES[metric], [method.means[metric] for method in methods], style)
+        columns.append(
+            replace(column, cells=[replace(a, best=b.best) for a, b in zip(column.cells, full.cells, strict=True)])
+        )
+    columns.append(number_column("seconds", "Time (s)", [method.seconds for method in methods], ".3f"))
+    notes = [
+        Note("Means are over the runs that a method solved, so they compare only where those are the same."),
+        Note("Satisfaction is the least membership, and spread the greatest less the least.", column="spread"),
+        Note("The distance to the ideal is Euclidean, in payoff ranges.", column="distance_to_ideal"),
+        Note(f"Time is a geometric mean shifted by {TIME_SHIFT:g} s; {timing(study)}.", column="seconds"),
+    ]
+    count = len({case.instance.name for case in study.cases})
+    return Grid(
+        "summary",
+        f"Methods over the {count} instance{'s' * (count > 1)} of {study.name}",
+        columns,
+        notes + about(study),
+    )
+
+
+def ranks_table(study: Study, options: Options) -> Grid | None:
+    rankings = study.statistics.rankings
+    if not rankings:
+        return None
+    methods = [standing.method for standing in rankings[0].standings]
+    columns = [text_column("method", "Method", map(options.method, methods))]
+    for ranking in rankings:
+        ranks = {standing.method: standing.mean_rank for standing in ranking.standings}
+        columns.append(
+            number_column(ranking.metric, METRIC_NAMES[ranking.metric], [ranks.get(m) for m in methods], ".2f", "min")
+        )
+    notes = [
+        Note(
+            "Rank 1 is best, and a method with no answer ranks last. Each metric favours the method that optimises it."
+        )
+    ]
+    return Grid(
+        "ranks", f"Mean ranks in {study.name}, by each of {len(rankings)} metrics", columns, notes + about(study)
+    )
+
+
+def wins_table(study: Study, options: Options) -> Grid | None:
+    rankings = study.statistics.rankings
+    if not rankings:
+        return None
+    methods = [standing.method for standing in rankings[0].standings]
+    columns = [text_column("method", "Method", map(options.method, methods))]
+    for ranking in rankings:
+        scores = {item.method: f"{item.wins} / {item.ties} / {item.losses}" for item in ranking.standings}
+        columns.append(
+            replace(
+                text_column(ranking.metric, METRIC_NAMES[ranking.metric], [scores.get(m, "") for m in methods]),
+                numeric=True,
+            )
+        )
+    notes = [Note("Each method meets every other on every instance.")]
+    return Grid("wins", f"Wins / ties / losses in {study.name}", columns, notes + about(study))
+
+
+def _significant(ranking: Ranking) -> str:
+    return (
+        f"{sum(pair.holm < SIGNIFICANT for pair in ranking.pairs)} of {len(ranking.pairs)}"
+        if ranking.pairs
+        else "withheld"
+    )
+
+
+def significance_table(study: Study, options: Options) -> Grid:
+    rankings = study.statistics.rankings
+    friedman = ["withheld" if ranking.friedman is None else p_value(ranking.friedman) for ranking in rankings]
+    columns = [
+        text_column("metric", "Metric", [METRIC_NAMES[ranking.metric] for ranking in rankings]),
+        number_column("instances", "Instances", [ranking.instances for ranking in rankings], ".0f"),
+        replace(text_column("friedman", "Friedman's p", friedman), numeric=True),
+        replace(text_column("pairs", "Pairs that differ", map(_significant, rankings)), numeric=True),
+    ]
+    notes = [
+        Note(
+            f"Pairs differ by Wilcoxon's signed-rank test at {SIGNIFICANT:g}, with Holm's correction within each metric."
+        )
+    ]
+    if "withheld" in friedman or not rankings:
+        notes.append(
+            Note(f"Tests are withheld with fewer than {FEWEST_INSTANCES} instances; Friedman's also needs 3 methods.")
+        )
+    return Grid("significance", f"Significance of the differences in {study.name}", columns, notes + about(study))
+
+
+def pairs_table(study: Study, options: Options) -> Grid | None:
+    rows = [(ranking.metric, pair) for ranking in study.statistics.rankings for pair in ranking.pairs]
+    if not rows:
+        return None
+    columns = [
+        text_column("metric", "Metric", [METRIC_NAMES[metric] for metric, _ in rows]),
+        text_column("first", "Better", [options.method(pair.first) for _, pair in rows]),
+        text_column("second", "Worse", [options.method(pair.second) for _, pair in rows]),
+        number_column("difference", "By", [pair.difference for _, pair in rows], level_style(options.digits)),
+    ]
+    for key, title in (("p", "p"), ("holm", "Holm's p")):
+        column = number_column(key, title, [getattr(pair, key) for _, pair in rows], ".3f")
+        columns.append(replace(column, cells=[replace(cell, text=p_value(cell.value or 0)) for cell in column.cells]))
+    notes = [Note("Wilcoxon's two-sided signed-rank test on the instances that both solved. Better is by the mean.")]
+    return Grid("pairs", f"Pairs of methods in {study.name}", columns, notes + about(study))
+
+
+def tables_of(study: Study, options: Options) -> dict[str, Grid]:
+    makers = (summary_table, ranks_table, wins_table, significance_table, pairs_table)
+    return {grid.key: grid for make in makers if (grid := make(study, options)) is not None}
+
+
+USUAL_TABLES = ("summary", "ranks", "significance")

@@ -1,0 +1,182 @@
+"""`check`: solve again, and compare with a saved result."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from fmolp.engine.budget import Budget
+from fmolp.engine.solvers import find_solver
+from fmolp.errors import InputError, at
+from fmolp.formats.files import write_files
+from fmolp.formats.load import Source, load
+from fmolp.model.instance import Instance
+from fmolp.model.settings import Settings
+from fmolp.results.comparison import Comparison, Front, comparison_of
+from fmolp.results.differences import RTOL, Comparer, Difference
+from fmolp.results.provenance import provenance
+from fmolp.results.solving import compare, front, instance_summary, solve
+from fmolp.results.stored import read_result, result_file, result_files
+from fmolp.results.study import Study
+from fmolp.results.synthetic import load_source
+
+_R = TypeVar("_R", Comparison, Front)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    baseline: str
+    rows: int
+    differences: list[Difference]
+    changed_instances: list[str]
+    """The instances whose mathematics is not the baseline's. That alone fails no check."""
+    old_versions: dict[str, str]
+    new_versions: dict[str, str]
+    updated: bool = False
+
+    @property
+    def ok(self) -> bool:
+        return self.updated or not self.differences
+
+    def __str__(self) -> str:
+        changed = f"the instance has changed ({', '.join(self.changed_instances)})" if self.changed_instances else ""
+        if not self.differences:
+            verdict = f"ok: {self.rows} {'row holds' if self.rows == 1 else 'rows hold'}" + (
+                f", though {changed}" if changed else ""
+            )
+        else:
+            verdict = (
+                f"DIFFERS: {changed}, and so have the answers"
+                if changed
+                else "DIFFERS: the instance is the same, but the answers have changed"
+            )
+        lines = [f"{self.baseline}: {verdict}" + ("; the baseline is updated" if self.updated else "")]
+        lines += [
+            f"  {item.row}: {item.figure} was {_shown(item.old)}, is now {_shown(item.new)}"
+            for item in self.differences
+        ]
+        if self.differences or self.old_versions != self.new_versions:
+            for when, versions in (("old", self.old_versions), ("new", self.new_versions)):
+                named = [value if key == "solver" else f"{key} {value}" for key, value in versions.items()]
+                lines.append(f"  {when}: {', '.join(named) or 'versions not recorded'}")
+        return "\n".join(lines)
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else "none" if value is None else str(value)
+
+
+def check(
+    baseline: str | os.PathLike[str],
+    instance: Source | None = None,
+    *,
+    rtol: float = RTOL,
+    atol: float | None = None,
+    update: bool = False,
+    **settings: Any,
+) -> Check:
+    """Solve a saved result or a study's folder again, and compare status, stages and objective values.
+
+    Settings, such as `solver="cbc"`, override the baseline's. `instance` supplies one that the baseline cannot name.
+    `update` rewrites the figures that have moved, and no others.
+    """
+    for name, value in (("rtol", rtol), ("atol", atol or 0)):
+        if not 0 <= value < math.inf:
+            raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
+    budget = Budget()
+    budget.allow(Settings.of(settings).time_limit)
+    path = result_file(Path(baseline))
+    old = read_result(path)
+    checker = _Checker(None if instance is None else load(instance), settings, rtol, atol, budget)
+    new: Comparison | Front | Study
+    with at(path):
+        if isinstance(old, Study):
+            if instance is not None and len({case.instance.name for case in old.cases}) > 1:
+                raise InputError("a study of several instances cannot be checked against one")
+            cases = [checker.again(case, f"{old.case_name(case)}, ") for case in old.cases]
+            new = old.with_cases(cases) if update and cases != old.cases else old
+        else:
+            new = checker.again(old, "")
+    versions = [
+        {key: str(facts[key]) for key in ("fmolp", "solver", "python") if key in facts}
+        for facts in (old.provenance, checker.provenance)
+    ]
+    updated = update and bool(checker.differences or checker.changed)
+    if updated:
+        new = replace(new, provenance=checker.provenance)
+        write_files(result_files(new, path))
+    return Check(
+        baseline=os.fspath(baseline),
+        rows=checker.rows,
+        differences=checker.differences,
+        changed_instances=list(checker.changed),
+        old_versions=versions[0],
+        new_versions=versions[1],
+        updated=updated,
+    )
+
+
+class _Checker:
+    def __init__(
+        self, instance: Instance | None, overrides: Mapping[str, Any], rtol: float, atol: float | None, budget: Budget
+    ) -> None:
+        self._instance, self._overrides, self._tolerances, self._budget = instance, overrides, (rtol, atol), budget
+        self.rows = 0
+        self.differences: list[Difference] = []
+        self.changed: dict[str, None] = {}
+        self.provenance: dict[str, Any] = {}
+
+    def again(self, old: _R, prefix: str) -> _R:
+        """The old result, with whatever has really changed put in."""
+        instance = self._instance or self._named(old)
+        # A setting that was the instance's own follows the instance; one that came from a flag stays.
+        was, now = asdict(Settings.of(old.instance.settings)), asdict(Settings.of(dict(instance.settings)))
+        followed = {key: now[key] if value == was[key] else value for key, value in asdict(old.settings).items()}
+        settings = Settings.of(followed, self._overrides)
+        chosen = asdict(settings) | (
+            {"time_limit": self._budget.left()} if self._overrides.get("time_limit") is not None else {}
+        )
+        comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)
+        if isinstance(old, Front):
+            new = front(instance, tolerance=min(old.within or 0.0, 0.99), points=max(2, len(old.points)), **chosen)
+            merged = replace(new, points=comparer.front(old, new))
+            self.rows += len(old.points)
+        else:
+            if not old.results:
+                raise InputError("there are no results to check")
+            ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
+            if old.results[0].variables is not None:
+                solved = comparison_of(solve(instance, labels[0], ranges=ranges, **chosen))
+            else:
+                solved = compare(instance, labels, ranges=ranges, front=old.front is not None, **chosen)
+            by_label = {row.method: row for row in solved.results}
+            rows = [
+                comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results
+            ]
+            merged = (
+                replace(solved, results=rows) if comparer.differences else replace(old, objectives=solved.objectives)
+            )
+            self.rows += len(rows)
+        summary = replace(
+            instance_summary(instance), name=old.instance.name, source=instance.origin or old.instance.source
+        )
+        objectives = comparer.objectives(old.objectives, merged.objectives)
+        self.differences += [replace(item, row=prefix + item.row) for item in comparer.differences]
+        self.provenance = provenance(find_solver(settings.solver))
+        if old.instance.sha256 not in ("", instance.sha256):
+            self.changed[old.instance.name] = None
+        elif not comparer.differences:
+            return old
+        return replace(merged, instance=summary, settings=settings, objectives=objectives)
+
+    def _named(self, old: Comparison | Front) -> Instance:
+        if old.instance.source is None:
+            raise InputError("its instance was made in Python, so it cannot name it; supply it with --instance")
+        try:
+            return load_source(old.instance.source)
+        except InputError as error:
+            raise InputError(
+                f"its instance cannot be loaded ({error}); if it has moved, supply it with --instance"
+            ) from None

@@ -1,0 +1,154 @@
+"""Which figures of two results differ. Only what is unique is compared: never variables, engines or times."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fmolp.engine.result import Result
+from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+
+RTOL = 1e-6
+# Without an atol, a figure may also move by this share of the largest figure of its objective.
+_NOISE = 1e-7
+
+
+@dataclass(frozen=True)
+class Difference:
+    row: str
+    figure: str
+    old: Any
+    new: Any
+
+
+class Comparer:
+    """Each method returns the new thing with every figure that has not really moved left as it was."""
+
+    def __init__(self, old: Comparison | Front, rtol: float, atol: float | None, same_solver: bool) -> None:
+        self.differences: list[Difference] = []
+        self._rtol, self._atol, self._same_solver, self._gap = rtol, atol, same_solver, old.settings.mip_gap
+        self._sizes, self._slopes = {}, {}
+        for objective in old.objectives:
+            figures = [row.objectives.get(objective.name) for row in old.results] if isinstance(old, Comparison) else []
+            self._sizes[objective.name] = max(
+                abs(figure or 0) for figure in (*figures, objective.ideal, objective.worst)
+            )
+            steps = np.diff(objective.membership or [[0, 0], [1, 0]], axis=0)
+            self._slopes[objective.name] = float(abs(steps[:, 1] / steps[:, 0]).max())
+
+    def _margin(self, value: float | None, size: float) -> float:
+        return self._rtol * abs(value or 0) + (_NOISE * size if self._atol is None else self._atol)
+
+    def _exact(self, row: str, figure: str, old: Any, new: Any) -> bool:
+        if old != new:
+            self.differences.append(Difference(row, figure, old, new))
+        return bool(old == new)
+
+    def _figure(self, row: str, figure: str, old: Any, new: Any, size: float, more: float = 0.0) -> Any:
+        if old is not None and new is not None and abs(new - old) <= self._margin(old, size) + more:
+            return old
+        self._exact(row, figure, old, new)
+        return new
+
+    def _list(
+        self, row: str, figures: list[str], old: list[Any], new: list[Any], sizes: list[float], share: float = 0
+    ) -> list[Any]:
+        if len(old) != len(new):
+            self._exact(row, figures[0] if len(set(figures)) == 1 else "figures", old, new)
+            return new
+        return [
+            self._figure(row, *parts, share * abs(parts[1] or 0))
+            for parts in zip(figures, old, new, sizes, strict=False)
+        ]
+
+    def result(self, old: Result, new: Result) -> Result:
+        row, before = old.method, len(self.differences)
+        if not self._exact(row, "status", old.status, new.status):
+            return new
+        if old.status != "optimal":
+            return old
+        count = len(new.stages)
+        size = min(1.0, max(self._sizes.values())) or 1.0
+        open_ended = {*old.not_unique, *new.not_unique}
+        gap = 2 * self._gap if open_ended >= set(new.objectives) else 0
+        names = [f"stage {number}" for number in range(1, count + 1)] if len(old.stages) == count else ["stages"]
+        stages = (
+            old.stages if gap and count > 1 else self._list(row, names, old.stages, new.stages, [size] * count, gap)
+        )
+        kept: dict[str, Any] = {"stages": stages, "objectives": dict(new.objectives), "seconds": old.seconds}
+        for name in dict.fromkeys([*old.objectives, *new.objectives]):
+            if name not in open_ended:
+                figure = self._figure(
+                    row, name, old.objectives.get(name), new.objectives.get(name), self._sizes.get(name, 0)
+                )
+                kept["objectives"] |= {name: figure} if name in new.objectives else {}
+        if not open_ended:
+            # A membership may move as far as its objective's own margin carries it.
+            carried = {
+                name: self._margin(value, self._sizes[name]) * self._slopes[name]
+                for name, value in old.objectives.items()
+            }
+            most = max(carried.values(), default=0)
+            kept["memberships"] = {
+                name: self._figure(
+                    row, f"membership of {name}", old.memberships[name], level, 1, carried.get(name, most)
+                )
+                if name in old.memberships
+                else level
+                for name, level in new.memberships.items()
+            }
+            for key in ("level", "satisfaction"):
+                kept[key] = self._figure(row, key, getattr(old, key), getattr(new, key), 1, most)
+            for key in ("efficient", "worse_ties") if self._same_solver else ():
+                if getattr(old, key) is not None:
+                    self._exact(row, key, getattr(old, key), getattr(new, key))
+        if old.ranges and new.ranges and not gap:
+            kept["ranges"] = {
+                name: self._list(
+                    row, [f"least {name}", f"greatest {name}"], old.ranges[name], ends, [self._sizes[name]] * 2
+                )
+                if name in old.ranges
+                else ends
+                for name, ends in new.ranges.items()
+            }
+        return old if len(self.differences) == before else replace(new, **kept)
+
+    def objectives(self, old: list[ObjectiveSummary], new: list[ObjectiveSummary]) -> list[ObjectiveSummary]:
+        aims = [", ".join(f"{item.sense} {item.name}" for item in items) for items in (old, new)]
+        if not self._exact("objectives", "names and senses", *aims):
+            return new
+        names, sizes = list(self._sizes), list(self._sizes.values())
+        merged = []
+        for before, after, size in zip(old, new, sizes, strict=True):
+            row, kept = "payoff table", {}
+            for key in ("ideal", "worst") if not self._gap else ():
+                if getattr(before, key) is not None and getattr(after, key) is not None:
+                    kept[key] = self._figure(
+                        row, f"{key} {before.name}", getattr(before, key), getattr(after, key), size
+                    )
+            if before.payoff and after.payoff and not self._gap:
+                kept["payoff"] = self._list(
+                    row, [f"{name} at best {before.name}" for name in names], before.payoff, after.payoff, sizes
+                )
+            if before.membership and after.membership and np.shape(before.membership) == np.shape(after.membership):
+                margins = [[self._margin(value, size), 0] for value, _ in before.membership]
+                if (abs(np.subtract(before.membership, after.membership)) <= margins).all():
+                    kept["membership"] = before.membership
+            merged.append(replace(after, **kept))
+        return merged
+
+    def front(self, old: Front, new: Front) -> list[list[float]]:
+        """A sample or a subset depends on the solver's path, so only complete fronts are compared."""
+        if not self._exact("front", "status", old.status, new.status) or not self._exact(
+            "front", "exact", old.exact, new.exact
+        ):
+            return new.points
+        if not old.exact:
+            return old.points
+        if not self._exact("front", "number of points", len(old.points), len(new.points)):
+            return new.points
+        pairs = enumerate(zip(old.points, new.points, strict=True), 1)
+        return [
+            self._list(f"point {number}", list(self._sizes), *pair, list(self._sizes.values()))
+            for number, pair in pairs
+        ]

@@ -1,0 +1,198 @@
+"""Statistics of methods over many instances. An instance is one observation, however many settings it was run under."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from fmolp.engine.result import Result
+from fmolp.model.arrays import Floats
+from fmolp.model.spec import Spec, parse_spec
+from fmolp.results.comparison import Comparison
+
+METRICS = {"satisfaction": "max", "mean_membership": "max", "spread": "min", "distance_to_ideal": "min"}
+# With fewer, Wilcoxon's two-sided test cannot reach 0.05 whatever the results.
+FEWEST_INSTANCES = 6
+TIME_SHIFT = 0.01
+TIE = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSummary:
+    method: str
+    runs: int
+    solved: int
+    means: dict[str, float | None]
+    seconds: float
+    """The shifted geometric mean."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    method: str
+    mean_rank: float
+    wins: int
+    ties: int
+    losses: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    """`first` has the better mean over the instances that both solved."""
+
+    first: str
+    second: str
+    difference: float
+    p: float
+    holm: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranking:
+    metric: str
+    instances: int
+    standings: list[Standing]
+    friedman: float | None
+    """The p-value; None where it is withheld."""
+    pairs: list[Pair]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistics:
+    methods: list[MethodSummary]
+    rankings: list[Ranking]
+
+
+def measures(case: Comparison, result: Result) -> dict[str, float | None]:
+    found: dict[str, float | None] = dict.fromkeys(METRICS)
+    if result.status != "optimal":
+        return found
+    if result.satisfaction is not None:
+        levels = [level or 0.0 for level in result.memberships.values()]
+        found |= {
+            "satisfaction": min(levels),
+            "mean_membership": sum(levels) / len(levels),
+            "spread": max(levels) - min(levels),
+        }
+    shares = []
+    for objective in case.objectives:
+        if objective.ideal is None or objective.worst is None:
+            return found
+        span = abs(objective.worst - objective.ideal)
+        flat = span <= 1e-9 * abs(objective.ideal)
+        shares.append(0.0 if flat else (result.objectives[objective.name] - objective.ideal) / span)
+    return found | {"distance_to_ideal": math.hypot(*shares)}
+
+
+def method_keys(cases: Sequence[Comparison]) -> list[list[str]]:
+    """Each result's method. Where instances name their objectives differently, `single` goes by the position."""
+    if len({tuple(objective.name for objective in case.objectives) for case in cases}) <= 1:
+        return [[result.method for result in case.results] for case in cases]
+
+    def key(case: Comparison, result: Result) -> str:
+        spec, names = parse_spec(result.method), [objective.name for objective in case.objectives]
+        if spec.arguments.get("objective") not in names:
+            return result.method
+        return str(Spec(spec.name, {**spec.arguments, "objective": names.index(spec.arguments["objective"]) + 1}))
+
+    return [[key(case, result) for result in case.results] for case in cases]
+
+
+def statistics_of(cases: Sequence[Comparison]) -> Statistics:
+    runs: dict[str, dict[str, list[tuple[Result, dict[str, float | None]]]]] = {}
+    for case, keys in zip(cases, method_keys(cases), strict=True):
+        for key, result in zip(keys, case.results, strict=True):
+            runs.setdefault(key, {}).setdefault(case.instance.name, []).append((result, measures(case, result)))
+    summaries = []
+    for method, by_instance in runs.items():
+        own = [run for found in by_instance.values() for run in found]
+        known = {metric: [value for _, scores in own if (value := scores[metric]) is not None] for metric in METRICS}
+        summaries.append(
+            MethodSummary(
+                method=method,
+                runs=len(own),
+                solved=sum(result.status == "optimal" for result, _ in own),
+                means={metric: sum(values) / len(values) if values else None for metric, values in known.items()},
+                seconds=max(
+                    0.0, float(np.exp(np.mean([math.log(r.seconds + TIME_SHIFT) for r, _ in own]))) - TIME_SHIFT
+                ),
+            )
+        )
+    instances = list(dict.fromkeys(case.instance.name for case in cases))
+    ranked = [method for method, by_instance in runs.items() if len(by_instance) == len(instances)]
+    rankings = []
+    for metric, sense in METRICS.items() if len(ranked) > 1 else ():
+        scores = np.array(
+            [
+                [np.array([found[metric] for _, found in runs[m][name]], float).mean() for m in ranked]
+                for name in instances
+            ]
+        )
+        scores = scores[~np.isnan(scores).all(axis=1)]
+        if len(scores):
+            rankings.append(_ranking(metric, ranked, scores * (1 if sense == "min" else -1)))
+    return Statistics(methods=summaries, rankings=rankings)
+
+
+def _ranks(values: Floats) -> Floats:
+    """From 1 for the least; values within TIE of each other share their mean rank, and NaN comes last."""
+    values = np.nan_to_num(values, nan=1e300)
+    order = np.argsort(values, kind="stable")
+    groups = np.concatenate([[0], np.cumsum(np.diff(values[order]) > TIE)])
+    ranks = np.empty(len(values))
+    ranks[order] = (np.bincount(groups, np.arange(1, len(values) + 1)) / np.bincount(groups))[groups]
+    return ranks
+
+
+def _ranking(metric: str, methods: list[str], costs: Floats) -> Ranking:
+    """`costs` is instances by methods: lower is better, and NaN is no answer."""
+    ranks = np.array([_ranks(row) for row in costs])
+    against = np.sign(ranks[:, :, None] - ranks[:, None, :])
+    wins, ties, losses = ((against == sign).sum(axis=(0, 2)) for sign in (-1, 0, 1))
+    standings = [
+        Standing(
+            method=method,
+            mean_rank=float(ranks[:, i].mean()),
+            wins=int(wins[i]),
+            ties=int(ties[i]) - len(costs),
+            losses=int(losses[i]),
+        )
+        for i, method in enumerate(methods)
+    ]
+    friedman, pairs = None, []
+    if len(costs) >= FEWEST_INSTANCES:
+        from scipy import stats
+
+        if len(methods) > 2:
+            friedman = float(stats.friedmanchisquare(*ranks.T).pvalue) if against.any() else 1.0
+        pairs = _wilcoxon_pairs(methods, costs)
+    standings.sort(key=lambda standing: standing.mean_rank)
+    return Ranking(metric=metric, instances=len(costs), standings=standings, friedman=friedman, pairs=pairs)
+
+
+def _wilcoxon_pairs(methods: list[str], costs: Floats) -> list[Pair]:
+    from scipy import stats
+
+    tested, batches = [], dict[tuple[int, bool], list[tuple[int, Floats]]]()
+    for a, b in combinations(range(len(methods)), 2):
+        gaps = (costs[:, b] - costs[:, a])[~np.isnan(costs[:, a] + costs[:, b])]
+        if len(gaps) >= FEWEST_INSTANCES:
+            real = gaps[abs(gaps) > TIE]
+            if len(real):
+                signed = np.sign(real) * _ranks(abs(real))
+                exact = len(set(abs(signed))) == len(real) <= 50
+                batches.setdefault((len(real), exact), []).append((len(tested), signed))
+            mean = float(gaps.mean()) if len(real) else 0.0
+            tested.append((methods[a], methods[b], mean) if mean >= 0 else (methods[b], methods[a], -mean))
+    p = np.ones(len(tested))
+    for (_, exact), batch in batches.items():  # one call for many pairs: SciPy's overhead would outlast the study
+        method = "exact" if exact else "asymptotic"
+        p[[index for index, _ in batch]] = stats.wilcoxon([signed for _, signed in batch], axis=1, method=method).pvalue
+    order = np.argsort(p, kind="stable")
+    holm = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)))
+    return [
+        Pair(first=tested[i][0], second=tested[i][1], difference=tested[i][2], p=float(p[i]), holm=float(adjusted))
+        for i, adjusted in zip(order, holm, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Many runs: planning them, storing each, and carrying them out on one machine or several."""

@@ -1,0 +1,108 @@
+"""Slots on a Dask cluster. Models, plugins and results all travel over the wire, so no disk is shared.
+
+Each Dask thread drives a local slot of its own, so a run that crashes or hangs never takes a Dask worker with it.
+"""
+
+import logging
+import multiprocessing
+import time
+import uuid
+from contextlib import suppress
+from typing import Any
+
+from fmolp.errors import InputError
+from fmolp.study.slots import LocalSlot, Lost
+from fmolp.study.store import Record
+from fmolp.study.worker import Model
+
+_CONNECT_SECONDS = 5
+_WORKER_SECONDS = 20
+
+_slots: dict[str, LocalSlot] = {}
+
+
+def _run_there(slot_id: str, token: str, model: Model | None, request: bytes) -> Record | Lost | None:
+    """None asks for the model, which is sent only to a process that lacks it."""
+    multiprocessing.current_process().daemon = False  # a Dask worker is a daemon, and those may start no process
+    slot = _slots.setdefault(slot_id, LocalSlot())
+    model = model or (slot.model if slot.model and slot.model.token == token else None)
+    try:
+        return None if model is None else slot.run(model, request)
+    except Lost as lost:
+        return lost
+
+
+def _close_there(study_id: str) -> None:
+    for slot_id in [slot_id for slot_id in _slots if slot_id.startswith(study_id)]:
+        _slots.pop(slot_id).close()
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install fmolp with its extra, `pip install '.[dask]'`") from None
+        self.address, self.id = address, uuid.uuid4().hex
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self.client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+    def workers(self) -> dict[str, int]:
+        """The threads of each worker. Waits a while for there to be one."""
+        deadline = time.monotonic() + _WORKER_SECONDS
+        while True:
+            try:
+                if threads := self.client.nthreads():
+                    return dict(threads)
+            except Exception as error:
+                raise InputError(
+                    f"the Dask scheduler at {self.address} is lost ({error}); finished runs are kept"
+                ) from None
+            if time.monotonic() > deadline:
+                raise InputError(f"the Dask scheduler at {self.address} has no workers; finished runs are kept")
+            time.sleep(0.2)
+
+    def slots(self) -> list["DaskSlot"]:
+        homes = [address for address, threads in self.workers().items() for _ in range(threads)]
+        return [DaskSlot(self, f"{self.id}-{number}", home) for number, home in enumerate(homes)]
+
+    def close(self) -> None:
+        with suppress(Exception):  # the workers or the scheduler may be gone, and then there is nothing to close
+            self.client.run(_close_there, self.id, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+        with suppress(Exception):
+            self.client.close(timeout=_CONNECT_SECONDS)
+
+
+class DaskSlot:
+    def __init__(self, cluster: Cluster, slot_id: str, home: str) -> None:
+        self._cluster, self._id, self._home = cluster, slot_id, home
+
+    def run(self, model: Model, request: bytes) -> Record:
+        answer = self._submit(model.token, None, request) or self._submit(model.token, model, request)
+        if not isinstance(answer, dict):
+            raise answer or Lost("failed", "the worker gave no result")
+        return answer
+
+    def _submit(self, *arguments: Any) -> Record | Lost | None:
+        cluster = self._cluster
+        try:
+            # Where its worker dies, Dask moves the task to another, and this slot moves in with it.
+            future = cluster.client.submit(
+                _run_there, self._id, *arguments, pure=False, workers=[self._home], allow_other_workers=True
+            )
+            while True:
+                try:
+                    answer: Record | Lost | None = future.result(timeout=2)
+                    break
+                except TimeoutError:
+                    cluster.workers()
+            self._home = next(iter(cluster.client.who_has([future]).get(future.key, ())), self._home)
+        except InputError:
+            raise
+        except Exception as error:
+            cluster.workers()
+            return Lost("failed", f"the Dask worker failed: {type(error).__name__}: {error}")
+        return answer

@@ -1,0 +1,95 @@
+"""What runs inside a worker process. It keeps the current case's runner, and so its pool, from one run to the next."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from fmolp.engine.budget import Budget, LimitReached
+from fmolp.engine.lp import SolverFailure
+from fmolp.engine.requests import Request
+from fmolp.engine.result import Result
+from fmolp.engine.runner import Runner
+from fmolp.engine.solvers import find_solver
+from fmolp.engine.workspace import Workspace
+from fmolp.engine.yardstick import NoAnswer
+from fmolp.errors import InputError
+from fmolp.model.instance import Instance
+from fmolp.model.settings import Settings
+from fmolp.results.solving import instance_summary, objective_summaries
+from fmolp.results.stored import plain
+from fmolp.results.synthetic import load_source
+from fmolp.study.keys import code_digest, solver_version
+from fmolp.study.store import Record
+
+
+@dataclass(frozen=True)
+class Model:
+    """A case as it travels to a worker, with the versions that its runs' keys were made for."""
+
+    token: str
+    instance: Instance | str
+    settings: Settings
+    isolate: bool
+    versions: tuple[str, str]
+
+
+@dataclass
+class _Current:
+    model: Model
+    instance: Instance
+    runner: Runner
+
+
+_current: _Current | None = None
+
+
+def start(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it, even where that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # what a plugin prints must not land in the command's own output
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    import pulp  # noqa: F401 - imported here, so that no run is timed with it
+
+
+def _runner(instance: Instance, settings: Settings) -> Runner:
+    return Runner(Workspace(instance, settings, Budget(threads=1)))
+
+
+def prepare(model: Model) -> None:
+    global _current
+    _current = None
+    ours = code_digest(), solver_version(find_solver(model.settings.solver))
+    if ours != model.versions:
+        raise InputError(f"this worker's fmolp or solver ({ours[1]}) is not the study's ({model.versions[1]})")
+    instance = load_source(model.instance, threads=1) if isinstance(model.instance, str) else model.instance
+    _current = _Current(model, instance, _runner(instance, model.settings))
+
+
+def run(pickled: bytes) -> Record:
+    assert _current is not None
+    request: Request = pickle.loads(pickled)
+    model, shared = _current.model, _current.runner
+    runner = _runner(_current.instance, model.settings) if model.isolate else shared
+    runner.workspace.budget.allow(model.settings.time_limit, afresh=True)
+    try:
+        result = runner.finish(runner.write(request))
+    except InputError as error:
+        result = Result(method=request.label, parameters=request.parameters(), status="failed", notes=[str(error)])
+    # The distance to the ideal needs the payoff table, but no method is timed for that.
+    if result.status == "optimal":
+        shared.workspace.budget.allow(model.settings.time_limit, afresh=True)
+        with suppress(NoAnswer, LimitReached, SolverFailure):
+            shared.yardstick.payoff(relaxed=True)
+            shared.yardstick.curves  # noqa: B018 - reading it solves it
+    summary = replace(instance_summary(_current.instance), source=None)
+    return {"result": plain(result), "instance": plain(summary), "objectives": plain(objective_summaries(shared))}
