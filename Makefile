@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench reports
 
 run: $(VENV)/.run
 	@$(BIN)/fmolp compare lpg
@@ -16,8 +16,13 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m pytest benchmarks $(BENCH)
+# pyaugmecon holds NumPy and pandas at older versions, so the benchmarks get an environment of their own.
+bench:
+	$(MAKE) VENV=.venv-bench .venv-bench/.bench
+	.venv-bench/bin/python -m pytest benchmarks $(BENCH)
+
+reports: $(VENV)/.run
+	$(BIN)/python reports/build.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fmolp needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -6,9 +6,9 @@ first that has no limit.
 Reference: a textbook form
 """
 
-from fmolp_methods.single import single
-
 import fmolp
+
+from .single import single
 
 
 @fmolp.method("epsilon-constraint", optimises="one objective within limits")

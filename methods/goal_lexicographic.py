@@ -5,9 +5,9 @@
 Reference: a textbook form
 """
 
-from fmolp_methods.goal import Normalize, deviations
-
 import fmolp
+
+from .goal import Normalize, deviations
 
 
 @fmolp.method("goal-lexicographic", optimises="min deviations by priority")

@@ -6,10 +6,10 @@ equal.
 Reference: Selim and Ozkarahan 2008
 """
 
-from fmolp_methods.torabi_hassini import Share
-from fmolp_methods.werners import level_and_surpluses
-
 import fmolp
+
+from .torabi_hassini import Share
+from .werners import level_and_surpluses
 
 
 @fmolp.method("selim-ozkarahan", optimises="max blend of L and surplus")

@@ -6,10 +6,10 @@
 Reference: Verdegay 1982
 """
 
-from fmolp_methods.single import single
-from fmolp_methods.torabi_hassini import Share
-
 import fmolp
+
+from .single import single
+from .torabi_hassini import Share
 
 
 @fmolp.method("verdegay", for_each="objective", invariant=True)

@@ -7,9 +7,9 @@ Reference: Werners 1988
 
 from typing import Any
 
-from fmolp_methods.torabi_hassini import Share
-
 import fmolp
+
+from .torabi_hassini import Share
 
 
 def level_and_surpluses(program: fmolp.Program) -> tuple[Any, list[Any]]:

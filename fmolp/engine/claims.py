@@ -7,8 +7,8 @@ import numpy as np
 from fmolp.engine.direct import DirectSearch
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.highs import HighsModel
-from fmolp.engine.search import Face, Found, Limit, Search, hold, minimize
-from fmolp.engine.small import SmallProgram
+from fmolp.engine.search import Face, Found, Search, hold, minimize
+from fmolp.engine.small import Limit, SmallProgram
 from fmolp.engine.space import Frame, Space
 from fmolp.engine.stages import optimise
 from fmolp.engine.verify import check_plan, resolution

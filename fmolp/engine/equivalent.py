@@ -5,8 +5,8 @@ from scipy import sparse
 
 from fmolp.engine.direct import Joined
 from fmolp.engine.scaling import power_of_two
-from fmolp.engine.search import Face, Limit
-from fmolp.engine.small import SmallProgram
+from fmolp.engine.search import Face
+from fmolp.engine.small import Limit, SmallProgram
 from fmolp.engine.space import Frame, Space
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance, Objective, Rows, Variables

@@ -18,7 +18,7 @@ from fmolp.engine.space import Space
 from fmolp.engine.verify import check_plan
 from fmolp.engine.workspace import Workspace
 from fmolp.engine.yardstick import Payoff
-from fmolp.model.arrays import Floats
+from fmolp.model.arrays import Floats, Mask
 
 # With more steps than this in one coefficient, a step would drown in the solver's integrality tolerance.
 _MOST_STEPS = 10**7
@@ -97,13 +97,16 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
             corners = _without(corners, item.point)
         for most, item in zip(queries, answers, strict=True):
             empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
-        corners = corners[
-            (corners > ideal).all(axis=1) & ~(corners[:, None] <= np.array(empty)).all(axis=2).any(axis=1)
-        ]
+        corners = corners[(corners > ideal).all(axis=1) & ~_at_most(corners, np.array(empty)).any(axis=1)]
         found[:] = [space.outcomes @ item.x for item in known]
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
         queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])
+
+
+def _at_most(these: Floats, those: Floats) -> Mask:
+    """For each pair, whether the one is nowhere above the other."""
+    return np.asarray((these[:, None] <= those).all(axis=2))
 
 
 def _without(corners: Floats, point: Floats) -> Floats:
@@ -115,6 +118,6 @@ def _without(corners: Floats, point: Floats) -> Floats:
         split[:, axis] = value
         split = np.unique(split, axis=0)
         rivals = np.vstack([split, kept[kept[:, axis] == value]])
-        covered = ((split[:, None] <= rivals).all(axis=2) & (split[:, None] < rivals).any(axis=2)).any(axis=1)
+        covered = (_at_most(split, rivals) & ~_at_most(rivals, split).T).any(axis=1)
         parts.append(split[~covered])
     return np.unique(np.vstack(parts), axis=0)

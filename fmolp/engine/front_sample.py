@@ -6,7 +6,7 @@ import numpy as np
 
 from fmolp.engine.budget import progress
 from fmolp.engine.lp import SolverFailure
-from fmolp.engine.search import Face, Limit, Search, hold, minimize
+from fmolp.engine.search import Face, Search, hold, minimize
 from fmolp.engine.small import Aim, Linear
 from fmolp.engine.verify import TOLERANCE, check_plan
 from fmolp.engine.workspace import Workspace
@@ -36,9 +36,7 @@ def sample(workspace: Workspace, payoff: Payoff, spans: Floats, count: int, foun
             furthest = minimize(search, face, advance.cost)
             if furthest.status != "optimal":
                 raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
-            best = minimize(
-                search, hold(face, furthest, Limit(advance.slot, 1, advance.cost @ furthest.values)), total.cost
-            )
+            best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
             check_plan(space, best.x, workspace.solver.precision)
             found.append(space.outcomes @ best.x)
             progress("front", number, len(starts))

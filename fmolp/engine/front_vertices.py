@@ -9,7 +9,8 @@ from fmolp.engine.budget import progress
 from fmolp.engine.direct import DirectSearch
 from fmolp.engine.lp import SolverFailure
 from fmolp.engine.pricing import Pricer, Vertex
-from fmolp.engine.search import Face, Limit, hold, minimize
+from fmolp.engine.search import Face, hold, minimize
+from fmolp.engine.small import Limit
 from fmolp.engine.space import Frame
 from fmolp.engine.verify import check_plan
 from fmolp.engine.workspace import Workspace

@@ -82,9 +82,12 @@ class Loaded(Protocol):
 
 
 class Solver(Protocol):
-    name: str
-    precision: float
-    """The relative precision of the figures that it reports."""
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def precision(self) -> float:
+        """The relative precision of the figures that it reports."""
 
     def version(self) -> str: ...
 

@@ -216,10 +216,11 @@ class Program:
         return float(coefficient) * self._variables[column] + float(linear.constant)
 
     def _linear(self, expression: Expression) -> Linear:
+        terms: dict[int, float] = {}
         if isinstance(expression, Real):
-            terms, constant = {}, float(expression)
+            constant = float(expression)
         elif hasattr(expression, "items") and hasattr(expression, "constant"):
-            terms, constant = {}, float(expression.constant)
+            constant = float(expression.constant)
             for variable, coefficient in expression.items():
                 if not variable.name.startswith(_PREFIX):
                     raise ValueError(f"the variable {variable.name!r} was not made by program.variable()")

@@ -15,8 +15,6 @@ from fmolp.engine.budget import Budget, LimitReached
 from fmolp.engine.lp import Answer, Problem, SolverFailure, Status
 from fmolp.model.arrays import Floats
 
-_LIMITS = ("TimeLimit", "MemoryLimit", "NodeLimit", "IterationLimit", "SolutionLimit", "Interrupted", "Stopped")
-
 
 @dataclass(frozen=True)
 class PulpSolver:
@@ -136,11 +134,8 @@ class _Loaded:
             return "limit", has_plan  # PuLP 3 says "Optimal" of a solve that its time limit stopped
         if has_plan and (word in ("Optimal", "GapLimit") or (word == "Stopped" and self._gap)):
             return "optimal", True
-        if word in _LIMITS and "timeLimit" in options:
-            return "limit", has_plan
-        if word in (*_LIMITS, "NumericalError"):
-            raise SolverFailure(f"{name} stopped with the status {word}")
-        return "infeasible", False  # or unbounded: the caller asks the two questions apart
+        # Infeasible, unbounded, or "stopped on difficulties": the caller finds out which by further solves.
+        return "infeasible", False
 
 
 def _finite(bound: float) -> float | None:

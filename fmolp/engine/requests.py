@@ -45,12 +45,11 @@ def defaults(method: Method) -> dict[str, Any]:
 def annotations(method: Method) -> dict[str, Any]:
     """Each parameter's type: as written, else that of its default."""
     function = inspect.unwrap(method.function)
-    found = {}
+    found: dict[str, Any] = {}
     for name, default in defaults(method).items():
         written = function.__annotations__.get(name)
         if written is None:
-            found[name] = {int: float, float: float, bool: bool, str: str}.get(type(default), Any)
-            found[name] = int | float if type(default) is int else found[name]
+            found[name] = {int: int | float, float: float, bool: bool, str: str}.get(type(default), Any)
             continue
         holder = type("Holder", (), {"__annotations__": {name: written}})
         try:

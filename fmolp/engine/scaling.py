@@ -28,7 +28,7 @@ def _middles(groups: Indices, logs: Floats, count: int) -> Floats:
     least, greatest = np.full(count, np.nan), np.full(count, np.nan)
     np.fmin.at(least, groups, logs)
     np.fmax.at(greatest, groups, logs)
-    return (least + greatest) / 2
+    return np.asarray((least + greatest) / 2)
 
 
 def model_scales(matrix: Matrix, lower: Floats, upper: Floats, integer: Mask) -> tuple[Floats, Floats]:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from fmolp.engine.budget import LimitReached
 from fmolp.engine.lp import SolverFailure, Status
-from fmolp.engine.small import SmallProgram
+from fmolp.engine.small import Limit, SmallProgram
 from fmolp.engine.space import Frame, Space
 from fmolp.model.arrays import Floats
 
@@ -17,14 +17,6 @@ from fmolp.model.arrays import Floats
 _SLACKS = (0.0, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
 # A weight below this share of the largest proves too little about its criterion.
 _TELLING_WEIGHT = 1e-3
-
-
-class Limit(NamedTuple):
-    """sign * slot <= value"""
-
-    slot: int
-    sign: float
-    value: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,14 @@ class Linear(NamedTuple):
     constant: float = 0.0
 
 
+class Limit(NamedTuple):
+    """sign * slot <= value"""
+
+    slot: int
+    sign: float
+    value: float
+
+
 class Aim(NamedTuple):
     """A stage as the method states it; `sign` is -1 where it maximises."""
 
@@ -39,6 +47,10 @@ class Stage:
 
     def value(self, values: Floats) -> float:
         return float(self.aim.sign * self.unit * (self.cost @ values) + self.aim.expression.constant) + 0.0
+
+    def limit(self, values: Floats) -> Limit:
+        """No worse than at these values."""
+        return Limit(self.slot, 1, float(self.cost @ values))
 
     def allowance(self, values: Floats) -> float:
         """What later stages may give up, as a cost."""
@@ -115,7 +127,7 @@ class Builder:
         factors, units = program_scales(sparse.coo_array((values, (rows, columns)), shape), np.array(self.anchored))
         matrix = sparse.coo_array((values * factors[rows] * units[columns], (rows, columns)), shape)
 
-        stages = []
+        stages: list[Stage] = []
         for aim in [*self.aims, *([] if self.level is None else [Aim(self.level, -1)])]:
             cost = np.zeros(width)
             cost[list(aim.expression.terms)] = list(aim.expression.terms.values())

@@ -47,6 +47,12 @@ def find_solver(name: str) -> Solver:
     raise InputError(f"the solver {name} is not installed; install it with {how}")
 
 
+@cache
+def solver_version(name: str) -> str:
+    solver = find_solver(name)
+    return f"{solver.name} {solver.version()}"
+
+
 def installed() -> dict[str, str]:
     """The version of each solver that can be used here."""
     found = {"highs": Highs().version()}

@@ -7,7 +7,8 @@ import numpy as np
 
 from fmolp.engine.budget import LimitReached
 from fmolp.engine.lp import Status
-from fmolp.engine.search import Face, Found, Limit, Search, Unfinished, hold, minimize
+from fmolp.engine.search import Face, Found, Search, Unfinished, hold, minimize
+from fmolp.engine.small import Limit
 from fmolp.model.arrays import Floats
 
 _MOST_SIDE_CHOICES = 64
@@ -38,7 +39,7 @@ def optimise(search: Search) -> Optimum:
                 return Optimum(found.status, found, face, face)
             optima.append(found.values)
             allowance = 0.0 if stage is small.stages[-1] else stage.allowance(found.values)
-            face = hold(face, found, Limit(stage.slot, 1, stage.cost @ found.values), allowance)
+            face = hold(face, found, stage.limit(found.values), allowance)
         optimum = Optimum("optimal", found, face, face, optima)
 
         held = [stage.cost for stage in small.stages if stage is small.stages[-1] or not stage.allowance(found.values)]

@@ -78,7 +78,7 @@ class Parser:
         return terms
 
     def rule(self) -> Rule:
-        sides, relations = [self._sum(0)], []
+        sides, relations = [self._sum(0)], list[int]()
         while self._stack[-1].kind == "relation" and len(relations) < 2:
             text = self._stack.pop().text
             relations.append(0 if text in ("=", "==") else 1 if text in _AT_MOST else -1)
@@ -170,10 +170,10 @@ class Parser:
         if len(numbers) < len(parts):
             raise self._error("a fuzzy number holds plain numbers only", opening)
         try:
-            number = corners(numbers)
+            fuzzy = corners(numbers)
         except InputError as error:
             raise self._error(str(error), opening) from None
-        return [(None, number if number[0] < number[3] else number[0])]
+        return [(None, fuzzy if fuzzy[0] < fuzzy[3] else fuzzy[0])]
 
     def _peek(self, signs: str) -> bool:
         token = self._stack[-1]

@@ -89,7 +89,9 @@ def read_instance_document(path: Path, load_model: Callable[[Path], Instance]) -
 def _long_form(raw: dict[str, Any]) -> dict[str, Any]:
     """Spell out the two short forms: a constraint as its bare rule, and a crisp rhs as a bare number."""
     constraints = raw.get("constraints")
-    for name, entry in constraints.items() if isinstance(constraints, dict) else ():
+    if not isinstance(constraints, dict):
+        return raw
+    for name, entry in constraints.items():
         if isinstance(entry, str):
             constraints[name] = {"rule": entry}
         elif isinstance(entry, dict) and isinstance(entry.get("rhs"), int | float):

@@ -32,7 +32,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     for objective, (text, fuzzy) in zip(
         instance.objectives, spell.rows(instance.costs, instance.fuzzy_costs), strict=True
     ):
-        text += "".join(spell.term(value, "") for value in (*fuzzy, objective.constant) if value)
+        text += "".join(spell.term(number, "") for number in fuzzy)
+        text += spell.term(objective.constant, "") if objective.constant else ""
         entry = {f"{objective.sense}imize": text}
         entry |= {"membership": [list(point) for point in objective.membership.points]} if objective.membership else {}
         entry |= {

@@ -65,14 +65,14 @@ def _plants(table: Table) -> dict[str, Any]:
     for column in PLANT_COSTS + PLANT_LIMITS:
         applies = supply | (column not in SUPPLY_ONLY)
         numbers = _fuzzy(table, column, applies if column in PLANT_COSTS else False)
-        for row in np.flatnonzero(~applies & (numbers[:, 3] > 0)):
-            warn(str(table.error(int(row), column, "not used, since a filling plant neither buys nor sends tankers")))
+        for row in np.flatnonzero(~applies & (numbers[:, 3] > 0)).tolist():
+            warn(str(table.error(row, column, "not used, since a filling plant neither buys nor sends tankers")))
         numbers[~applies | np.isnan(numbers[:, 0])] = 0 if column in PLANT_COSTS else np.inf
         found[column] = numbers
     for column in ("safety_stock", "initial_stock"):
         found[column] = np.nan_to_num(_plain(table, column, False))
-    for row in np.flatnonzero(found["safety_stock"] > found["max_stock"][:, 3]):
-        raise table.error(int(row), "safety_stock", "the safety stock is above max_stock")
+    for row in np.flatnonzero(found["safety_stock"] > found["max_stock"][:, 3]).tolist():
+        raise table.error(row, "safety_stock", "the safety stock is above max_stock")
     return found
 
 
@@ -124,10 +124,10 @@ def _lanes(
     table.expect(_LANE_COLUMNS, ["periods"], text=("from", "to", "periods"))
     check_limit("variables", len(table) * len(periods.labels))
     sources, targets = _places(table, "from", "plant", plants), _places(table, "to", "place", plants + centres)
-    for row in np.flatnonzero(sources == targets):
-        raise table.error(int(row), "to", "a lane cannot lead from a plant to itself")
-    for row in np.flatnonzero(~supply[sources] & (targets < len(plants))):
-        raise table.error(int(row), "from", f"{plants[sources[row]]} is a filling plant, which sends no tankers")
+    for row in np.flatnonzero(sources == targets).tolist():
+        raise table.error(row, "to", "a lane cannot lead from a plant to itself")
+    for row in np.flatnonzero(~supply[sources] & (targets < len(plants))).tolist():
+        raise table.error(row, "from", f"{plants[sources[row]]} is a filling plant, which sends no tankers")
     _refuse_repeats(table, list(zip(sources.tolist(), targets.tolist(), strict=True)), "lane")
     is_open = np.ones((len(table), len(periods.labels)), bool)
     lists: dict[str, Mask] = {}
@@ -204,8 +204,8 @@ def _plain(
         ((numbers < 0) & (not signed), "the number cannot be negative"),
         (abs(numbers) >= INFINITE, "the number is too large"),
     ):
-        for row in np.flatnonzero(faulty):
-            raise table.error(int(row), column, cause)
+        for row in np.flatnonzero(faulty).tolist():
+            raise table.error(row, column, cause)
     return numbers
 
 
@@ -232,19 +232,19 @@ def _fuzzy(table: Table, column: str, needed: bool | Mask) -> Floats:
         given = _plain(table, end, False)
         for row in np.flatnonzero(
             ~np.isnan(given) & (np.isnan(numbers[:, 1]) | np.isin(np.arange(len(table)), list(parts)))
-        ):
-            raise table.error(int(row), end, f"this needs a plain likely value in the column {column}")
+        ).tolist():
+            raise table.error(row, end, f"this needs a plain likely value in the column {column}")
         numbers[:, position] = np.where(np.isnan(given), numbers[:, position], given)
     _check_order(table, column, numbers)
     return numbers
 
 
 def _check_order(table: Table, column: str | None, figures: Floats) -> None:
-    for row in np.flatnonzero((np.diff(figures) < 0).any(axis=1)):
+    for row in np.flatnonzero((np.diff(figures) < 0).any(axis=1)).tolist():
         values = figures[row].tolist()
         if len(values) == 4 and values[1] == values[2]:
             del values[1]
         try:
             corners(values)
         except InputError as error:
-            raise table.error(int(row), column, error) from None
+            raise table.error(row, column, error) from None

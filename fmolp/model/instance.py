@@ -176,7 +176,7 @@ class Instance:
     def sha256(self) -> str:
         """A digest of the mathematics, so the same model has the same one however its file was saved."""
         rows, variables = self.rows, self.variables
-        arrays = [variables.lower, variables.upper, variables.integer, rows.lower, rows.upper]
+        arrays: list[Any] = [variables.lower, variables.upper, variables.integer, rows.lower, rows.upper]
         for matrix, fuzzy in ((rows.matrix, rows.fuzzy), (self.costs, self.fuzzy_costs)):
             arrays += [matrix.indptr, matrix.indices, matrix.data, fuzzy.rows, fuzzy.columns, fuzzy.corners]
         for objective in self.objectives:
@@ -270,4 +270,4 @@ def _freeze_bounds(part: "Variables | Rows", kind: str) -> None:
             cause = f"its lower bound {lower:.12g} is above its upper bound {upper:.12g}"
         else:
             cause = f"it is held at infinity, which is how solvers read {INFINITE:g} or more"
-        raise InputError(f"{kind} {part.names[index]}: {cause}")
+        raise InputError(f"{kind} {part.names[int(index)]}: {cause}")

@@ -35,10 +35,10 @@ def generate(
     stream = random.Random(seed)
 
     def uniform(low: float, high: float, *shape: int) -> Floats:
-        return low + (high - low) * np.array([stream.random() for _ in range(math.prod(shape))]).reshape(shape)
+        return np.reshape([low + (high - low) * stream.random() for _ in range(math.prod(shape))], shape)
 
     spots = uniform(0, 1, plants + centres, 2) * _MAP_KM
-    sources, targets, ranks = [], [], []
+    sources, targets, ranks = list[int](), list[int](), list[int]()
     for place, spot in enumerate(spots):
         candidates, most = (supply, _TANKER_SOURCES) if place < plants else (plants, lanes)
         order = np.argsort(np.hypot(*(spots[:candidates] - spot).T), kind="stable")

@@ -64,10 +64,10 @@ def draw_map(comparison: Comparison) -> Figure:
         * np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(8) * math.pi / 4 + math.pi / 2])
     )
     for number, place in enumerate(numbered, 1):
-        others = np.array([spot for spot in taken if spot is not spots[place.name]] or [(math.inf, 0)])
+        others = np.array([spot for spot in taken if spot is not spots[place.name]] or [np.full(2, np.inf)])
         taken.append(max(spots[place.name] + around, key=lambda spot: np.linalg.norm(others - spot, axis=1).min()))
         halo = [patheffects.withStroke(linewidth=1.6, foreground="white")]
-        axes.text(*taken[-1], str(number), ha="center", va="center", size=6, path_effects=halo)
+        axes.text(taken[-1][0], taken[-1][1], str(number), ha="center", va="center", size=6, path_effects=halo)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.04)
     axes.set_axis_off()

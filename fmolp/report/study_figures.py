@@ -73,8 +73,8 @@ def _profile(study: Study, options: Options) -> Figure:
     ratios: dict[str, list[float]] = {}
     for case, keys in zip(study.cases, method_keys(study.cases), strict=True):
         times = [max(row.seconds, _SHORTEST_TIME) if row.status == "optimal" else math.inf for row in case.results]
-        for key, time in zip(keys, times, strict=True):
-            ratios.setdefault(options.method(key), []).append(time / min(times) if time < math.inf else time)
+        for method, time in zip(keys, times, strict=True):
+            ratios.setdefault(options.method(method), []).append(time / min(times) if time < math.inf else time)
     end = 1.3 * max([1.6, *(ratio for found in ratios.values() for ratio in found if ratio < math.inf)])
     steps = {}
     for name, found in ratios.items():
@@ -131,13 +131,13 @@ def _sweep(study: Study, options: Options, name: str, is_parameter: bool) -> Fig
     metrics = ["satisfaction"] if single else ["satisfaction", "mean_membership"]
     series: Series = {}
     for case, keys in zip(study.cases, method_keys(study.cases), strict=True):
-        for key, row in zip(keys, case.results, strict=True):
-            spec, scores = parse_spec(key), measures(case, row)
+        for method, row in zip(keys, case.results, strict=True):
+            spec, scores = parse_spec(method), measures(case, row)
             if is_parameter and name not in spec.arguments:
                 continue
             value = spec.arguments[name] if is_parameter else getattr(case.settings, name)
             label = (
-                str(Spec(spec.name, {k: v for k, v in spec.arguments.items() if k != name})) if is_parameter else key
+                str(Spec(spec.name, {k: v for k, v in spec.arguments.items() if k != name})) if is_parameter else method
             )
             figures = [
                 *(row.objectives.get(objective.name) for objective in objectives),

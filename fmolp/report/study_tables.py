@@ -120,9 +120,7 @@ def significance_table(study: Study, options: Options) -> Grid:
         replace(text_column("pairs", "Pairs that differ", map(_significant, rankings)), numeric=True),
     ]
     notes = [
-        Note(
-            f"Pairs differ by Wilcoxon's signed-rank test at {SIGNIFICANT:g}, with Holm's correction within each metric."
-        )
+        Note(f"Pairs differ by Wilcoxon's signed-rank test at {SIGNIFICANT:g}, Holm-corrected within each metric.")
     ]
     if "withheld" in friedman or not rankings:
         notes.append(

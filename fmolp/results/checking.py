@@ -5,10 +5,9 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from fmolp.engine.budget import Budget
-from fmolp.engine.solvers import find_solver
 from fmolp.errors import InputError, at
 from fmolp.formats.files import write_files
 from fmolp.formats.load import Source, load
@@ -22,7 +21,7 @@ from fmolp.results.stored import read_result, result_file, result_files
 from fmolp.results.study import Study
 from fmolp.results.synthetic import load_source
 
-_R = TypeVar("_R", Comparison, Front)
+_R = TypeVar("_R", bound=Comparison | Front)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,7 +98,7 @@ def check(
             new = old.with_cases(cases) if update and cases != old.cases else old
         else:
             new = checker.again(old, "")
-    versions = [
+    versions: list[dict[str, str]] = [
         {key: str(facts[key]) for key in ("fmolp", "solver", "python") if key in facts}
         for facts in (old.provenance, checker.provenance)
     ]
@@ -139,11 +138,13 @@ class _Checker:
             {"time_limit": self._budget.left()} if self._overrides.get("time_limit") is not None else {}
         )
         comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)
+        merged: Any
         if isinstance(old, Front):
             new = front(instance, tolerance=min(old.within or 0.0, 0.99), points=max(2, len(old.points)), **chosen)
             merged = replace(new, points=comparer.front(old, new))
             self.rows += len(old.points)
         else:
+            assert isinstance(old, Comparison)
             if not old.results:
                 raise InputError("there are no results to check")
             ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
@@ -164,12 +165,12 @@ class _Checker:
         )
         objectives = comparer.objectives(old.objectives, merged.objectives)
         self.differences += [replace(item, row=prefix + item.row) for item in comparer.differences]
-        self.provenance = provenance(find_solver(settings.solver))
+        self.provenance = provenance(settings.solver)
         if old.instance.sha256 not in ("", instance.sha256):
             self.changed[old.instance.name] = None
         elif not comparer.differences:
             return old
-        return replace(merged, instance=summary, settings=settings, objectives=objectives)
+        return cast(_R, replace(merged, instance=summary, settings=settings, objectives=objectives))
 
     def _named(self, old: Comparison | Front) -> Instance:
         if old.instance.source is None:

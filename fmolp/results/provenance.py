@@ -5,20 +5,14 @@ import os
 import platform
 
 from fmolp import __version__
-from fmolp.engine.lp import Solver
+from fmolp.engine.solvers import solver_version
 
 
-def versions(solver: Solver) -> dict[str, str]:
+def provenance(solver: str) -> dict[str, str]:
     return {
         "fmolp": __version__,
         "python": platform.python_version(),
-        "solver": f"{solver.name} {solver.version()}",
-    }
-
-
-def provenance(solver: Solver) -> dict[str, str]:
-    return {
-        **versions(solver),
+        "solver": solver_version(solver),
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         "date": datetime.datetime.now(datetime.UTC).date().isoformat(),
     }

@@ -147,7 +147,7 @@ def summarised(runner: Runner, results: list[Result]) -> Comparison:
         settings=workspace.settings,
         objectives=objective_summaries(runner),
         results=results,
-        provenance=provenance(workspace.solver),
+        provenance=provenance(workspace.settings.solver),
     )
 
 
@@ -182,7 +182,7 @@ def objective_summaries(runner: Runner) -> list[ObjectiveSummary]:
             points = [list(point) for point in table.points]
         elif isinstance(curve := yardstick.known_curve(index), Membership):
             points = sorted([own(index, outcome), level] for outcome, level in curve.points)
-        row = [own(other, outcome) for other, outcome in enumerate(payoff.rows[index])] if payoff else [None]
+        row: list[Any] = [own(other, outcome) for other, outcome in enumerate(payoff.rows[index])] if payoff else [None]
         summaries.append(
             ObjectiveSummary(
                 name=objective.name,

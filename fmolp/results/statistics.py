@@ -175,7 +175,8 @@ def _ranking(metric: str, methods: list[str], costs: Floats) -> Ranking:
 def _wilcoxon_pairs(methods: list[str], costs: Floats) -> list[Pair]:
     from scipy import stats
 
-    tested, batches = [], dict[tuple[int, bool], list[tuple[int, Floats]]]()
+    tested: list[tuple[str, str, float]] = []
+    batches: dict[tuple[int, bool], list[tuple[int, Floats]]] = {}
     for a, b in combinations(range(len(methods)), 2):
         gaps = (costs[:, b] - costs[:, a])[~np.isnan(costs[:, a] + costs[:, b])]
         if len(gaps) >= FEWEST_INSTANCES:

@@ -11,9 +11,9 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
-from fmolp.engine.lp import Solver
 from fmolp.engine.registry import BUILT_IN, Method, loaded_plugins
 from fmolp.engine.requests import Request
+from fmolp.engine.solvers import solver_version
 from fmolp.model.settings import Settings
 
 
@@ -31,22 +31,17 @@ def code_digest() -> str:
     return digest([file.read_text(encoding="utf-8") for file in solving])
 
 
-@cache
-def solver_version(solver: Solver) -> str:
-    return f"{solver.name} {solver.version()}"
-
-
 class Keys:
     def __init__(self, isolate: bool) -> None:
         libraries = {name: metadata.version(name) for name in ("highspy", "numpy", "pulp", "scipy")}
         self._common = digest([isolate, code_digest(), sys.version_info[:2], libraries])
         self._sources: dict[Method, str] = {}
 
-    def of(self, content: str, settings: Settings, solver: Solver, request: Request) -> str:
+    def of(self, content: str, settings: Settings, request: Request) -> str:
         method = request.method
         if method not in self._sources:
             self._sources[method] = digest([method.name, _source(method)])
-        parts = [self._common, content, asdict(settings), solver_version(solver), self._sources[method]]
+        parts = [self._common, content, asdict(settings), solver_version(settings.solver), self._sources[method]]
         return digest([*parts, request.parameters()])[:40]
 
 

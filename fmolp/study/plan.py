@@ -13,7 +13,6 @@ from pydantic import Field
 
 from fmolp.engine.budget import progress
 from fmolp.engine.requests import PAPER, Request, requests
-from fmolp.engine.solvers import find_solver
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.documents import Section, read_document, validated
 from fmolp.formats.files import stem_of
@@ -92,7 +91,6 @@ def read_plan(path: Path, overrides: Mapping[str, Any], isolate: bool) -> Plan:
         for summary, instance in _instances(study.instances, path.parent):
             for point in grid:
                 settings = Settings.of(summary.settings, study.settings, point, overrides)
-                solver = find_solver(settings.solver)
                 objectives: list[tuple[str, Any, str]] = [(name, "min", "") for name in OBJECTIVES]
                 with at(f"methods, on {summary.name}"):
                     if isinstance(instance, Instance):
@@ -103,7 +101,7 @@ def read_plan(path: Path, overrides: Mapping[str, Any], isolate: bool) -> Plan:
                         request.label: request for request in requests(labels, [name for name, _, _ in objectives])
                     }
                 content = instance if isinstance(instance, str) else instance.sha256
-                runs = [(keys.of(content, settings, solver, request), request) for request in asked.values()]
+                runs = [(keys.of(content, settings, request), request) for request in asked.values()]
                 cases.append(Case(summary, instance, settings, objectives, runs))
     return Plan(study.name or stem_of(path), list(sweep), cases)
 

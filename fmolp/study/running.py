@@ -14,7 +14,7 @@ from fmolp.engine.budget import progress
 from fmolp.engine.registry import BUILT_IN
 from fmolp.engine.requests import Request
 from fmolp.engine.result import Result
-from fmolp.engine.solvers import find_solver
+from fmolp.engine.solvers import solver_version
 from fmolp.errors import InputError
 from fmolp.formats.files import write_files
 from fmolp.model.settings import Settings
@@ -23,7 +23,7 @@ from fmolp.results.provenance import provenance
 from fmolp.results.statistics import statistics_of
 from fmolp.results.stored import plain, read_result, result_files
 from fmolp.results.study import STUDY_FILE, Study
-from fmolp.study.keys import code_digest, digest, is_users, solver_version
+from fmolp.study.keys import code_digest, digest, is_users
 from fmolp.study.plan import Case, Plan, read_plan
 from fmolp.study.slots import LocalSlot, Lost, Slot
 from fmolp.study.store import Record, Store
@@ -94,7 +94,7 @@ def _batches(plan: Plan, known: set[str], isolate: bool) -> Iterator[Batch]:
         runs = {key: request for key, request in case.runs if key not in known}
         known.update(runs)
         if runs:
-            versions = code_digest(), solver_version(find_solver(case.settings.solver))
+            versions = code_digest(), solver_version(case.settings.solver)
             yield Model(case.runs[0][0], case.instance, case.settings, isolate, versions), list(runs.items())
 
 
@@ -202,7 +202,7 @@ def _comparison(case: Case, records: dict[str, Record]) -> Comparison:
 
 def _gathered(plan: Plan, records: dict[str, Record], isolate: bool, home: Path) -> Study:
     cases = [_comparison(case, records) for case in plan.cases]
-    facts = provenance(find_solver(cases[0].settings.solver))
+    facts = provenance(cases[0].settings.solver)
     try:
         earlier = read_result(home)
     except InputError:

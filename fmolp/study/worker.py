@@ -13,7 +13,7 @@ from fmolp.engine.lp import SolverFailure
 from fmolp.engine.requests import Request
 from fmolp.engine.result import Result
 from fmolp.engine.runner import Runner
-from fmolp.engine.solvers import find_solver
+from fmolp.engine.solvers import solver_version
 from fmolp.engine.workspace import Workspace
 from fmolp.engine.yardstick import NoAnswer
 from fmolp.errors import InputError
@@ -22,7 +22,7 @@ from fmolp.model.settings import Settings
 from fmolp.results.solving import instance_summary, objective_summaries
 from fmolp.results.stored import plain
 from fmolp.results.synthetic import load_source
-from fmolp.study.keys import code_digest, solver_version
+from fmolp.study.keys import code_digest
 from fmolp.study.store import Record
 
 
@@ -68,7 +68,7 @@ def _runner(instance: Instance, settings: Settings) -> Runner:
 def prepare(model: Model) -> None:
     global _current
     _current = None
-    ours = code_digest(), solver_version(find_solver(model.settings.solver))
+    ours = code_digest(), solver_version(model.settings.solver)
     if ours != model.versions:
         raise InputError(f"this worker's fmolp or solver ({ours[1]}) is not the study's ({model.versions[1]})")
     instance = load_source(model.instance, threads=1) if isinstance(model.instance, str) else model.instance
