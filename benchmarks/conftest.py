@@ -1,5 +1,6 @@
-"""Each benchmark records a time under a name. The ratios between them are printed, and judged, at the end of the run."""
+"""Each benchmark records a time under a name. The ratios between them are printed and judged at the end."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,8 @@ RATIOS = [
     ("finished study again", "study on 1 job", "<=", 0.2),
 ]
 seconds = {}
+# An installed package has its bytecode; without it, every start would also time the compiler.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 remarks = []
 
 

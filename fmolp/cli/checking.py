@@ -1,41 +1,41 @@
 """The commands that test something: a baseline, a published table, a method."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import fmolp
-from fmolp.cli.options import InstanceArgument, Shared, with_groups
+from fmolp.cli.options import PATH, format_option, instance_argument, plugin_option, settings_options
+from fmolp.cli.terminal import working
 
 
-@with_groups("settings", "plugins", "stdout")
+@click.command()
+@click.argument("results", type=PATH, nargs=-1, required=True)
+@click.option("--update", is_flag=True, help="Rewrite the figures that have moved.")
+@click.option("--instance", metavar="INSTANCE", help="In place of the one that the baseline names.")
+@click.option("--rtol", default=1e-6, metavar="X", help="The relative tolerance (default 1e-6).")
+@click.option("--atol", type=float, metavar="X", help="The absolute one (default 1e-7 of an objective's size).")
+@settings_options
+@plugin_option
+@format_option
 def check(
-    shared: Shared,
-    results: Annotated[
-        list[Path], typer.Argument(metavar="RESULTS...", help="Saved JSON results, or studies' folders.")
-    ],
-    update: Annotated[bool, typer.Option("--update", help="Rewrite the figures that have moved.")] = False,
-    instance: Annotated[
-        str | None, typer.Option("--instance", metavar="INSTANCE", help="In place of the one that the baseline names.")
-    ] = None,
-    rtol: Annotated[float, typer.Option(metavar="X", help="The relative tolerance.")] = 1e-6,
-    atol: Annotated[
-        float | None, typer.Option(metavar="X", help="The absolute tolerance (default: 1e-7 of an objective's size).")
-    ] = None,
+    results: tuple[Path, ...], update: bool, instance: str | None, rtol: float, atol: float | None, **shared: Any
 ) -> None:
-    """Solve again, and compare with saved results."""
+    """Solve again, and compare with saved results.
+
+    RESULTS are saved JSON results, or studies' folders.
+    """
     from fmolp.cli.output import Output, finish
-    from fmolp.cli.terminal import working
     from fmolp.engine.budget import Budget
     from fmolp.report.grid import printable
     from fmolp.report.verdict_tables import checks_table
     from fmolp.results.stored import heading, plain
 
-    output, checks, budget, limit = Output(shared), [], Budget(), shared.settings["time_limit"]
+    output, checks, budget, limit = Output(shared), [], Budget(), shared["time_limit"]
     budget.allow(limit)
     for path in results:
-        settings = shared.settings | ({"time_limit": budget.left()} if limit and limit > 0 else {})
+        settings = output.settings | ({"time_limit": budget.left()} if limit else {})
         with working(f"checking {path}"):
             checks.append(fmolp.check(path, instance, rtol=rtol, atol=atol, update=update, **settings))
         if output.suffix == ".txt":
@@ -46,43 +46,36 @@ def check(
     finish(ok)
 
 
-@with_groups("settings", "plugins", "stdout")
-def audit(
-    shared: Shared,
-    instance: InstanceArgument,
-    table: Annotated[
-        Path,
-        typer.Argument(
-            metavar="TABLE", help="CSV or a workbook: method and level (both optional), and the objectives."
-        ),
-    ],
-    digits: Annotated[
-        int | None, typer.Option(metavar="N", help="Count only this many significant digits of each figure.")
-    ] = None,
-) -> None:
-    """Test a published table against the model."""
+@click.command()
+@instance_argument
+@click.argument("published", type=PATH, metavar="TABLE")
+@click.option("--digits", "significant", type=int, metavar="N", help="Count only this many significant digits.")
+@settings_options
+@plugin_option
+@format_option
+def audit(instance: str, published: Path, significant: int | None, **shared: Any) -> None:
+    """Test a published table against the model.
+
+    TABLE is CSV or a workbook, with a column for each objective, and optionally method and level.
+    """
     from fmolp.cli.output import Output, finish
-    from fmolp.cli.terminal import working
     from fmolp.report.verdict_tables import audit_table
     from fmolp.results.stored import document
 
     output = Output(shared)
     with working(f"reading {instance}"):
-        found = fmolp.audit(instance, table, digits=digits, **shared.settings)
+        found = fmolp.audit(instance, published, digits=significant, **output.settings)
     output.show_other(document(found), [audit_table(found)])
     finish(found.ok)
 
 
-@with_groups("plugins", "stdout")
-def conform(
-    shared: Shared,
-    method: Annotated[
-        list[str], typer.Option("-m", "--method", metavar="METHOD", help="The method to test, or all. Repeatable.")
-    ],
-) -> None:
+@click.command()
+@click.option("-m", "--method", multiple=True, required=True, metavar="METHOD", help="A method, or all. Repeatable.")
+@plugin_option
+@format_option
+def conform(method: tuple[str, ...], **shared: Any) -> None:
     """Run the conformance suite on a method."""
     from fmolp.cli.output import Output, finish
-    from fmolp.cli.terminal import working
     from fmolp.report.verdict_tables import conformance_tables
     from fmolp.results.stored import document
 

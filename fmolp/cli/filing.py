@@ -2,119 +2,112 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import fmolp
-from fmolp.cli.options import InstanceArgument, Shared, with_groups
+from fmolp.cli.options import PATH, format_option, instance_argument, output_options, plugin_option, settings_options
+from fmolp.cli.terminal import say, working
 from fmolp.errors import InputError
 
+_MOST_COMPLAINTS = 10
 
-@with_groups("settings", "plugins", "stdout")
-def study(
-    shared: Shared,
-    file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="Instances, methods and sweeps.")],
-    folder: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="Where runs are kept; start again to resume.")
-    ],
-    jobs: Annotated[int, typer.Option(metavar="N", help="Worker processes; -1 for one a core.")] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --jobs.")
-    ] = None,
-    isolate: Annotated[bool, typer.Option("--isolate", help="Solve each run cold, for fair timings.")] = False,
-) -> None:
-    """Run instances x methods x parameters x settings, and give statistics."""
+
+@click.command()
+@click.argument("file", type=PATH, metavar="STUDY.toml")
+@click.option("-o", "--output", "folder", type=PATH, required=True, metavar="DIR", help="Where runs are kept.")
+@click.option("--jobs", default=1, metavar="N", help="Worker processes (default 1); -1 for one a core.")
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of --jobs.")
+@click.option("--isolate", is_flag=True, help="Solve each run cold, for fair timings.")
+@settings_options
+@plugin_option
+@format_option
+def study(file: Path, folder: Path, jobs: int, scheduler: str | None, isolate: bool, **shared: Any) -> None:
+    """Run many methods on many instances, with statistics.
+
+    A second start solves only what is missing or failed.
+    """
     from fmolp.cli.output import Output, finish
-    from fmolp.cli.terminal import say, working
     from fmolp.results.stored import heading
 
     output = Output(shared)
     with working(f"reading {file}"):
-        run = fmolp.run_study(file, folder, jobs=jobs, scheduler=scheduler, isolate=isolate, **shared.settings)
+        run = fmolp.run_study(file, folder, jobs=jobs, scheduler=scheduler, isolate=isolate, **output.settings)
     counts = {key: getattr(run, key) for key in ("total", "solved", "reused", "failed")}
     if output.suffix == ".json":
         output.show_other(heading("study-run") | counts, [])
     else:
         output.show(run.study)
-    unsolved = [
-        (case, row) for case in run.study.cases for row in case.results if row.status not in ("optimal", "skipped")
-    ]
-    for case, row in unsolved[:10]:
+    rows = [(case, row) for case in run.study.cases for row in case.results]
+    for case, row in [pair for pair in rows if pair[1].status not in ("optimal", "skipped")][:_MOST_COMPLAINTS]:
         say(row.status, f"{run.study.case_name(case)}, {row.method}: {'; '.join(row.notes)}")
     say("study", f"{', '.join(f'{count} {key}' for key, count in counts.items())}; see {folder / 'results.csv'}")
     finish(run.ok)
 
 
-@with_groups("output")
-def report(
-    shared: Shared,
-    results: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="RESULTS",
-            help="A saved result or a study's folder; after a comparison, optionally its saved front.",
-        ),
-    ],
-) -> None:
-    """Render saved results, without solving."""
+@click.command()
+@click.argument("results", type=PATH)
+@click.argument("front", type=PATH, required=False)
+@output_options
+def report(results: Path, front: Path | None, **shared: Any) -> None:
+    """Render saved results, without solving.
+
+    RESULTS is a saved JSON result or a study's folder. FRONT is a saved front, to draw under a comparison.
+    """
     from fmolp.cli.output import Output
 
-    output = Output(shared)
-    result, *more = map(fmolp.read_result, results)
-    for other in more:
-        if len(more) > 1 or not (isinstance(result, fmolp.Comparison) and isinstance(other, fmolp.Front)):
+    output, result = Output(shared), fmolp.read_result(results)
+    if front is not None:
+        points = fmolp.read_result(front)
+        if not (isinstance(result, fmolp.Comparison) and isinstance(points, fmolp.Front)):
             raise InputError("report takes one result, or a comparison and then its front")
-        if len({(item.instance.sha256, item.settings.alpha, item.settings.defuzzify) for item in (result, other)}) > 1:
-            raise InputError(f"{results[1]}: this is not the front of the model in {results[0]}")
-        result = replace(result, front=other)
-    if output.asked or not output.files:
+        if len({(item.instance.sha256, item.settings.alpha, item.settings.defuzzify) for item in (result, points)}) > 1:
+            raise InputError(f"{front}: this is not the front of the model in {results}")
+        result = replace(result, front=points)
+    if shared["format_"] or not output.files:
         output.show(result)
     output.save(result)
 
 
-def generate(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the four CSV tables go.")],
-    seed: Annotated[int, typer.Option(metavar="N", help="One seed always gives one network.")] = 1,
-    supply: Annotated[int, typer.Option(metavar="N", help="Supply plants.")] = 6,
-    filling: Annotated[int, typer.Option(metavar="N", help="Filling plants.")] = 6,
-    centres: Annotated[int, typer.Option("--centres", "--centers", metavar="N", help="Demand centres.")] = 82,
-    periods: Annotated[int, typer.Option(metavar="N", help="Periods.")] = 6,
-    lanes: Annotated[int, typer.Option(metavar="N", help="The nearest plants that may deliver to each centre.")] = 12,
-    force: Annotated[bool, typer.Option("--force", help="Replace other tables that are already there.")] = False,
-) -> None:
+@click.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.option("--seed", default=1, metavar="N", show_default=True, help="One seed always gives one network.")
+@click.option("--supply", default=6, metavar="N", show_default=True, help="Supply plants.")
+@click.option("--filling", default=6, metavar="N", show_default=True, help="Filling plants.")
+@click.option("--centres", "--centers", default=82, metavar="N", show_default=True, help="Demand centres.")
+@click.option("--periods", default=6, metavar="N", show_default=True, help="Periods.")
+@click.option("--lanes", default=12, metavar="N", show_default=True, help="Plants that may deliver to each centre.")
+@click.option("--force", is_flag=True, help="Replace other tables that are already there.")
+def generate(folder: Path, force: bool, **sizes: int) -> None:
     """Write a synthetic LPG network as tables."""
-    from fmolp.cli.terminal import say, working
     from fmolp.results.export import write_tables
     from fmolp.results.synthetic import synthetic_network
 
     with working("generating"):
-        network = synthetic_network(
-            seed=seed, supply=supply, filling=filling, centres=centres, periods=periods, lanes=lanes
-        )
-        write_tables(network, folder, overwrite=force)
+        write_tables(synthetic_network(**sizes), folder, overwrite=force)
     say("wrote", f"a synthetic network in {folder}")
 
 
-@with_groups("settings", "plugins")
-def export(
-    shared: Shared,
-    instance: InstanceArgument,
-    files: Annotated[
-        list[Path],
-        typer.Option(
-            "-o", "--output", metavar="FILE", help=".toml .json .mop .xlsx; with -m, .lp or .mps. Repeatable."
-        ),
-    ],
-    method: Annotated[
-        str | None, typer.Option("-m", "--method", metavar="METHOD", help="Write this method's equivalent LP.")
-    ] = None,
-) -> None:
+@click.command(short_help="Write an instance in another format, or a method's LP.")
+@instance_argument
+@click.option(
+    "-o",
+    "--output",
+    "files",
+    type=PATH,
+    multiple=True,
+    required=True,
+    metavar="FILE",
+    help=".toml .json .mop .xlsx; with -m, .lp or .mps. Repeatable.",
+)
+@click.option("-m", "--method", metavar="METHOD", help="Write this method's equivalent LP, a file for each stage.")
+@settings_options
+@plugin_option
+def export(instance: str, files: tuple[Path, ...], method: str | None, **settings: Any) -> None:
     """Write an instance in another format, or a method's equivalent LP."""
-    from fmolp.cli.terminal import say, working
-
     with working(f"reading {instance}"):
         loaded = fmolp.load(instance)
-        written = [path for file in files for path in fmolp.export(loaded, file, method, **shared.settings)]
+        written = [path for file in files for path in fmolp.export(loaded, file, method, **settings)]
     for path in written:
         say("wrote", path)

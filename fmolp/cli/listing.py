@@ -5,15 +5,18 @@ import types
 import typing
 from typing import Annotated, Any, Literal
 
-import typer
+import click
 
-from fmolp.cli.options import Shared, with_groups
+from fmolp.cli.options import format_option, plugin_option
 from fmolp.errors import unknown
 
 
-@with_groups("plugins", "stdout")
-def list_(shared: Shared, what: Annotated[str, typer.Argument(metavar="methods|instances|solvers")]) -> None:
-    """List the methods, the bundled instances or the solvers."""
+@click.command("list")
+@click.argument("what", metavar="methods|instances|solvers")
+@plugin_option
+@format_option
+def list_(what: str, **shared: Any) -> None:
+    """List the methods, bundled instances or solvers."""
     from fmolp.cli.output import Output
     from fmolp.report.grid import Grid, printable, text_column
     from fmolp.results.stored import heading

@@ -1,12 +1,13 @@
 """The `fmolp` command, and its exit statuses."""
 
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
-import typer
+import click
 
 import fmolp
 from fmolp.cli import checking, filing, listing, solving
@@ -15,47 +16,40 @@ from fmolp.errors import InputError
 
 INTERRUPTED = 130
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(fmolp.__version__, message="fmolp %(version)s")
+def app() -> None:
+    """Compare methods for fuzzy multi-objective linear programming.
+
+    Try: fmolp compare lpg
+    """
+
+
 for command in (
-    *(solving.compare, solving.solve, solving.front, checking.check, checking.audit),
-    *(filing.study, filing.report, filing.generate, filing.export, checking.conform),
+    *(solving.compare, solving.solve, solving.front, checking.check, checking.audit, checking.conform),
+    *(filing.study, filing.report, filing.generate, filing.export, listing.list_),
 ):
-    app.command()(command)
-app.command("list")(listing.list_)
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"fmolp {fmolp.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Compare methods for fuzzy multi-objective linear programming. Try: fmolp compare lpg"""
+    app.add_command(command)
 
 
 def run(arguments: Sequence[str]) -> int:
     try:
         with plain_warnings():
-            app(list(arguments), prog_name="fmolp")
+            app.main(list(arguments), prog_name="fmolp", standalone_mode=False)
     except SystemExit as ending:
-        status = ending.code if isinstance(ending.code, int) else 1
-        if status == INTERRUPTED:
-            say("stopped", "interrupted")
-        return status
+        return ending.code if isinstance(ending.code, int) else 1
+    except click.Abort:
+        say("stopped", "interrupted")
+        return INTERRUPTED
+    except click.ClickException as error:
+        error.show()
+        return 2
     except InputError as error:
         say("error", error)
+        return 2
+    except OSError as error:
+        say("error", f"{error.filename or 'standard output'}: {error.strerror}")
         return 2
     except MemoryError:
         say("error", "there is not enough memory for this instance")
@@ -64,6 +58,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    # A short command would spend much of its time starting idle BLAS threads, and looking for garbage.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # Files and pipes get UTF-8 everywhere; a terminal that cannot show a letter shows its code instead.
         if isinstance(stream, io.TextIOWrapper):
@@ -78,4 +75,5 @@ def main() -> NoReturn:
     if status == INTERRUPTED:
         sys.stderr.flush()
         os._exit(status)  # a solver thread may take a while yet to notice
+    gc.freeze()
     sys.exit(status)

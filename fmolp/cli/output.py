@@ -1,4 +1,4 @@
-"""From a command's output options to standard output and files."""
+"""From a command's shared options to its settings, standard output and files."""
 
 import re
 import sys
@@ -6,11 +6,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import typer
-
-from fmolp.cli.options import Shared
 from fmolp.cli.terminal import working
 from fmolp.errors import InputError, unknown
+from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.report.grid import Grid, Options
 from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
 from fmolp.results.solving import Interrupted
@@ -20,13 +18,13 @@ from fmolp.results.stored import dumps
 class Output:
     """Made before any solving, so that a slip in these options costs no time."""
 
-    def __init__(self, shared: Shared) -> None:
-        values = shared.values
-        self.asked = values["format_"] is not None
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.settings = {name: values[name] for name in SETTING_NAMES if name in values}
+        Settings.of(self.settings)
         if (name := values["format_"] or "table") not in FORMATS:
             raise unknown("format", name, FORMATS)
         self.suffix = FORMATS[name]
-        self.files: list[Path] = values.get("files") or []
+        self.files: list[Path] = list(values.get("files", ()))
         self.draws = bool({suffix_for(path) for path in self.files} & {*FIGURES, ".html"})
         labels = {}
         for text in values.get("rename") or []:
@@ -72,4 +70,4 @@ class Output:
 
 def finish(ok: bool) -> None:
     if not ok:
-        raise typer.Exit(1)
+        sys.exit(1)

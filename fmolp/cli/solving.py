@@ -1,77 +1,69 @@
 """The commands that solve one instance."""
 
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import fmolp
-from fmolp.cli.options import InstanceArgument, Ranges, Shared, with_groups
+from fmolp.cli.options import instance_argument, output_options, plugin_option, ranges_option, settings_options
 
 
-@with_groups("settings", "plugins", "output")
-def compare(
-    shared: Shared,
-    instance: InstanceArgument,
-    method: Annotated[
-        list[str] | None,
-        typer.Option("-m", "--method", metavar="METHOD", help="name, name[key=value, ...] or all. Repeatable."),
-    ] = None,
-    ranges: Ranges = False,
-    front: Annotated[
-        bool, typer.Option("--front", help="Keep the Pareto front with the results, for figures.")
-    ] = False,
-) -> None:
-    """Compare methods on one instance; by default, the rows of the paper's Table 3."""
+@click.command(short_help="Compare methods on one instance.")
+@instance_argument
+@click.option("-m", "--method", multiple=True, metavar="METHOD", help="name, name[key=value, ...] or all. Repeatable.")
+@ranges_option
+@click.option("--front", is_flag=True, help="Keep the Pareto front with the results, for figures.")
+@settings_options
+@plugin_option
+@output_options
+def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, **shared: Any) -> None:
+    """Compare methods on one instance; by default, the rows of the paper's Table 3.
+
+    INSTANCE is a bundled name, a file, or a folder of network tables.
+    """
     from fmolp.cli.output import Output
 
     output = Output(shared)
 
     def run() -> fmolp.Comparison:
-        # An LP's front costs little beside its figure. An integer one may cost a lot, so it has to be asked for.
         loaded = fmolp.load(instance) if output.draws else None
-        drawn = front or (
-            loaded is not None
-            and len(loaded.objectives) == 2
-            and not loaded.variables.integer.any()
-            and not loaded.rows.soft
-        )
-        return fmolp.compare(loaded or instance, method or None, ranges=ranges, front=drawn, **shared.settings)
+        # An LP's front costs little beside its figure. An integer one may cost a lot, so it has to be asked for.
+        cheap = loaded is not None and len(loaded.objectives) == 2 and not loaded.variables.integer.any()
+        drawn = front or (cheap and loaded is not None and not loaded.rows.soft)
+        return fmolp.compare(loaded or instance, method or None, ranges=ranges, front=drawn, **output.settings)
 
     output.deliver(f"reading {instance}", run)
 
 
-@with_groups("settings", "plugins", "output")
-def solve(
-    shared: Shared,
-    instance: InstanceArgument,
-    method: Annotated[
-        str, typer.Option("-m", "--method", metavar="METHOD", help="name or name[key=value, ...].")
-    ] = "piecewise",
-    ranges: Ranges = False,
-) -> None:
-    """Give one method's plan."""
+@click.command()
+@instance_argument
+@click.option("-m", "--method", default="piecewise", metavar="METHOD", help="name or name[key=value, ...].")
+@ranges_option
+@settings_options
+@plugin_option
+@output_options
+def solve(instance: str, method: str, ranges: bool, **shared: Any) -> None:
+    """Give one method's plan; by default, that of piecewise."""
     from fmolp.cli.output import Output
     from fmolp.results.comparison import comparison_of
 
-    Output(shared).deliver(
-        f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method, ranges=ranges, **shared.settings))
+    output = Output(shared)
+    output.deliver(
+        f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method, ranges=ranges, **output.settings))
     )
 
 
-@with_groups("settings", "output")
-def front(
-    shared: Shared,
-    instance: InstanceArgument,
-    tolerance: Annotated[
-        float, typer.Option(metavar="T", help="Keep only enough vertices to be within this share of the range.")
-    ] = 0.0,
-    points: Annotated[
-        int, typer.Option(metavar="N", help="The size of a sample, where the front cannot be listed.")
-    ] = 50,
-) -> None:
+@click.command()
+@instance_argument
+@click.option("--tolerance", default=0.0, metavar="T", help="Just the vertices needed for this share of the range.")
+@click.option("--points", default=50, metavar="N", help="The size of a sample, where the front cannot be listed.")
+@settings_options
+@output_options
+def front(instance: str, tolerance: float, points: int, **shared: Any) -> None:
     """Give the Pareto front."""
     from fmolp.cli.output import Output
 
-    Output(shared).deliver(
-        f"reading {instance}", lambda: fmolp.front(instance, tolerance=tolerance, points=points, **shared.settings)
+    output = Output(shared)
+    output.deliver(
+        f"reading {instance}", lambda: fmolp.front(instance, tolerance=tolerance, points=points, **output.settings)
     )

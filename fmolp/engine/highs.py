@@ -70,7 +70,7 @@ class HighsModel:
         self._problem, self._budget = problem, budget
         self._is_mip = bool(problem.integer.any())
         self._lower, self._upper = problem.lower, problem.upper
-        self._highs = highspy.Highs()
+        self._highs = highspy._core._Highs()  # the bare class: the modelling layer over it is slow to make
         self._set({**_OPTIONS, **(options or {})})
         matrix, width = problem.matrix, problem.width
         status = self._highs.passModel(

@@ -46,6 +46,10 @@ class Problem:
         return abs(self.matrix)
 
     @cached_property
+    def transposed_magnitudes(self) -> Matrix:
+        return self.magnitudes.T
+
+    @cached_property
     def row_sizes(self) -> Floats:
         sizes = np.zeros(self.matrix.shape[0])
         np.maximum.at(sizes, self.matrix.indices, abs(self.matrix.data))
@@ -105,17 +109,20 @@ def binding(
     """
     assert answer.x is not None and answer.duals is not None
     prices = problem.prices(cost, answer.duals)
-    sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
+    sizes = abs(cost) + problem.transposed_magnitudes @ abs(answer.duals)
     largest = sizes.max(initial=0)
     real = abs(prices) > ZERO_PRICE + 1e-13 * largest
     if precision > 1e-12:
         real[: problem.width] &= abs(prices[: problem.width]) > 10 * precision * sizes
-    values = problem.slots(answer.x)
-    reach = np.concatenate([abs(answer.x), problem.magnitudes @ abs(answer.x)])
-    held = abs(values - np.where(prices > 0, lower, upper)) <= _AT_BOUND + max(1e-9, 10 * precision) * reach
-    if (real & ~held & (lower < upper) & (abs(prices) > _WRONG_PRICE * largest)).any():
-        raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
-    real &= held & (lower < upper)
+    real &= lower < upper
+    # Nearly every priced slot sits exactly on its bound, so only the rest are measured against their size.
+    gaps = abs(problem.slots(answer.x) - np.where(prices > 0, lower, upper))
+    if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
+        reach = np.concatenate([abs(answer.x), problem.magnitudes @ abs(answer.x)])[off]
+        off = off[gaps[off] > _AT_BOUND + max(1e-9, 10 * precision) * reach]
+        if (abs(prices[off]) > _WRONG_PRICE * largest).any():
+            raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
+        real[off] = False
     return real & (prices > 0), real & (prices < 0)
 
 

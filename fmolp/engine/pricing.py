@@ -21,7 +21,7 @@ from fmolp.model.arrays import Floats, Indices, Mask
 # iterations a row, HiGHS's defaults take over.
 _QUICK_ITERATIONS = 3
 _MOST_ROUNDS = 30
-_SPARE_COLUMNS = 200
+_SPARE_COLUMNS = 50
 _OFF_BOUND = 1e-9
 
 
@@ -57,6 +57,7 @@ class Vertex:
 class Pricer:
     def __init__(self, space: Space, budget: Budget) -> None:
         self._space, self._problem, self._budget = space, space.problem, budget
+        self._costs = space.outcomes.T
 
     def solve(self, weights: Floats, pins: int = 0, near: Sequence[tuple[float, Vertex]] = ()) -> Vertex | Point | None:
         """The optimum, a ray where there is none, or None where the face is empty.
@@ -65,7 +66,7 @@ class Pricer:
         make `weights`.
         """
         problem = self._problem
-        cost = self._space.outcomes.T @ weights
+        cost = self._costs @ weights
         factor = cost_factor(cost)
         cost *= factor
         lower, upper = pinned(problem, pins)
@@ -90,7 +91,7 @@ class Pricer:
         return self._point(ray, is_ray=True)
 
     def _point(self, x: Floats, is_ray: bool = False) -> Point:
-        problem, columns = self._problem, np.flatnonzero(x)
+        problem, columns = self._problem, np.flatnonzero(x != 0)
         values = problem.slots(x)
         margin = _OFF_BOUND * (1 + abs(values))
         if is_ray:
@@ -134,7 +135,7 @@ class Pricer:
         for _, vertex in near:
             uses[vertex.basis] += 1
         chosen = uses[:width] > 0
-        spare = int((chosen & (uses[:width] < len(near))).sum()) // 2 + _SPARE_COLUMNS
+        spare = int((chosen & (uses[:width] < len(near))).sum()) // 2 + _SPARE_COLUMNS + width // 400
         if spare >= width:
             return np.ones(width, bool)
         prices = abs(cost - self._problem.transposed @ sum(share * vertex.duals for share, vertex in near))
@@ -173,7 +174,6 @@ class Pricer:
             if answer.x is None:
                 return answer, basic
             x[kept], duals[rows], basic[slots] = answer.x, answer.duals, model.basic()
-        remainder = np.zeros(width)
-        remainder[columns] = cost[columns] - part.T @ duals
+        remainder = cost - np.bincount(owner, part.data * duals[part.indices], width)
         duals[part.indices[settling]] = remainder[owner[settling]] / part.data[settling]
         return Answer("optimal", x, duals), basic

@@ -19,8 +19,8 @@ from fmolp.model.settings import Settings
 _T = TypeVar("_T")
 
 # The rule for `auto`, as measured in docs/performance.md.
-_DECOMPOSE_FROM_VARIABLES = 2_000
-_DECOMPOSE_UP_TO_OUTCOMES = 4
+_DECOMPOSE_FROM_VARIABLES = 1_000
+_DECOMPOSE_UP_TO_OUTCOMES = 8
 # Beyond this, column generation needs more rounds than it can ever repay.
 _MOST_OUTCOMES = 60
 

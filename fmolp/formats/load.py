@@ -4,16 +4,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from importlib import resources
+from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest
 from fmolp.formats import network_files
 from fmolp.formats.files import stem_of, suffix_of
-from fmolp.formats.lp import read_lp
-from fmolp.formats.mps import read_mps
-from fmolp.formats.vlp import read_vlp
 from fmolp.formats.workbook import WORKBOOKS
 from fmolp.model.instance import Instance
 from fmolp.network.build import build
@@ -21,7 +18,7 @@ from fmolp.network.build import build
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 
 _DOCUMENTS = (".toml", ".json")
-_SOLVER_FILES = {".mps": read_mps, ".mop": read_mps, ".lp": read_lp, ".vlp": read_vlp}
+_SOLVER_FILES = {".mps": "mps", ".mop": "mps", ".lp": "lp", ".vlp": "vlp"}
 
 
 def bundled() -> dict[str, Path]:
@@ -71,7 +68,8 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
             raise InputError(f"{path} is its own model")
         return read_instance_document(path, partial(_read, parents=(*parents, path.resolve())))
     if suffix in _SOLVER_FILES:
-        return _SOLVER_FILES[suffix](path)
+        instance: Instance = import_module(f"fmolp.formats.{_SOLVER_FILES[suffix]}").read(path)
+        return instance
     if suffix in WORKBOOKS:
         network = network_files.read_workbook(path)
         with at(path):

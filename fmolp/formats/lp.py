@@ -38,7 +38,7 @@ class _Token(NamedTuple):
     line: int
 
 
-def read_lp(path: Path) -> Instance:
+def read(path: Path) -> Instance:
     text = read_text(path)
     with at(path):
         reader = _Reader(_tokens(text))

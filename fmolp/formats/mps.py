@@ -37,7 +37,7 @@ _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", *_WITHOUT_VALUE)
 
 
-def read_mps(path: Path) -> Instance:
+def read(path: Path) -> Instance:
     text = read_text(path)
     free, fixed = _Reader(str.split), _Reader(_fixed_fields)
     with at(path):

@@ -19,7 +19,7 @@ _FIGURES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 _CONE = "an ordering cone, under which this is no Pareto problem"
 
 
-def read_vlp(path: Path) -> Instance:
+def read(path: Path) -> Instance:
     text = read_text(path)
     with at(path):
         reader, count = None, 0
