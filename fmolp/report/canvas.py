@@ -19,7 +19,7 @@ from fmolp.report.grid import figure_style, printable, spelled
 COLUMN = 3.4
 """Inches."""
 
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "font.size": 7,
@@ -57,7 +57,7 @@ class Drawing:
         with matplotlib.rc_context(), warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always")
             matplotlib.rcdefaults()
-            matplotlib.rcParams.update(_STYLE)
+            matplotlib.rcParams.update(STYLE)
             self.draw().savefig(buffer, format=suffix[1:], dpi=300, metadata=undated)
         if suffix != ".svg" and any("missing from" in str(warning.message) for warning in raised):
             warn("the figure's font lacks some characters of the names; SVG keeps them as text")
@@ -109,7 +109,7 @@ def canvas(
     return figure, axes
 
 
-def label_axis(axis: Any, name: str, unit: str = "", ticks: int = 4) -> None:
+def label_axis(axis: Any, name: str, unit: str = "", ticks: int = 5) -> None:
     """Whole figures on the ticks, with any power of a thousand named in the label and never as an offset."""
     axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
     largest = max(map(abs, axis.get_view_interval()))

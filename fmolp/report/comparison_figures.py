@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fmolp.model.membership import Membership
@@ -14,6 +15,7 @@ from fmolp.report.grid import Options, figure_style, spelled
 from fmolp.results.comparison import Comparison, Front
 
 _MOST_PANELS = 8
+_CROWDED = 0.1
 _GREY = "0.45"
 
 
@@ -101,7 +103,10 @@ def _parallel(result: Comparison | Front, plans: Plans) -> Figure:
     styles = [figure_style(ends, significant=4) for ends in zip(worst, best, strict=True)]
     axes.set_yticks(
         levels,
-        [f"{folded(item.name, 14)}\n{spelled(end, s)}" for item, end, s in zip(objectives, worst, styles, strict=True)],
+        [
+            f"{folded(item.name, 14)}:  {spelled(end, s)}"
+            for item, end, s in zip(objectives, worst, styles, strict=True)
+        ],
     )
     right = axes.secondary_yaxis("right")
     right.set_yticks(levels, [spelled(end, s) for end, s in zip(best, styles, strict=True)])
@@ -116,17 +121,39 @@ def _memberships(result: Comparison | Front, plans: Plans) -> Figure:
     shown = [(index, objective) for index, objective in enumerate(result.objectives) if objective.membership]
     note = f"The first {_MOST_PANELS} of {len(shown)} memberships. " if len(shown) > _MOST_PANELS else ""
     shown = shown[:_MOST_PANELS]
-    figure, panels = canvas(1.25 * len(shown) + 0.2, _key(plans), note + result.instance.description, rows=len(shown))
+    figure, panels = canvas(1.5 * len(shown) + 0.2, _key(plans), note + result.instance.description, rows=len(shown))
     for axes, (column, objective) in zip(panels, shown, strict=True):
         table = Membership(objective.membership or [])
         values = [*(value for value, _ in table.points), *(plan[column] for _, plan in plans)]
         margin = 0.06 * np.ptp(values)
         curve = [min(values) - margin, *(value for value, _ in table.points), max(values) + margin]
-        axes.plot(
-            curve, [table(value) for value in curve], color=_GREY, marker=".", markersize=3, markevery=slice(1, -1)
-        )
-        for index, (_, plan) in enumerate(plans):
-            axes.plot(plan[column], table(plan[column]), **style(index))
+        figures = [plan[column] for _, plan in plans]
+        _mark(axes, table, curve, figures)
+        if 0 < np.ptp(figures) < _CROWDED * np.ptp(curve):
+            _magnify(axes, table, curve, figures)
         axes.set(xlim=(curve[0], curve[-1]), ylim=(-0.05, 1.1), yticks=[0, 0.5, 1], ylabel="membership")
-        label_axis(axes.xaxis, objective.name, objective.unit, ticks=5)
+        label_axis(axes.xaxis, objective.name, objective.unit, ticks=6)
     return figure
+
+
+def _mark(axes: Axes, table: Membership, curve: list[float], figures: list[float]) -> None:
+    axes.plot(curve, [table(value) for value in curve], color=_GREY, marker=".", markersize=3, markevery=slice(1, -1))
+    for index, value in enumerate(figures):
+        axes.plot(value, table(value), **style(index))
+
+
+def _magnify(axes: Axes, table: Membership, curve: list[float], figures: list[float]) -> None:
+    """Plans that crowd one spot are shown again, larger, in a corner that the curve leaves free."""
+    height = table((curve[0] + curve[-1]) / 2)
+    if 0.3 < height < 0.7 and len(table.points) > 2:
+        return
+    below = height > 0.4
+    inset = axes.inset_axes((0.13 if below == (table.sense == "min") else 0.66, 0.2 if below else 0.66, 0.3, 0.3))
+    low, high = min(figures) - 0.2 * np.ptp(figures), max(figures) + 0.2 * np.ptp(figures)
+    _mark(inset, table, [low, *(value for value in curve if low < value < high), high], figures)
+    inset.margins(x=0, y=0.15)
+    inset.spines[:].set_visible(True)
+    label_axis(inset.xaxis, "", ticks=3)
+    label_axis(inset.yaxis, "", ticks=2)
+    inset.set(xlabel="", ylabel="")
+    inset.tick_params(labelsize=5.5, length=1.5, pad=1)

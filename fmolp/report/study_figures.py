@@ -75,6 +75,9 @@ def _profile(study: Study, options: Options) -> Figure:
         times = [max(row.seconds, _SHORTEST_TIME) if row.status == "optimal" else math.inf for row in case.results]
         for method, time in zip(keys, times, strict=True):
             ratios.setdefault(options.method(method), []).append(time / min(times) if time < math.inf else time)
+    # A profile compares only over one set of problems, so methods that some instances lack are left out.
+    most = max(map(len, ratios.values()))
+    ratios = {name: found for name, found in ratios.items() if len(found) == most}
     end = 1.3 * max([1.6, *(ratio for found in ratios.values() for ratio in found if ratio < math.inf)])
     steps = {}
     for name, found in ratios.items():

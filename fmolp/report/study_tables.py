@@ -18,7 +18,11 @@ SIGNIFICANT = 0.05
 
 def about(study: Study) -> list[Note]:
     names = {case.instance.name: None for case in study.cases if "synthetic" in case.instance.description.lower()}
-    return [Note(f"Synthetic data: {listed(list(names), most=3)}.")] if names else []
+    notes = [Note(f"Synthetic data: {listed(list(names), most=3)}.")] if names else []
+    typed = {result.method for case in study.cases for result in case.results}
+    if any(summary.method not in typed for summary in study.statistics.methods):
+        notes.insert(0, Note("A number in brackets is an objective's position in its instance."))
+    return notes
 
 
 def timing(study: Study) -> str:
@@ -33,7 +37,6 @@ def p_value(p: float) -> str:
 
 def summary_table(study: Study, options: Options) -> Grid:
     methods, style = study.statistics.methods, level_style(options.digits)
-    most = max(method.solved for method in methods)
     columns = [
         text_column("method", "Method", [options.method(method.method) for method in methods]),
         replace(
@@ -42,7 +45,10 @@ def summary_table(study: Study, options: Options) -> Grid:
     ]
     for metric, sense in METRICS.items():
         # A mean over fewer runs is not comparable, so it cannot be the best.
-        full = number_column(metric, "", [m.means[metric] if m.solved == most else None for m in methods], style, sense)
+        most = max(method.counts.get(metric, 0) for method in methods)
+        full = number_column(
+            metric, "", [m.means[metric] if m.counts.get(metric) == most else None for m in methods], style, sense
+        )
         column = number_column(metric, METRIC_NAMES[metric], [method.means[metric] for method in methods], style)
         columns.append(
             replace(column, cells=[replace(a, best=b.best) for a, b in zip(column.cells, full.cells, strict=True)])

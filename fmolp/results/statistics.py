@@ -25,6 +25,8 @@ class MethodSummary:
     runs: int
     solved: int
     means: dict[str, float | None]
+    counts: dict[str, int]
+    """The runs behind each mean."""
     seconds: float
     """The shifted geometric mean."""
 
@@ -115,6 +117,7 @@ def statistics_of(cases: Sequence[Comparison]) -> Statistics:
                 runs=len(own),
                 solved=sum(result.status == "optimal" for result, _ in own),
                 means={metric: sum(values) / len(values) if values else None for metric, values in known.items()},
+                counts={metric: len(values) for metric, values in known.items()},
                 seconds=max(
                     0.0, float(np.exp(np.mean([math.log(r.seconds + TIME_SHIFT) for r, _ in own]))) - TIME_SHIFT
                 ),

@@ -1,0 +1,42 @@
+"""Rebuilds this folder: the baselines, the paper's Table 3, `lpg`, and one study of every method."""
+
+import tempfile
+from pathlib import Path
+
+import fmolp
+from fmolp.formats.load import bundled
+
+HERE = Path(__file__).parent
+
+# Each rendered file, with the saved result that it comes from and its options.
+RENDERED = {
+    "table3/comparison.md": ("table3/results.json", {"table": "all"}),
+    "table3/comparison.tex": ("table3/results.json", {}),
+    "table3/report.html": ("table3/results.json", {}),
+    "lpg/comparison.md": ("lpg/results.json", {"table": "all"}),
+    "lpg/comparison.tex": ("lpg/results.json", {}),
+    "lpg/report.html": ("lpg/results.json", {}),
+    "lpg/front.svg": ("lpg/results.json", {"figure": "front"}),
+    "lpg/memberships.svg": ("lpg/results.json", {"figure": "memberships"}),
+    "study/summary.md": ("study/study.json", {"table": "summary,ranks,wins,significance"}),
+    "study/summary.tex": ("study/study.json", {}),
+    "study/results.csv": ("study/study.json", {}),
+    "study/ranks.svg": ("study/study.json", {"figure": "ranks"}),
+    "study/profile.svg": ("study/study.json", {"figure": "profile"}),
+}
+
+
+def main() -> None:
+    for name in bundled():
+        fmolp.save(fmolp.compare(name, "all"), HERE / "baselines" / f"{name}.json")
+    for name in ("table3", "lpg"):
+        fmolp.save(fmolp.compare(name, ranges=True, front=True), HERE / name / "results.json")
+    fmolp.save(fmolp.solve("lpg"), HERE / "lpg" / "map.svg")
+    with tempfile.TemporaryDirectory() as folder:
+        fmolp.save(fmolp.run_study(HERE / "study.toml", folder, isolate=True).study, HERE / "study" / "study.json")
+    for name, (source, options) in RENDERED.items():
+        fmolp.save(fmolp.read_result(HERE / source), HERE / name, **options)
+
+
+if __name__ == "__main__":
+    main()

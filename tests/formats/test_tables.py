@@ -1,0 +1,217 @@
+"""A network's tables, as people really save them."""
+
+import csv
+import datetime
+import gzip
+import io
+import warnings
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import fmolp
+from fmolp import InputError, InputWarning
+from fmolp.formats.periods import Periods
+
+from examples import NETWORK, network_folder
+
+NAMES = {"Van": "Şanlıurfa", "S": "İzmir", "F": "NA"}
+ROWS = {
+    name: [[NAMES.get(cell, cell) for cell in row] for row in csv.reader(io.StringIO(text))]
+    for name, text in NETWORK.items()
+}
+
+
+def as_csv(rows, delimiter=",", **options):
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=delimiter, **options).writerows(rows)
+    return buffer.getvalue()
+
+
+def numbers(rows, spell):
+    """Every figure but the periods, spelled another way."""
+    return [
+        [
+            spell(float(cell)) if cell[:1].isdigit() and not title.startswith("period") else cell
+            for title, cell in zip(rows[0], row, strict=True)
+        ]
+        for row in rows
+    ]
+
+
+def periods(rows, *labels):
+    return [
+        [
+            labels[int(cell) - 1] if title.startswith("period") and cell.isdigit() else cell
+            for title, cell in zip(rows[0], row, strict=True)
+        ]
+        for row in rows
+    ]
+
+
+def german(value):
+    return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
+
+
+WAYS = {
+    "bom": lambda rows: as_csv(rows).encode("utf-8-sig"),
+    "excel unicode text": lambda rows: as_csv(rows, "\t").encode("utf-16"),
+    "turkish excel": lambda rows: as_csv(numbers(rows, german), ";").encode("cp1254"),
+    "quoted decimal commas": lambda rows: as_csv(numbers(rows, german)),
+    "english thousands": lambda rows: as_csv(numbers(rows, lambda value: f"{value:,g}")),
+    "french thousands": lambda rows: as_csv(numbers(rows, lambda value: german(value).replace(".", "\u202f")), ";"),
+    "currency": lambda rows: as_csv(numbers(rows, lambda value: f"₺{german(value)}"), ";"),
+    "exponents": lambda rows: as_csv(numbers(rows, lambda value: f"{value:E}")),
+    "three decimals": lambda rows: as_csv(numbers(rows, lambda value: f"{value:.3f}")),
+    "old mac": lambda rows: as_csv(rows, lineterminator="\r"),
+    "all quoted": lambda rows: as_csv(rows, ";", quoting=csv.QUOTE_ALL),
+    "separator line": lambda rows: "sep=;\n" + as_csv(rows, ";"),
+    "title and gaps": lambda rows: as_csv(
+        [["Plan, 2024; draft"], [], rows[0], [""] * len(rows[0]), *rows[1:], [], [" "]], ";"
+    ),
+    "extra columns": lambda rows: as_csv(
+        [["", *rows[0], "Remarks"], *([n, *row, "a, b"] for n, row in enumerate(rows[1:]))]
+    ),
+    "other order": lambda rows: as_csv([row[::-1] for row in rows]),
+    "headers": lambda rows: as_csv(
+        [[title.replace("_", " ").replace("centre", "center").title() + " (t)" for title in rows[0]], *rows[1:]]
+    ),
+    "turkish capitals": lambda rows: as_csv([[title.replace("i", "İ").upper() for title in rows[0]], *rows[1:]]),
+    "stray spaces": lambda rows: as_csv([[f" {cell}\xa0" for cell in row] for row in rows]),
+    "short rows": lambda rows: "".join(",".join(row).rstrip(",") + "\n" for row in rows),
+    "month names": lambda rows: as_csv(periods(rows, "Aralık", "Ocak")),
+    "dates": lambda rows: as_csv(periods(rows, "01.12.2023", "01.01.2024"), ";"),
+    "months and years": lambda rows: as_csv(periods(rows, "Dec 2023", "Jan 2024")),
+    "gzipped": lambda rows: gzip.compress(as_csv(rows).encode()),
+}
+
+
+@pytest.fixture
+def clean(tmp_path):
+    return fmolp.load(network_folder(tmp_path / "clean")).sha256
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_way_of_saving_gives_the_clean_model(tmp_path, clean, way):
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        instance = fmolp.load(
+            network_folder(tmp_path / "saved", **{name: WAYS[way](rows) for name, rows in ROWS.items()})
+        )
+    assert instance.sha256 == clean and instance.structure.network.places == ("İzmir", "NA", "Şanlıurfa")
+    assert bool(raised) == (way == "turkish excel")
+
+
+def test_windows_1252(tmp_path):
+    tables = {name: text.replace("Van", "Žilina Straße").encode("cp1252") for name, text in NETWORK.items()}
+    with pytest.warns(InputWarning, match="Windows-1252"):
+        assert fmolp.load(network_folder(tmp_path, **tables)).structure.network.centres == ("Žilina Straße",)
+
+
+@pytest.mark.parametrize(
+    "ordered",
+    [
+        ["2", "9", "10"],
+        ["Nov", "Dec", "Jan", "Feb"],
+        ["Februar", "März", "April"],
+        ["Jan", "Mar", "Oct"],
+        ["2023-12-01", "2024-01-01", "2024-02-01"],
+        ["12/1/2023", "1/1/2024", "2/1/2024"],
+        ["31/12/23", "31/01/24", "29/02/24"],
+        ["12.2023", "01.2024", "02.2024"],
+        ["Dec-23", "Jan-24", "Feb-24"],
+        ["2023-12", "2024-01", "2024-02"],
+    ],
+)
+def test_periods_are_ordered_as_what_they_are(ordered):
+    assert list(Periods(ordered[::-1]).labels) == list(Periods(sorted(ordered)).labels) == ordered
+
+
+def test_other_periods_keep_their_order_and_lists_are_read():
+    assert Periods(["winter", "spring", "autumn"]).labels == ("winter", "spring", "autumn")
+    assert [Periods(list("123456")).among(text) for text in ("1 3", "1,3", "01; 3", "2-4 6")] == [[0, 2]] * 3 + [
+        [1, 2, 3, 5]
+    ]
+    assert Periods(["Jan 2024", "Feb 2024", "Mar 2024"]).among("Jan 2024 March 2024") == [0, 2]
+    with pytest.raises(InputError, match="day/month or month/day"):
+        Periods(["01/02/2024", "02/01/2024"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lanes": ("S,Van", "S,Vann")}, "lanes.csv, line 3, column to: unknown place 'Vann'; did you mean 'Van'?"),
+        ({"lanes": ("F,Van,10,1,1", "S,Van,10,1,1")}, "lanes.csv, line 4: a duplicate row: line 3 has the same lane"),
+        ({"lanes": ("S,F", "F,S")}, "F is a filling plant, which sends no tankers"),
+        ({"lanes": ("1,1\n", "1,7\n")}, "line 4, column periods: unknown period '7'"),
+        ({"lanes": ("periods", "period")}, "no column 'periods'; is 'period' meant to be it?"),
+        ({"lanes": ("S,Van", '"S,Van')}, "lanes.csv, line 3: a quotation mark is not closed"),
+        ({"lanes": None}, "there is no CSV file named lanes"),
+        ({"demand": ("40,50", "60,50")}, "demand.csv, line 2: low (60) is above likely (50)"),
+        ({"demand": ("40,50", "NaN,50")}, "line 2, column low: 'NaN' is not a finite number"),
+        ({"demand": ("40,50", "40,5,50")}, "more cells than the header has columns"),
+        ({"demand": ("Van,2", "Van,01")}, "line 3: a duplicate row"),
+        ({"demand": NETWORK["demand"] + "Muş,1,1,1,1\n"}, "no row for Muş in period 2"),
+        (
+            {"demand": "centre;period;demand\nVan;1;1.250\nVan;2;20\n"},
+            "line 2, column demand: 1.250 could mean 1.25 or 1250",
+        ),
+        ({"demand": "centre,period,demand\nVan,1,1.250\nVan,2,20\n"}, "write it as 1250 or as 1.2500"),
+        ({"demand": 'centre,period,demand\nVan,1,"1,250"\nVan,2,20\n'}, "1,250 could mean"),
+        ({"demand": ""}, "demand.csv: the table is empty"),
+        ({"plants": ("supply,10", "supply,")}, "line 2, column purchase_cost: the cell is blank"),
+        ({"plants": (",30,", ",-30,")}, "cannot be negative"),
+        ({"plants": ("filling", "filing")}, "did you mean 'filling'"),
+        ({"plants": ("F,filling", "Van,filling")}, "Van is also a centre"),
+        (
+            {"memberships": ("1250,0.5", "1270,0.5")},
+            "memberships.csv, cost (from line 2): the membership is not monotone",
+        ),
+        ({"memberships": "objective,value,membership\ncost,1,0\ncost,2,1\n"}, "runs against its objective"),
+    ],
+)
+def test_bad_tables_get_one_message(cli, tmp_path, changes, message):
+    outcome = cli("compare", network_folder(tmp_path / "net", **changes))
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1) and message in outcome.err
+
+
+@pytest.mark.parametrize(("other", "expected"), [("20,5", 1250), ("20.5", 1.25), ("1.000.000", 1250)])
+def test_another_cell_settles_an_ambiguous_one(tmp_path, other, expected):
+    folder = network_folder(tmp_path, demand=f"centre;period;demand\nVan;1;1.250\nVan;2;{other}\n")
+    assert fmolp.load(folder).structure.network.demand[0, 0, 0] == expected
+
+
+def workbook(path, change=lambda book: None):
+    book = openpyxl.Workbook()
+    for name, rows in ROWS.items():
+        sheet = book.create_sheet(name.title())
+        sheet.append(["A title"])
+        for row in periods(numbers(rows, float), datetime.date(2023, 12, 1), datetime.datetime(2024, 1, 1)):
+            sheet.append([None, *(cell if cell != "" else None for cell in row)])
+    change(book)
+    book.save(path)
+    return path
+
+
+def test_a_workbook(tmp_path, clean):
+    assert fmolp.load(workbook(tmp_path / "net.xlsx")).sha256 == clean
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "cause"),
+    [
+        ("H3", "#REF!", "row 3, column tanker_capacity: '#REF!'"),
+        ("H3", "=2*50", "row 3, column tanker_capacity: 'a formula with no saved value'"),
+        ("H3", datetime.date(2024, 5, 1), "'2024-05-01' is not a finite number"),
+        ("XFD1000000", 1, "clear the far ones"),
+    ],
+)
+def test_a_cell_that_is_no_blank_is_never_read_as_no_limit(tmp_path, cell, value, cause):
+    with pytest.raises(InputError, match=cause):
+        fmolp.load(workbook(tmp_path / "net.xlsx", lambda book: book["Plants"].__setitem__(cell, value)))
+
+
+def test_dataframes(clean):
+    frames = {name: pd.read_csv(io.StringIO(text)) for name, text in NETWORK.items()}
+    assert fmolp.load({**frames, "plants": frames["plants"].set_index("plant")}).sha256 == clean

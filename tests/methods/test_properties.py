@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from scipy.optimize import linprog
+
+import fmolp
+from fmolp.engine.registry import methods
+from fmolp.results.conformance import twin
+
+from examples import ENGINES, FUZZY, problems, values
+
+
+@settings(max_examples=25)
+@given(problems(), st.sampled_from([(1e9, 0), (1e-9, 0), (1, 1e6), (-1, 0), (-1e9, 1e12)]), st.sampled_from(ENGINES))
+def test_scaling_shifting_and_flipping_change_no_membership(instance, change, engine):
+    for old, new in zip(
+        *(fmolp.compare(item, FUZZY, engine=engine) for item in (instance, twin(instance, *change))), strict=True
+    ):
+        assert (old.status, new.status) == ("optimal", "optimal") or old.status == new.status == "infeasible"
+        assert new.memberships == approx(old.memberships, abs=1e-7)
+
+
+def gain_over(instance, result):
+    """How much a plain LP can improve the sum of the objectives without worsening any."""
+    signs = np.array([objective.sign for objective in instance.objectives])
+    costs, matrix, rows = signs[:, None] * instance.costs.toarray(), instance.rows.matrix.toarray(), instance.rows
+    sides = np.r_[rows.upper, -rows.lower, signs * values(result) + 1e-10]
+    kept = np.isfinite(sides)
+    bounds = np.c_[instance.variables.lower, instance.variables.upper]
+    return (
+        signs @ values(result)
+        - linprog(costs.sum(axis=0), np.r_[matrix, -matrix, costs][kept], sides[kept], bounds=bounds).fun
+    )
+
+
+@settings(max_examples=20)
+@given(problems(tables="any"), st.sampled_from(ENGINES))
+def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
+    rows = fmolp.compare(instance, "all", engine=engine)
+    for row in rows:
+        assert row.status == "optimal" or "out of reach" in row.notes[-1]
+        if row.status == "optimal":
+            assert row.efficient and gain_over(instance, row) < 1e-6
+            # A held objective has membership 1 or 0 and nothing between, so piecewise may be bound where others are not.
+            assert row.satisfaction <= rows["piecewise"].satisfaction + 1e-7
+
+
+@settings(max_examples=25)
+@given(problems(objectives=(2, 4), soft=True), st.floats(0, 1).map(lambda gamma: round(gamma, 2)))
+def test_identities(instance, gamma):
+    upper = 0.5 + gamma / 2
+    asked = [
+        f"werners[{gamma}]",
+        f"torabi-hassini[{gamma}]",
+        "torabi-hassini[1]",
+        "piecewise",
+        "torabi-hassini[0]",
+        "additive",
+    ]
+    rows = fmolp.compare(instance, [*asked, f"selim-ozkarahan[{upper}]", f"torabi-hassini[{(2 * upper - 1) / upper}]"])
+    if rows[0].status == "optimal":
+        for first, second, factor in zip(rows[::2], rows[1::2], (1, 1, 1, upper), strict=True):
+            assert first.stages[0] == approx(factor * second.stages[0], abs=1e-8)
+            assert values(first) == approx(values(second), abs=1e-6)
+    else:
+        assert rows[3].level == 0
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in methods() if name != "epsilon-constraint"] + ["epsilon-constraint[limits={z2=200}]"]
+)
+def test_every_built_in_conforms(name):
+    verdicts = {verdict.check: verdict for verdict in fmolp.conform(name).checks}
+    assert [verdict for verdict in verdicts.values() if verdict.outcome == "fail"] == []
+    assert verdicts["both engines"].outcome == verdicts["integer variables"].outcome == "pass"
+    assert verdicts["scaled by 1e9"].outcome == ("pass" if name in [*FUZZY, "single", "verdegay"] else "skip")

@@ -1,0 +1,220 @@
+import csv
+import io
+import os
+import re
+import runpy
+import subprocess
+from pathlib import Path
+
+import docx
+import openpyxl
+import pytest
+from markdown_it import MarkdownIt
+
+import fmolp
+from fmolp import InputError
+from fmolp.engine.highs import HighsModel
+from fmolp.report.grid import figure_style, spelled
+
+from examples import HOSTILE, hostile_instance, mixes
+from outside import ROOT, program
+
+RENDERED = runpy.run_path(ROOT / "reports" / "build.py")["RENDERED"]
+TABLE3, STUDY = ROOT / "reports" / "table3" / "results.json", ROOT / "reports" / "study"
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    return fmolp.compare(hostile_instance(), ["zimmermann", "single"], ranges=True)
+
+
+@pytest.mark.parametrize("name", [name for name in RENDERED if not name.endswith(".svg")])
+def test_the_committed_tables_are_not_stale(tmp_path, name):
+    source, options = RENDERED[name]
+    fmolp.save(fmolp.read_result(ROOT / "reports" / source), tmp_path / name, **options)
+    # The bytes of a figure depend on Matplotlib's version.
+    fresh, committed = (
+        re.sub(r"base64,[^\"]*", "", (root / name).read_text(encoding="utf-8")) for root in (tmp_path, ROOT / "reports")
+    )
+    assert fresh == committed, "run `make reports`"
+
+
+@pytest.mark.parametrize("source", sorted({source for source, _ in RENDERED.values()}))
+def test_the_results_behind_them_still_hold(fmolp_check, source):
+    assert fmolp_check(ROOT / "reports" / source).changed_instances == []
+
+
+def test_report_never_solves_and_gives_the_same_bytes(cli, monkeypatch):
+    monkeypatch.setattr(HighsModel, "__init__", None)
+    suffixes = ["md", "tex", "csv", "txt", "json", "html", "svg"]
+    for stem in "ab":
+        assert cli("report", TABLE3, *(part for suffix in suffixes for part in ("-o", f"{stem}.{suffix}"))).status == 0
+    assert all(Path(f"a.{suffix}").read_bytes() == Path(f"b.{suffix}").read_bytes() for suffix in suffixes)
+
+
+def test_the_best_of_each_column_is_marked_and_footnotes_warn(cli):
+    text = cli("report", TABLE3, "--table", "comparison", "--format", "markdown").out
+    assert re.findall(r"\*\*([\d.,]+)\*\*", text) == [
+        "168,990,400",
+        "0.9494",
+        "95,471,620",
+        "168,990,400",
+        "0.9494",
+        "95,471,620",
+    ]
+    assert "do not compare" in text and "dominated plan: piecewise, single[cost] and single[distance]." in text
+
+
+def test_a_dominated_row_is_named(tmp_path):
+    fmolp.method("worst")(lambda program: program.maximize(sum(item.value for item in program.objectives)))
+    fmolp.save(fmolp.compare(mixes([(0, 1), (1, 0), (2, 2)]), ["goal", "worst"]), tmp_path / "t.md")
+    assert "Dominated by another feasible plan: worst." in (tmp_path / "t.md").read_text()
+
+
+def test_table_2_the_payoff_table_and_hannans_equations(cli):
+    def rows(name):
+        return [line.split() for line in cli("report", TABLE3, "--table", name).out.splitlines()[4:]]
+
+    assert rows("memberships")[1] == ["2", "225,000,000", "0.8", "120,000,000", "0.9"]
+    assert rows("payoff")[1] == ["min", "distance", "169,270,800", "95,471,620"]
+    assert [row[-1] for row in rows("hannan")[:4]] == ["-6.66667e-10", "-1.33333e-09", "-4.66667e-09", "1.95"]
+
+
+def test_options(cli):
+    options = [
+        "--digits",
+        2,
+        "--columns",
+        "method,L,cost",
+        "--rename",
+        "single[objective=cost]=Least cost",
+        "--caption",
+        "Ours",
+        "--label",
+        "tab:x",
+    ]
+    text = cli("report", TABLE3, "--table", "comparison", "--format", "latex", *options).out
+    assert (
+        r"\caption{Ours}\label{tab:x}" in text
+        and r"zimmermann & 0.92 & 169,001,600 \\" in text
+        and "Least cost &  & " in text
+    )
+    assert "Satisfaction" not in text and r"\documentclass" not in text
+    for bad, message in (
+        (["--columns", "cots"], "'cost'"),
+        (["--table", "payof"], "'payoff'"),
+        (["--rename", "gaol=G"], "'goal'"),
+        (["--label", "a}"], "label"),
+    ):
+        outcome = cli("report", TABLE3, *bad)
+        assert outcome.status == 2 and message in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ([143, 265.0000000001], ["143", "265"]),
+        ([160.859135, 5], ["160.8591", "5.0000"]),
+        ([1e9 + 0.25, 1e9 + 0.5], ["1,000,000,000.25", "1,000,000,000.50"]),
+        ([1.5e-9, 0], ["1.50000e-09", "0.00000e+00"]),
+        ([-1e-13, 4], ["0", "4"]),
+    ],
+)
+def test_figures_line_up_and_stay_apart(values, texts):
+    assert [spelled(value, figure_style(values)) for value in values] == texts
+
+
+def test_excel_has_numbers_as_numbers_and_names_as_text(tmp_path, hostile):
+    fmolp.save(hostile, tmp_path / "t.xlsx", table="all", labels={"zimmermann": "=A1"})
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    header, first = list(book["comparison"].values)[:2]
+    assert (
+        list(header[6:12]) == HOSTILE and first[0] == "=A1" and first[5:7] == pytest.approx((5 / 6, 11 / 6), abs=1e-12)
+    )
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+
+def test_word_has_real_tables(tmp_path, hostile):
+    fmolp.save(hostile, tmp_path / "t.docx")
+    document = docx.Document(tmp_path / "t.docx")
+    texts = {cell.text for table in document.tables for row in table.rows for cell in row.cells}
+    assert texts >= {*HOSTILE, "0.8333"} and hostile.instance.name in document.paragraphs[0].text
+
+
+@pytest.mark.parametrize("options", [{}, {"table": "payoff"}, {"table": "all"}])
+def test_no_csv_cell_is_a_formula(tmp_path, hostile, options):
+    fmolp.save(hostile, tmp_path / "t.csv", **options)
+    cells = {cell for row in csv.reader(io.StringIO((tmp_path / "t.csv").read_text(encoding="utf-8"))) for cell in row}
+    assert {"'=1+1", "Şanlıurfa"} <= cells
+    assert all(re.fullmatch(r"[-+.\de]+", cell) for cell in cells if cell[:1] in tuple("=+-@"))
+
+
+def test_markdown_renders_names_as_written(tmp_path):
+    names = [*HOSTILE, "a|b", "*c*", "_d_", "[e](f)", "`g`", "&amp;"]
+    fmolp.save(fmolp.compare(mixes([range(len(names))], objective_names=names), "goal"), tmp_path / "t.md")
+    tokens = MarkdownIt().enable("table").parse((tmp_path / "t.md").read_text(encoding="utf-8"))
+    assert set(names) <= {token.children[0].content for token in tokens if token.children and len(token.children) == 1}
+
+
+def test_the_terminal_shows_names_and_obeys_none(cli, hostile):
+    fmolp.save(hostile, "h.json")
+    text = cli("report", "h.json", "--rename", "zimmermann=\x1b[2Jz").out
+    assert all(name in text for name in HOSTILE) and "\x1b" not in text
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, hostile, monkeypatch):
+    path = tmp_path / "t.tex"
+    path.write_text("old")
+    with pytest.raises(InputError, match="unknown table"):
+        fmolp.save(hostile, path, table="nothing")
+    monkeypatch.setattr(os, "fsync", lambda _: (_ for _ in ()).throw(OSError(28, "No space left on device")))
+    with pytest.raises(InputError, match="No space left"):
+        fmolp.save(hostile, path)
+    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def compiled(folder):
+    done = subprocess.run(
+        [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "t.tex"], cwd=folder, capture_output=True
+    )
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0 and "Overfull" not in log and "too large" not in log, log[-1500:]
+    return subprocess.check_output([program("pdftotext"), "-layout", "t.pdf", "-"], cwd=folder).decode()
+
+
+@pytest.mark.parametrize(
+    ("make", "expected"),
+    [
+        (lambda: fmolp.read_result(TABLE3), "168,990,400"),
+        (lambda: fmolp.read_result(STUDY), "Friedman"),
+        (lambda: fmolp.compare("five-objectives", "all"), "selim-ozkarahan"),
+        (lambda: fmolp.compare("ignizio", "all"), "unbounded"),
+        (lambda: fmolp.solve("lpg"), "Deliveries"),
+    ],
+)
+def test_latex_compiles_within_the_margins(tmp_path, make, expected):
+    program("pdflatex")
+    fmolp.save(make(), tmp_path / "t.tex", table="all", standalone=True)
+    assert expected in compiled(tmp_path)
+
+
+def test_latex_shows_names_as_written(tmp_path, hostile):
+    label = r"\input{x} ~^#|--"
+    fmolp.save(
+        hostile,
+        tmp_path / "t.tex",
+        standalone=True,
+        labels={"zimmermann": label},
+        caption="α ≤ 1 «中» " + hostile.instance.name,
+    )
+    text = compiled(tmp_path)
+    assert all(name in text for name in (*HOSTILE, label, hostile.instance.name))
+
+
+@pytest.mark.parametrize(("packages", "layout"), [("booktabs", "onecolumn"), ("booktabs,graphicx", "twocolumn")])
+def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout):
+    fmolp.save(fmolp.read_result(ROOT / "reports" / "lpg" / "results.json"), tmp_path / "part.tex")
+    (tmp_path / "t.tex").write_text(
+        rf"\documentclass[{layout}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{part}}\end{{document}}"
+    )
+    assert "0.9494" in compiled(tmp_path)

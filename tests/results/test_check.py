@@ -1,0 +1,148 @@
+import difflib
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fmolp
+from fmolp.formats.load import bundled
+
+from examples import as_integer
+from outside import ROOT, solver
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_every_bundled_instance_holds_its_baseline(fmolp_check, name):
+    assert fmolp_check(ROOT / "reports" / "baselines" / f"{name}.json").changed_instances == []
+
+
+@pytest.fixture
+def saved(cli):
+    Path("repo/models").mkdir(parents=True)
+    shutil.copy(bundled()["table3"], "repo/models/m.toml")
+    assert cli("compare", "repo/models/m.toml", "--ranges", "-o", "repo/baselines/b.json").status == 0
+    return Path("repo/baselines/b.json")
+
+
+def edit(path, change):
+    document = json.loads(path.read_text())
+    change(document)
+    path.write_text(json.dumps(document))
+
+
+def test_a_repository_can_be_moved(cli, saved):
+    assert json.loads(saved.read_text())["instance"]["source"] == "../models/m.toml"
+    Path("repo").rename("moved")
+    outcome = cli("check", "moved/baselines/b.json")
+    assert (outcome.status, outcome.out) == (0, "moved/baselines/b.json: ok: 5 rows hold\n")
+
+
+@pytest.mark.parametrize("name", ["highs", "cbc", "glpk"])
+@pytest.mark.parametrize(
+    ("keys", "figure"),
+    [
+        (["objectives", "distance"], "distance"),
+        (["stages", 0], "stage 1"),
+        (["level"], "level"),
+        (["satisfaction"], "satisfaction"),
+        (["ranges", "cost", 1], "greatest cost"),
+    ],
+)
+def test_one_figure_moved_by_a_thousandth_fails_by_name(cli, saved, keys, figure, name):
+    def move(document):
+        holder = document["results"][1]
+        for key in keys[:-1]:
+            holder = holder[key]
+        holder[keys[-1]] *= 1.001
+        document["results"] = document["results"][1:3]
+
+    edit(saved, move)
+    outcome = cli("check", saved, "--solver", name if name == "highs" else solver(name))
+    verdict, difference, old, new = outcome.out.splitlines()
+    assert outcome.status == 1 and "the instance is the same, but the answers have changed" in verdict
+    assert difference.startswith(f"  zimmermann: {figure} was ") and "highs 1." in old and name in new
+    assert cli("check", saved, "--rtol", "0.01").status == 0
+
+
+def test_a_changed_instance_is_told_apart(cli, saved):
+    model = Path("repo/models/m.toml")
+    model.write_text(model.read_text() + 'slack = "goal <= 5"\n')
+    outcome = cli("check", saved)
+    assert outcome.status == 0 and "though the instance has changed" in outcome.out
+    model.write_text(model.read_text().replace("<= 5", "<= 0.5"))
+    outcome = cli("check", saved)
+    assert outcome.status == 1 and "the instance has changed (table3), and so have the answers" in outcome.out
+
+
+def test_a_changed_setting_of_the_instance_is_followed_but_a_flag_is_kept(cli):
+    model = Path(shutil.copy(bundled()["jimenez"], "m.toml"))
+    cli("compare", model, "-o", "own.json")
+    cli("compare", model, "--alpha", 0.2, "-o", "flag.json")
+    model.write_text(model.read_text() + "alpha = 0.9\n")
+    assert (cli("check", "own.json").status, cli("check", "flag.json").status) == (1, 0)
+
+
+def test_update_makes_a_small_diff(cli, saved):
+    before = saved.read_text()
+    assert cli("check", saved, "--update", "--engine", "decompose").status == 0 and saved.read_text() == before
+    moved = before.replace('"distance": 97600640.0', '"distance": 97600.0', 1)
+    saved.write_text(moved)
+    assert moved != before and cli("check", saved, "--update").status == 0
+    changed = [
+        line
+        for line in difflib.ndiff(moved.splitlines(), saved.read_text().splitlines())
+        if line[0] == "+" and "date" not in line
+    ]
+    assert len(changed) == 1 and cli("check", saved).status == 0
+
+
+def test_what_is_not_unique_is_never_compared(cli):
+    cli("solve", "aneja-nair", "-o", "plan.json")
+    edit(
+        Path("plan.json"),
+        lambda document: document["results"][0].update(variables={"x11": -5}, engine="other", seconds=99),
+    )
+    endless = fmolp.Instance.from_arrays([[1, 0], [0, 1]], senses=["min", "max"])
+    gapped = as_integer(fmolp.load("aneja-nair"))
+    for name, instance, options in (("open.json", endless, {}), ("gap.json", gapped, {"mip_gap": 0.05})):
+        fmolp.save(fmolp.compare(instance, "single[z1]", **options), name)
+        edit(Path(name), lambda document: document["results"][0]["objectives"].update(z2=123.0))
+        assert fmolp.check(name, instance).ok
+    assert cli("check", "plan.json").status == 0
+
+
+def test_an_instance_that_it_cannot_name(cli):
+    fmolp.save(fmolp.compare(fmolp.Instance.from_arrays([[-1, 2], [2, 1]], upper=1)), "b.json")
+    assert "--instance" in cli("check", "b.json").err
+    assert cli("check", "b.json", "--instance", "zimmermann-1978").status == 1
+
+
+def test_a_front(cli):
+    cli("front", "aneja-nair", "-o", "f.json")
+    assert cli("check", "f.json", "--engine", "direct").status == 0
+    edit(Path("f.json"), lambda document: document["points"][2].__setitem__(1, 175.2))
+    assert "point 3: z2 was 175.2, is now 175" in cli("check", "f.json").out
+
+
+def test_the_fixture_in_a_users_suite(saved):
+    Path("repo/test_mine.py").write_text('def test_holds(fmolp_check):\n    fmolp_check("baselines/b.json")\n')
+    edit(saved, lambda document: document["results"][2].update(status="infeasible"))
+    runs = [
+        subprocess.run([sys.executable, "-m", "pytest", "repo", *flags], capture_output=True, text=True)
+        for flags in ([], ["--fmolp-update"])
+    ]
+    assert [run.returncode for run in runs] == [1, 0] and "goal: status was infeasible, is now optimal" in runs[
+        0
+    ].stdout
+    assert not fmolp.check(saved).differences
+
+
+def test_files_of_format_1_still_open():
+    """These are frozen. Where the format changes they stay as they are, and a migration opens them."""
+    folder = Path(__file__).with_name("format-1")
+    for name in ("comparison.json", "solution.json", "front.json", "study.json"):
+        found = fmolp.check(folder / name)
+        assert found.ok and found.rows and not found.changed_instances, str(found)

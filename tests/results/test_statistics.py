@@ -1,0 +1,61 @@
+import math
+
+import pytest
+from pytest import approx
+
+from fmolp import Comparison, Result
+from fmolp.model.settings import Settings
+from fmolp.results.comparison import InstanceSummary, ObjectiveSummary
+from fmolp.results.statistics import statistics_of
+
+
+def case(name, alpha=0.5, **levels):
+    """Synthetic results: each method has one membership at its level and the other at 1."""
+    results = [
+        Result(method=method, status="failed")
+        if level is None
+        else Result(
+            method=method,
+            status="optimal",
+            objectives={"a": 10 - 10 * level, "b": 0},
+            memberships={"a": level, "b": 1},
+            satisfaction=level,
+            seconds=level,
+        )
+        for method, level in levels.items()
+    ]
+    objectives = [ObjectiveSummary(name=key, sense="min", ideal=0, worst=10) for key in "ab"]
+    return Comparison(
+        instance=InstanceSummary(name=name), settings=Settings(alpha=alpha), objectives=objectives, results=results
+    )
+
+
+def test_means_ranks_and_wins_by_hand():
+    found = statistics_of([case("i", p=0.9, q=0.9, r=0.1), case("j", p=0.3, q=0.5, r=None)])
+    p, _, r = found.methods
+    assert p.means == approx({"satisfaction": 0.6, "mean_membership": 0.8, "spread": 0.4, "distance_to_ideal": 0.4})
+    assert (r.runs, r.solved, p.seconds) == (2, 1, approx(math.sqrt(0.91 * 0.31) - 0.01))
+    for ranking in found.rankings:
+        standings = [(item.method, item.mean_rank, item.wins, item.ties, item.losses) for item in ranking.standings]
+        assert standings == [("q", 1.25, 3, 1, 0), ("p", 1.75, 2, 1, 1), ("r", 3, 0, 0, 4)]
+        assert (ranking.friedman, ranking.pairs) == (None, [])
+
+
+def test_tests_of_significance_by_their_formulas():
+    """One order on all 8 instances: Friedman's statistic is 16 on 2 degrees, and each exact p is 2 / 2^8."""
+    ranking = statistics_of([case(f"i{n}", p=0.9, q=0.8 - n / 100, r=0.5 - n / 40) for n in range(8)]).rankings[0]
+    assert ranking.friedman == approx(math.exp(-8))
+    assert [(pair.first, pair.second, pair.p, pair.holm) for pair in ranking.pairs] == [
+        (a, b, approx(2 / 256), approx(6 / 256)) for a, b in ("pq", "pr", "qr")
+    ]
+
+
+def test_methods_that_never_differ():
+    ranking = statistics_of([case(f"i{n}", p=n / 9, q=n / 9 + 1e-12, r=n / 9) for n in range(7)]).rankings[0]
+    assert (ranking.friedman, {pair.holm for pair in ranking.pairs}) == (1, {1})
+
+
+@pytest.mark.parametrize("count", [2, 5])
+def test_settings_do_not_count_as_more_instances(count):
+    cases = [case(f"i{n}", alpha, p=0.9, q=0.5, r=0.1) for n in range(count) for alpha in (0, 0.5, 1)]
+    assert {(ranking.instances, ranking.friedman) for ranking in statistics_of(cases).rankings} == {(count, None)}

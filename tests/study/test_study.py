@@ -1,0 +1,249 @@
+import errno
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import fmolp
+from fmolp.formats.load import bundled
+
+STUDY = """format = 1
+instances = ["table3", "data/*.toml", { generate = { supply = 2, filling = 1, centres = 6, periods = 2 }, seeds = [1, 2] }]
+methods = ["slow-mean", "single", { name = "torabi-hassini", sweep = { gamma = [0.2, 0.8] } }]
+
+[sweep]
+alpha = [0.0, 1.0]
+"""
+RUNS = 4 * 5 * 2
+PLUGIN = """import os, time
+import fmolp
+
+@fmolp.method("slow-mean")
+def slow_mean(program):
+    time.sleep(float(os.environ.get("PAUSE", 0)))
+    program.maximize(program.mean_membership())
+"""
+ARGUMENTS = ["study", "study.toml", "--plugin", "my.py", "--format", "json"]
+posix = pytest.mark.skipif(os.name != "posix", reason="it kills process groups")
+
+
+def lay_out(folder):
+    (folder / "data").mkdir()
+    shutil.copy(bundled()["aneja-nair"], folder / "data")
+    (folder / "study.toml").write_text(STUDY)
+    (folder / "my.py").write_text(PLUGIN)
+
+
+def start(*arguments, pause=0, **options):
+    environment = {**os.environ, "PAUSE": str(pause)}
+    return subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)],
+        env=environment,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("serial")
+    lay_out(folder)
+    assert json.loads(start("fmolp", *ARGUMENTS, "-o", "out", cwd=folder).communicate()[0])["solved"] == RUNS
+    return folder / "out"
+
+
+@pytest.fixture
+def study(cli, tmp_path):
+    lay_out(tmp_path)
+
+    def run(*more):
+        counts = cli(*ARGUMENTS, "-o", "out", *more).json
+        return tuple(counts[key] for key in ("total", "solved", "reused", "failed"))
+
+    return run
+
+
+def assert_same(serial):
+    ours, theirs = (pd.read_csv(Path(folder, "results.csv")).drop(columns="seconds") for folder in ("out", serial))
+    pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9, atol=1e-8)
+
+
+def stored():
+    return sorted(Path("out/runs").glob("*.json"))
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_the_table_holds_what_compare_gives(serial):
+    table = pd.read_csv(serial / "results.csv")
+    assert len(table) == RUNS and set(table["status"]) == {"optimal"}
+    row = table.query("instance == 'aneja-nair' and method == 'torabi-hassini[gamma=0.8]' and alpha == 1").squeeze()
+    assert [row["level"], row["satisfaction"], row["value_1"]] == pytest.approx([0.725244073, 0.725244073, 160.859135])
+    assert table.query("method == 'single[objective=cost]' and instance != 'table3'")["value_1"].nunique() == 4
+
+
+@pytest.mark.parametrize("options", [["--jobs", 2], ["--isolate"]])
+def test_other_ways_to_run_give_the_same(study, serial, cli, options):
+    assert study(*options) == (RUNS, RUNS, 0, 0)
+    assert_same(serial)
+    assert ("solved cold" in " ".join(cli("report", "out").out.split())) == (options == ["--isolate"])
+
+
+def test_a_second_start_solves_only_what_has_changed_or_is_damaged(study, serial, cli):
+    shutil.copytree(serial, "out")
+    before = Path("out/results.csv").read_bytes()
+    assert study() == (RUNS, 0, RUNS, 0) and Path("out/results.csv").read_bytes() == before
+    cut, altered, swapped, other = stored()[:4]
+    cut.write_bytes(cut.read_bytes()[:99])
+    altered.write_text(altered.read_text().replace('"efficient": true', '"efficient": false'))
+    swapped.write_bytes(other.read_bytes())
+    Path("out/study.json").write_text("{")
+    assert study() == (RUNS, 3, RUNS - 3, 0)
+    assert_same(serial)
+
+    model = Path("data/aneja-nair.toml").rename("data/renamed.toml")
+    model.write_text("# a comment\n" + model.read_text())
+    assert study()[1] == 0
+    assert cli("check", "out", "--plugin", "my.py").status == 0
+    model.write_text(model.read_text().replace("x11 + 2 x12", "3 x11 + 2 x12"))
+    assert "aneja-nair, alpha=0.0, slow-mean" in cli("check", "out", "--plugin", "my.py").out
+    Path("my.py").write_text(PLUGIN.replace("mean_membership()", "mean_membership([1, 3])"))
+    assert study()[1] == 10 + 6
+
+
+@posix
+def test_killed_then_resumed(study, serial):
+    process = start("fmolp", *ARGUMENTS, "-o", "out", pause=0.3)
+    wait_for(lambda: len(stored()) >= 7)
+    process.kill()
+    process.communicate()
+    kept = len(stored())
+    assert kept < RUNS and study() == (RUNS, RUNS - kept, kept, 0)
+    assert_same(serial)
+
+
+def test_two_studies_in_one_folder(study, serial):
+    processes = [start("fmolp", *ARGUMENTS, "-o", "out", pause=0.05) for _ in range(2)]
+    assert [json.loads(process.communicate()[0])["failed"] for process in processes] == [0, 0]
+    assert_same(serial)
+    assert study() == (RUNS, 0, RUNS, 0)
+
+
+def test_a_full_disk_loses_nothing_finished(study, cli, monkeypatch):
+    def fsync(_):
+        if len(stored()) >= 5:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fsync)
+        outcome = cli(*ARGUMENTS, "-o", "out")
+    assert outcome.status == 2 and "No space left" in outcome.err and len(list(Path("out/runs").iterdir())) == 5
+    assert study() == (RUNS, RUNS - 5, 5, 0)
+
+
+def test_a_crash_or_a_hang_costs_only_its_own_run(cli, write):
+    write(
+        "my.py",
+        PLUGIN + '\nfmolp.method("crash")(lambda p: os._exit(9))\nfmolp.method("hang")(lambda p: time.sleep(600))\n',
+    )
+    write("study.toml", 'instances = ["table3"]\nmethods = ["piecewise", "crash", "hang", "goal"]\n')
+    first, second = (cli(*ARGUMENTS, "-o", "out", "--time-limit", 1) for _ in range(2))
+    assert pd.read_csv("out/results.csv")["status"].tolist() == ["optimal", "failed", "limit", "optimal"]
+    assert (first.status, first.json["failed"], second.json["reused"], second.json["failed"]) == (1, 1, 3, 1)
+
+
+def test_a_method_from_a_notebook_is_keyed_on_what_it_refers_to(write, tmp_path):
+    path, solved = write("s.toml", 'instances = ["aneja-nair"]\nmethods = ["cell"]'), []
+    for weights in ([1, 9], [1, 9], [9, 1]):
+        scope = {"__name__": "__main__", "fmolp": fmolp, "WEIGHTS": weights}
+        exec(
+            compile(
+                "@fmolp.method('cell')\ndef cell(p):\n    p.maximize(p.mean_membership(WEIGHTS))", "<cell>", "exec"
+            ),
+            scope,
+        )
+        run = fmolp.run_study(path, tmp_path / "out")
+        solved.append((run.solved, round(run.study.cases[0][0].objectives["z1"])))
+    assert solved == [(1, 186), (0, 186), (1, 143)]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def cluster(folder):
+    """A scheduler and two workers on loopback, in a folder of their own where none of the study's files are."""
+    from distributed import Client
+
+    folder.mkdir()
+    port, options = free_port(), {"cwd": folder, "stderr": subprocess.DEVNULL, "pause": 0.4}
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    processes = [start("dask", "scheduler", "--port", port, *local, **options)]
+    processes += [start("dask", "worker", address, "--nthreads", 1, *local, **options) for _ in range(2)]
+    try:
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.communicate()
+
+
+@posix
+def test_on_dask_with_a_worker_killed_midway(study, serial, tmp_path):
+    with cluster(tmp_path / "elsewhere") as (address, workers):
+        process = start("fmolp", *ARGUMENTS, "-o", "out", "--scheduler", address)
+        wait_for(lambda: len(stored()) >= 8)
+        os.killpg(workers[0].pid, signal.SIGKILL)
+        assert len(stored()) < RUNS
+        counts = json.loads(process.communicate(timeout=90)[0])
+    assert (counts["solved"], counts["failed"]) == (RUNS, 0)
+    assert_same(serial)
+
+
+def test_an_unreachable_scheduler(study, cli):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        outcome = cli(*ARGUMENTS, "-o", "out", "--scheduler", address)
+    assert outcome.status == 2 and f"no Dask scheduler answers at {address}" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("instances", "instance", "did you mean 'instances'"),
+        ("data/*", "date/*", "instances[2]: no file matches"),
+        ("centres", "centers", "instances[3]: unknown size 'centers'; did you mean 'centres'"),
+        ("gamma = [0.2", "gamma = [2.0", "gamma should be less than or equal to 1"),
+        ("alpha", "alfa", "sweep: unknown setting 'alfa'"),
+        ("[0.0, 1.0]", "[]", "alpha needs a list of different values"),
+    ],
+)
+def test_a_bad_study_is_refused_before_any_run(study, cli, old, new, message):
+    Path("study.toml").write_text(STUDY.replace(old, new))
+    outcome = cli(*ARGUMENTS, "-o", "out")
+    assert outcome.status == 2 and "study.toml: " in outcome.err and message in outcome.err and not Path("out").exists()
