@@ -72,7 +72,7 @@ def values(result):
 
 
 def hostile_instance():
-    return mixes(np.eye(6) * 5 + 1, objective_names=HOSTILE, name="<b>A&B</b> #1 {x}")
+    return mixes(6 - 5 * np.eye(6), objective_names=HOSTILE, name="<b>A&B</b> #1 {x}")
 
 
 @st.composite

@@ -6,7 +6,7 @@ import numpy as np
 
 from fmolp.engine.direct import DirectSearch
 from fmolp.engine.formulation import Formulation
-from fmolp.engine.highs import HighsModel
+from fmolp.engine.highs import Highs, HighsModel
 from fmolp.engine.search import Face, Found, Search, hold, minimize
 from fmolp.engine.small import Limit, SmallProgram
 from fmolp.engine.space import Frame, Space
@@ -54,16 +54,7 @@ class Box:
         total = (np.arange(small.problem.width) < space.criteria).astype(float)
         attained = self._holds_plan(search, whole)
         # The row is dominated only if the plans in its box that come nearest to the front all are.
-        corners = [self._best]
-        if attained:
-            corners = []
-            for first in range(count):
-                face = self._within(whole)
-                for column in (first, *range(space.criteria)):
-                    found = minimize(search, face, small.direction(column))
-                    face = hold(face, found, Limit(column, 1, found.values[column]))
-                corners.append(found.values[: space.criteria])
-            corners.append(minimize(search, self._within(whole), total).values[: space.criteria])
+        corners = self._nearest_to_front(search, total) if attained else [self._best]
         better = None
         for corner in corners:
             face = whole.limited(*(Limit(column, 1, value) for column, value in enumerate(corner)))
@@ -73,14 +64,30 @@ class Box:
                 found = minimize(search, face.limited(*floors), total)
             if found.status != "optimal":
                 return attained, None
-            if not (
-                found.values[:count] < self._best - resolution(search, found.x, self._workspace.solver.precision)
-            ).any():
+            if not (found.values[:count] < self._best - resolution(search, found.x)).any():
                 return attained, None
             better = better or found
         assert better is not None
         check_plan(space, better.x, self._workspace.solver.precision)
         return attained, space.model.values(space.plan(better.x))
+
+    def _nearest_to_front(self, search: Search, total: Floats) -> list[Floats]:
+        """The criteria of the plans in the box that are best in each objective, and in their sum."""
+        small, criteria, count = search.small, self._space.criteria, len(self._best)
+        box = self._within(Face.of(small))
+        for column in range(count):
+            # A solver would lean on its tolerance to reach an edge of the box that lies just beyond the ideal.
+            ideal = minimize(search, Face.of(small), small.direction(column))
+            if ideal.status == "optimal" and ideal.values[column] >= self._best[column]:
+                box.lower[column] = -np.inf
+        corners = [minimize(search, box, total).values[:criteria]]
+        for first in range(count):
+            face = box
+            for column in (first, *range(criteria)):
+                found = minimize(search, face, small.direction(column))
+                face = hold(face, found, Limit(column, 1, found.values[column]))
+            corners.append(found.values[:criteria])
+        return corners
 
     def holds_optimum(self, small: SmallProgram) -> bool:
         """Whether one of a method's optimal plans has these figures."""
@@ -112,6 +119,7 @@ class _Alone:
 
     engine = "direct"
     exact = True
+    precision = Highs.precision
 
     def __init__(self, formulation: Formulation, small: SmallProgram) -> None:
         self.space: Space = formulation.space

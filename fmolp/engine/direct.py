@@ -63,7 +63,7 @@ class DirectSearch:
         self, space: Space, small: SmallProgram, frame: Frame, solver: Solver, budget: Budget, mip_gap: float
     ) -> None:
         self.space, self.small, self.frame = space, small, frame
-        self._solver, self._budget = solver, budget
+        self._solver, self._budget, self.precision = solver, budget, solver.precision
         self._joined = Joined(space, small, frame)
         self._problem = self._joined.problem
         self.exact = not (mip_gap and self._problem.integer.any())
@@ -82,7 +82,7 @@ class DirectSearch:
         x = self._last = self._polished(answer.x, prices, lower, upper) if self._problem.integer.any() else answer.x
         values = x[width:] / joined.zoom
         if not self._problem.integer.any() and answer.duals is not None:
-            at_lower, at_upper = binding(self._problem, prices, answer, lower, upper, self._solver.precision)
+            at_lower, at_upper = binding(self._problem, prices, answer, lower, upper, self.precision)
             optima = Face(
                 np.where(at_upper[joined.own], face.upper, face.lower),
                 np.where(at_lower[joined.own], face.lower, face.upper),

@@ -63,7 +63,7 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
-        loaded = workspace.solver.load(problem, workspace.budget, workspace.settings.mip_gap, repeated=True)
+        loaded = workspace.solver.load(problem, workspace.budget, workspace.settings.mip_gap)
         answer = loaded.solve(
             lattice.T @ weights, problem.lower, np.r_[big.upper, most + 0.25], start.x if start else None
         )

@@ -28,34 +28,51 @@ def sample(workspace: Workspace, payoff: Payoff, spans: Floats, count: int, foun
 
     def work(search: Search) -> None:
         found[:] = list(payoff.rows)
-        starts = _starts(frame.scaled(payoff.rows), count)
-        for number, start in enumerate(starts, 1):
-            upper = small.problem.upper.copy()
-            upper[small.problem.width : small.problem.width + size] = start
-            face = replace(Face.of(small), upper=upper)
-            furthest = minimize(search, face, advance.cost)
-            if furthest.status != "optimal":
-                raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
-            best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
-            check_plan(space, best.x, workspace.solver.precision)
-            found.append(space.outcomes @ best.x)
-            progress("front", number, len(starts))
+        random = np.random.RandomState(0)
+        # Beyond two objectives a front reaches past its payoff rows, so a first round starts from all over their box.
+        rounds = [_in_box, _in_gaps] if size > 2 else [_in_gaps]
+        for number in range(len(rounds) * count):
+            if number % count == 0:
+                starts = rounds[number // count](frame.scaled(np.array(found)), count, random)
+            if number % count < len(starts):
+                found.append(reached(search, starts[number % count]))
+            progress("front", number + 1, len(rounds) * count)
+
+    def reached(search: Search, start: Floats) -> Floats:
+        upper = small.problem.upper.copy()
+        upper[small.problem.width : small.problem.width + size] = start
+        face = replace(Face.of(small), upper=upper)
+        furthest = minimize(search, face, advance.cost)
+        if furthest.status != "optimal":
+            raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
+        best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
+        check_plan(space, best.x, workspace.solver.precision)
+        return np.asarray(space.outcomes @ best.x)
 
     try:
         workspace.attempt(space, small, frame, work)
     finally:
-        found[:] = [found[index] for index in _spread(frame.scaled(np.array(found)), count, min(size, len(found)))]
+        found[:] = [found[index] for index in _spread(_evened(frame.scaled(np.array(found))), count, size)]
 
 
-def _starts(corners: Floats, count: int) -> Floats:
-    """Points between the payoff rows; and, since beyond two objectives a front reaches past those, in their box."""
-    random, size = np.random.RandomState(0), len(corners)
-    clouds = [np.vstack([corners, random.dirichlet(np.ones(size), 40 * count) @ corners])]
-    if size > 2:
-        clouds.append(np.vstack([corners, random.uniform(size=(40 * count, size))]))
-    flat = [cloud - cloud.mean(axis=1, keepdims=True) for cloud in clouds]
-    picks = [cloud[[i for i in _spread(cloud, count + size * (size > 2), size) if i >= size]] for cloud in flat]
-    return np.vstack(picks)
+def _evened(points: Floats) -> Floats:
+    return points / np.maximum(np.ptp(points, axis=0), 1e-3)
+
+
+def _in_box(known: Floats, count: int, random: np.random.RandomState) -> Floats:
+    """A start counts only up to a step in all objectives at once, so the spread is measured across that direction."""
+    cloud = random.uniform(size=(40 * count, known.shape[1])) * 2
+    cloud -= cloud.mean(axis=1, keepdims=True)
+    return cloud[_spread(cloud, count, 1)]
+
+
+def _in_gaps(known: Floats, count: int, random: np.random.RandomState) -> Floats:
+    """Mixes of known points, as far from them and from each other as can be."""
+    shape = (100 * count, known.shape[1])
+    shares = random.dirichlet(np.full(shape[1], 0.5), shape[0])
+    cloud = np.vstack([known, (shares[..., None] * known[random.randint(len(known), size=shape)]).sum(axis=1)])
+    picks = _spread(_evened(cloud), len(known) + count, len(known))
+    return cloud[picks[picks >= len(known)][:count]]
 
 
 def _spread(points: Floats, count: int, first: int) -> Indices:

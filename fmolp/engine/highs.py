@@ -35,6 +35,7 @@ _PLAIN = {
 }
 _SECOND_TRIES = ({**_PLAIN, "presolve": "choose"}, {**_PLAIN, "presolve": "off", "simplex_strategy": _PRIMAL})
 # On a small MILP, restarts and the heuristics that solve sub-MILPs take several times as long as the search itself.
+_SMALL_MIP = 5_000
 _LEAN_MIP = {
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -60,8 +61,8 @@ class Highs:
     def version(self) -> str:
         return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0, repeated: bool = False) -> "HighsModel":
-        lean = repeated and problem.matrix.nnz < _BRIEF
+    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> "HighsModel":
+        lean = problem.matrix.nnz < _SMALL_MIP
         return HighsModel(problem, budget, {"mip_rel_gap": mip_gap, **(_LEAN_MIP if lean else {})})
 
 

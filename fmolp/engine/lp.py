@@ -95,8 +95,7 @@ class Solver(Protocol):
 
     def version(self) -> str: ...
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0, repeated: bool = False) -> Loaded:
-        """`repeated` says that many similar MILPs will follow, most with a good start."""
+    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> Loaded: ...
 
 
 def binding(

@@ -43,7 +43,7 @@ class PulpSolver:
         found = re.search(r"\d+\.\d+(\.\d+)?", banner.stdout)
         return found[0] if found else "of unknown version"
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0, repeated: bool = False) -> "_Loaded":
+    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> "_Loaded":
         return _Loaded(self, problem, budget, mip_gap)
 
 

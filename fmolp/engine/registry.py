@@ -9,6 +9,7 @@ import traceback
 import types
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module, metadata
 from typing import Any, TypeVar
 
@@ -55,7 +56,6 @@ class Method:
 
 _methods: dict[str, Method] = {}
 _plugins: dict[str, str] = {}
-_discovered = False
 
 
 def method(
@@ -73,7 +73,8 @@ def method(
         raise InputError(f"{name!r} cannot name a method: use letters, digits and hyphens, and not 'all'")
 
     def register(function: _F) -> _F:
-        _discover()
+        if not (function.__module__ or "").startswith(BUILT_IN):
+            _import_all(BUILT_IN)  # first, so that a clash of names is blamed on the newcomer
         new, old = Method(name, function, optimises, for_each, invariant), _methods.get(name)
         parameters = list(inspect.signature(function).parameters)
         if not parameters or (for_each is not None and for_each not in parameters[1:]):
@@ -96,23 +97,24 @@ def _redefines(new: Method, old: Method) -> bool:
     return names[0] == names[1] and (new.file != old.file or new.line == old.line)
 
 
+@cache
+def _import_all(name: str) -> None:
+    """A module, and where it is a package, each public module in it."""
+    for found in pkgutil.iter_modules(getattr(import_module(name), "__path__", [])):
+        if not found.name.startswith("_"):
+            import_module(f"{name}.{found.name}")
+
+
+@cache
 def _discover() -> None:
-    global _discovered
-    if _discovered:
-        return
-    _discovered = True
     for entry in sorted(metadata.entry_points(group=ENTRY_POINTS), key=lambda entry: entry.value != BUILT_IN):
         try:
-            # The module alone: a plugin that is itself being imported just now has no attributes yet.
-            module = import_module(entry.module)
-            for found in pkgutil.iter_modules(getattr(module, "__path__", []) if entry.attr is None else []):
-                if not found.name.startswith("_"):
-                    import_module(f"{module.__name__}.{found.name}")
-        except InputError:
-            _discovered = False
-            raise
+            if entry.attr is None:
+                _import_all(entry.module)
+            else:
+                import_module(entry.module)
         except Exception as error:
-            if entry.value == BUILT_IN:
+            if entry.value == BUILT_IN or isinstance(error, InputError):
                 raise
             warn(f"the installed methods {entry.value!r} could not be loaded: {type(error).__name__}: {error}")
 

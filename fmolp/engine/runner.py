@@ -137,7 +137,7 @@ class Runner:
             raise NoAnswer(optimum.status)
         space, small, x = search.space, search.small, optimum.found.x
         self._take_plan(run, space, x)
-        tolerance = resolution(search, x, self.workspace.solver.precision)
+        tolerance = resolution(search, x)
         values = check_program(search, optimum, tolerance)
         run.facts["stages"] = [
             stage.value(own if stage.allowance(own) and stage is not small.stages[-1] else values)

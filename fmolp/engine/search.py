@@ -1,5 +1,6 @@
 """What both engines share: minimising over a face of the joined model, and holding the optimum for the next stage."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -87,6 +88,7 @@ class Search(Protocol):
     space: Space
     small: SmallProgram
     frame: Frame
+    precision: float
     exact: bool
     """False where a MILP gap lets solves stop short."""
 
@@ -108,7 +110,9 @@ class Unfinished(LimitReached):
 def minimize(search: Search, face: Face, cost: Floats) -> Found:
     """The one policy on slack. Ends optimal, infeasible or unbounded; raises at a limit or a failure."""
     known = None if face.witness is None else float(cost @ face.witness)
-    for slack in _SLACKS if face.limits else (0.0,):
+    # Where no plan is known to meet the limits, slack beyond the solver's rounding would make one up.
+    most = 0.0 if not face.limits else math.inf if known is not None else max(1e-9, 100 * search.precision)
+    for slack in (slack for slack in _SLACKS if slack <= most):
         found = search.solve(face.loosened(slack), cost)
         if found.status == "limit":
             raise Unfinished(found) if len(found.values) else LimitReached

@@ -41,10 +41,10 @@ def check_plan(space: Space, x: Floats, precision: float) -> float:
     return largest
 
 
-def resolution(search: Search, x: Floats, precision: float) -> float:
+def resolution(search: Search, x: Floats) -> float:
     """The least difference in scaled outcomes that counts, given how precisely the solver reports."""
     criteria = search.space.criteria
-    return TOLERANCE + 100 * precision * float((search.space.sizes(x) / search.frame.scale)[:criteria].max())
+    return TOLERANCE + 100 * search.precision * float((search.space.sizes(x) / search.frame.scale)[:criteria].max())
 
 
 def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:

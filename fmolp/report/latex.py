@@ -77,7 +77,8 @@ _ONLY_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
 _NOWHERE = "ĦħĸĿŀŉŦŧ"
 # The text width of the article class, in characters of \small, and the least gap between columns.
 _PAGE, _GAP = 78, 1.6
-_LONG = 36
+# The lines of a page, beyond which a table cannot float.
+_LINES = 42
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -164,6 +165,11 @@ def _long(grid: Grid, caption: str) -> list[str]:
     return [*lines, r"\noindent", *_notes(grid.footnotes()), r"\endgroup"]
 
 
+def _height(grid: Grid) -> float:
+    words = len(grid.caption) + sum(len(note.text) + 1 for note in grid.footnotes())
+    return len(grid.panels(_PAGE, _GAP)) * (len(grid.rows()) + 3) + words / _PAGE + 2
+
+
 def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
     """`stem` starts each table's label."""
     blocks = []
@@ -171,7 +177,7 @@ def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
         label = options.label or f"tab:{re.sub('[^a-z0-9]+', '-', stem.lower()).strip('-')}-{grid.key}"
         label += f"-{grid.key}" if options.label and grid is not grids[0] else ""
         caption = rf"\caption{{{escaped(grid.caption)}}}\label{{{label}}}"
-        blocks.append("\n".join((_long if len(grid.rows()) > _LONG else _floating)(grid, caption)))
+        blocks.append("\n".join((_long if _height(grid) > _LINES else _floating)(grid, caption)))
     body = "\n\n".join(blocks) + "\n"
     if options.standalone:
         return _PREAMBLE + body + "\\end{document}\n"

@@ -11,7 +11,7 @@ from fmolp.results.conformance import Conformance
 def audit_table(audit: Audit) -> Grid:
     findings = audit.findings
     columns = [
-        number_column("row", "Row", [finding.row for finding in findings], "d"),
+        number_column("row", "Row", [finding.row for finding in findings], ".0f"),
         text_column("kind", "Kind", [finding.kind for finding in findings]),
         text_column("message", "Message", [finding.message for finding in findings]),
     ]

@@ -68,13 +68,13 @@ class Comparer:
         if old.status != "optimal":
             return old
         count = len(new.stages)
-        size = min(1.0, max(self._sizes.values())) or 1.0
+        # A stage may be a share or in an objective's units. Only one at zero is given the latter's wider margin.
+        largest = max(self._sizes.values()) or 1.0
+        sizes = [largest if abs(stage) < 1e-9 * min(1, largest) else min(1, largest) for stage in old.stages]
         open_ended = {*old.not_unique, *new.not_unique}
         gap = 2 * self._gap if open_ended >= set(new.objectives) else 0
         names = [f"stage {number}" for number in range(1, count + 1)] if len(old.stages) == count else ["stages"]
-        stages = (
-            old.stages if gap and count > 1 else self._list(row, names, old.stages, new.stages, [size] * count, gap)
-        )
+        stages = old.stages if gap and count > 1 else self._list(row, names, old.stages, new.stages, sizes, gap)
         kept: dict[str, Any] = {"stages": stages, "objectives": dict(new.objectives), "seconds": old.seconds}
         for name in dict.fromkeys([*old.objectives, *new.objectives]):
             if name not in open_ended:

@@ -29,11 +29,14 @@ _SHARES = np.linspace(-0.1, 1.4, 4)
 
 def synthetic_network(threads: int | None = None, **sizes: int) -> Network:
     network = generate(**sizes)
-    payoff = Yardstick(Workspace(build(network, ""), Settings(), Budget(threads))).payoff(relaxed=False)
-    spans = np.maximum(payoff.worst - payoff.ideal, 1e-3 * payoff.ideal + 10)
+    instance = build(network, "")
+    # Demand is linear in alpha, so tables that suit both 0 and 1 suit every alpha.
+    payoffs = [Yardstick(Workspace(instance, Settings(alpha), Budget(threads))).payoff(False) for alpha in (0, 1)]
+    ideals = np.min([payoff.ideal for payoff in payoffs], axis=0)
+    spans = np.maximum(np.max([payoff.worst for payoff in payoffs], axis=0) - ideals, 1e-3 * ideals + 10)
     tables = [
         Membership(zip((ideal + span * _SHARES).round(), levels, strict=True))
-        for ideal, span, levels in zip(payoff.ideal, spans, _LEVELS, strict=True)
+        for ideal, span, levels in zip(ideals, spans, _LEVELS, strict=True)
     ]
     return replace(network, memberships=tuple(zip(OBJECTIVES, tables, strict=True)))
 

@@ -10,7 +10,7 @@ from fmolp.study.store import Record
 from fmolp.study.worker import Model
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_GRACE = 5.0
+_GRACE = 3.0
 
 
 class Lost(Exception):

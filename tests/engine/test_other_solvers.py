@@ -4,6 +4,7 @@ from pytest import approx
 import fmolp
 from fmolp.engine.pulp_solver import PulpSolver
 from fmolp.engine.solvers import find_solver
+from fmolp.results.synthetic import load_source
 
 from examples import as_integer, values
 from outside import ROOT, solver
@@ -11,11 +12,17 @@ from outside import ROOT, solver
 pytestmark = pytest.mark.parametrize("name", ["cbc", "glpk"])
 
 
-@pytest.mark.parametrize("baseline", ["table3", "lpg", "five-objectives", "soft-constraints", "ignizio"])
+@pytest.mark.parametrize("baseline", ["table3", "soft-constraints", "ignizio"])
 def test_a_baseline_made_on_highs_passes(name, baseline):
     found = fmolp.check(ROOT / "reports" / "baselines" / f"{baseline}.json", solver=solver(name))
     assert found.ok, str(found)
     assert found.new_versions["solver"].startswith(f"{name} ") and found.old_versions["solver"].startswith("highs ")
+
+
+def test_a_networks_baseline_passes(name, tmp_path):
+    fmolp.save(fmolp.compare(load_source("generate[centres=12, periods=3]")), tmp_path / "b.json")
+    found = fmolp.check(tmp_path / "b.json", solver=solver(name))
+    assert found.ok and found.rows == 5, str(found)
 
 
 def test_integers(name):

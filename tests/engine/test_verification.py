@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import fmolp
-from fmolp.engine import pricing, workspace
+from fmolp.engine import direct, pricing, workspace
 from fmolp.engine.highs import Highs
 from fmolp.engine.lp import Answer, SolverFailure
 
@@ -68,15 +68,17 @@ def test_a_wrong_plan_is_failed(double, spoil, cause):
     assert cause in result.notes[-1]
 
 
-def test_a_level_that_the_plan_does_not_give_is_failed(double):
+def test_a_level_that_the_plan_does_not_give_is_failed(double, monkeypatch):
     def spoil(answer, *_):
         x = answer.x.copy()
         x[7:10] *= 1.01  # the two memberships and L
-        return replace(answer, x=x, duals=None)
+        return replace(answer, x=x)
 
     double(spoil)
+    # Here the duals would give it away first; without them, the program's own rows must.
+    monkeypatch.setattr(direct, "binding", lambda problem, *_: np.zeros((2, len(problem.lower)), bool))
     result = fmolp.solve("table3", "zimmermann")
-    assert (result.status, result.variables) == ("failed", {})
+    assert (result.status, result.variables) == ("failed", {}) and "breaks the method's own row" in result.notes[0]
 
 
 def test_a_fractional_integer_is_failed(double):

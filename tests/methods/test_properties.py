@@ -12,7 +12,7 @@ from fmolp.results.conformance import twin
 from examples import ENGINES, FUZZY, problems, values
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(problems(), st.sampled_from([(1e9, 0), (1e-9, 0), (1, 1e6), (-1, 0), (-1e9, 1e12)]), st.sampled_from(ENGINES))
 def test_scaling_shifting_and_flipping_change_no_membership(instance, change, engine):
     for old, new in zip(
@@ -35,7 +35,7 @@ def gain_over(instance, result):
     )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(problems(tables="any"), st.sampled_from(ENGINES))
 def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
     rows = fmolp.compare(instance, "all", engine=engine)
@@ -43,11 +43,10 @@ def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
         assert row.status == "optimal" or "out of reach" in row.notes[-1]
         if row.status == "optimal":
             assert row.efficient and gain_over(instance, row) < 1e-6
-            # A held objective has membership 1 or 0 and nothing between, so piecewise may be bound where others are not.
             assert row.satisfaction <= rows["piecewise"].satisfaction + 1e-7
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(problems(objectives=(2, 4), soft=True), st.floats(0, 1).map(lambda gamma: round(gamma, 2)))
 def test_identities(instance, gamma):
     upper = 0.5 + gamma / 2

@@ -129,7 +129,7 @@ def test_excel_has_numbers_as_numbers_and_names_as_text(tmp_path, hostile):
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     header, first = list(book["comparison"].values)[:2]
     assert (
-        list(header[6:12]) == HOSTILE and first[0] == "=A1" and first[5:7] == pytest.approx((5 / 6, 11 / 6), abs=1e-12)
+        list(header[6:12]) == HOSTILE and first[0] == "=A1" and first[5:7] == pytest.approx((1 / 6, 31 / 6), abs=1e-12)
     )
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
 
@@ -138,7 +138,7 @@ def test_word_has_real_tables(tmp_path, hostile):
     fmolp.save(hostile, tmp_path / "t.docx")
     document = docx.Document(tmp_path / "t.docx")
     texts = {cell.text for table in document.tables for row in table.rows for cell in row.cells}
-    assert texts >= {*HOSTILE, "0.8333"} and hostile.instance.name in document.paragraphs[0].text
+    assert texts >= {*HOSTILE, "0.1667"} and hostile.instance.name in document.paragraphs[0].text
 
 
 @pytest.mark.parametrize("options", [{}, {"table": "payoff"}, {"table": "all"}])

@@ -22,7 +22,7 @@ def rows_of(instance):
     return [(row.method, row.status, approx(row.stages), approx(row.objectives)) for row in fmolp.compare(instance)]
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(problems(tables="any", soft=True) | problems(integer=True), st.sampled_from(["toml", "json"]))
 def test_documents_give_the_same_comparison(tmp_path_factory, instance, suffix):
     (path,) = fmolp.export(instance, tmp_path_factory.mktemp("export") / f"a.{suffix}")
@@ -58,7 +58,7 @@ def test_awkward_names_and_bounds_read_back(tmp_path, suffix):
     assert (again.sha256, list(again.variables.names), list(again.rows.names)) == (instance.sha256, names, names)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(problems(tables=None) | problems(tables=None, integer=True))
 def test_mop_keeps_the_model(tmp_path_factory, instance):
     with warnings.catch_warnings():

@@ -179,7 +179,7 @@ def test_a_method_from_a_notebook_is_keyed_on_what_it_refers_to(write, tmp_path)
         )
         run = fmolp.run_study(path, tmp_path / "out")
         solved.append((run.solved, round(run.study.cases[0][0].objectives["z1"])))
-    assert solved == [(1, 186), (0, 186), (1, 143)]
+    assert solved == [(1, 208), (0, 208), (1, 143)]
 
 
 def free_port():
