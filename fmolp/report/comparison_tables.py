@@ -7,9 +7,10 @@ from typing import Any
 from fmolp.engine.result import Result
 from fmolp.errors import listed
 from fmolp.model.membership import Membership
-from fmolp.report.grid import Grid, Note, Options, figure_style, level_style, number_column, text_column
+from fmolp.report.grid import Grid, Note, Options, figure_style, level_style, number_column, text_column, typeset
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary, plan_of
 
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SHAPES = {"vertices": "vertices", "points": "non-dominated points", "sample": "efficient points"}
 
 
@@ -19,7 +20,9 @@ def heading(objective: ObjectiveSummary) -> str:
 
 def about(result: Comparison | Front) -> list[Note]:
     """The instance's own description, which is where synthetic data says that it is."""
-    return [Note(f"{result.instance.name}: {result.instance.description}")] if result.instance.description else []
+    return (
+        [Note(f"Instance {result.instance.name}: {result.instance.description}")] if result.instance.description else []
+    )
 
 
 def efficiency(result: Result) -> str:
@@ -156,24 +159,37 @@ def memberships_table(comparison: Comparison | Front, options: Options) -> Grid 
     )
 
 
+def _equation(table: Membership, style: str) -> str:
+    def signed(value: float, spec: str) -> str:
+        return f"{'−' if value < 0 else '+'} {typeset(format(abs(value), spec))}"
+
+    form = table.hannan()
+    terms = [f"{signed(a, style)} |z {signed(-x, ',.12g')}|" for a, x in zip(form.a, form.breakpoints, strict=True)]
+    text = " ".join([*terms, f"{signed(form.b, style)} z", signed(form.c, style)])
+    return f"μ(z) = {'−' * text.startswith('−')}{text[2:]}"
+
+
 def hannan_table(comparison: Comparison | Front, options: Options) -> Grid | None:
     rows: list[tuple[str, str, float | None, float]] = []
     for objective, table in _memberships(comparison):
         form = table.hannan()
         rows += [
-            (objective.name, f"a{e}", x, a) for e, (x, a) in enumerate(zip(form.breakpoints, form.a, strict=True), 1)
+            (objective.name, f"a{e}".translate(_LOWERED), x, a)
+            for e, (x, a) in enumerate(zip(form.breakpoints, form.a, strict=True), 1)
         ]
         rows += [(objective.name, "b", None, form.b), (objective.name, "c", None, form.c)]
     if not rows:
         return None
     names, terms, breakpoints, values = zip(*rows, strict=True)
+    style = f".{6 if options.digits is None else options.digits + 1}g"
     columns = [
         text_column("objective", "Objective", names),
         text_column("coefficient", "Coefficient", terms),
         number_column("breakpoint", "Breakpoint X", breakpoints, figure_style(breakpoints, options.digits)),
-        number_column("value", "Value", values, f".{6 if options.digits is None else options.digits + 1}g"),
+        number_column("value", "Value", values, style),
     ]
-    notes = [Note("Between the ends of its table, μ(z) = a1 |z − X1| + a2 |z − X2| + … + b z + c.")]
+    notes = [Note("Between the ends of its table, μ(z) = a₁ |z − X₁| + a₂ |z − X₂| + … + b z + c.")]
+    notes += [Note(f"For {item.name}, {_equation(table, style)}.") for item, table in _memberships(comparison)]
     if bent := [objective.name for objective, table in _memberships(comparison) if not table.concave]:
         notes.append(Note(f"Not concave, so the deviation form would be wrong in an LP: {listed(bent)}."))
     return Grid(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from fmolp.errors import InputError, unknown
 
 _LEVEL_DIGITS = 4
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -50,8 +51,6 @@ class Cell:
     text: str = ""
     value: float | None = None
     best: bool = False
-    mark: str = ""
-    """Refers to a note."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +64,22 @@ class Column:
 
     @property
     def width(self) -> int:
-        texts = [self.title, *(cell.text + cell.mark for cell in self.cells)]
+        texts = [self.title, *(cell.text for cell in self.cells)]
         return max(len(line) for text in texts for line in text.split("\n"))
+
+    def folded(self) -> "Column":
+        spaces = [index for index, char in enumerate(self.title) if char == " "]
+        if not spaces or len(self.title) <= replace(self, title="").width:
+            return self
+        middle = min(
+            spaces, key=lambda index: (self.title[index + 1 : index + 2] != "(", abs(2 * index - len(self.title)))
+        )
+        return replace(self, title=f"{self.title[:middle]}\n{self.title[middle + 1 :]}")
 
 
 @dataclass(frozen=True)
 class Note:
     text: str
-    mark: str = ""
     column: str | None = None
     """The note is left out together with this column."""
 
@@ -104,7 +111,14 @@ class Grid:
         return replace(self, columns=chosen, notes=[note for note in self.notes if note.column in kept])
 
     def panels(self, width: float, gap: float) -> list["Grid"]:
-        """The table in pieces that fit a width in characters, each with the first column."""
+        """The table in pieces that fit a width in characters, each with the first column.
+
+        Headings go on two lines where that saves a piece.
+        """
+        folded = replace(self, columns=[column.folded() for column in self.columns])
+        return min(self._pieces(width, gap), folded._pieces(width, gap), key=len)
+
+    def _pieces(self, width: float, gap: float) -> list["Grid"]:
         first, *rest = self.columns
 
         def size(columns: list[Column]) -> float:
@@ -118,18 +132,13 @@ class Grid:
         return [replace(self, columns=[first, *group]) for group in groups]
 
     def footnotes(self, marks_best: bool = True) -> list[Note]:
-        """The notes that refer to something in the table."""
         cells = [cell for column in self.columns for cell in column.cells]
-        marks = {"", *(cell.mark for cell in cells)}
         bold = [Note("Bold: the best value in its column.")] if marks_best and any(cell.best for cell in cells) else []
-        return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes) if note.mark in marks]
+        return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes)]
 
 
-def text_column(key: str, title: str, texts: Iterable[str], marks: Iterable[str] | None = None) -> Column:
-    cells = [Cell(printable(text)) for text in texts]
-    if marks is not None:
-        cells = [replace(cell, mark=mark) for cell, mark in zip(cells, marks, strict=True)]
-    return Column(key, printable(title), cells)
+def text_column(key: str, title: str, texts: Iterable[str]) -> Column:
+    return Column(key, printable(title), [Cell(printable(text)) for text in texts])
 
 
 def number_column(
@@ -145,6 +154,12 @@ def number_column(
 
 def spelled(value: float, style: str) -> str:
     return format(value, "z" + style)
+
+
+def typeset(figure: str) -> str:
+    """A figure as it is printed: `-5e-09` is `−5 × 10⁻⁹`."""
+    digits, _, power = figure.partition("e")
+    return digits.replace("-", "−") + (f" × 10{str(int(power)).translate(_RAISED)}" if power else "")
 
 
 def level_style(digits: int | None) -> str:

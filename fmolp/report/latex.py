@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from fmolp.report.grid import Cell, Grid, Note, Options, printable
+from fmolp.report.grid import Cell, Column, Grid, Note, Options, printable, typeset
 
 _SPECIAL = {
     **{char: "\\" + char for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},
+    **{
+        char: rf"\textsuperscript{{{plain}}}" for char, plain in zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", ["$-$", *"0123456789"], strict=True)
+    },
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -90,7 +93,8 @@ _PREAMBLE = r"""\documentclass{article}
 
 def escaped(text: str) -> str:
     text = unicodedata.normalize("NFC", printable(text))
-    return re.sub(r"([-',])(?=\1)", r"\1{}", "".join(map(_character, text)))  # no ligatures
+    text = "".join(map(_character, text))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # no ligatures
 
 
 def _character(char: str) -> str:
@@ -104,45 +108,42 @@ def _character(char: str) -> str:
     return rf"\ifdefined\Umathcode {char}\else{{[}}U+{ord(char):04X}{{]}}\fi{{}}"
 
 
-def _cell(cell: Cell, numeric: bool) -> str:
-    text = escaped(cell.text)
-    if cell.value is not None:
-        text = re.sub(r"e\+?(-?)0*(\d+)$", r"$\\times 10^{\1\2}$", cell.text)
-        text = "$-$" + text[1:] if text.startswith("-") else text
-    if cell.best:
-        text = rf"{{\fontseries{{b}}\selectfont {text}}}"  # the bold whose digits are as wide as the plain ones
-    mark = rf"\textsuperscript{{{escaped(cell.mark)}}}" if cell.mark else ""
-    return text + (rf"\rlap{{{mark}}}" if numeric and mark else mark)
+def _cell(cell: Cell) -> str:
+    text = escaped(cell.text if cell.value is None else typeset(cell.text))
+    # This is the bold whose digits are as wide as the plain ones.
+    return rf"{{\fontseries{{b}}\selectfont {text}}}" if cell.best else text
+
+
+def _heading(column: Column) -> str:
+    if "\n" not in column.title:
+        return "$L$" if column.key == "level" else escaped(column.title)
+    lines = r"\\".join(map(escaped, column.title.split("\n")))
+    return rf"\begin{{tabular}}[b]{{@{{}}{'r' if column.numeric else 'l'}@{{}}}}{lines}\end{{tabular}}"
 
 
 def _lines(grid: Grid) -> tuple[str, str, list[str]]:
     """The column specification, the header and the rows."""
-    columns = grid.columns
-    header = " & ".join("$L$" if column.key == "level" else escaped(column.title) for column in columns) + r" \\"
-    rows = [
-        " & ".join(_cell(c, column.numeric) for c, column in zip(row, columns, strict=True)) + r" \\"
-        for row in grid.rows()
-    ]
-    return "".join("r" if column.numeric else "l" for column in columns), header, rows
+    aligns = "".join("r" if column.numeric else "l" for column in grid.columns)
+    header, *rows = [list(map(_heading, grid.columns)), *(list(map(_cell, row)) for row in grid.rows())]
+    return aligns, " & ".join(header) + r" \\", [" & ".join(row) + r" \\" for row in rows]
 
 
 def _notes(notes: list[Note]) -> list[str]:
-    if not notes:
-        return []
-    texts = [(rf"\textsuperscript{{{escaped(note.mark)}}}" if note.mark else "") + escaped(note.text) for note in notes]
-    return [r"\parbox{\linewidth}{\footnotesize\raggedright", *texts, "}"]
+    texts = [escaped(note.text) for note in notes]
+    return [r"\parbox{\linewidth}{\footnotesize\raggedright", *texts, "}"] if notes else []
 
 
 def _floating(grid: Grid, caption: str) -> list[str]:
     lines = [r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{3pt}", caption, r"\smallskip"]
     for panel in grid.panels(_PAGE, _GAP):
         aligns, header, rows = _lines(panel)
-        body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
-        lines += [r"\sbox0{%", rf"\begin{{tabular}}{{@{{}}{aligns}@{{}}}}", *body, r"\end{tabular}}%"]
-        # In a column narrower than a page the table is shrunk, given graphicx, rather than run over the margin.
+        # The table is spread to the margins. Where it is wider than they are it is shrunk, given graphicx.
+        lines += [r"\def\fmolprows{\toprule", header, r"\midrule", *rows, r"\bottomrule}"]
         lines += [
-            r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
-            r"\usebox0\par\medskip",
+            rf"\sbox0{{\begin{{tabular}}{{@{{}}{aligns}@{{}}}}\fmolprows\end{{tabular}}}}",
+            r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else",
+            rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{aligns}@{{}}}}\fmolprows\end{{tabular*}}\fi",
+            r"\par\medskip",
         ]
     return [*lines, *_notes(grid.footnotes()), r"\end{table}"]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fmolp.formats.workbook import new_sheet, new_workbook
-from fmolp.report.grid import Cell, Grid, printable
+from fmolp.report.grid import Cell, Grid, printable, typeset
 
 # A page's text width, in points, and the mean width of a character in the table's font.
 _PAGE, _CHARACTER, _PADDING = 453, 4.5, 7
@@ -29,20 +29,18 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
         for grid in grids:
             sheet = new_sheet(book, grid.key.replace("-", " "), len(grid.rows()) + len(grid.notes) + 4)
             for position, column in enumerate(grid.columns):
-                align = "right" if column.numeric else "left"
+                placed = {"align": "right"} if column.numeric else {"align": "left", "indent": min(position, 1)}
                 sheet.set_column(position, position, min(column.width, 60) + 3)
-                sheet.write_string(0, position, column.title, style(bold=True, bottom=1, align=align))
+                sheet.write_string(0, position, column.title, style(bold=True, bottom=1, **placed))
                 for row, cell in enumerate(column.cells, 1):
                     if cell.value is not None:
                         sheet.write_number(
                             row, position, cell.value, style(bold=cell.best, num_format=_excel_format(cell))
                         )
                     elif cell.text:
-                        sheet.write_string(row, position, cell.text, style(align=align))
+                        sheet.write_string(row, position, cell.text, style(**placed))
             # Notes go in a text box, so that the sheet is a clean table for sorting and for pandas.
-            notes = "\n".join(
-                [printable(grid.caption), *(f"{note.mark} {note.text}".strip() for note in grid.footnotes())]
-            )
+            notes = "\n".join([printable(grid.caption), *(note.text for note in grid.footnotes())])
             height = 30 + 20 * sum(len(line) // 85 + 1 for line in notes.splitlines())
             place = (1, len(grid.columns) + 1) if len(grid.rows()) > 30 else (len(grid.rows()) + 2, 0)
             sheet.insert_textbox(*place, notes, {"width": 620, "height": height, "line": {"none": True}})
@@ -88,7 +86,6 @@ def to_docx(grids: Sequence[Grid]) -> bytes:
             _word_table(document, panel)
         notes = document.add_paragraph()
         for note in grid.footnotes():
-            notes.add_run(note.mark).font.superscript = True
             notes.add_run(f"{note.text} ").font.size = Pt(8)
     buffer = io.BytesIO()
     document.save(buffer)
@@ -111,7 +108,7 @@ def _word_table(document: Any, grid: Grid) -> None:
     rows = [tuple(Cell(column.title) for column in grid.columns), *grid.rows()]
     table = document.add_table(0, len(grid.columns))
     table.autofit = False
-    needs = [min(column.width, 45) * _CHARACTER + 12 for column in grid.columns]
+    needs = [min(column.width, 45) * (_CHARACTER + 0.3) + 12 for column in grid.columns]
     for column, need in zip(table.columns, needs, strict=True):
         column.width = Pt(need * _PAGE / sum(needs))
     for number, cells in enumerate(rows):
@@ -123,10 +120,8 @@ def _word_table(document: Any, grid: Grid) -> None:
             paragraph = box.paragraphs[0]
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if column.numeric else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.keep_with_next = len(rows) < 40
-            run = paragraph.add_run(cell.text if cell.value is None else cell.text.replace("-", "−"))
+            run = paragraph.add_run(cell.text if cell.value is None else typeset(cell.text))
             run.bold, run.italic = cell.best or None, (not number and column.key == "level") or None
-            if cell.mark:
-                paragraph.add_run(cell.mark).font.superscript = True
             if rules:
                 borders = _element(box._tc.get_or_add_tcPr(), "tcBorders")
                 for edge, size in rules.items():

@@ -21,7 +21,7 @@ def once(grids: Sequence[Grid], marks_best: bool = True) -> list[tuple[Grid, lis
     seen: set[Note] = set()
     paired = []
     for grid in grids:
-        notes = [note for note in grid.footnotes(marks_best) if note.mark or note not in seen]
+        notes = [note for note in grid.footnotes(marks_best) if note not in seen]
         seen.update(notes)
         paired.append((grid, notes))
     return paired
@@ -39,7 +39,7 @@ def to_text(grids: Sequence[Grid], width: int = WIDTH) -> str:
     for grid, notes in once(grids, marks_best=False):
         blocks.append(textwrap.fill(printable(grid.caption), width))
         blocks += [_panel(panel) for panel in _narrowed(grid, width).panels(width, 2)]
-        lines = [f"{note.mark} {note.text}".strip() for note in notes]
+        lines = [note.text for note in notes]
         if lines:
             blocks.append(
                 "\n".join(textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
@@ -49,10 +49,11 @@ def to_text(grids: Sequence[Grid], width: int = WIDTH) -> str:
 
 def _narrowed(grid: Grid, width: int) -> Grid:
     """Long text is folded over several lines, so that no one column takes the whole width."""
-    most = width * 2 // 5
+    others = sorted(column.width + 2 for column in grid.columns)[:-1]
+    most = max(width * 2 // 5, width - sum(others))
 
     def folded(text: str) -> str:
-        return text if len(text) <= most else "\n".join(textwrap.wrap(text, most))
+        return text if len(text) <= most else "\n".join(textwrap.wrap(text, most, break_on_hyphens=False))
 
     return replace(
         grid,
@@ -75,7 +76,7 @@ def _panel(grid: Grid) -> str:
     rows = [
         [column.title for column in grid.columns],
         rule,
-        *([cell.text + cell.mark for cell in row] for row in grid.rows()),
+        *([cell.text for cell in row] for row in grid.rows()),
     ]
     return _laid_out(grid, rows, [], "plain")
 
@@ -87,9 +88,7 @@ def escaped_markdown(text: str) -> str:
 def to_markdown(grids: Sequence[Grid]) -> str:
     def shown(cell: Cell) -> str:
         text = cell.text if cell.value is not None else escaped_markdown(cell.text)
-        return (f"**{text}**" if cell.best else text) + (
-            f"<sup>{escaped_markdown(cell.mark)}</sup>" if cell.mark else ""
-        )
+        return f"**{text}**" if cell.best else text
 
     blocks = []
     for grid, notes in once(grids):
@@ -97,7 +96,7 @@ def to_markdown(grids: Sequence[Grid]) -> str:
         blocks.append(f"**{escaped_markdown(grid.caption.strip())}**")
         blocks.append(_laid_out(grid, [[shown(cell) for cell in row] for row in grid.rows()], headers, "pipe"))
         if notes:
-            blocks.append("\n".join(f"- {escaped_markdown(f'{note.mark} {note.text}'.strip())}" for note in notes))
+            blocks.append("\n".join(f"- {escaped_markdown(note.text)}" for note in notes))
     return "\n\n".join(blocks) + "\n"
 
 

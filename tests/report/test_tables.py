@@ -78,6 +78,8 @@ def test_table_2_the_payoff_table_and_hannans_equations(cli):
     assert rows("memberships")[1] == ["2", "225,000,000", "0.8", "120,000,000", "0.9"]
     assert rows("payoff")[1] == ["min", "distance", "169,270,800", "95,471,620"]
     assert [row[-1] for row in rows("hannan")[:4]] == ["-6.66667e-10", "-1.33333e-09", "-4.66667e-09", "1.95"]
+    equation = "μ(z) = −5 × 10⁻⁹ |z − 120,000,000| − 1.66667 × 10⁻⁹ |z − 150,000,000| − 1 × 10⁻⁸ z + 2.15"
+    assert equation in " ".join(word for row in rows("hannan") for word in row)
 
 
 def test_options(cli):
