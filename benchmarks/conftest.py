@@ -1,6 +1,8 @@
-"""Each benchmark records a time under a name. The ratios between them are printed and judged at the end."""
+"""Each benchmark is a race. Its runners take turns, so a slow spell of the machine falls on all of them alike."""
 
+import math
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -15,28 +17,9 @@ SIZES = {
     "hundredfold": {"supply": 30, "filling": 30, "centres": 2050, "periods": 24},
 }
 
-# The first time over the second, and the bound that it must keep.
-RATIOS = [
-    ("script on cbc, tenfold", "command, tenfold", ">=", 15),
-    ("script on highs, tenfold", "command, tenfold", ">=", 15),
-    ("script on cbc, paper-size", "command, paper-size", ">=", 2),
-    ("script on highs, paper-size", "command, paper-size", ">=", 1),
-    ("compare, tenfold", "cold solve, tenfold", "<=", 3.5),
-    ("compare, hundredfold", "cold solve, hundredfold", "<=", 5),
-    ("load, hundredfold", "load, tenfold", "<=", 12),
-    ("all methods, tenfold", "compare, tenfold", "<=", 2),
-    ("front, paper-size", "cold solve, paper-size", "<=", 25),
-    ("pyaugmecon, knapsack", "front, knapsack", ">=", 1),
-    ("read MPS", "read MPS in HiGHS", "<=", 4),
-    ("read MPS", "read a tenth of the MPS", "<=", 15),
-    ("read an expression", "read a tenth of the expression", "<=", 15),
-    ("study on 1 job", "study on 2 jobs", ">=", 1.6),
-    ("finished study again", "study on 1 job", "<=", 0.2),
-]
-seconds = {}
+lines = []
 # An installed package has its bytecode; without it, every start would also time the compiler.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-remarks = []
 
 
 @pytest.fixture(scope="session")
@@ -55,40 +38,39 @@ def network(tmp_path_factory):
 
 
 @pytest.fixture
-def race(benchmark):
-    def run(name, work, rounds=5, warm=True, own_seconds=None):
-        outcome = benchmark.pedantic(work, rounds=rounds, warmup_rounds=int(warm))
-        seconds[name] = own_seconds(outcome) if own_seconds else benchmark.stats.stats.median
-        return outcome
+def race(benchmark, remark):
+    """Times `ours`, and before each round of it each rival. Gives the best seconds and the last outcome, by name."""
+
+    def run(ours, rounds, **rivals):
+        seconds, outcomes = dict.fromkeys(rivals, math.inf), {}
+
+        def rivals_turn():
+            for name, work in rivals.items():
+                start = time.perf_counter()
+                outcomes[name] = work()
+                seconds[name] = min(seconds[name], time.perf_counter() - start)
+
+        outcomes["ours"] = benchmark.pedantic(ours, setup=rivals_turn, rounds=rounds)
+        seconds["ours"] = benchmark.stats.stats.min
+        remark("seconds", ", ".join(f"{name} {value:.3g}" for name, value in seconds.items()))
+        return seconds, outcomes
 
     return run
 
 
 @pytest.fixture
-def remark(benchmark):
+def remark(benchmark, request):
+    """Keeps a figure with the benchmark, prints it at the end, and returns it."""
+
     def note(name, value):
         benchmark.extra_info[name] = value
-        remarks.append(f"{name}: {value}")
+        lines.append(f"{request.node.name}: {name}: {format(value, '.3g') if isinstance(value, float) else value}")
+        return value
 
     return note
 
 
-def verdicts():
-    for first, second, relation, bound in RATIOS:
-        if first in seconds and second in seconds:
-            ratio = seconds[first] / seconds[second]
-            text = f"{first} ({seconds[first]:.3g} s) / {second} ({seconds[second]:.3g} s) = {ratio:.3g}"
-            yield (ratio >= bound if relation == ">=" else ratio <= bound), f"{text}, must be {relation} {bound}"
-
-
-def pytest_sessionfinish(session):
-    if not all(met for met, _ in verdicts()):
-        session.exitstatus = 1
-
-
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section("ratios")
-    for met, text in verdicts():
-        terminalreporter.line(f"{'met   ' if met else 'MISSED'} {text}")
-    for text in remarks:
-        terminalreporter.line(text)
+    terminalreporter.section("figures")
+    for line in lines:
+        terminalreporter.line(line)

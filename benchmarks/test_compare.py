@@ -3,81 +3,58 @@
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
-import highspy
-import numpy as np
 import pytest
+from cold_solve import cold_solve
 
 import fmolp
 from fmolp.model.defuzzify import defuzzify
 from fmolp.model.settings import Settings
-
-SIZES = ["paper-size", "tenfold", "hundredfold"]
-ROUNDS = {"paper-size": 9, "tenfold": 5, "hundredfold": 1}
 
 
 def output_of(*arguments):
     return json.loads(subprocess.run([sys.executable, *arguments], capture_output=True, check=True).stdout)
 
 
-@pytest.mark.parametrize("solver", ["cbc", "highs"])
-@pytest.mark.parametrize("size", SIZES[:2])
-def test_script(race, remark, network, size, solver):
-    script, rounds = Path(__file__).with_name("pulp_script.py"), 3 if size == "paper-size" else 1
-    rows = race(f"script on {solver}, {size}", lambda: output_of(script, network(size), solver), rounds, warm=False)
-    right = fmolp.compare(network(size))
-    assert rows["results"][3]["objectives"]["cost"] == pytest.approx(right[3].objectives["cost"], rel=1e-6)
-    remark(f"error in L of the script on {solver}, {size}", f"{rows['results'][0]['level'] - right[0].level:+.1e}")
+@pytest.mark.parametrize(("size", "rounds", "least"), [("paper-size", 7, 2), ("tenfold", 1, 15)])
+def test_the_command_against_the_script(race, remark, network, size, rounds, least):
+    script = partial(output_of, Path(__file__).with_name("pulp_script.py"), network(size))
+    command = partial(output_of, "-m", "fmolp", "compare", network(size), "--format", "json")
+    command()
+    seconds, outcomes = race(command, rounds, cbc=partial(script, "cbc"), highs=partial(script, "highs"))
+    right = fmolp.solve(network(size), engine="direct").level
+    errors = {
+        name: remark(f"error in L, {name}", rows["results"][0]["level"] - right) for name, rows in outcomes.items()
+    }
+    costs = [rows["results"][3]["objectives"]["cost"] for rows in outcomes.values()]
+    assert costs == pytest.approx(costs[::-1], rel=1e-6) and abs(errors["ours"]) < 1e-7
+    remark("times faster than the script on HiGHS", seconds["highs"] / seconds["ours"])
+    assert remark("times faster than the script on CBC", seconds["cbc"] / seconds["ours"]) >= least
 
 
-@pytest.mark.parametrize("size", SIZES[:2])
-def test_command(race, remark, network, size):
-    rows = race(f"command, {size}", lambda: output_of("-m", "fmolp", "compare", network(size), "--format", "json"))
-    error = rows["results"][0]["level"] - fmolp.solve(network(size), engine="direct").level
-    assert abs(error) < 1e-7
-    remark(f"L by decomposing less L by the direct engine, {size}", f"{error:+.1e}")
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_cold_solve(race, network, size):
-    """Least cost, in HiGHS as it comes."""
-    model = defuzzify(fmolp.load(network(size)), Settings())
-    variables, matrix = model.instance.variables, model.matrix
-
-    def solve():
-        highs = highspy.Highs()
-        highs.silent()
-        highs.addVars(len(variables), variables.lower, variables.upper)
-        highs.changeColsCost(len(variables), np.arange(len(variables)), model.costs.toarray()[0])
-        highs.addRows(
-            matrix.shape[0], model.row_lower, model.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-        )
-        highs.run()
-        return highs.getModelStatus()
-
-    assert (
-        race(f"cold solve, {size}", solve, ROUNDS[size], warm=size != "hundredfold")
-        == highspy.HighsModelStatus.kOptimal
-    )
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_compare(race, network, size):
+@pytest.mark.parametrize(("size", "rounds", "most"), [("tenfold", 7, 3.5), ("hundredfold", 1, 5)])
+def test_compare_against_one_cold_solve(race, remark, network, size, rounds, most):
     instance = fmolp.load(network(size))
-    assert race(f"compare, {size}", lambda: fmolp.compare(instance), ROUNDS[size], warm=size != "hundredfold").ok
+    seconds, outcomes = race(lambda: fmolp.compare(instance), rounds, cold=cold_solve(instance))
+    assert outcomes["ours"].ok and outcomes["ours"][3].stages == pytest.approx([outcomes["cold"]], rel=1e-9)
+    assert remark("cold solves", seconds["ours"] / seconds["cold"]) <= most
 
 
-def test_all_methods(race, network):
+def test_all_methods_against_five(race, remark, network):
     instance = fmolp.load(network("tenfold"))
-    assert race("all methods, tenfold", lambda: fmolp.compare(instance, "all")).ok
+    seconds, outcomes = race(lambda: fmolp.compare(instance, "all"), 7, five=lambda: fmolp.compare(instance))
+    assert outcomes["ours"].ok and remark("times as long", seconds["ours"] / seconds["five"]) <= 2
 
 
-@pytest.mark.parametrize("size", SIZES[1:])
-def test_load(race, network, size):
-    assert (
-        len(race(f"load, {size}", lambda: defuzzify(fmolp.load(network(size)), Settings()), rounds=7).objectives) == 2
-    )
+def test_reading_and_building_grow_linearly(race, remark, network):
+    def build(size):
+        return defuzzify(fmolp.load(network(size)), Settings())
+
+    network("hundredfold")
+    seconds, _ = race(partial(build, "hundredfold"), 9, tenfold=partial(build, "tenfold"))
+    assert remark("times as long", seconds["ours"] / seconds["tenfold"]) <= 12
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
@@ -86,7 +63,5 @@ def test_memory(race, remark, network):
         "import fmolp, re, sys; assert fmolp.compare(sys.argv[1]).ok; "
         r"print(re.search(r'VmHWM:\s*(\d+)', open('/proc/self/status').read())[1])"
     )
-    folder = network("hundredfold")
-    kilobytes = race("whole process, hundredfold", lambda: output_of("-c", code, folder), rounds=1, warm=False)
-    remark("peak memory, hundredfold", f"{kilobytes / 2**20:.2f} GB")
-    assert kilobytes < 2 * 2**20
+    _, outcomes = race(partial(output_of, "-c", code, network("hundredfold")), 1)
+    assert remark("peak gigabytes", outcomes["ours"] / 2**20) < 2

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cold_solve import cold_solve
 from conftest import SHARED
 
 import fmolp
@@ -32,25 +33,23 @@ def knapsack():
     }
 
 
-def test_lp_front(race, network):
+def test_an_lps_front_against_one_cold_solve(race, remark, network):
     instance = fmolp.load(network("paper-size"))
-    assert race("front, paper-size", lambda: fmolp.front(instance)).exact
+    seconds, outcomes = race(lambda: fmolp.front(instance), 15, cold=cold_solve(instance))
+    assert outcomes["ours"].exact and remark("cold solves", seconds["ours"] / seconds["cold"]) <= 25
 
 
-def test_integer_front(race, knapsack):
-    assert race("front, knapsack", lambda: fmolp.front(knapsack[0]), rounds=3).exact
+def test_an_integer_front_against_pyaugmecon(race, remark, knapsack, tmp_path):
+    instance, data = knapsack
+    grid = int(np.ptp(np.array(fmolp.front(instance).points)[:, 1])) + 1
+    (tmp_path / "knapsack.json").write_text(json.dumps({**data, "grid": grid}))
+    command, theirs = [sys.executable, Path(__file__).with_name("augmecon_script.py"), "knapsack.json"], []
 
+    def rival():
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+        theirs.append(json.loads(done.stdout.splitlines()[-1]))
 
-def test_pyaugmecon(race, knapsack, tmp_path):
-    pytest.importorskip("pyaugmecon")
-    ours = np.array(fmolp.front(knapsack[0]).points)
-    (tmp_path / "knapsack.json").write_text(json.dumps({**knapsack[1], "grid": int(np.ptp(ours[:, 1])) + 1}))
-    command = [sys.executable, Path(__file__).with_name("augmecon_script.py"), "knapsack.json"]
-
-    def run():
-        return json.loads(
-            subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.splitlines()[-1]
-        )
-
-    theirs = race("pyaugmecon, knapsack", run, rounds=1, warm=False, own_seconds=lambda found: found["seconds"])
-    assert np.unique(np.round(theirs["points"]), axis=0).tolist() == ours.tolist()
+    seconds, outcomes = race(lambda: fmolp.front(instance), 3, process=rival)
+    assert np.unique(np.round(theirs[0]["points"]), axis=0).tolist() == outcomes["ours"].points
+    solving = remark("pyaugmecon's seconds without its start", min(found["seconds"] for found in theirs))
+    assert remark("times faster", solving / seconds["ours"]) > 1

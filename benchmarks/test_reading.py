@@ -21,27 +21,29 @@ def mps(tmp_path_factory):
     return paths
 
 
-@pytest.mark.parametrize(("name", "entries"), [("read MPS", 1_000_000), ("read a tenth of the MPS", 100_000)])
-def test_mps(race, mps, name, entries):
-    instance = race(name, lambda: fmolp.load(mps[entries]))
-    assert instance.rows.matrix.nnz + instance.costs.nnz == entries
-
-
-def test_mps_in_highs(race, mps):
-    def read():
+def test_mps(race, remark, mps):
+    def read_in_highs():
         highs = highspy.Highs()
         highs.silent()
         highs.readModel(str(mps[1_000_000]))
         return highs.getNumNz()
 
-    assert race("read MPS in HiGHS", read) == 900_000
+    seconds, outcomes = race(
+        lambda: fmolp.load(mps[1_000_000]), 5, highs=read_in_highs, tenth=lambda: fmolp.load(mps[100_000])
+    )
+    assert outcomes["ours"].rows.matrix.nnz == outcomes["highs"] == 900_000
+    assert remark("times HiGHS's", seconds["ours"] / seconds["highs"]) <= 4
+    assert remark("times a tenth", seconds["ours"] / seconds["tenth"]) <= 15
 
 
-@pytest.mark.parametrize(
-    ("name", "terms"), [("read an expression", 100_000), ("read a tenth of the expression", 10_000)]
-)
-def test_expression(race, tmp_path, name, terms):
-    text = " + ".join(f"{index % 97 + 1}.5 x{index}" for index in range(terms))
-    path = tmp_path / "long.toml"
-    path.write_text(f'[objectives.z]\nminimize = "{text}"\n[constraints]\nc = "{text} >= 1"\n')
-    assert len(race(name, lambda: fmolp.load(path), rounds=3).variables) == terms
+def test_expression(race, remark, tmp_path):
+    for terms in (10_000, 100_000):
+        text = " + ".join(f"{index % 97 + 1}.5 x{index}" for index in range(terms))
+        (tmp_path / f"{terms}.toml").write_text(
+            f'[objectives.z]\nminimize = "{text}"\n[constraints]\nc = "{text} >= 1"'
+        )
+    seconds, outcomes = race(
+        lambda: fmolp.load(tmp_path / "100000.toml"), 3, tenth=lambda: fmolp.load(tmp_path / "10000.toml")
+    )
+    assert len(outcomes["ours"].variables) == 100_000
+    assert remark("times a tenth", seconds["ours"] / seconds["tenth"]) <= 15

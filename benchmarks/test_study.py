@@ -21,12 +21,10 @@ def start(tmp_path):
     return run
 
 
-@pytest.mark.parametrize(("name", "jobs"), [("study on 1 job", 1), ("study on 2 jobs", 2)])
-def test_first_start(race, start, name, jobs):
-    counts = race(name, lambda: start(jobs), rounds=3, warm=False)
-    assert counts["solved"] == counts["total"] > 300
-
-
-def test_second_start(race, start, tmp_path):
-    counts = race("finished study again", lambda: start(1, tmp_path / "kept"), rounds=3)
-    assert counts["reused"] == counts["total"] > 300
+def test_two_jobs_and_a_second_start(race, remark, start, tmp_path):
+    start(2, tmp_path / "kept")
+    seconds, counts = race(lambda: start(2), 3, one_job=lambda: start(1), again=lambda: start(1, tmp_path / "kept"))
+    assert counts["ours"]["solved"] == counts["one_job"]["solved"] == counts["again"]["reused"] == 20 * 19
+    faster = remark("times faster on two jobs", seconds["one_job"] / seconds["ours"])
+    share = remark("a second start's share", seconds["again"] / seconds["one_job"])
+    assert faster >= 1.6 and share <= 0.2

@@ -72,7 +72,7 @@ def _in_gaps(known: Floats, count: int, random: np.random.RandomState) -> Floats
     shares = random.dirichlet(np.full(shape[1], 0.5), shape[0])
     cloud = np.vstack([known, (shares[..., None] * known[random.randint(len(known), size=shape)]).sum(axis=1)])
     picks = _spread(_evened(cloud), len(known) + count, len(known))
-    return cloud[picks[picks >= len(known)][:count]]
+    return np.asarray(cloud[picks[picks >= len(known)][:count]])
 
 
 def _spread(points: Floats, count: int, first: int) -> Indices:

@@ -1,6 +1,7 @@
 """TOML and JSON documents: parsing, the format version, and schema errors in a user's words."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -24,10 +25,7 @@ def read_document(path: Path) -> dict[str, Any]:
     text = read_text(path)
     with at(path):
         try:
-            if suffix_of(path) == ".toml":
-                document = tomllib.loads(text)
-            else:
-                document = json.loads(text, object_pairs_hook=_unique)
+            document = _parsed(text, suffix_of(path))
         except InputError:
             raise
         except json.JSONDecodeError as error:
@@ -40,17 +38,29 @@ def read_document(path: Path) -> dict[str, Any]:
         if not isinstance(document, dict):
             raise InputError("expected an object, {...}, at the top")
         version = document.get("format", FORMAT)
-        if isinstance(version, bool) or version != FORMAT:
-            newer = isinstance(version, int) and version > FORMAT
-            advice = "; upgrade fmolp to read it" if newer else ""
+        if isinstance(version, bool) or not isinstance(version, int | float):
+            raise InputError(f"format: should be a number, not {version!r:.60}")
+        if version != FORMAT:
+            advice = "; upgrade fmolp to read it" if version > FORMAT else ""
             raise InputError(f"format: this is format {version!r}, and fmolp reads format {FORMAT}{advice}")
     return document
+
+
+def _parsed(text: str, suffix: str) -> Any:
+    try:
+        return tomllib.loads(text) if suffix == ".toml" else json.loads(text, object_pairs_hook=_unique)
+    except ValueError:
+        # Text that is pasted from a page or a word processor brings no-break spaces with it.
+        if "\xa0" in text:
+            return _parsed(text.replace("\xa0", " "), suffix)
+        raise
 
 
 def _hint(text: str) -> str:
     if any(mark in text for mark in "“”„‘’"):
         return '; the file has typographic quotes, where plain " is needed'
-    return "; the file has no-break spaces, where plain ones are needed" if "\xa0" in text else ""
+    loose = re.search(r",\s*[}\]]|^\s*(//|/\*)", text, re.MULTILINE) and text.lstrip()[:1] in "{/"
+    return "; JSON allows no comment, and no comma before a closing bracket" if loose else ""
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def read_instance_document(path: Path, load_model: Callable[[Path], Instance]) -
     raw = read_document(path)
     with at(path):
         if raw.get("kind", "instance") != "instance":
-            raise InputError(f"this file holds a saved {raw['kind']}, not an instance")
+            raise InputError(f"kind: this file's kind is {raw['kind']!r:.60}, where an instance's is 'instance'")
         document = validated(_Document, _long_form(raw))
         base = None
         if document.model is not None:

@@ -35,6 +35,8 @@ COLUMNS = {
 
 
 def read_network(tables: Mapping[str, Table]) -> Network:
+    for table in tables.values():
+        table.drop_margins()
     plants, demand = _plants(tables["plants"]), _demand(tables["demand"])
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
@@ -151,6 +153,7 @@ def _lanes(
 
 def _memberships(table: Table) -> tuple[tuple[str, Membership], ...]:
     if not len(table):
+        warn(f"{table.place}: there are no rows, so the memberships come from the payoff table")
         return ()
     table.expect(COLUMNS["memberships"], text=["objective"])
     names = [fold(name) for name in table.names("objective")]

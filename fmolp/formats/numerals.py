@@ -3,7 +3,9 @@
 import re
 from decimal import Decimal, InvalidOperation
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}) | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
 _CURRENCY = re.compile(r"^(?:[$€£₺]|TL|TRY|EUR|USD) ?| ?(?:[$€£₺]|TL|TRY|EUR|USD)$")
 
 

@@ -20,6 +20,7 @@ Cell = str | float | datetime.date
 Line = tuple[int, Sequence[Cell]]
 
 _HEADER_WITHIN = 50
+_TOTALS = ("total", "totals", "sum", "grand total", "toplam", "genel toplam", "summe", "gesamt")
 _SYNONYMS = {"center": "centre", "lat": "latitude", "lon": "longitude"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad"))
 _SURELY_PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
@@ -105,6 +106,20 @@ class Table:
         if not self._rows:
             raise InputError(f"{self.place}: there is a header but no rows")
         self._numeric = [column for column in self._columns if column not in text]
+
+    def drop_margins(self) -> None:
+        """Pass over a row of units under the header and a row of totals at the foot, and say so."""
+
+        def words(row: int) -> list[str]:
+            texts = [tidy(self.cells(column)[row]) for column in self._columns]
+            return [fold(text).rstrip(":") for text in texts if text and not readings(text)]
+
+        if len(self) > 1 and not any(char.isdigit() for cell in self._rows[0] for char in tidy(cell)):
+            warn(str(self.error(0, None, "it holds no number, so it is taken for units and passed over")))
+            del self._rows[0], self.lines[0]
+        if len(self) > 2 and len(last := words(-1)) == 1 and last[0] in _TOTALS and last[0] not in words(-2):
+            warn(str(self.error(-1, None, "it is taken for totals and passed over")))
+            del self._rows[-1], self.lines[-1]
 
     def cells(self, column: str) -> list[Cell]:
         position = self._columns.get(column)

@@ -144,10 +144,7 @@ def _mark(axes: Axes, table: Membership, curve: list[float], figures: list[float
 
 def _magnify(axes: Axes, table: Membership, curve: list[float], figures: list[float]) -> None:
     """Plans that crowd one spot are shown again, larger, in a corner that the curve leaves free."""
-    height = table((curve[0] + curve[-1]) / 2)
-    if 0.3 < height < 0.7 and len(table.points) > 2:
-        return
-    below = height > 0.4
+    below = table(curve[0] + (0.45 if table.sense == "min" else 0.55) * np.ptp(curve)) > 0.55
     inset = axes.inset_axes((0.13 if below == (table.sense == "min") else 0.66, 0.2 if below else 0.66, 0.3, 0.3))
     low, high = min(figures) - 0.2 * np.ptp(figures), max(figures) + 0.2 * np.ptp(figures)
     _mark(inset, table, [low, *(value for value in curve if low < value < high), high], figures)

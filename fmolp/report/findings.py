@@ -15,10 +15,6 @@ def findings(result: Comparison | Front | Study, options: Options) -> list[str]:
     return _of_comparison(result, options) if isinstance(result, Comparison) else _of_front(result)
 
 
-def _agree(names: list[str], one: str, several: str) -> str:
-    return f"{listed(names, most=5)} {one if len(names) == 1 else several}"
-
-
 def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
     rows = {options.method(row.method): row for row in comparison.results}
     solved = {name: row for name, row in rows.items() if row.status == "optimal"}
@@ -81,11 +77,11 @@ def _of_study(study: Study, options: Options) -> list[str]:
         leaders = [options.method(item.method) for item in ranking.standings if item.mean_rank <= top + TIE]
         test = ""
         if ranking.friedman is not None:
-            verdict = "the methods differ" if ranking.friedman < SIGNIFICANT else "no difference is shown"
-            test = f"; {verdict} (Friedman's p {'= ' * (ranking.friedman >= 0.001)}{p_value(ranking.friedman)})"
+            verdict = "The methods differ" if ranking.friedman < SIGNIFICANT else "No difference is shown"
+            test = f" {verdict} (Friedman's p {'= ' * (ranking.friedman >= 0.001)}{p_value(ranking.friedman)})."
         sentences.append(
-            f"By {METRIC_NAMES[ranking.metric].lower()}, {_agree(leaders, 'ranks', 'rank')} first, "
-            f"with a mean rank of {top:.2f}{test}."
+            f"First by {METRIC_NAMES[ranking.metric].lower()}, with a mean rank of {top:.2f}: {listed(leaders, most=5)}."
+            + test
         )
     if rankings:
         sentences.append("Each metric favours the method that optimises it, so no one ranking settles which is best.")

@@ -71,9 +71,8 @@ class Column:
         spaces = [index for index, char in enumerate(self.title) if char == " "]
         if not spaces or len(self.title) <= replace(self, title="").width:
             return self
-        middle = min(
-            spaces, key=lambda index: (self.title[index + 1 : index + 2] != "(", abs(2 * index - len(self.title)))
-        )
+        before_unit = [index for index in spaces if self.title.startswith("(", index + 1)]
+        middle = min(before_unit or spaces, key=lambda index: abs(2 * index - len(self.title)))
         return replace(self, title=f"{self.title[:middle]}\n{self.title[middle + 1 :]}")
 
 

@@ -129,7 +129,7 @@ def _lines(grid: Grid) -> tuple[str, str, list[str]]:
 
 
 def _notes(notes: list[Note]) -> list[str]:
-    texts = [escaped(note.text) for note in notes]
+    texts = [escaped(note.text) + r"\par" for note in notes]
     return [r"\parbox{\linewidth}{\footnotesize\raggedright", *texts, "}"] if notes else []
 
 
@@ -167,8 +167,8 @@ def _long(grid: Grid, caption: str) -> list[str]:
 
 
 def _height(grid: Grid) -> float:
-    words = len(grid.caption) + sum(len(note.text) + 1 for note in grid.footnotes())
-    return len(grid.panels(_PAGE, _GAP)) * (len(grid.rows()) + 3) + words / _PAGE + 2
+    lines = sum(len(text) // _PAGE + 1 for text in (grid.caption, *(note.text for note in grid.footnotes())))
+    return len(grid.panels(_PAGE, _GAP)) * (len(grid.rows()) + 3) + 0.85 * lines + 1
 
 
 def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:

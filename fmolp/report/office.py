@@ -84,9 +84,8 @@ def to_docx(grids: Sequence[Grid]) -> bytes:
             if index:
                 document.add_paragraph().paragraph_format.keep_with_next = True
             _word_table(document, panel)
-        notes = document.add_paragraph()
         for note in grid.footnotes():
-            notes.add_run(f"{note.text} ").font.size = Pt(8)
+            document.add_paragraph().add_run(note.text).font.size = Pt(8)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()

@@ -25,7 +25,7 @@ def to_html(
     result: Comparison | Front | Study, grids: Sequence[Grid], drawings: Sequence["Drawing"], options: Options
 ) -> str:
     if isinstance(result, Study):
-        name, title = result.name, f"Study {result.name}"
+        name, title = result.name, f"Results of {result.name}"
         description = ""
         first = asdict(result.cases[0].settings)
         settings = {

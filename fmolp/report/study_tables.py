@@ -1,10 +1,11 @@
 """The tables of a study: means, rankings and significance."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from fmolp.errors import listed
-from fmolp.report.grid import Grid, Note, Options, level_style, number_column, text_column
-from fmolp.results.statistics import FEWEST_INSTANCES, METRICS, TIME_SHIFT, Ranking
+from fmolp.report.grid import Column, Grid, Note, Options, level_style, number_column, text_column
+from fmolp.results.statistics import FEWEST_INSTANCES, METRICS, TIME_SHIFT, Ranking, Standing
 from fmolp.results.study import Study
 
 METRIC_NAMES = {
@@ -69,43 +70,40 @@ def summary_table(study: Study, options: Options) -> Grid:
     )
 
 
-def ranks_table(study: Study, options: Options) -> Grid | None:
+def _by_metric(study: Study, options: Options, column: Callable[[str, str, list[Standing]], Column]) -> list[Column]:
+    """The ranked methods, best by the first metric first, and a column of their standings for each metric."""
     rankings = study.statistics.rankings
-    if not rankings:
-        return None
     methods = [standing.method for standing in rankings[0].standings]
     columns = [text_column("method", "Method", map(options.method, methods))]
     for ranking in rankings:
-        ranks = {standing.method: standing.mean_rank for standing in ranking.standings}
-        columns.append(
-            number_column(ranking.metric, METRIC_NAMES[ranking.metric], [ranks.get(m) for m in methods], ".2f", "min")
-        )
-    notes = [
-        Note(
-            "Rank 1 is best, and a method with no answer ranks last. Each metric favours the method that optimises it."
-        )
-    ]
+        standings = sorted(ranking.standings, key=lambda standing: methods.index(standing.method))
+        columns.append(column(ranking.metric, METRIC_NAMES[ranking.metric], standings))
+    return columns
+
+
+def ranks_table(study: Study, options: Options) -> Grid | None:
+    def ranks(key: str, title: str, standings: list[Standing]) -> Column:
+        return number_column(key, title, [standing.mean_rank for standing in standings], ".2f", "min")
+
+    if not study.statistics.rankings:
+        return None
+    note = Note(
+        "Rank 1 is best, and a method with no answer ranks last. A metric favours the method that optimises it."
+    )
     return Grid(
-        "ranks", f"Mean ranks in {study.name}, by each of {len(rankings)} metrics", columns, notes + about(study)
+        "ranks", f"Mean ranks in {study.name}, by metric", _by_metric(study, options, ranks), [note, *about(study)]
     )
 
 
 def wins_table(study: Study, options: Options) -> Grid | None:
-    rankings = study.statistics.rankings
-    if not rankings:
+    def scores(key: str, title: str, standings: list[Standing]) -> Column:
+        texts = [f"{standing.wins} / {standing.ties} / {standing.losses}" for standing in standings]
+        return replace(text_column(key, title, texts), numeric=True)
+
+    if not study.statistics.rankings:
         return None
-    methods = [standing.method for standing in rankings[0].standings]
-    columns = [text_column("method", "Method", map(options.method, methods))]
-    for ranking in rankings:
-        scores = {item.method: f"{item.wins} / {item.ties} / {item.losses}" for item in ranking.standings}
-        columns.append(
-            replace(
-                text_column(ranking.metric, METRIC_NAMES[ranking.metric], [scores.get(m, "") for m in methods]),
-                numeric=True,
-            )
-        )
-    notes = [Note("Each method meets every other on every instance.")]
-    return Grid("wins", f"Wins / ties / losses in {study.name}", columns, notes + about(study))
+    notes = [Note("Each method meets every other on every instance."), *about(study)]
+    return Grid("wins", f"Wins / ties / losses in {study.name}", _by_metric(study, options, scores), notes)
 
 
 def _significant(ranking: Ranking) -> str:

@@ -105,6 +105,11 @@ def test_any_encoding_and_either_syntax(write, encoding, suffix):
     assert len(raised) == (encoding == "cp1254")
 
 
+def test_no_break_spaces(write):
+    pasted = fmolp.load(write("pasted.toml", WORKSHOP.replace(" ", "\xa0")))
+    assert pasted.sha256 == fmolp.load(write("clean.toml", WORKSHOP)).sha256
+
+
 def test_the_workshop_by_hand(write):
     """Demand is 121/12. Labour allows x2 = 8 at most, which is best in both objectives."""
     result = fmolp.solve(write("w.toml", WORKSHOP), "single[profit]")

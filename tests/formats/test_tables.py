@@ -103,6 +103,15 @@ def test_each_way_of_saving_gives_the_clean_model(tmp_path, clean, way):
     assert bool(raised) == (way == "turkish excel")
 
 
+def test_units_and_totals_are_passed_over_with_a_warning(tmp_path, clean):
+    demand = NETWORK["demand"].replace("high\n", "high\n,month,t,t,t\n") + "Toplam,,60,70,92\n"
+    with pytest.warns(InputWarning) as raised:
+        assert fmolp.load(network_folder(tmp_path, demand=demand)).sha256 == clean
+    assert [str(warning.message).split("demand.csv, ")[1][:6] for warning in raised] == ["line 2", "line 5"]
+    firm = {name: text.replace("F,", "Total,") for name, text in NETWORK.items()}
+    assert fmolp.load(network_folder(tmp_path, **firm)).sha256 == clean
+
+
 def test_windows_1252(tmp_path):
     tables = {name: text.replace("Van", "Žilina Straße").encode("cp1252") for name, text in NETWORK.items()}
     with pytest.warns(InputWarning, match="Windows-1252"):
