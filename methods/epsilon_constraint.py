@@ -13,7 +13,7 @@ from .single import single
 
 @fmolp.method("epsilon-constraint", optimises="one objective within limits")
 def epsilon_constraint(
-    program: fmolp.Program, limits: dict[str, float] | list[float], objective: str | None = None
+    program: fmolp.Program, objective: str | None = None, *, limits: dict[str, float] | list[float]
 ) -> None:
     names = [item.name for item in program.objectives]
     chosen = program.objective(objective or next((name for name in names if name not in limits), names[0]))

@@ -13,7 +13,7 @@ from .torabi_hassini import Share
 
 
 @fmolp.method("verdegay", for_each="objective", invariant=True)
-def verdegay(program: fmolp.Program, objective: str, level: Share = 0.5) -> None:
+def verdegay(program: fmolp.Program, level: Share = 0.5, *, objective: str) -> None:
     softs = program.soft_constraints()
     for soft in softs:
         program.require(soft.membership >= level)

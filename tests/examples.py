@@ -64,7 +64,7 @@ def as_integer(instance):
 
 def mixes(points, **options):
     """Every mix of some outcomes, to be minimised."""
-    return fmolp.Instance.from_arrays(np.array(points).T, np.ones(len(points)), 1, 1, **options)
+    return fmolp.Instance.from_arrays(np.array(points).T, np.ones(len(points)), row_lower=1, row_upper=1, **options)
 
 
 def values(result):
@@ -99,8 +99,8 @@ def problems(draw, objectives=(1, 5), tables="concave", soft=False, integer=Fals
     return fmolp.Instance.from_arrays(
         costs,
         matrix,
-        np.where(kinds == 0, activity, np.where(kinds == 1, activity - slack, -np.inf)),
-        np.where(kinds == 0, activity, np.where(kinds == 1, np.inf, activity + slack)),
+        row_lower=np.where(kinds == 0, activity, np.where(kinds == 1, activity - slack, -np.inf)),
+        row_upper=np.where(kinds == 0, activity, np.where(kinds == 1, np.inf, activity + slack)),
         upper=plan + random.integers(0, 4, width),
         senses=senses,
         integer=integer,

@@ -2,14 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import fmolp
-from fmolp.cli.options import PATH, format_option, instance_argument, output_options, plugin_option, settings_options
+from fmolp.cli.options import (
+    PATH,
+    format_option,
+    instance_argument,
+    one_method,
+    output_options,
+    plugin_option,
+    settings_options,
+)
 from fmolp.cli.terminal import say, working
 from fmolp.errors import InputError
+
+if TYPE_CHECKING:
+    from fmolp.cli.output import Output
 
 _MOST_COMPLAINTS = 10
 
@@ -56,8 +67,14 @@ def report(results: Path, front: Path | None, **shared: Any) -> None:
     RESULTS is a saved JSON result or a study's folder. FRONT is a saved front, to draw under a comparison.
     """
     from fmolp.cli.output import Output
+    from fmolp.formats.files import inputs_protected
 
-    output, result = Output(shared), fmolp.read_result(results)
+    with inputs_protected():
+        _report(Output(shared), results, front, shared["format_"] is not None)
+
+
+def _report(output: "Output", results: Path, front: Path | None, prints: bool) -> None:
+    result = fmolp.read_result(results)
     if front is not None:
         points = fmolp.read_result(front)
         if not (isinstance(result, fmolp.Comparison) and isinstance(points, fmolp.Front)):
@@ -65,7 +82,7 @@ def report(results: Path, front: Path | None, **shared: Any) -> None:
         if len({(item.instance.sha256, item.settings.alpha, item.settings.defuzzify) for item in (result, points)}) > 1:
             raise InputError(f"{front}: this is not the front of the model in {results}")
         result = replace(result, front=points)
-    if shared["format_"] or not output.files:
+    if prints or not output.files:
         output.show(result)
     output.save(result)
 
@@ -101,12 +118,14 @@ def generate(folder: Path, force: bool, **sizes: int) -> None:
     metavar="FILE",
     help=".toml .json .mop .xlsx; with -m, .lp or .mps. Repeatable.",
 )
-@click.option("-m", "--method", metavar="METHOD", help="Write this method's equivalent LP, a file for each stage.")
+@one_method("Write this method's equivalent LP, a file for each stage.")
 @settings_options
 @plugin_option
 def export(instance: str, files: tuple[Path, ...], method: str | None, **settings: Any) -> None:
     """Write an instance in another format, or a method's equivalent LP."""
-    with working(f"reading {instance}"):
+    from fmolp.formats.files import inputs_protected
+
+    with inputs_protected(), working(f"reading {instance}"):
         loaded = fmolp.load(instance)
         written = [path for file in files for path in fmolp.export(loaded, file, method, **settings)]
     for path in written:

@@ -30,6 +30,15 @@ def _load_plugins(_context: click.Context, _option: click.Parameter, paths: tupl
             load_plugin(str(path.resolve()), read_text(path))
 
 
+def one_method(help_text: str) -> Callable[[_F], _F]:
+    def only(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> str | None:
+        if len(given) > 1:
+            raise click.UsageError("this command takes one method; compare takes several")
+        return given[0] if given else None
+
+    return click.option("-m", "--method", multiple=True, callback=only, metavar="METHOD", help=help_text)
+
+
 instance_argument = click.argument("instance")
 ranges_option = click.option("--ranges", is_flag=True, help="Also give each objective's range over a method's optima.")
 plugin_option = click.option(

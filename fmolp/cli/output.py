@@ -8,6 +8,7 @@ from typing import Any
 
 from fmolp.cli.terminal import working
 from fmolp.errors import InputError, unknown
+from fmolp.formats.files import inputs_protected
 from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.report.grid import Grid, Options
 from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
@@ -54,6 +55,7 @@ class Output:
             with working("writing"):
                 save_all(result, self.files, self.options)
 
+    @inputs_protected()
     def deliver(self, first: str, solve: Callable[[], Reportable]) -> None:
         """Solve, print and write. After Ctrl-C it prints what is finished and writes no file."""
         try:

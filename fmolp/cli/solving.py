@@ -5,7 +5,14 @@ from typing import Any
 import click
 
 import fmolp
-from fmolp.cli.options import instance_argument, output_options, plugin_option, ranges_option, settings_options
+from fmolp.cli.options import (
+    instance_argument,
+    one_method,
+    output_options,
+    plugin_option,
+    ranges_option,
+    settings_options,
+)
 
 
 @click.command(short_help="Compare methods on one instance.")
@@ -37,19 +44,20 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, *
 
 @click.command()
 @instance_argument
-@click.option("-m", "--method", default="piecewise", metavar="METHOD", help="name or name[key=value, ...].")
+@one_method("name or name[key=value, ...].")
 @ranges_option
 @settings_options
 @plugin_option
 @output_options
-def solve(instance: str, method: str, ranges: bool, **shared: Any) -> None:
+def solve(instance: str, method: str | None, ranges: bool, **shared: Any) -> None:
     """Give one method's plan; by default, that of piecewise."""
     from fmolp.cli.output import Output
     from fmolp.results.comparison import comparison_of
 
     output = Output(shared)
     output.deliver(
-        f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method, ranges=ranges, **output.settings))
+        f"reading {instance}",
+        lambda: comparison_of(fmolp.solve(instance, method or "piecewise", ranges=ranges, **output.settings)),
     )
 
 

@@ -56,7 +56,7 @@ def sample(workspace: Workspace, payoff: Payoff, spans: Floats, count: int, foun
 
 
 def _evened(points: Floats) -> Floats:
-    return points / np.maximum(np.ptp(points, axis=0), 1e-3)
+    return np.asarray(points / np.maximum(np.ptp(points, axis=0), 1e-3))
 
 
 def _in_box(known: Floats, count: int, random: np.random.RandomState) -> Floats:

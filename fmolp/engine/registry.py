@@ -1,19 +1,21 @@
 """Where methods are registered and found: the decorator, entry points, and a user's plugin files."""
 
+import ast
 import hashlib
 import inspect
 import pkgutil
 import re
 import sys
+import textwrap
 import traceback
 import types
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module, metadata
 from typing import Any, TypeVar
 
-from fmolp.errors import InputError, unknown, warn
+from fmolp.errors import InputError, nearest, unknown, warn
 
 ENTRY_POINTS = "fmolp.methods"
 BUILT_IN = "fmolp_methods"
@@ -44,6 +46,24 @@ class Method:
     def reference(self) -> str:
         found = re.search(r"^Reference: (.*?)(?:\n\n|\Z)", self.doc, re.MULTILINE | re.DOTALL)
         return " ".join(found[1].split()) if found else ""
+
+    @cached_property
+    def chained_line(self) -> int | None:
+        """Where it requires `a <= x <= b`, of which Python and PuLP would keep the second half without a word."""
+        if (self.function.__module__ or "").startswith(BUILT_IN):
+            return None
+        try:
+            lines, first = inspect.getsourcelines(self.function)
+            tree = ast.parse(textwrap.dedent("".join(lines)))
+        except (OSError, TypeError, SyntaxError):
+            return None
+        calls = [
+            node
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "require"
+        ]
+        chains = [node for call in calls for node in call.args if isinstance(node, ast.Compare) and len(node.ops) > 1]
+        return first + chains[0].lineno - 1 if chains else None
 
     @property
     def file(self) -> str:
@@ -85,6 +105,7 @@ def method(
             raise InputError(
                 f"two methods are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
             )
+        new.chained_line  # noqa: B018 - read now, while the source is at hand: a worker may not have it
         _methods[name] = new
         return function
 
@@ -134,7 +155,8 @@ def methods() -> dict[str, Method]:
 def find(name: str) -> Method:
     known = methods()
     if name not in known:
-        raise unknown("method", name, known)
+        hint = "" if nearest(name, known) else ". For one of your own, pass --plugin FILE.py"
+        raise InputError(f"{unknown('method', name, known)}{hint}")
     return known[name]
 
 

@@ -61,6 +61,9 @@ class Runner:
 
     def _write(self, run: Run, extended: bool) -> None:
         method = run.request.method
+        if method.chained_line is not None:
+            cause = "Python keeps only half of a <= x <= b; require the two halves apart"
+            raise NoAnswer("failed", f"{method.file}, line {method.chained_line}: {cause}")
         for relaxed in (False, True):
             run.formulation = Formulation(self.yardstick, relaxed, extended)
             try:

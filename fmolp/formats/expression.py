@@ -26,10 +26,10 @@ _AT_MOST = ("<=", "=<", "≤", "⩽", "≦")
 _NOT_NUMBERS = ("nan", "inf", "infinity")
 _DEEPEST = 50
 _HINTS = {
-    ",": "write decimals with a point, and no thousands separators",
+    ",": "a rule is one comparison, with decimals with a point and no thousands separators",
     "<": "an LP has no strict inequality, so write <=",
     ">": "an LP has no strict inequality, so write >=",
-    "[": "a name that is no plain identifier goes in backticks",
+    "[": "a fuzzy number takes round brackets, and a name that is no plain identifier goes in backticks",
     ".": "a name that is no plain identifier goes in backticks",
     "^": "an expression must be linear",
     "²": "an expression must be linear",

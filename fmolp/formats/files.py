@@ -8,6 +8,7 @@ import uuid
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from fmolp.errors import InputError, at, warn
@@ -23,6 +24,19 @@ _MARKS = (
 )
 
 
+_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def inputs_protected() -> Iterator[None]:
+    """Inside this, a file that has been read cannot be written over."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
 def suffix_of(path: Path) -> str:
     """The extension that names the format: `.mps` for `Model.MPS.gz`."""
     return Path(path.name.lower().removesuffix(".gz")).suffix
@@ -34,6 +48,8 @@ def stem_of(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked where it is gzipped."""
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(path.absolute())
     with at(path):
         try:
             check_limit("bytes", path.stat().st_size)
@@ -108,6 +124,10 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             with _writing(path):
+                if path.exists() and any(read.exists() and path.samefile(read) for read in _inputs.get() or ()):
+                    raise InputError(f"{path}: this command read that file, so it will not write over it")
+                if blocker := next((folder for folder in path.parents if folder.is_file()), None):
+                    raise InputError(f"{path}: cannot be written: {blocker} is a file, not a folder")
                 data = content.encode() if isinstance(content, str) else content
                 if path.exists() and not path.is_file():
                     path.write_bytes(data)  # a pipe or a device, which must not be replaced

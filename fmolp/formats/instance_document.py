@@ -12,7 +12,7 @@ from pydantic import Field
 
 from fmolp.errors import InputError, at, nearest, unknown, warn
 from fmolp.formats.documents import Section, read_document, validated
-from fmolp.formats.expression import Parser, Terms, split_constant
+from fmolp.formats.expression import Parser, Rule, Terms, split_constant
 from fmolp.formats.files import stem_of
 from fmolp.formats.version import FORMAT
 from fmolp.model.draft import Draft
@@ -111,7 +111,8 @@ class _Assembly:
         self._uses: Counter[str] = Counter()
         self._lookalikes: dict[str, tuple[str, str]] = {}
         self._new_sides: set[int] = set()
-        self._place = ""
+        self._place, self._document = "", document
+        self._overruled: list[str] = []
         self._add_each("variables", document.variables, self._variable)
         declared = set(self.draft.columns)
         inherited = len(self.draft.terms.fuzzy)
@@ -174,6 +175,7 @@ class _Assembly:
             parser = Parser(entry.rule)
             rule = parser.rule()
             self._seen(parser, rule.terms)
+            self._check_bound(rule)
             row = self.draft.add_row(name, *rule)
         elif name in self._rows:
             row = self._rows[name]
@@ -190,6 +192,17 @@ class _Assembly:
             if row not in self.draft.soft:
                 raise InputError("only a soft constraint has a weight; give it a tolerance")
             self.draft.soft[row] = replace(self.draft.soft[row], weight=entry.weight)
+
+    def _check_bound(self, rule: Rule) -> None:
+        """`x >= -3` reads like a bound, but cannot lower the default bound of 0."""
+        (name, factor), *rest = rule.terms
+        if rest or name is None or isinstance(factor, tuple) or not factor or self._document.model is not None:
+            return
+        least = (rule.lower if factor > 0 else rule.upper) / factor
+        if -math.inf < least < 0 and name not in self._document.variables:
+            self._overruled.append(
+                f"{self._place}: {name} is still 0 or more by default; declare it with lower = {least:g} to let it fall"
+            )
 
     def _side(self, row: int, values: list[float]) -> None:
         draft, number = self.draft, corners(values)
@@ -214,6 +227,12 @@ class _Assembly:
                     f"{place}: {number} is a number, but {name} is also a variable; "
                     "put a space or * before the variable, or write the number without an exponent"
                 )
+        undeclared = [name for name in self._uses if name not in declared][:2000]
+        for name in [name for name in self._document.variables if name not in self._uses][:_MOST_WARNINGS]:
+            if self._document.model is None and (close := nearest(name, undeclared)):
+                warn(f"{path}: the variable {name!r} is declared but never used; is {close!r} meant to be it?")
+        for message in self._overruled[:_MOST_WARNINGS]:
+            warn(f"{path}: {message}")
         lonely = [name for name, count in self._uses.items() if count == 1 and name not in declared]
         others = [name for name in self.draft.columns if self._uses[name] > 1 or name in declared][:2000]
         for name in lonely[:_MOST_WARNINGS]:

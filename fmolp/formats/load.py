@@ -35,6 +35,8 @@ def load(source: Source) -> Instance:
         return source
     if isinstance(source, Mapping):
         return build(network_files.read_frames(source), "network")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a {type(source).__name__} is no instance; see Instance.from_pulp and Instance.from_arrays")
     name, path = os.fspath(source), Path(source).expanduser()
     if name in bundled() and not _holds_network(path):
         return load_bundled(name)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fmolp.errors import InputError, at, unknown, warn
+from fmolp.errors import InputError, at, listed, unknown, warn
 from fmolp.formats.periods import Periods
 from fmolp.formats.table import Cell, Table, fold, tidy
 from fmolp.model.arrays import Floats, Indices, Mask
@@ -19,6 +19,8 @@ from fmolp.network.data import OBJECTIVES, PLANT_COSTS, PLANT_LIMITS, SUPPLY_ONL
 _SPOT = ("latitude", "longitude")
 _PLANT_COLUMNS = ("plant", "kind", *PLANT_COSTS, *PLANT_LIMITS, "safety_stock")
 _LANE_COLUMNS = ("from", "to", "distance", "cost")
+# An extra column with one of these in its name was probably meant for the model.
+_TELLING = re.compile("stock|inventory|period|open|closed|limit|capacity|cost")
 _NO_LIMIT = ("inf", "infinity", "∞", "none", "unlimited")
 
 
@@ -37,6 +39,8 @@ COLUMNS = {
 def read_network(tables: Mapping[str, Table]) -> Network:
     for table in tables.values():
         table.drop_margins()
+        if telling := [title for title in table.others if _TELLING.search(fold(title))]:
+            warn(f"{table.place}: the model has no column {listed(telling, 'or')}, so it is passed over")
     plants, demand = _plants(tables["plants"]), _demand(tables["demand"])
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
@@ -96,6 +100,11 @@ def _demand(table: Table) -> dict[str, Any]:
     names, labels = table.names("centre"), table.names("period")
     with at(f"{table.place}, column period"):
         periods = Periods(labels)
+    numbered = [found for label in periods.labels if (found := re.fullmatch(r"(\D+)(\d{1,9})", label))]
+    if len(numbered) == len(periods.labels) and len({found[1] for found in numbered}) == 1:
+        order = [int(found[2]) for found in numbered]
+        if order != sorted(order):
+            warn(f"{table.place}: the periods are taken as they first appear: {listed(periods.labels, most=12)}")
     centres = {name: index for index, name in enumerate(dict.fromkeys(names))}
     index_of = {label: periods.index(label) for label in set(labels)}
     keys = [(centres[name], index_of[label]) for name, label in zip(names, labels, strict=True)]

@@ -65,7 +65,7 @@ class Table:
         start = scores.index(max(scores))
         self._header_line, header = filled[start]
         self._columns: dict[str, int] = {}
-        self._others: list[str] = []
+        self.others: list[str] = []
         for position, cell in enumerate(header):
             name = names.get(key(cell))
             if name in self._columns:
@@ -73,7 +73,7 @@ class Table:
             if name is not None:
                 self._columns[name] = position
             elif tidy(cell):
-                self._others.append(tidy(cell))
+                self.others.append(tidy(cell))
         body = [line for line in filled[start + 1 :] if line[1] != header and not _is_comment(line[1])]
         self.lines = [number for number, _ in body]
         self._rows = [cells for _, cells in body]
@@ -99,7 +99,7 @@ class Table:
         """Refuse a missing column, and one that looks like a misspelt optional one. All but `text` hold numbers."""
         for column in (*required, *optional):
             if column not in self:
-                close = nearest(column, self._others, 0.6 if column in required else 0.86)
+                close = nearest(column, self.others, 0.6 if column in required else 0.86)
                 if close or column in required:
                     hint = f"; is {close!r} meant to be it? Rename it either way" if close else ""
                     raise InputError(f"{self.place}, {self._unit} {self._header_line}: no column {column!r}{hint}")

@@ -146,7 +146,8 @@ def _matrix(name: str, values: Any) -> Matrix:
 
 def _vector(name: str, values: ArrayLike, size: int) -> Floats:
     try:
-        return np.broadcast_to(np.asarray(values, float), size)
+        array = np.asarray(values, float)
+        return array.reshape(size) if array.ndim else np.full(size, array)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be one number, or {size} of them") from None
 

@@ -77,10 +77,11 @@ def _of_study(study: Study, options: Options) -> list[str]:
         leaders = [options.method(item.method) for item in ranking.standings if item.mean_rank <= top + TIE]
         test = ""
         if ranking.friedman is not None:
-            verdict = "The methods differ" if ranking.friedman < SIGNIFICANT else "No difference is shown"
-            test = f" {verdict} (Friedman's p {'= ' * (ranking.friedman >= 0.001)}{p_value(ranking.friedman)})."
+            verdict = "Methods differ" if ranking.friedman < SIGNIFICANT else "No difference is shown"
+            equals = "= " * (ranking.friedman >= 0.001)
+            test = f" {verdict} (Friedman's p {equals}{p_value(ranking.friedman)})."
         sentences.append(
-            f"First by {METRIC_NAMES[ranking.metric].lower()}, with a mean rank of {top:.2f}: {listed(leaders, most=5)}."
+            f"First by {METRIC_NAMES[ranking.metric].lower()}, with mean rank {top:.2f}: {listed(leaders, most=5)}."
             + test
         )
     if rankings:

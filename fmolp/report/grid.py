@@ -2,12 +2,15 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fmolp.errors import InputError, unknown
+from fmolp.model.spec import short_label
 
 _LEVEL_DIGITS = 4
+_LONG_NAME = 20
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -35,10 +38,6 @@ class Options:
         """A method's name in a table: the user's label, else its shortest form that can still be typed."""
         short = short_label(label)
         return self.labels.get(label, self.labels.get(short, short))
-
-
-def short_label(label: str) -> str:
-    return re.sub(r"^(single|verdegay)\[objective=", r"\1[", label)
 
 
 def printable(text: str) -> str:
@@ -112,10 +111,12 @@ class Grid:
     def panels(self, width: float, gap: float) -> list["Grid"]:
         """The table in pieces that fit a width in characters, each with the first column.
 
-        Headings go on two lines where that saves a piece.
+        Headings go on two lines, and a method's parameters below its name, where that saves a piece.
         """
-        folded = replace(self, columns=[column.folded() for column in self.columns])
-        return min(self._pieces(width, gap), folded._pieces(width, gap), key=len)
+        first, *rest = (column.folded() for column in self.columns)
+        narrow = replace(first, cells=[replace(cell, text=_folded_name(cell.text)) for cell in first.cells])
+        layouts = [self, replace(self, columns=[first, *rest]), replace(self, columns=[narrow, *rest])]
+        return min((layout._pieces(width, gap) for layout in layouts), key=len)
 
     def _pieces(self, width: float, gap: float) -> list["Grid"]:
         first, *rest = self.columns
@@ -134,6 +135,13 @@ class Grid:
         cells = [cell for column in self.columns for cell in column.cells]
         bold = [Note("Bold: the best value in its column.")] if marks_best and any(cell.best for cell in cells) else []
         return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes)]
+
+
+def _folded_name(name: str) -> str:
+    stem, bracket, rest = name.partition("[")
+    if len(name) <= _LONG_NAME or not bracket or "\n" in name:
+        return name
+    return "\n".join([stem, *textwrap.wrap(bracket + rest, _LONG_NAME, break_long_words=False, break_on_hyphens=False)])
 
 
 def text_column(key: str, title: str, texts: Iterable[str]) -> Column:

@@ -109,16 +109,20 @@ def _character(char: str) -> str:
 
 
 def _cell(cell: Cell) -> str:
-    text = escaped(cell.text if cell.value is None else typeset(cell.text))
+    text = _stacked(cell.text, "t", "l") if cell.value is None else escaped(typeset(cell.text))
     # This is the bold whose digits are as wide as the plain ones.
     return rf"{{\fontseries{{b}}\selectfont {text}}}" if cell.best else text
 
 
+def _stacked(text: str, position: str, align: str) -> str:
+    if "\n" not in text:
+        return escaped(text)
+    lines = r"\\".join(map(escaped, text.split("\n")))
+    return rf"\begin{{tabular}}[{position}]{{@{{}}{align}@{{}}}}{lines}\end{{tabular}}"
+
+
 def _heading(column: Column) -> str:
-    if "\n" not in column.title:
-        return "$L$" if column.key == "level" else escaped(column.title)
-    lines = r"\\".join(map(escaped, column.title.split("\n")))
-    return rf"\begin{{tabular}}[b]{{@{{}}{'r' if column.numeric else 'l'}@{{}}}}{lines}\end{{tabular}}"
+    return "$L$" if column.key == "level" else _stacked(column.title, "b", "r" if column.numeric else "l")
 
 
 def _lines(grid: Grid) -> tuple[str, str, list[str]]:
@@ -167,8 +171,9 @@ def _long(grid: Grid, caption: str) -> list[str]:
 
 
 def _height(grid: Grid) -> float:
+    heights = [sum(cell.text.count("\n") + 1 for cell in panel.columns[0].cells) for panel in grid.panels(_PAGE, _GAP)]
     lines = sum(len(text) // _PAGE + 1 for text in (grid.caption, *(note.text for note in grid.footnotes())))
-    return len(grid.panels(_PAGE, _GAP)) * (len(grid.rows()) + 3) + 0.85 * lines + 1
+    return sum(rows + 3 for rows in heights) + 0.85 * lines + 1
 
 
 def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
 from fmolp.formats.table import csv_text
+from fmolp.model.spec import short_label
 from fmolp.report import comparison_tables, study_tables
-from fmolp.report.grid import Grid, Options, short_label
+from fmolp.report.grid import Grid, Options
 from fmolp.report.latex import to_latex
 from fmolp.report.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of, plan_of

@@ -17,7 +17,7 @@ from fmolp.engine.registry import methods
 from fmolp.engine.requests import Request
 from fmolp.engine.runner import Runner
 from fmolp.engine.yardstick import NoAnswer
-from fmolp.errors import InputError, warn
+from fmolp.errors import InputError, listed, warn
 from fmolp.formats.files import suffix_of
 from fmolp.formats.load import Source
 from fmolp.formats.table import Cell, Table, column_key, fold, read_csv, tidy
@@ -27,6 +27,7 @@ from fmolp.results.solving import instance_summary, one_request, runner_for
 
 Kind = Literal["unattainable", "dominated", "wrong-level", "not-optimal"]
 
+_HEADERS = {"l": "level", "λ": "level", "lambda": "level", "model": "method", "approach": "method"}
 _NO_FIGURE = ("-", "–", "—", "n/a", "N/A")
 
 
@@ -90,7 +91,8 @@ def _rows(runner: Runner, source: Any) -> Iterator[_Row]:
     def key(cell: Cell) -> str:
         if alike and tidy(cell) in names:
             return tidy(cell)
-        return "level" if column_key(cell) in ("l", "λ") and "l" not in map(column_key, names) else column_key(cell)
+        plain = column_key(cell)
+        return plain if plain in map(column_key, names) else _HEADERS.get(plain, plain)
 
     if hasattr(source, "itertuples"):
         table = Table("table", frame_lines(source), own + names, key=key)
@@ -100,6 +102,12 @@ def _rows(runner: Runner, source: Any) -> Iterator[_Row]:
     else:
         table = read_csv(path, own + names, key)
     table.expect(names, own, text=["method"] if "method" in own else [])
+    if table.others and (absent := [column for column in own if column not in table]):
+        untested = "levels and optimality are" if "method" in absent else "levels are"
+        warn(
+            f"{table.place}: there is no column {absent[0]!r}, so {untested} not tested; "
+            f"passed over: {listed(table.others)}"
+        )
     cells = {
         column: ["" if tidy(cell) in _NO_FIGURE else cell for cell in table.cells(column)] for column in own + names
     }
@@ -175,8 +183,8 @@ def _findings(runner: Runner, row: _Row, digits: int | None) -> Iterator[tuple[K
     if run.formulation and run.small and run.small.level and row.level is not None:
         levels, margin = box.levels(run.formulation, run.small), _half(row.level, digits) + 1e-7
         if levels is not None and not levels[0] - margin <= float(row.level) <= levels[1] + margin:
-            most = "at most " if np.isinf(levels[0]) else ""
-            yield "wrong-level", f"its figures give {result.method} a level of {most}{levels[1]:.7g}, not {row.level}"
+            span = "at most" if np.isinf(levels[0]) else f"{levels[0]:.7g} to"
+            yield "wrong-level", f"its figures give {result.method} a level of {span} {levels[1]:.7g}, not {row.level}"
     if result.status != "optimal":
         yield "not-optimal", f"{result.method} has no optimum here: it is {result.status}"
     elif attained and run.small and not box.holds_optimum(run.small):

@@ -31,6 +31,7 @@ class Check:
     differences: list[Difference]
     changed_instances: list[str]
     """The instances whose mathematics is not the baseline's. That alone fails no check."""
+    changed_settings: list[str]
     old_versions: dict[str, str]
     new_versions: dict[str, str]
     updated: bool = False
@@ -52,6 +53,7 @@ class Check:
                 else "DIFFERS: the instance is the same, but the answers have changed"
             )
         lines = [f"{self.baseline}: {verdict}" + ("; the baseline is updated" if self.updated else "")]
+        lines += [f"  the setting {change}" for change in self.changed_settings]
         lines += [
             f"  {item.row}: {item.figure} was {_shown(item.old)}, is now {_shown(item.new)}"
             for item in self.differences
@@ -111,6 +113,7 @@ def check(
         rows=checker.rows,
         differences=checker.differences,
         changed_instances=list(checker.changed),
+        changed_settings=list(checker.settings),
         old_versions=versions[0],
         new_versions=versions[1],
         updated=updated,
@@ -125,6 +128,7 @@ class _Checker:
         self.rows = 0
         self.differences: list[Difference] = []
         self.changed: dict[str, None] = {}
+        self.settings: dict[str, None] = {}
         self.provenance: dict[str, Any] = {}
 
     def again(self, old: _R, prefix: str) -> _R:
@@ -137,6 +141,9 @@ class _Checker:
         chosen = asdict(settings) | (
             {"time_limit": self._budget.left()} if self._overrides.get("time_limit") is not None else {}
         )
+        for key in ("alpha", "defuzzify", "bounds", "mip_gap"):
+            if getattr(old.settings, key) != getattr(settings, key):
+                self.settings[f"{key} was {getattr(old.settings, key)}, is now {getattr(settings, key)}"] = None
         comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)
         merged: Any
         if isinstance(old, Front):

@@ -10,6 +10,7 @@ from fmolp.engine.result import Result
 from fmolp.errors import unknown
 from fmolp.model.membership import Sense
 from fmolp.model.settings import Settings
+from fmolp.model.spec import short_label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +75,7 @@ class Comparison:
         if not isinstance(key, str):
             return self.results[key]
         for result in self.results:
-            if result.method == key:
+            if key in (result.method, short_label(result.method)):
                 return result
         raise KeyError(str(unknown("row", key, [result.method for result in self.results])))
 

@@ -192,7 +192,7 @@ class _Suite:
             costs, rows, row_upper=limits, upper=3, integer=True, senses="max", name="a knapsack"
         )
         choice = Instance.from_arrays(
-            costs @ plans.T, np.ones(len(plans)), 1, 1, integer=True, senses="max", name="its plans"
+            costs @ plans.T, np.ones(len(plans)), row_lower=1, row_upper=1, integer=True, senses="max", name="its plans"
         )
         for listed_out, solved in zip(self._run(choice), self._run(knapsack), strict=True):
             _agree(knapsack.name, listed_out, solved, solved.objectives, stages=True)
@@ -206,14 +206,20 @@ class _Suite:
 
     def infeasible(self) -> str:
         instance = Instance.from_arrays(
-            [[1, 2], [2, 1]], [[1, 1], [1, 1]], [5, -np.inf], [np.inf, 3], name="an infeasible model"
+            [[1, 2], [2, 1]],
+            [[1, 1], [1, 1]],
+            row_lower=[5, -np.inf],
+            row_upper=[np.inf, 3],
+            name="an infeasible model",
         )
         if wrong := {result.status for result in self._run(instance)} - {"infeasible"}:
             raise _Ends("fail", f"it reports {listed(sorted(wrong))}")
         return "infeasible"
 
     def unbounded(self) -> str:
-        instance = Instance.from_arrays([[2, 1], [1, 2]], [[1, -1]], -2, 2, senses="max", name="an unbounded model")
+        instance = Instance.from_arrays(
+            [[2, 1], [1, 2]], [[1, -1]], row_lower=-2, row_upper=2, senses="max", name="an unbounded model"
+        )
         results = self._run(instance)
         if any(result.efficient for result in results):
             raise _Ends("fail", "it calls a plan efficient where every plan can be bettered")

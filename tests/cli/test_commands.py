@@ -104,6 +104,8 @@ def test_methods_are_listed_with_parameters_and_reference(cli):
         (["compare", "table3", "--alhpa", "1"], "--alpha"),
         (["compare", "table3", "--plugin", "none.py"], "none.py: cannot be read"),
         (["solve", "table3", "-m", "single"], "single[objective=cost] and single[objective=distance]"),
+        (["solve", "table3", "-m", "goal", "-m", "piecewise"], "takes one method"),
+        (["compare", "table3", "-m", "xyzzy"], "--plugin"),
         (["front", "table3", "--tolerance", "2"], "tolerance"),
         (["report", "none.json"], "none.json: cannot be read"),
         (["list", "method"], "did you mean 'methods'"),
@@ -133,7 +135,7 @@ def endless(write, tmp_path):
     weights = np.random.default_rng(0).integers(0, 100, (6, 50))
     matrix, half = np.c_[weights, np.eye(6), -np.eye(6)], weights.sum(axis=1) // 2
     instance = fmolp.Instance.from_arrays(
-        [[0] * 50 + [1] * 12], matrix, half, half, upper=[1] * 50 + [5000] * 12, integer=[True] * 50 + [False] * 12,
+        [[0] * 50 + [1] * 12], matrix, row_lower=half, row_upper=half, upper=[1] * 50 + [5000] * 12, integer=[True] * 50 + [False] * 12,
         memberships={"z1": [(0, 1), (10**5, 0)]},
     )  # fmt: skip
     write("my.py", 'import fmolp\nfmolp.method("easy")(lambda program: program.skip("nothing to do"))')
@@ -177,3 +179,23 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endles
         os.close(theirs)
     assert b"single[objective=z1]" in shown and process.returncode == 130
     assert [row["method"] for row in json.loads(out)["results"]] == ["easy"]
+
+
+def test_no_command_writes_over_its_own_input(cli, write, tmp_path):
+    network_folder(tmp_path / "net")
+    write("o.toml", 'model = "net.xlsx"')
+    cli("export", "net", "-o", "net.xlsx")
+    cli("solve", "net", "-o", "plan.json")
+    for *command, victim in (
+        ("solve", "o.toml", "net.xlsx"),
+        ("compare", "net", "net/../net/demand.csv"),
+        ("export", "o.toml", "o.toml"),
+        ("report", "plan.json", "plan.json"),
+    ):
+        before = (tmp_path / victim).read_bytes()
+        outcome = cli(*command, "-o", victim)
+        assert (
+            outcome.status == 2
+            and "will not write over it" in outcome.err
+            and (tmp_path / victim).read_bytes() == before
+        )

@@ -22,15 +22,16 @@ def test_conflicting_rows_are_listed(engine):
         "few_x": ([1, 0, 0], -np.inf, 3),
         "few_y": ([0, 1, 0], -np.inf, 3),
     }
+    matrix, lower, upper = zip(*rows.values(), strict=True)
     instance = Instance.from_arrays(
-        [[1, 2, 3], [3, 2, 1]], *zip(*rows.values(), strict=True), row_names=list(rows), lower=-np.inf
+        [[1, 2, 3], [3, 2, 1]], matrix, row_lower=lower, row_upper=upper, row_names=list(rows), lower=-np.inf
     )
     for row in fmolp.compare(instance, engine=engine):
         assert (row.status, row.notes) == ("infeasible", ["these rows conflict: big, few_x and few_y"])
 
 
 def test_integrality_as_the_cause(engine):
-    result = fmolp.solve(Instance.from_arrays([[1]], [[2]], 1, 1, integer=True), engine=engine)
+    result = fmolp.solve(Instance.from_arrays([[1]], [[2]], row_lower=1, row_upper=1, integer=True), engine=engine)
     assert result.status == "infeasible" and "whole values" in result.notes[-1]
 
 
@@ -61,7 +62,7 @@ def test_an_unbounded_objective_is_named(engine, integer):
 
 
 def test_stated_tables_need_no_bound(engine):
-    instance = Instance.from_arrays([[1, 0], [0, 1]], [[1, -1]], 0, senses=["min", "max"])
+    instance = Instance.from_arrays([[1, 0], [0, 1]], [[1, -1]], row_lower=0, senses=["min", "max"])
     result = fmolp.solve(with_tables(instance, [(0, 1), (10, 0)], [(0, 0), (30, 1)]), engine=engine)
     assert (result.level, values(result), result.engine) == (approx(0.25), approx([7.5, 7.5]), engine)
 
@@ -130,7 +131,9 @@ def test_units_of_rows_and_columns_do_not_matter(engine, rows, columns, sides):
 
 
 def test_soft_rows_that_are_infeasible_at_their_bounds(engine):
-    instance = Instance.from_arrays([[1]], [[1], [1]], [6, -np.inf], [np.inf, 4], tolerances={"c1": 4, "c2": 4})
+    instance = Instance.from_arrays(
+        [[1]], [[1], [1]], row_lower=[6, -np.inf], row_upper=[np.inf, 4], tolerances={"c1": 4, "c2": 4}
+    )
     fuzzy, crisp = fmolp.compare(instance, ["zimmermann", "goal"], engine=engine)
     # With all tolerances used x runs over 2..8, and the one payoff row holds it at 2.
     assert (fuzzy.status, values(fuzzy), crisp.status) == ("optimal", approx([2]), "infeasible")
@@ -140,7 +143,7 @@ def test_soft_rows_that_are_infeasible_at_their_bounds(engine):
 def test_a_soft_equality_stretches_both_ways_and_a_slack_row_is_no_tie(engine):
     for sense, expected in (("min", 9), ("max", 11)):
         instance = Instance.from_arrays(
-            [[1]], [[1], [1]], [10, -np.inf], [10, 50], senses=sense, tolerances={"c1": 2, "c2": 5}
+            [[1]], [[1], [1]], row_lower=[10, -np.inf], row_upper=[10, 50], senses=sense, tolerances={"c1": 2, "c2": 5}
         )
         result = fmolp.solve(instance, engine=engine)
         assert (values(result), result.memberships) == (approx([expected]), approx({"z1": 0.5, "c1": 0.5, "c2": 1}))

@@ -166,3 +166,9 @@ def test_adding_in_place_changes_no_other_expression():
 def test_programs_that_go_wrong(body, status, note):
     result = solved(body, TABLED)
     assert result.status == status and note in result.notes[0]
+
+
+def test_a_chained_comparison_is_refused(cli, write):
+    path = write("my.py", CAUTIOUS.replace("membership >= floor", "floor <= membership <= 0.9"))
+    (row,) = cli("compare", "table3", "--plugin", path, "-m", "cautious-mean", "--format", "json").json["results"]
+    assert row["status"] == "failed" and "my.py, line 8: Python keeps only half" in row["notes"][0]

@@ -200,3 +200,15 @@ def test_an_overlay_on_a_network_keeps_its_tables(write, tmp_path):
         write("o.toml", 'model = "net"\n[constraints]\n"demand[Van,1]" = { rhs = 52 }'), "single[cost]"
     )
     assert solution.objectives["cost"] == approx(LEAST_COST["cost"] + 17) and "deliveries" in solution.tables()
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ('[variables]\nX = { type = "integer" }', "'X' is declared but never used; is 'x' meant to be it"),
+        ('low = "-2 x <= 6"', "constraints.low: x is still 0 or more by default; declare it with lower = -3"),
+    ],
+)
+def test_slips_that_would_change_the_answer_are_warned_of(write, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        fmolp.load(write("a.toml", f'[objectives.z]\nminimize = "x"\n[constraints]\nc = "x <= 4"\n{text}'))

@@ -224,3 +224,18 @@ def test_a_cell_that_is_no_blank_is_never_read_as_no_limit(tmp_path, cell, value
 def test_dataframes(clean):
     frames = {name: pd.read_csv(io.StringIO(text)) for name, text in NETWORK.items()}
     assert fmolp.load({**frames, "plants": frames["plants"].set_index("plant")}).sha256 == clean
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"lanes": ("periods", "Open in")}, "no column Open in, so it is passed over"),
+        (
+            {"demand": "centre,period,demand\nVan,P10,1\nVan,P2,1\n", "lanes": (",1\n", ",\n")},
+            "first appear: P10 and P2",
+        ),
+    ],
+)
+def test_what_was_probably_meant_otherwise_is_warned_of(tmp_path, changes, warning):
+    with pytest.warns(InputWarning, match=warning):
+        fmolp.load(network_folder(tmp_path, **changes))

@@ -66,7 +66,7 @@ def test_each_optimum_is_the_best_over_the_published_points(make, count):
         "chebyshev": [(1 - mu).max(axis=1).min()],
         f"epsilon-constraint[limits=[{sign * limit}]]": [sign * z[z[:, 1] <= limit, 0].min()],
         f"single[`{second}`]": [sign * z[:, 1].min()],
-        f"verdegay[`{second}`]": [sign * z[:, 1].min()],
+        f"verdegay[objective=`{second}`]": [sign * z[:, 1].min()],
     }
     for row, stages in zip(fmolp.compare(instance, expected), expected.values(), strict=True):
         assert row.stages == approx(list(stages), abs=1e-8), row.method

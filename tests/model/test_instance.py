@@ -14,7 +14,7 @@ ROWS, LIMITS = [[-1, 3], [1, 3], [4, 3], [3, 1]], [21, 27, 45, 30]
 
 def test_an_instance_cannot_be_changed():
     costs = np.array([[1.0, 2.0]])
-    instance = Instance.from_arrays(costs, [[1, 1]], 1)
+    instance = Instance.from_arrays(costs, [[1, 1]], row_lower=1)
     costs[0, 0] = 9
     assert instance.costs.toarray().tolist() == [[1, 2]]
     with pytest.raises(dataclasses.FrozenInstanceError):

@@ -76,3 +76,11 @@ def test_an_unknown_method_is_warned_of_and_a_missing_objective_refused(cli, wri
     outcome = cli("audit", "aneja-nair", write("t.csv", "method,z1,z2\nproposed,170,200\n"))
     assert outcome.status == 1 and "unknown method 'proposed'" in outcome.err and "dominated" in outcome.out
     assert "no column 'z2'" in cli("audit", "aneja-nair", write("t.csv", "method,z1\ngoal,170\n")).err
+
+
+def test_other_headers_are_read_or_warned_of(write):
+    assert kinds(fmolp.audit("aneja-nair", write("t.csv", "Model,lambda,z1,z2\nzimmermann,0.9,160.86,193.93\n"))) == [
+        (1, "wrong-level")
+    ]
+    with pytest.warns(fmolp.InputWarning, match="levels are not tested; passed over: degree"):
+        fmolp.audit("aneja-nair", write("t.csv", "method,degree,z1,z2\nzimmermann,0.9,160.86,193.93\n"))

@@ -82,7 +82,8 @@ def test_a_changed_setting_of_the_instance_is_followed_but_a_flag_is_kept(cli):
     cli("compare", model, "-o", "own.json")
     cli("compare", model, "--alpha", 0.2, "-o", "flag.json")
     model.write_text(model.read_text() + "alpha = 0.9\n")
-    assert (cli("check", "own.json").status, cli("check", "flag.json").status) == (1, 0)
+    own, flag = cli("check", "own.json"), cli("check", "flag.json")
+    assert (own.status, flag.status) == (1, 0) and "the setting alpha was 0.5, is now 0.9" in own.out
 
 
 def test_update_makes_a_small_diff(cli, saved):

@@ -51,7 +51,7 @@ def test_bundled_instances_read_back(tmp_path, name):
 def test_awkward_names_and_bounds_read_back(tmp_path, suffix):
     names = ['a "b"', "x`y", "e", "nan", "1st", "tab\there"]
     instance = fmolp.Instance.from_arrays(
-        np.eye(6) * 1e-12, np.eye(6), [0, 1, -np.inf, 2, 0, -np.inf], [0, 5, 3, np.inf, 1, np.inf], lower=-np.inf, constants=-2.5,
+        np.eye(6) * 1e-12, np.eye(6), row_lower=[0, 1, -np.inf, 2, 0, -np.inf], row_upper=[0, 5, 3, np.inf, 1, np.inf], lower=-np.inf, constants=-2.5,
         objective_names=HOSTILE, variable_names=names, row_names=names,
     )  # fmt: skip
     again = fmolp.load(*fmolp.export(instance, tmp_path / f"a.{suffix}"))
