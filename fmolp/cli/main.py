@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -57,10 +58,20 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _keep_stdout_for_results() -> None:
+    """HiGHS prints some lines whatever it is told. Those must not land in the JSON, so its stdout becomes stderr."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        with suppress(OSError):
+            ours = os.dup(sys.stdout.fileno())
+            os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+            sys.stdout = os.fdopen(ours, "w")
+
+
 def main() -> NoReturn:
     # A short command would spend much of its time starting idle BLAS threads, and looking for garbage.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
+    _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
         # Files and pipes get UTF-8 everywhere; a terminal that cannot show a letter shows its code instead.
         if isinstance(stream, io.TextIOWrapper):

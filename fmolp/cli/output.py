@@ -40,10 +40,7 @@ class Output:
         self.options = Options(labels=labels, **given)
 
     def show(self, result: Reportable) -> None:
-        # Where standard output is redirected to a file, JSON names its instance relative to that, as -o would.
-        redirected = Path("/dev/stdout").resolve()
-        text = render(result, self.suffix, self.options, redirected.parent if redirected.is_file() else None)
-        sys.stdout.write(str(text))
+        sys.stdout.write(str(render(result, self.suffix, self.options, _folder_of_stdout())))
 
     def show_other(self, document: dict[str, Any], grids: Sequence[Grid]) -> None:
         sys.stdout.write(
@@ -68,6 +65,15 @@ class Output:
         self.show(result)
         self.save(result)
         finish(result.ok)
+
+
+def _folder_of_stdout() -> Path | None:
+    """Where standard output is redirected to a file, JSON names its instance relative to that, as -o would."""
+    try:
+        redirected = Path(f"/dev/fd/{sys.stdout.fileno()}").resolve()
+    except OSError:
+        return None
+    return redirected.parent if redirected.is_file() and redirected.parent != Path("/dev/fd") else None
 
 
 def finish(ok: bool) -> None:

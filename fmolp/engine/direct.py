@@ -1,12 +1,11 @@
 """The direct engine: one LP or MILP that holds both the small program and the big model."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import sparse
 
 from fmolp.engine.budget import Budget
-from fmolp.engine.lp import Answer, Loaded, Problem, Solver, SolverFailure, binding, improving_ray, pack, pinned
+from fmolp.engine.integrality import exact_solver
+from fmolp.engine.lp import Problem, Solver, SolverFailure, binding, improving_ray, pack, pinned
 from fmolp.engine.scaling import cost_factor, power_of_two
 from fmolp.engine.search import Face, Found
 from fmolp.engine.small import SmallProgram
@@ -21,14 +20,18 @@ class Joined:
         self._space, self._frame = space, frame
         big, own, count = space.problem, small.problem, len(frame.scale)
         integer = np.concatenate([big.integer, own.integer])
-        # An outcome's range is often a million of its coefficients. In an LP the program is blown up by that ratio,
+        # An outcome's range is often a million of its coefficients. The program is blown up by that ratio,
         # so that its entries, bounds and prices are of one size with the big model's, and one tolerance suits both.
         self._ratios = frame.scale / space.norms
         typical = np.exp(np.log(self._ratios[: space.objectives]).mean())
-        self.zoom = float(power_of_two(np.clip(typical, 16, 2**20))) if zoomed and not integer.any() else 1.0
+        self.zoom = float(power_of_two(np.clip(typical, 16, 2**20))) if zoomed else 1.0
+        # Its integer columns cannot be, so their entries are instead.
+        self.column_zoom = np.where(own.integer, 1.0, self.zoom)
+        self._slot_zoom = np.concatenate([self.column_zoom, np.full(own.matrix.shape[0], self.zoom)])
+        program = own.matrix @ sparse.diags_array(self.zoom / self.column_zoom) if own.integer.any() else own.matrix
         self._links = sparse.diags_array(1 / space.norms) @ space.outcomes
         ties = sparse.diags_array(-self._ratios / self.zoom, shape=(count, own.width))
-        matrix = sparse.block_array([[big.matrix, None], [self._links, ties], [None, own.matrix]], format="csc")
+        matrix = sparse.block_array([[big.matrix, None], [self._links, ties], [None, program]], format="csc")
         width, height = len(integer), big.matrix.shape[0]
         self.big = np.r_[: big.width, width : width + height]
         self.own = np.r_[big.width : width, width + height + count : width + matrix.shape[0]]
@@ -39,14 +42,14 @@ class Joined:
     def bounds(self, face: Face) -> tuple[Floats, Floats]:
         lower, upper = self._template.copy(), self._template.copy()
         lower[self.big], upper[self.big] = pinned(self._space.problem, face.pins)
-        lower[self.own], upper[self.own] = face.lower * self.zoom, face.upper * self.zoom
+        lower[self.own], upper[self.own] = face.lower * self._slot_zoom, face.upper * self._slot_zoom
         return lower, upper
 
     def cost(self, cost: Floats) -> Floats:
         """A cost on outcomes goes straight onto the plan's columns, which leaves the dense links out of the pricing."""
         count = len(self._ratios)
         on_plan = self._links.T @ (cost[:count] / self._ratios)
-        on_program = np.where(np.arange(len(cost)) < count, 0, cost) / self.zoom
+        on_program = np.where(np.arange(len(cost)) < count, 0, cost) / self.column_zoom
         # The factor comes from the prices that the plan's columns will see, through the links where need be.
         felt = self._links.T @ (np.where(np.arange(count) < self._space.objectives, 1, 0) / self._ratios)
         reference = on_plan if not on_program.any() or not felt.any() else felt
@@ -67,20 +70,20 @@ class DirectSearch:
         self._joined = Joined(space, small, frame)
         self._problem = self._joined.problem
         self.exact = not (mip_gap and self._problem.integer.any())
-        self._loaded = solver.load(self._problem, budget, mip_gap)
+        self._minimum = exact_solver(solver, self._problem, budget, mip_gap).solve
         self._last: Floats | None = None
 
     def solve(self, face: Face, cost: Floats) -> Found:
         joined, width = self._joined, self.space.problem.width
         lower, upper = joined.bounds(face)
         prices = joined.cost(cost)
-        answer = self._loaded.solve(prices, lower, upper, self._last)
+        answer = self._minimum(prices, lower, upper, self._last)
         if answer.status in ("infeasible", "unbounded"):
             return self._confirmed(prices, lower, upper)
         if answer.x is None:
             return Found(answer.status)
-        x = self._last = self._polished(answer.x, prices, lower, upper) if self._problem.integer.any() else answer.x
-        values = x[width:] / joined.zoom
+        x = self._last = answer.x
+        values = x[width:] / joined.column_zoom
         if not self._problem.integer.any() and answer.duals is not None:
             at_lower, at_upper = binding(self._problem, prices, answer, lower, upper, self.precision)
             optima = Face(
@@ -94,7 +97,7 @@ class DirectSearch:
 
     def _confirmed(self, prices: Floats, lower: Floats, upper: Floats) -> Found:
         """Solvers mix up infeasible and unbounded, so ask the two questions apart."""
-        answer = self._loaded.solve(0 * prices, lower, upper)
+        answer = self._minimum(0 * prices, lower, upper)
         if answer.status != "optimal":
             return Found("limit" if answer.status == "limit" else "infeasible")
         if improving_ray(self._solver, self._problem, prices, (lower, upper), self._budget) is not None:
@@ -102,22 +105,3 @@ class DirectSearch:
         if self._last is None:
             raise SolverFailure("the solver found no optimum, though the model is feasible and bounded")
         return Found("infeasible")  # on the very edge of feasibility, where a little slack helps
-
-    @cached_property
-    def _relaxation(self) -> Loaded:
-        # Its own budget: the plan in hand when time runs out deserves its last, short solve.
-        return self._solver.load(self._problem.relaxed(), Budget())
-
-    def _polished(self, x: Floats, prices: Floats, lower: Floats, upper: Floats) -> Floats:
-        """The best plan with exactly these integers. A MILP's optimum may lean on its integrality tolerance."""
-        columns = np.flatnonzero(self._problem.integer)
-        whole = np.round(x[columns])
-        if abs(whole - x[columns]).max() > 1e-4:
-            raise SolverFailure("the solver gave an integer variable a fractional value")
-        lower, upper, rounded = lower.copy(), upper.copy(), x.copy()
-        lower[columns] = upper[columns] = rounded[columns] = whole
-        answer: Answer = self._relaxation.solve(prices, lower, upper)
-        if answer.status != "optimal" or answer.x is None:
-            return rounded
-        answer.x[columns] = whole
-        return answer.x

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.engine.budget import LimitReached, progress
+from fmolp.engine.integrality import exact_solver
 from fmolp.engine.lp import Problem, SolverFailure
 from fmolp.engine.space import Space
 from fmolp.engine.verify import check_plan
@@ -63,7 +64,7 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
-        loaded = workspace.solver.load(problem, workspace.budget, workspace.settings.mip_gap)
+        loaded = exact_solver(workspace.solver, problem, workspace.budget, workspace.settings.mip_gap)
         answer = loaded.solve(
             lattice.T @ weights, problem.lower, np.r_[big.upper, most + 0.25], start.x if start else None
         )
@@ -73,7 +74,7 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
             return None
-        x = np.where(big.integer, np.round(answer.x), answer.x)
+        x = answer.x
         check_plan(space, x, workspace.solver.precision)
         point = lattice @ x
         if (point > most).any():

@@ -1,5 +1,7 @@
 """Scale factors. All are powers of two, so scaling itself rounds nothing."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -8,6 +10,8 @@ from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 
 _BENIGN_ENTRIES = (1e-4, 1e4)
 _BENIGN_BOUNDS = (1e-1, 1e6)
+# An entry this far below the largest of both its row and its column.
+_RESIDUE = 1e-6
 
 
 def power_of_two(values: ArrayLike) -> Floats:
@@ -31,17 +35,48 @@ def _middles(groups: Indices, logs: Floats, count: int) -> Floats:
     return np.asarray((least + greatest) / 2)
 
 
-def model_scales(matrix: Matrix, lower: Floats, upper: Floats, integer: Mask) -> tuple[Floats, Floats]:
+def _greatest(groups: Indices, logs: Floats, count: int) -> Floats:
+    greatest = np.full(count, -np.inf)
+    np.maximum.at(greatest, groups, logs)
+    return greatest
+
+
+def typical_sizes(matrix: Matrix) -> Floats:
+    """A typical entry of each CSR row: the median, which neither a penalty nor a residue of rounding can move."""
+    sizes = [abs(matrix.data[start:end]) for start, end in pairwise(matrix.indptr)]
+    middles = [max(np.quantile(row, 0.5, method="lower"), row.max() / 2**30) if row.any() else 1 for row in sizes]
+    return power_of_two(middles)
+
+
+def _telling(matrix: Matrix, costs: Matrix, integer: Mask) -> tuple[Indices, Indices, Floats]:
+    """The rows, columns and logarithms of the entries that say something about units."""
+    height, width = matrix.shape
+    entries = sparse.vstack([matrix, sparse.diags_array(1 / typical_sizes(costs)) @ costs], format="coo")
+    entries.eliminate_zeros()
+    rows, columns, logs = entries.row, entries.col, np.log2(abs(entries.data))
+    around = np.minimum(_greatest(rows, logs, entries.shape[0])[rows], _greatest(columns, logs, width)[columns])
+    residue = logs < around + np.log2(_RESIDUE)
+    # A big M is no unit: a row that is shrunk to suit it stops holding its continuous variables.
+    continuous = _greatest(rows, np.where(integer[columns], -np.inf, logs), entries.shape[0])[rows]
+    low, high = np.log2(_BENIGN_ENTRIES)
+    big_m = integer[columns] & (logs > high) & (low <= continuous) & (continuous <= high)
+    kept = (rows < height) & ~residue & ~big_m
+    return rows[kept], columns[kept], logs[kept]
+
+
+def model_scales(matrix: Matrix, costs: Matrix, lower: Floats, upper: Floats, integer: Mask) -> tuple[Floats, Floats]:
     """Factors for a model's rows, and units for its columns. A model in everyday units is left as it is."""
     height, width = matrix.shape
     rows, columns = np.zeros(height), np.zeros(width)
-    sizes = abs(matrix.data)
-    if len(sizes) and (sizes.min() < _BENIGN_ENTRIES[0] or sizes.max() > _BENIGN_ENTRIES[1]):
-        entries = matrix.tocoo()
-        logs = np.log2(abs(entries.data))
-        for _ in range(6):
-            rows = -np.nan_to_num(_middles(entries.row, logs + columns[entries.col], height))
-            columns = np.where(integer, 0, -np.nan_to_num(_middles(entries.col, logs + rows[entries.row], width)))
+
+    def odd(sizes: Floats) -> bool:
+        return len(sizes) > 0 and (sizes.min() < _BENIGN_ENTRIES[0] or sizes.max() > _BENIGN_ENTRIES[1])
+
+    if odd(abs(matrix.data)):
+        in_row, in_column, logs = _telling(matrix, costs, integer)
+        for _ in range(6 * odd(np.exp2(logs))):
+            rows = -np.nan_to_num(_middles(in_row, logs + columns[in_column], height))
+            columns = np.where(integer, 0, -np.nan_to_num(_middles(in_column, logs + rows[in_row], width)))
     bounds = abs(np.concatenate([lower, upper]) * np.tile(np.exp2(np.concatenate([-columns, rows])), 2))
     # Right-hand sides tell a plan's size better than column bounds, which are often a stand-in for infinity.
     real = np.isfinite(bounds) & (bounds > 0)
@@ -49,7 +84,8 @@ def model_scales(matrix: Matrix, lower: Floats, upper: Floats, integer: Mask) ->
     if real.any() and not integer.any():
         typical = float(np.quantile(bounds[sides if sides.any() else real], 0.5, method="lower"))
         if not _BENIGN_BOUNDS[0] <= typical <= _BENIGN_BOUNDS[1]:
-            change = np.log2(typical / (1 if typical < 1 else 1e4))
+            # Shrinking stops where the smallest bound reaches 1: the large ones may just be loose.
+            change = np.log2(typical if typical < 1 else np.clip(bounds[real].min(), 1, typical / 1e4))
             rows, columns = rows - change, columns + change
     return np.exp2(np.round(rows)), np.exp2(np.round(columns))
 
@@ -69,7 +105,6 @@ def program_scales(matrix: Matrix, anchored: Mask) -> tuple[Floats, Floats]:
         columns = reached
     columns = np.round(np.nan_to_num(columns))
     scaled = logs + columns[entries.col]
-    greatest = np.full(height, -np.inf)
-    np.maximum.at(greatest, entries.row, scaled)
+    greatest = _greatest(entries.row, scaled, height)
     rows = np.nan_to_num(np.maximum(_middles(entries.row, scaled, height), greatest - 16))
     return np.exp2(-np.round(rows)), np.exp2(columns)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.engine.lp import Problem, problem_of
-from fmolp.engine.scaling import model_scales, power_of_two
+from fmolp.engine.scaling import model_scales, typical_sizes
 from fmolp.model.arrays import Floats, Indices, Matrix
 from fmolp.model.crisp import CrispModel
 
@@ -51,9 +51,8 @@ class Space:
 
     @cached_property
     def norms(self) -> Floats:
-        """The size of each outcome's largest coefficient."""
-        largest = abs(self.outcomes).max(axis=1).toarray().ravel()
-        return power_of_two(np.where(largest > 0, largest, 1))
+        """The size of each outcome's typical coefficient."""
+        return typical_sizes(self.outcomes)
 
     def frame(self, shift: Floats | None = None, scale: Floats | None = None) -> Frame:
         """The frame with these figures for the objectives; without them, one that needs no payoff table."""
@@ -79,7 +78,7 @@ class Space:
     def row_units(self) -> Floats:
         """The size against which a crisp row is checked where its terms are all near 0: 1, unless no entry is."""
         entries = self.row_magnitudes.tocoo()
-        sizes = entries.data * self.units[entries.col]
+        sizes = entries.data * np.minimum(1, self.units[entries.col])
         least, greatest = np.full(entries.shape[0], np.nan), np.full(entries.shape[0], np.nan)
         np.fmin.at(least, entries.row, sizes)
         np.fmax.at(greatest, entries.row, sizes)
@@ -128,7 +127,9 @@ def space_of(model: CrispModel, relaxed: bool) -> Space:
     most = np.where(variables.integer, np.floor(variables.upper + 1e-9), variables.upper)
     columns = np.concatenate([least, np.zeros(count)]), np.concatenate([most, np.ones(count)])
     problem = problem_of(matrix, columns, (lower, upper), integer)
-    factors, units = model_scales(problem.matrix, problem.lower, problem.upper, integer)
+    factors, units = model_scales(
+        problem.matrix, sparse.csr_array(outcomes)[: len(signs)], problem.lower, problem.upper, integer
+    )
     if (factors != 1).any() or (units != 1).any():
         scaled = sparse.diags_array(factors) @ problem.matrix @ sparse.diags_array(units)
         problem = problem_of(

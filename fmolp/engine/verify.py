@@ -25,10 +25,12 @@ def check_plan(space: Space, x: Floats, precision: float) -> float:
     past_rows = np.maximum(model.row_lower - activity, activity - model.row_upper) - tolerances[model.row_origin]
     past_bounds = np.maximum(variables.lower - plan, plan - variables.upper)
     fractions = abs(plan - np.round(plan)) * variables.integer
-    units = space.units[: len(plan)]
+    # Scaling may tighten the check but never loosen it; only the plan's own rounding error does.
+    rounding = max(1.0, 1e-7 * abs(x).max() * max(1.0, space.units.min()))
+    units = np.minimum(1, space.units[: len(plan)]) * rounding
     largest = 0.0
     for misses, sizes, what in (
-        (past_rows, np.maximum(space.row_magnitudes @ abs(plan), space.row_units), "the row"),
+        (past_rows, np.maximum(space.row_magnitudes @ abs(plan), space.row_units * rounding), "the row"),
         (past_bounds, np.maximum(abs(plan), units), "the bound of"),
         (fractions, np.ones(len(plan)), "the integrality of"),
     ):

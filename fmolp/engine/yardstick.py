@@ -154,7 +154,7 @@ class Yardstick:
         return Held(worst, 1e-5 * size) if self.coincide(best, worst, size) else Membership([(best, 1), (worst, 0)])
 
     def _size(self, index: int, size: float) -> float:
-        # Where every term is zero but for rounding, one unit of the largest coefficient stands in.
+        # Where every term is zero but for rounding, one unit of a typical coefficient stands in.
         return max(size, self.workspace.space(False).norms[index])
 
     def span(self, index: int, payoff: Payoff) -> float:

@@ -39,8 +39,6 @@ COLUMNS = {
 def read_network(tables: Mapping[str, Table]) -> Network:
     for table in tables.values():
         table.drop_margins()
-        if telling := [title for title in table.others if _TELLING.search(fold(title))]:
-            warn(f"{table.place}: the model has no column {listed(telling, 'or')}, so it is passed over")
     plants, demand = _plants(tables["plants"]), _demand(tables["demand"])
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
@@ -48,7 +46,7 @@ def read_network(tables: Mapping[str, Table]) -> Network:
             raise tables["plants"].error(row, "plant", f"{name} is also a centre, so a lane to it could mean either")
     spots = [plants.pop("coordinates"), demand.pop("coordinates")]
     coordinates = np.concatenate(spots)
-    return Network(
+    network = Network(
         **plants,
         **demand,
         **_lanes(tables["lanes"], plants["plants"], plants["supply"], demand["centres"], periods),
@@ -56,6 +54,10 @@ def read_network(tables: Mapping[str, Table]) -> Network:
         memberships=_memberships(tables["memberships"]) if "memberships" in tables else (),
         coordinates=None if np.isnan(coordinates).all() else coordinates,
     )
+    for table in tables.values():
+        if telling := [title for title in table.others if _TELLING.search(fold(title))]:
+            warn(f"{table.place}: the model has no column {listed(telling, 'or')}, so it is passed over")
+    return network
 
 
 def _plants(table: Table) -> dict[str, Any]:

@@ -199,3 +199,23 @@ def test_no_command_writes_over_its_own_input(cli, write, tmp_path):
             and "will not write over it" in outcome.err
             and (tmp_path / victim).read_bytes() == before
         )
+
+
+@posix
+def test_redirected_json_is_clean_and_names_its_instance_relative_to_itself(write, tmp_path):
+    plugin = write("my.py", 'import os, fmolp\nfmolp.method("m")(lambda p: (os.write(1, b"noise"), p.skip("done")))')
+    command = [
+        sys.executable,
+        "-m",
+        "fmolp",
+        "compare",
+        network_folder(tmp_path / "net"),
+        "--plugin",
+        plugin,
+        "-m",
+        "m",
+    ]
+    with write("out/r.json", "").open("w") as file:
+        done = subprocess.run([*command, "--format", "json"], stdout=file, stderr=subprocess.PIPE)
+    source = json.loads((tmp_path / "out/r.json").read_text())["instance"]["source"]
+    assert done.stderr == b"noise" and source == ("../net" if sys.platform == "linux" else str(tmp_path / "net"))
