@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	@$(BIN)/fmolp compare lpg
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 3 --dist worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

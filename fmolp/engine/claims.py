@@ -34,7 +34,7 @@ class Box:
     def _within(self, face: Face) -> Face:
         lower, upper, count = face.lower.copy(), face.upper.copy(), len(self._best)
         lower[:count], upper[:count] = np.maximum(lower[:count], self._best), np.minimum(upper[:count], self._worst)
-        return replace(face, lower=lower, upper=upper, witness=None)
+        return replace(face, lower=lower, upper=upper, witness=None, by_limits=None)
 
     def _holds_plan(self, search: Search, face: Face) -> bool:
         face = self._within(face.loosened(1e-9))

@@ -9,8 +9,7 @@ from fmolp.engine.budget import progress
 from fmolp.engine.direct import DirectSearch
 from fmolp.engine.lp import SolverFailure
 from fmolp.engine.pricing import Pricer, Vertex
-from fmolp.engine.search import Face, hold, minimize
-from fmolp.engine.small import Limit
+from fmolp.engine.search import Face, minimize
 from fmolp.engine.space import Frame
 from fmolp.engine.verify import check_plan
 from fmolp.engine.workspace import Workspace
@@ -111,7 +110,7 @@ def _directly(workspace: Workspace, frame: Frame, corners_only: bool) -> _Oracle
     def optimum(weights: Floats, _left: _Corner, _right: _Corner) -> tuple[Floats, Vertex | None]:
         found = minimize(search, Face.of(small), weights)
         if corners_only and found.optima is not None:
-            found = minimize(search, hold(Face.of(small), found, Limit(0, 1, np.inf)), small.direction(0))
+            found = minimize(search, found.optima, small.direction(0))
         if found.status != "optimal":
             raise SolverFailure("the solver found no optimum between two that it had found")
         return found.x, None

@@ -16,6 +16,7 @@ from fmolp.model.arrays import Floats
 
 # Without duals, an optimum is held by a bound with the least of these relative slacks that works.
 _SLACKS = (0.0, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
+_EXACT_DUALS = 1e-12
 # A weight below this share of the largest proves too little about its criterion.
 _TELLING_WEIGHT = 1e-3
 
@@ -34,6 +35,8 @@ class Face:
     """Values of the small program's columns that are known to lie on this face."""
     settled: frozenset[int] | None = frozenset()
     """The criteria with a real weight in some sum that every plan here minimises; None after any negative weight."""
+    by_limits: "Face | None" = None
+    """The same face without the use of duals, for when a solver's rounded ones have fixed too much."""
 
     @classmethod
     def of(cls, small: SmallProgram) -> "Face":
@@ -47,7 +50,7 @@ class Face:
         return cls(np.where(is_row, -np.inf, small.problem.lower), np.where(is_row, np.inf, small.problem.upper))
 
     def limited(self, *limits: Limit) -> "Face":
-        return replace(self, limits=self.limits + limits)
+        return replace(self, limits=self.limits + limits, by_limits=self.by_limits and self.by_limits.limited(*limits))
 
     def loosened(self, slack: float) -> "Face":
         """The same face with its limits made into bounds."""
@@ -122,6 +125,8 @@ def minimize(search: Search, face: Face, cost: Floats) -> Found:
             worse = known is not None and cost @ found.values > known + 1e-5 * max(1.0, abs(known))
             if not (worse and search.exact and face.limits):
                 return found
+    if face.by_limits is not None and search.precision > _EXACT_DUALS:
+        return minimize(search, replace(face.by_limits, witness=face.witness), cost)
     if known is not None:
         raise SolverFailure("the solver lost the optimum of an earlier stage")
     return found
@@ -129,6 +134,7 @@ def minimize(search: Search, face: Face, cost: Floats) -> Found:
 
 def hold(face: Face, found: Found, limit: Limit, allowance: float = 0.0) -> Face:
     """The part of a face that is optimal, or within an allowance of it. `limit` states the optimum as a bound."""
+    limit = limit._replace(value=limit.value + allowance)
     if found.optima is not None and not allowance:
-        return replace(found.optima, witness=found.values)
-    return replace(face.limited(limit._replace(value=limit.value + allowance)), witness=found.values)
+        return replace(found.optima, witness=found.values, by_limits=(face.by_limits or face).limited(limit))
+    return replace(face.limited(limit), witness=found.values)

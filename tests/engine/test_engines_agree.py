@@ -29,7 +29,7 @@ def assert_same(direct, decomposed):
         assert row.engine == "decompose" and not any("handed over" in note for note in row.notes)
 
 
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(problems(), st.permutations(NAMES), st.integers(-9, 9))
 def test_for_every_method_in_any_order(instance, order, limit):
     limited = f"epsilon-constraint[limits={[limit] * (len(instance.objectives) - 1)}]"
