@@ -10,7 +10,6 @@ import pytest
 from fmolp.results.export import write_tables
 from fmolp.results.synthetic import synthetic_network
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 SIZES = {
     "paper-size": {},
     "tenfold": {"supply": 12, "filling": 12, "centres": 410, "periods": 12},
@@ -23,13 +22,19 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")
-def network(tmp_path_factory):
+def public():
+    """Data that is not in this repository, and may be absent."""
+    return Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def network(tmp_path_factory, public):
     """The folder of a synthetic network of each size: the shared one where there is one, else a generated one."""
     root = tmp_path_factory.mktemp("networks")
 
     def folder(size):
-        if (SHARED / "networks" / size).exists():
-            return SHARED / "networks" / size
+        if (public / "networks" / size).exists():
+            return public / "networks" / size
         if not (root / size).exists():
             write_tables(synthetic_network(**SIZES[size]), root / size)
         return root / size

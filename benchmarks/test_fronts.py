@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from cold_solve import cold_solve
-from conftest import SHARED
 
 import fmolp
 
 
 @pytest.fixture(scope="module")
-def knapsack():
+def knapsack(public):
     """Mavrotas and Florios's 2kp50 where it is at hand, else a synthetic knapsack of its size."""
-    folder = SHARED / "corpus" / "pyaugmecon" / "2kp50"
+    folder = public / "corpus" / "pyaugmecon" / "2kp50"
     if folder.exists():
         profits, weights, capacities = (pd.read_csv(folder / f"{name}.csv", index_col=0).to_numpy() for name in "cab")
     else:
