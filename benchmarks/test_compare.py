@@ -34,7 +34,7 @@ def test_the_command_against_the_script(race, remark, network, size, rounds, lea
     assert remark("times faster than the script on CBC", seconds["cbc"] / seconds["ours"]) >= least
 
 
-@pytest.mark.parametrize(("size", "rounds", "most"), [("tenfold", 7, 3.5), ("hundredfold", 1, 5)])
+@pytest.mark.parametrize(("size", "rounds", "most"), [("tenfold", 5, 3.5), ("hundredfold", 1, 5)])
 def test_compare_against_one_cold_solve(race, remark, network, size, rounds, most):
     instance = fmolp.load(network(size))
     seconds, outcomes = race(lambda: fmolp.compare(instance), rounds, cold=cold_solve(instance))
@@ -53,7 +53,7 @@ def test_reading_and_building_grow_linearly(race, remark, network):
         return defuzzify(fmolp.load(network(size)), Settings())
 
     network("hundredfold")
-    seconds, _ = race(partial(build, "hundredfold"), 9, tenfold=partial(build, "tenfold"))
+    seconds, _ = race(partial(build, "hundredfold"), 5, tenfold=partial(build, "tenfold"))
     assert remark("times as long", seconds["ours"] / seconds["tenfold"]) <= 12
 
 

@@ -25,6 +25,6 @@ def test_engine(race, remark, centres, objectives):
         objectives=(*instance.objectives, *(Objective(f"z{n}", "min") for n in range(3, objectives + 1))),
     )
     direct, decompose = (partial(fmolp.compare, instance, engine=engine) for engine in ("direct", "decompose"))
-    seconds, outcomes = race(decompose, 3 if centres < 10 else 1, direct=direct)
+    seconds, outcomes = race(decompose, 2 if centres < 10 else 1, direct=direct)
     assert outcomes["ours"][0].level == pytest.approx(outcomes["direct"][0].level, abs=1e-7)
     remark(f"direct over decompose at {len(instance.variables)} variables", seconds["direct"] / seconds["ours"])

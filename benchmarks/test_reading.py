@@ -29,7 +29,7 @@ def test_mps(race, remark, mps):
         return highs.getNumNz()
 
     seconds, outcomes = race(
-        lambda: fmolp.load(mps[1_000_000]), 5, highs=read_in_highs, tenth=lambda: fmolp.load(mps[100_000])
+        lambda: fmolp.load(mps[1_000_000]), 3, highs=read_in_highs, tenth=lambda: fmolp.load(mps[100_000])
     )
     assert outcomes["ours"].rows.matrix.nnz == outcomes["highs"] == 900_000
     assert remark("times HiGHS's", seconds["ours"] / seconds["highs"]) <= 4

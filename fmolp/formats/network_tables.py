@@ -149,7 +149,7 @@ def _lanes(
             continue
         if text not in lists:
             try:
-                lists[text] = np.isin(np.arange(len(periods.labels)), periods.among(text))
+                lists[text] = np.bincount(periods.among(text), minlength=len(periods.labels)) > 0
             except InputError as error:
                 raise table.error(row, "periods", error) from None
         is_open[row] = lists[text]

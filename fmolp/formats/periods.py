@@ -59,18 +59,27 @@ class Periods:
         distinct = list(dict.fromkeys(labels))
         self._key, keys = _order(distinct)
         self._index = {key: index for index, key in enumerate(keys)}
+        self._seen: dict[str, int | None] = {}
         first = {self._key(label): label for label in reversed(distinct)}
         self.labels = tuple(_MIDNIGHT.sub("", first[key]) for key in keys)
+        self._spaced = any(" " in label for label in self.labels)
 
     def index(self, label: str) -> int | None:
-        return self._index.get(self._key(label))
+        if label not in self._seen:
+            self._seen[label] = self._index.get(self._key(label))
+        return self._seen[label]
 
     def among(self, text: str) -> list[int]:
         """The periods in a list such as `1 2 5`, `Jan; Mar` or `2-4`."""
         words = re.findall(r"[^\s,;|]+", text)
+        if not words:
+            raise unknown("period", text, self.labels)
         if (whole := self.index(text)) is not None and not re.fullmatch(r"\d+,\d+", text):
             return [whole]
-        found: list[int] = []
+        found = [index for word in words if (index := self.index(word)) is not None]
+        if len(found) == len(words) and not self._spaced:
+            return found
+        found = []
         while words:
             for size in range(min(len(words), _LONGEST_LABEL), 0, -1):
                 if span := self._span(" ".join(words[:size])):

@@ -111,7 +111,7 @@ class Table:
         """Pass over a row of units under the header and a row of totals at the foot, and say so."""
 
         def words(row: int) -> list[str]:
-            texts = [tidy(self.cells(column)[row]) for column in self._columns]
+            texts = [tidy(cell) for place, cell in enumerate(self._rows[row]) if place in self._columns.values()]
             return [fold(text).rstrip(":") for text in texts if text and not readings(text)]
 
         if len(self) > 1 and not any(char.isdigit() for cell in self._rows[0] for char in tidy(cell)):
@@ -244,7 +244,7 @@ def read_csv(path: Path, known: Sequence[str], key: Callable[[Cell], str] = colu
             # A stray quotation mark swallows the rows after it, which would then be missing without a word.
             if reader.line_num > start and any(_swallows(cell, delimiter, len(names)) for cell in cells):
                 raise InputError(f"{path}, line {start}: a quotation mark is not closed")
-            lines.append((start, cells))
+            lines.append((start, tuple(cells)))  # the garbage collector passes over a tuple of strings
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {start}: {error}; is a quotation mark not closed?") from None

@@ -14,7 +14,7 @@ from fmolp.formats.files import read_bytes
 from fmolp.formats.table import Cell, Line
 from fmolp.model.limits import check_limit
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 
 # A sheet is read as one rectangle, so a stray cell in a far corner would cost gigabytes.
 _MOST_CELLS = 20_000_000
@@ -74,11 +74,11 @@ def _sheet_parts(content: bytes) -> dict[str, Callable[[], bytes]]:
     """For an .xlsx file, a reader of each sheet's XML."""
     from xml.etree import ElementTree
 
-    if not content.startswith(b"PK"):
-        return {}
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_limit("bytes", sum(member.file_size for member in archive.infolist()))
-    if "xl/workbook.xml" not in archive.namelist():
+    if "content.xml" in archive.namelist():
+        if b'value-type="error"' in archive.read("content.xml"):
+            raise InputError("a cell holds an error, such as #DIV/0!; mend it, or save as .xlsx to be told which")
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}

@@ -5,6 +5,7 @@ import datetime
 import gzip
 import io
 import warnings
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -219,6 +220,14 @@ def test_a_workbook(tmp_path, clean):
 def test_a_cell_that_is_no_blank_is_never_read_as_no_limit(tmp_path, cell, value, cause):
     with pytest.raises(InputError, match=cause):
         fmolp.load(workbook(tmp_path / "net.xlsx", lambda book: book["Plants"].__setitem__(cell, value)))
+
+
+def test_other_workbooks_whose_errors_would_read_as_blanks(write, tmp_path):
+    with zipfile.ZipFile(tmp_path / "net.ods", "w") as archive:
+        archive.writestr("content.xml", '<table:table-cell calcext:value-type="error"/>')
+    for path, cause in ((tmp_path / "net.ods", "holds an error"), (write("net.xls", "old"), "save it as .xlsx")):
+        with pytest.raises(InputError, match=cause):
+            fmolp.load(path)
 
 
 def test_dataframes(clean):
