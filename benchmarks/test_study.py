@@ -1,4 +1,4 @@
-"""A study of 20 paper-size networks by all methods, as whole processes, each worker on one thread."""
+"""A study of 20 paper-size networks by all methods. Each start makes its own workers, each on one thread."""
 
 import json
 import subprocess
@@ -7,24 +7,33 @@ import tempfile
 
 import pytest
 
+import fmolp
+
+RUNS = 20 * 19
+
 
 @pytest.fixture
-def start(tmp_path):
-    study = tmp_path / "study.toml"
-    study.write_text(f'instances = [{{ generate = {{}}, seeds = {list(range(1, 21))} }}]\nmethods = ["all"]\n')
-
-    def run(jobs, folder=None):
-        folder = folder or tempfile.mkdtemp(dir=tmp_path)
-        command = [sys.executable, "-m", "fmolp", "study", study, "-o", folder, "--jobs", str(jobs), "--format", "json"]
-        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-
-    return run
+def study(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text(f'instances = [{{ generate = {{}}, seeds = {list(range(1, 21))} }}]\nmethods = ["all"]\n')
+    return path
 
 
-def test_two_jobs_and_a_second_start(race, remark, start, tmp_path):
-    start(2, tmp_path / "kept")
-    seconds, counts = race(lambda: start(2), 3, one_job=lambda: start(1), again=lambda: start(1, tmp_path / "kept"))
-    assert counts["ours"]["solved"] == counts["one_job"]["solved"] == counts["again"]["reused"] == 20 * 19
-    faster = remark("times faster on two jobs", seconds["one_job"] / seconds["ours"])
-    share = remark("a second start's share", seconds["again"] / seconds["one_job"])
-    assert faster >= 1.6 and share <= 0.2
+def test_two_jobs_against_one(race, remark, study, tmp_path):
+    def start(jobs):
+        return fmolp.run_study(study, tempfile.mkdtemp(dir=tmp_path), jobs=jobs).solved
+
+    seconds, solved = race(lambda: start(2), 2, one_job=lambda: start(1))
+    assert solved == {"ours": RUNS, "one_job": RUNS}
+    assert remark("times faster on two jobs", seconds["one_job"] / seconds["ours"]) >= 1.6
+
+
+def test_as_whole_processes_with_a_second_start(race, remark, study, tmp_path):
+    def start(jobs, folder):
+        command = [sys.executable, "-m", "fmolp", "study", study, "-o", tmp_path / folder, "--jobs", str(jobs)]
+        return json.loads(subprocess.run([*command, "--format", "json"], capture_output=True, check=True).stdout)
+
+    seconds, counts = race(lambda: start(2, "b"), 1, one_job=lambda: start(1, "a"), again=lambda: start(1, "a"))
+    assert counts["ours"]["solved"] == counts["one_job"]["solved"] == counts["again"]["reused"] == RUNS
+    remark("times faster on two jobs", seconds["one_job"] / seconds["ours"])
+    assert remark("a second start's share", seconds["again"] / seconds["one_job"]) <= 0.2

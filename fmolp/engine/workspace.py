@@ -19,7 +19,7 @@ from fmolp.model.settings import Settings
 _T = TypeVar("_T")
 
 # The rule for `auto`, as measured in docs/performance.md.
-_DECOMPOSE_FROM_VARIABLES = 1_000
+_VARIABLES_AN_OUTCOME = 500
 _DECOMPOSE_UP_TO_OUTCOMES = 8
 # Beyond this, column generation needs more rounds than it can ever repay.
 _MOST_OUTCOMES = 60
@@ -63,7 +63,7 @@ class Workspace:
     def decomposes(self, space: Space) -> bool:
         if self.settings.engine != "auto":
             return self.settings.engine == "decompose"
-        suited = space.problem.width >= _DECOMPOSE_FROM_VARIABLES and len(space.norms) <= _DECOMPOSE_UP_TO_OUTCOMES
+        suited = len(space.norms) <= min(space.problem.width / _VARIABLES_AN_OUTCOME, _DECOMPOSE_UP_TO_OUTCOMES)
         return suited and self.obstacle(space) is None
 
     def attempt(

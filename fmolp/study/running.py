@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from fmolp.formats.files import write_files
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import Comparison, InstanceSummary, ObjectiveSummary
 from fmolp.results.provenance import provenance
-from fmolp.results.statistics import statistics_of
+from fmolp.results.statistics import FEWEST_INSTANCES, statistics_of
 from fmolp.results.stored import plain, read_result, result_files
 from fmolp.results.study import STUDY_FILE, Study
 from fmolp.study.keys import code_digest, digest, is_users
@@ -153,6 +154,8 @@ def _carry_out(batches: list[Batch], slots: Sequence[Slot], keep: Callable[[str,
     try:
         for slot in slots:
             threading.Thread(target=drive, args=(slot,), daemon=True).start()
+        if len(batches) >= FEWEST_INSTANCES:
+            import_module("scipy.stats")  # the statistics will need it, and the workers take a second to start
         for _ in range(sum(len(runs) for _, runs in batches)):
             while True:
                 try:
