@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pandas as pd
+import pulp
 import pytest
 
 import fmolp
@@ -121,9 +122,10 @@ def test_a_plain_run_loads_nothing_heavy(tmp_path):
         "import sys; from fmolp.cli.main import run; run(sys.argv[2:]); "
         "sys.exit(' '.join(name for name in sys.argv[1].split() if name in sys.modules) or 0)"
     )
+    pydantic = " pydantic" if pulp.__version__.startswith("3.") else ""  # PuLP 4 imports it itself
     for heavy, arguments in (
         ("numpy pydantic", ["--help"]),
-        ("matplotlib dask pandas pydantic", ["compare", network_folder(tmp_path)]),
+        ("matplotlib dask pandas" + pydantic, ["compare", network_folder(tmp_path)]),
     ):
         done = subprocess.run([sys.executable, "-c", code, heavy, *arguments], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
