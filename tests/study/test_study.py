@@ -194,7 +194,7 @@ def cluster(folder):
     from distributed import Client
 
     folder.mkdir()
-    port, options = free_port(), {"cwd": folder, "stderr": subprocess.DEVNULL, "pause": 0.2}
+    port, options = free_port(), {"cwd": folder, "stderr": subprocess.DEVNULL, "pause": 0.4}
     address, local = (
         f"tcp://127.0.0.1:{port}",
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
