@@ -27,6 +27,11 @@ def at(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def key_path(parts: Iterable[str | int]) -> str:
+    """A place in a document, such as `results[2].status`, with positions counted from 1."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {choice.casefold(): choice for choice in known}
     close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=cutoff)

@@ -106,5 +106,5 @@ def why_out_of_reach(formulation: Formulation) -> str:
             if not reachable(rest := [other for other in culprits if other != index]):
                 culprits = rest
     objectives = [(formulation.objectives[index], ends[index]) for index in culprits]
-    named = [f"{objective.name} ({objective.sign * end + objective.constant:,.10g})" for objective, end in objectives]
+    named = [f"{objective.name} ({objective.value_at(end):,.10g})" for objective, end in objectives]
     return f"out of reach{joint}: no plan gets to the 0 end of the membership of {listed(named)}"

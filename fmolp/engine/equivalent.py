@@ -77,7 +77,7 @@ def equivalent(
 
     notes = []
     for objective, shift, scale in zip(space.model.objectives, frame.shift, frame.scale, strict=False):
-        start = objective.sign * shift + objective.constant + 0.0
+        start = objective.value_at(shift)
         notes.append(f"{objective.name} = {start:.17g} {objective.sign * scale:+.17g} * {objective.name}_scaled")
     units = np.r_[space.units, small.units]
     if grain > 1:

@@ -70,7 +70,7 @@ class Formulation:
         shift, scale = self.frame.shift[index], self.frame.scale[index]
         if isinstance(curve, Held):
             if index not in self.builder.held:
-                value = objective.sign * curve.value + objective.constant + 0.0
+                value = objective.value_at(curve.value)
                 self.notes.append(
                     f"the best and worst values of {objective.name} coincide, "
                     f"so it is held at {value:,.10g} with membership 1"

@@ -41,15 +41,17 @@ class ObjectiveView:
     @property
     def value(self) -> Expression:
         frame, index = self._formulation.frame, self._index
-        return self._program._expression(Linear({index: self.sign * frame.scale[index]}, self._own(frame.shift[index])))
+        return self._program._expression(
+            Linear({index: self.sign * frame.scale[index]}, self._objective.value_at(frame.shift[index]))
+        )
 
     @property
     def ideal(self) -> float:
-        return self._own(self._formulation.from_payoff(self._index, "ideal"))
+        return self._objective.value_at(self._formulation.from_payoff(self._index, "ideal"))
 
     @property
     def worst(self) -> float:
-        return self._own(self._formulation.from_payoff(self._index, "worst"))
+        return self._objective.value_at(self._formulation.from_payoff(self._index, "worst"))
 
     @property
     def range(self) -> float:
@@ -63,9 +65,6 @@ class ObjectiveView:
             return self._objective.goal
         table = self._formulation.yardstick.table_of(self._index)
         return self.ideal if table is None else table.aspiration
-
-    def _own(self, outcome: float) -> float:
-        return float(self.sign * outcome + self._objective.constant)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from fmolp.errors import InputError, nearest, unknown, warn
 
 ENTRY_POINTS = "fmolp.methods"
 BUILT_IN = "fmolp_methods"
+PAPER = ("piecewise", "zimmermann", "goal", "single")
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _NAME = re.compile(r"[^\W_][\w.+\-]*")
@@ -32,6 +33,10 @@ class Method:
     optimises: str
     for_each: str | None
     invariant: bool | None
+
+    @property
+    def built_in(self) -> bool:
+        return (self.function.__module__ or "").startswith(BUILT_IN)
 
     @property
     def doc(self) -> str:
@@ -50,7 +55,7 @@ class Method:
     @cached_property
     def chained_line(self) -> int | None:
         """Where it requires `a <= x <= b`, of which Python and PuLP would keep the second half without a word."""
-        if (self.function.__module__ or "").startswith(BUILT_IN):
+        if self.built_in:
             return None
         try:
             lines, first = inspect.getsourcelines(self.function)
@@ -93,9 +98,10 @@ def method(
         raise InputError(f"{name!r} cannot name a method: use letters, digits and hyphens, and not 'all'")
 
     def register(function: _F) -> _F:
-        if not (function.__module__ or "").startswith(BUILT_IN):
+        new = Method(name, function, optimises, for_each, invariant)
+        if not new.built_in:
             _import_all(BUILT_IN)  # first, so that a clash of names is blamed on the newcomer
-        new, old = Method(name, function, optimises, for_each, invariant), _methods.get(name)
+        old = _methods.get(name)
         parameters = list(inspect.signature(function).parameters)
         if not parameters or (for_each is not None and for_each not in parameters[1:]):
             raise InputError(
@@ -143,11 +149,9 @@ def _discover() -> None:
 def methods() -> dict[str, Method]:
     """Every method by name: the paper's first, then the other built-in ones, then the user's."""
     _discover()
-    paper = ("piecewise", "zimmermann", "goal", "single")
 
     def rank(item: Method) -> tuple[int, bool, str]:
-        built_in = item.function.__module__.startswith(BUILT_IN)
-        return paper.index(item.name) if item.name in paper else len(paper), not built_in, item.name
+        return PAPER.index(item.name) if item.name in PAPER else len(PAPER), not item.built_in, item.name
 
     return {item.name: item for item in sorted(_methods.values(), key=rank)}
 

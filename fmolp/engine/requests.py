@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fmolp.engine.registry import Method, find, methods
+from fmolp.engine.registry import PAPER, Method, find, methods
 from fmolp.errors import InputError, at, unknown
 from fmolp.model.spec import Spec, parse_spec, spell
 
-PAPER = ("piecewise", "zimmermann", "goal", "single")
 REQUIRED = inspect.Parameter.empty
 
 Choice = str | Callable[..., Any]

@@ -3,6 +3,7 @@
 All figures here are outcomes: objectives to minimise, without their constants.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,10 +79,8 @@ class Yardstick:
         rows, sizes = self._table(space)
         worst = rows.max(axis=0)
         if space is not strict:
-            try:
+            with suppress(NoAnswer):  # infeasible without the tolerances
                 worst = np.maximum(worst, self._table(strict)[0].max(axis=0))
-            except NoAnswer:
-                worst = rows.max(axis=0)
         return Payoff(rows, rows.diagonal(), worst, np.nan_to_num(sizes).max(axis=0))
 
     def _table(self, space: Space) -> tuple[Floats, Floats]:

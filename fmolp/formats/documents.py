@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from fmolp.errors import InputError, at, unknown
+from fmolp.errors import InputError, at, key_path, unknown
 from fmolp.formats.files import read_text, suffix_of
 from fmolp.formats.version import FORMAT
 
@@ -88,7 +88,7 @@ def validated(schema: type[_S], document: Any) -> _S:
         cause = f"should be a table of keys, not {problem['input']!r:.60}"
     else:
         cause = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
-    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    path = key_path(place)
     raise InputError(f"{path}: {cause}" if path else cause)
 
 

@@ -103,6 +103,10 @@ class Objective:
         """The factor that turns this objective into one to minimise."""
         return 1.0 if self.sense == "min" else -1.0
 
+    def value_at(self, outcome: float) -> float:
+        """Its value in its own units, from the figure that solvers minimise, which lacks its sign and constant."""
+        return float(self.sign * outcome + self.constant) + 0.0
+
 
 class Structure(Protocol):
     """What a model was built from, where that can speak in the user's own terms."""

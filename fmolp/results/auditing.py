@@ -167,7 +167,7 @@ def _findings(runner: Runner, row: _Row, digits: int | None) -> Iterator[tuple[K
     attained, better = box.examine()
     if not attained:
         ideals = [
-            objective.sign * ideal + objective.constant
+            objective.value_at(ideal)
             for objective, ideal in zip(objectives, runner.yardstick.payoff(True).ideal, strict=True)
         ]
         beyond = [

@@ -120,8 +120,8 @@ def _places(network: Network) -> list[Place] | None:
     ]
 
 
-def runner_for(source: Source, overrides: Mapping[str, Any], threads: int | None = None) -> Runner:
-    budget = Budget(threads=threads)
+def runner_for(source: Source, overrides: Mapping[str, Any]) -> Runner:
+    budget = Budget()
     Settings.of(overrides)
     instance = load(source)
     settings = Settings.of(dict(instance.settings), overrides)
@@ -171,9 +171,7 @@ def objective_summaries(runner: Runner) -> list[ObjectiveSummary]:
     payoff = yardstick.payoff(relaxed=True) if yardstick.is_known() else None
 
     def own(index: int, outcome: float) -> Any:
-        return (
-            None if math.isnan(outcome) else float(objectives[index].sign * outcome + objectives[index].constant) + 0.0
-        )
+        return None if math.isnan(outcome) else objectives[index].value_at(outcome)
 
     summaries = []
     for index, objective in enumerate(objectives):

@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any, TypeVar, cast
 
-from fmolp.errors import InputError, at
+from fmolp.errors import InputError, at, key_path
 from fmolp.formats.load import bundled
 from fmolp.formats.version import FORMAT
 from fmolp.model.membership import Membership
@@ -89,7 +89,7 @@ def parsed(kind: type[_T], raw: Any) -> _T:
         return TypeAdapter(kind).validate_json(json.dumps(raw, allow_nan=False))
     except ValidationError as error:
         problem = error.errors()[0]
-        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])[1:]
+        place = key_path(problem["loc"])
         cause = "this key is missing" if problem["type"] == "missing" else problem["msg"].removeprefix("Input ")
         raise InputError(f"{place}: {cause.removeprefix('Value error, ')}") from None
     except ValueError:

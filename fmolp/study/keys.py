@@ -47,7 +47,7 @@ class Keys:
 
 def _source(method: Method) -> Any:
     """A method's whole file, since it may call anything in it; and what it holds that no file shows."""
-    if method.function.__module__.startswith(BUILT_IN):
+    if method.built_in:
         return None
     text = loaded_plugins().get(method.file)
     if text is None and Path(method.file).is_file():

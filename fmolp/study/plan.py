@@ -12,7 +12,8 @@ from typing import Any
 from pydantic import Field
 
 from fmolp.engine.budget import progress
-from fmolp.engine.requests import PAPER, Request, requests
+from fmolp.engine.registry import PAPER
+from fmolp.engine.requests import Request, requests
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.documents import Section, read_document, validated
 from fmolp.formats.files import stem_of

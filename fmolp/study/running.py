@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.engine.budget import progress
-from fmolp.engine.registry import BUILT_IN
 from fmolp.engine.requests import Request
 from fmolp.engine.result import Result
 from fmolp.engine.solvers import solver_version
@@ -117,7 +116,7 @@ def _pickled(request: Request) -> bytes:
     import cloudpickle
 
     function = request.method.function
-    if not function.__module__.startswith(BUILT_IN):
+    if not request.method.built_in:
         used = [
             getattr(value, "__module__", None) or getattr(value, "__name__", None)
             for value in function.__globals__.values()
