@@ -17,24 +17,32 @@ from fmolp.study.worker import Model
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 20
+# A busy scheduler may be slow to reply; one that is silent for this long is taken for lost.
+_REPLY_SECONDS = 60
 
 _slots: dict[str, LocalSlot] = {}
 
 
-def _run_there(slot_id: str, token: str, model: Model | None, request: bytes) -> Record | Lost | None:
-    """None asks for the model, which is sent only to a process that lacks it."""
+def _run_there(slot_id: str, token: str, model: Model | None, request: bytes) -> tuple[str, Record | Lost | None]:
+    """The worker's address and its answer. None asks for the model, which is sent only to a process that lacks it."""
+    from distributed import get_worker
+
     multiprocessing.current_process().daemon = False  # a Dask worker is a daemon, and those may start no process
-    slot = _slots.setdefault(slot_id, LocalSlot())
+    address, slot = get_worker().address, _slots.setdefault(slot_id, LocalSlot())
     model = model or (slot.model if slot.model and slot.model.token == token else None)
     try:
-        return None if model is None else slot.run(model, request)
+        return address, None if model is None else slot.run(model, request)
     except Lost as lost:
-        return lost
+        return address, lost
 
 
 def _close_there(study_id: str) -> None:
     for slot_id in [slot_id for slot_id in _slots if slot_id.startswith(study_id)]:
         _slots.pop(slot_id).close()
+
+
+def _cause(error: Exception) -> str:
+    return "it does not reply" if isinstance(error, TimeoutError) else str(error)
 
 
 class Cluster:
@@ -48,18 +56,18 @@ class Cluster:
         try:
             self.client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+            raise InputError(f"no Dask scheduler answers at {address}: {_cause(error)}") from None
 
     def workers(self) -> dict[str, int]:
         """The threads of each worker. Waits a while for there to be one."""
         deadline = time.monotonic() + _WORKER_SECONDS
         while True:
             try:
-                if threads := self.client.nthreads():
+                if threads := self.client.nthreads(callback_timeout=_REPLY_SECONDS):
                     return dict(threads)
             except Exception as error:
                 raise InputError(
-                    f"the Dask scheduler at {self.address} is lost ({error}); finished runs are kept"
+                    f"the Dask scheduler at {self.address} is lost ({_cause(error)}); finished runs are kept"
                 ) from None
             if time.monotonic() > deadline:
                 raise InputError(f"the Dask scheduler at {self.address} has no workers; finished runs are kept")
@@ -88,6 +96,7 @@ class DaskSlot:
 
     def _submit(self, *arguments: Any) -> Record | Lost | None:
         cluster = self._cluster
+        answer: Record | Lost | None
         try:
             # Where its worker dies, Dask moves the task to another, and this slot moves in with it.
             future = cluster.client.submit(
@@ -95,11 +104,10 @@ class DaskSlot:
             )
             while True:
                 try:
-                    answer: Record | Lost | None = future.result(timeout=2)
+                    self._home, answer = future.result(timeout=2)
                     break
                 except TimeoutError:
                     cluster.workers()
-            self._home = next(iter(cluster.client.who_has([future]).get(future.key, ())), self._home)
         except InputError:
             raise
         except Exception as error:

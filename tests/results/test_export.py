@@ -129,6 +129,6 @@ def test_what_cannot_be_exported(tmp_path, write):
 
 def test_a_plan_as_a_workbook(cli, tmp_path):
     assert cli("solve", network_folder(tmp_path / "net"), "-m", "single[cost]", "-o", "plan.xlsx").status == 0
-    sheets = pd.read_excel("plan.xlsx", sheet_name=None)
+    sheets = pd.read_excel("plan.xlsx", sheet_name=None, engine="openpyxl")
     assert list(sheets) == ["comparison", "purchases", "tanker flows", "deliveries", "stocks", "cost by kind"]
     assert sheets["deliveries"]["Tonnes"].tolist() == approx([21, 20, 30])

@@ -15,6 +15,7 @@ import pytest
 
 import fmolp
 from fmolp.formats.load import bundled
+from fmolp.study.store import Store
 
 STUDY = """format = 1
 instances = ["table3", "data/*.toml", { generate = { supply = 2, filling = 1, centres = 6, periods = 2 }, seeds = [1, 2] }]
@@ -44,7 +45,8 @@ def lay_out(folder):
 
 
 def start(*arguments, pause=0, **options):
-    environment = {**os.environ, "PAUSE": str(pause)}
+    # Dask's profiler thread can deadlock Python 3.11 (CPython issue 106883).
+    environment = {**os.environ, "PAUSE": str(pause), "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
     return subprocess.Popen(
         [sys.executable, "-m", *map(str, arguments)],
         env=environment,
@@ -182,29 +184,27 @@ def test_a_method_from_a_notebook_is_keyed_on_what_it_refers_to(write, tmp_path)
     assert solved == [(1, 208), (0, 208), (1, 143)]
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 @contextmanager
-def cluster(folder):
-    """A scheduler and two workers on loopback, in a folder of their own where none of the study's files are."""
+def cluster(folder, workers):
+    """A scheduler and its workers on loopback, in a folder of their own where none of the study's files are."""
     from distributed import Client
 
+    def announced():
+        with suppress(OSError, ValueError):
+            return json.loads((folder / "scheduler.json").read_text())["address"]
+
     folder.mkdir()
-    port, options = free_port(), {"cwd": folder, "stderr": subprocess.DEVNULL, "pause": 0.4}
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    processes = [start("dask", "scheduler", "--port", port, *local, **options)]
-    processes += [start("dask", "worker", address, "--nthreads", 1, *local, **options) for _ in range(2)]
+    options, local = {"cwd": folder, "pause": 0.4}, ["--host", "127.0.0.1", "--no-dashboard"]
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    # The scheduler picks its own port. One picked for it may go to a worker first, which then never replies.
+    processes = [start("dask", "scheduler", "--port", 0, "--scheduler-file", "scheduler.json", *local, **options)]
     try:
+        wait_for(announced)
+        address = announced()
+        processes += [start("dask", "worker", address, "--nthreads", 1, *local, **options) for _ in range(workers)]
         with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
+            client.wait_for_workers(workers, timeout=60)
+        yield address, processes
     finally:
         for process in processes:
             with suppress(ProcessLookupError):
@@ -214,17 +214,34 @@ def cluster(folder):
 
 @posix
 def test_on_dask_with_a_worker_killed_midway(study, serial, tmp_path):
-    with cluster(tmp_path / "elsewhere") as (address, workers):
+    with cluster(tmp_path / "elsewhere", 2) as (address, (_, victim, _)):
         process = start("fmolp", *ARGUMENTS, "-o", "out", "--scheduler", address)
         wait_for(lambda: len(stored()) >= 8)
-        os.killpg(workers[0].pid, signal.SIGKILL)
+        os.killpg(victim.pid, signal.SIGKILL)
         assert len(stored()) < RUNS
         counts = json.loads(process.communicate(timeout=90)[0])
     assert (counts["solved"], counts["failed"]) == (RUNS, 0)
     assert_same(serial)
 
 
-def test_an_unreachable_scheduler(study, cli):
+@posix
+def test_a_scheduler_that_falls_silent_ends_the_study(study, cli, tmp_path, monkeypatch):
+    put = Store.put
+
+    def put_then_silence(*arguments):
+        put(*arguments)
+        monkeypatch.setattr("fmolp.study.cluster._REPLY_SECONDS", 0.5)
+        monkeypatch.setattr("fmolp.study.cluster._CONNECT_SECONDS", 0.5)
+        scheduler.send_signal(signal.SIGSTOP)
+
+    monkeypatch.setattr(Store, "put", put_then_silence)
+    with cluster(tmp_path / "elsewhere", 1) as (address, (scheduler, _)):
+        outcome = cli(*ARGUMENTS, "-o", "out", "--scheduler", address)
+    assert outcome.status == 2 and "is lost (it does not reply); finished runs are kept" in outcome.err and stored()
+
+
+def test_an_unreachable_scheduler(study, cli, monkeypatch):
+    monkeypatch.setattr("fmolp.study.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
