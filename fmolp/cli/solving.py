@@ -29,17 +29,13 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, *
     INSTANCE is a bundled name, a file, or a folder of network tables.
     """
     from fmolp.cli.output import Output
+    from fmolp.results.solving import compare_to_draw
 
     output = Output(shared)
-
-    def run() -> fmolp.Comparison:
-        loaded = fmolp.load(instance) if output.draws else None
-        # An LP's front costs little beside its figure. An integer one may cost a lot, so it has to be asked for.
-        cheap = loaded is not None and len(loaded.objectives) == 2 and not loaded.variables.integer.any()
-        drawn = front or (cheap and loaded is not None and not loaded.rows.soft)
-        return fmolp.compare(loaded or instance, method or None, ranges=ranges, front=drawn, **output.settings)
-
-    output.deliver(f"reading {instance}", run)
+    run = compare_to_draw if output.draws else fmolp.compare
+    output.deliver(
+        f"reading {instance}", lambda: run(instance, method or None, ranges=ranges, front=front, **output.settings)
+    )
 
 
 @click.command()

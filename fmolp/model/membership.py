@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
 from fmolp.errors import InputError
+from fmolp.model.arrays import Floats
 
 Sense = Literal["min", "max"]
 
@@ -63,10 +64,17 @@ class Membership:
         rounding = 1e-12 * max(map(abs, slopes))
         return all(after <= before + rounding for before, after in pairwise(slopes))
 
-    def __call__(self, value: float) -> float:
-        """The membership of an objective value, clipped to 0..1."""
+    @overload
+    def __call__(self, value: float) -> float: ...
+
+    @overload
+    def __call__(self, value: Sequence[float] | Floats) -> Floats: ...
+
+    def __call__(self, value: float | Sequence[float] | Floats) -> float | Floats:
+        """The membership of an objective value, or of each of several, clipped to 0..1."""
         values, levels = zip(*self.points, strict=True)
-        return float(np.interp(value, values, levels))
+        found = np.interp(value, values, levels)
+        return np.asarray(found) if np.ndim(found) else float(found)
 
     def hannan(self) -> HannanForm:
         """Hannan's coefficients. The form equals the table between its ends, and extends the end segments beyond."""

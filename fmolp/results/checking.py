@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fmolp.engine.budget import Budget
+from fmolp.engine.fronts import Points, Tracer
+from fmolp.engine.runner import Runner
 from fmolp.errors import InputError, at
 from fmolp.formats.files import write_files
 from fmolp.formats.load import Source, load
@@ -16,7 +18,7 @@ from fmolp.model.settings import Settings
 from fmolp.results.comparison import Comparison, Front, comparison_of
 from fmolp.results.differences import RTOL, Comparer, Difference
 from fmolp.results.provenance import provenance
-from fmolp.results.solving import compare, front, instance_summary, solve
+from fmolp.results.solving import compare_on, front_on, instance_summary, runner_for, solve_on
 from fmolp.results.stored import read_result, result_file, result_files
 from fmolp.results.study import Study
 from fmolp.results.synthetic import load_source
@@ -145,28 +147,15 @@ class _Checker:
             if getattr(old.settings, key) != getattr(settings, key):
                 self.settings[f"{key} was {getattr(old.settings, key)}, is now {getattr(settings, key)}"] = None
         comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)
+        runner = runner_for(instance, chosen)
         merged: Any
         if isinstance(old, Front):
-            new = front(instance, tolerance=min(old.within or 0.0, 0.99), points=max(2, len(old.points)), **chosen)
-            merged = replace(new, points=comparer.front(old, new))
+            merged = comparer.front(old, front_on(runner, *_as_traced(old)), runner.yardstick)
             self.rows += len(old.points)
         else:
             assert isinstance(old, Comparison)
-            if not old.results:
-                raise InputError("there are no results to check")
-            ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
-            if old.results[0].variables is not None:
-                solved = comparison_of(solve(instance, labels[0], ranges=ranges, **chosen))
-            else:
-                solved = compare(instance, labels, ranges=ranges, front=old.front is not None, **chosen)
-            by_label = {row.method: row for row in solved.results}
-            rows = [
-                comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results
-            ]
-            merged = (
-                replace(solved, results=rows) if comparer.differences else replace(old, objectives=solved.objectives)
-            )
-            self.rows += len(rows)
+            merged = _comparison_again(old, runner, comparer)
+            self.rows += len(old.results)
         summary = replace(
             instance_summary(instance), name=old.instance.name, source=instance.origin or old.instance.source
         )
@@ -188,3 +177,24 @@ class _Checker:
             raise InputError(
                 f"its instance cannot be loaded ({error}); if it has moved, supply it with --instance"
             ) from None
+
+
+def _as_traced(front: Points) -> tuple[float, int]:
+    """The tolerance and the size of sample that give a front like this one."""
+    return min(front.within or 0.0, 0.99), max(2, len(front.points))
+
+
+def _comparison_again(old: Comparison, runner: Runner, comparer: Comparer) -> Comparison:
+    if not old.results:
+        raise InputError("there are no results to check")
+    ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
+    if old.results[0].variables is not None:
+        new = comparison_of(solve_on(runner, labels[0], ranges))
+    else:
+        new = compare_on(runner, labels, ranges, front=False)
+    by_label = {row.method: row for row in new.results}
+    rows = [comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results]
+    if old.front is not None:
+        traced = Tracer(runner.yardstick).trace(*_as_traced(old.front))
+        new = replace(new, front=comparer.front(old.front, traced, runner.yardstick))
+    return replace(new, results=rows) if comparer.differences else replace(old, objectives=new.objectives)

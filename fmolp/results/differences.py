@@ -1,12 +1,19 @@
 """Which figures of two results differ. Only what is unique is compared: never variables, engines or times."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
+from fmolp.engine.budget import LimitReached, progress
+from fmolp.engine.claims import Box
+from fmolp.engine.fronts import Points
+from fmolp.engine.lp import SolverFailure
 from fmolp.engine.result import Result
+from fmolp.engine.yardstick import NoAnswer, Yardstick
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+
+_P = TypeVar("_P", bound=Points)
 
 RTOL = 1e-6
 # Without an atol, a figure may also move by this share of the largest figure of its objective.
@@ -137,18 +144,32 @@ class Comparer:
             merged.append(replace(after, **kept))
         return merged
 
-    def front(self, old: Front, new: Front) -> list[list[float]]:
-        """A sample or a subset depends on the solver's path, so only complete fronts are compared."""
-        if not self._exact("front", "status", old.status, new.status) or not self._exact(
-            "front", "exact", old.exact, new.exact
-        ):
-            return new.points
+    def front(self, old: Points, new: _P, yardstick: Yardstick) -> _P:
+        if not self._exact("front", "status", old.status, new.status):
+            return new
         if not old.exact:
-            return old.points
+            kept = {item.name: getattr(old, item.name) for item in fields(Points)}
+            return replace(new, **kept) if self._still_efficient(old.points, yardstick) else new
+        if not self._exact("front", "exact", old.exact, new.exact):
+            return new
         if not self._exact("front", "number of points", len(old.points), len(new.points)):
-            return new.points
+            return new
         pairs = enumerate(zip(old.points, new.points, strict=True), 1)
-        return [
-            self._list(f"point {number}", list(self._sizes), *pair, list(self._sizes.values()))
-            for number, pair in pairs
-        ]
+        names, sizes = list(self._sizes), list(self._sizes.values())
+        return replace(new, points=[self._list(f"point {number}", names, *pair, sizes) for number, pair in pairs])
+
+    def _still_efficient(self, points: list[list[float]], yardstick: Yardstick) -> bool:
+        """Which points a sample or a subset holds depends on the solver's path. That each is on the front does not."""
+        space, before = yardstick.workspace.space(relaxed=False), len(self.differences)
+        if [objective.name for objective in space.model.objectives] != list(self._sizes):
+            return False
+        for number, point in enumerate(points, 1):
+            progress("front", number - 1, len(points))
+            margins = np.array([self._margin(*pair) for pair in zip(point, self._sizes.values(), strict=True)])
+            try:
+                attained, better = Box(yardstick, space, np.array(point), margins).examine()
+                found = "dominated" if better and not self._gap else "efficient" if attained else "unattainable"
+            except (LimitReached, NoAnswer, SolverFailure) as error:
+                found = f"not tested ({str(error) or 'the time limit was reached'})"
+            self._exact(f"point {number}", "its standing", "efficient", found)
+        return len(self.differences) == before

@@ -47,7 +47,20 @@ def compare(
     gives every objective's least and greatest value over all of the method's optimal plans. With `front`, the
     comparison also holds the Pareto front, finely enough to draw it.
     """
+    return compare_on(runner_for(instance, settings), methods, ranges, front)
+
+
+def compare_to_draw(
+    instance: Source, methods: Iterable[Choice] | None, *, ranges: bool, front: bool, **settings: Any
+) -> Comparison:
+    """As `compare`, with the front also where it costs little beside its figure. An integer one may cost a lot."""
     runner = runner_for(instance, settings)
+    model = runner.workspace.model
+    cheap = len(model.objectives) == 2 and not model.instance.variables.integer.any() and not model.instance.rows.soft
+    return compare_on(runner, methods, ranges, front or cheap)
+
+
+def compare_on(runner: Runner, methods: Choice | Iterable[Choice] | None, ranges: bool, front: bool) -> Comparison:
     results: list[Result] = []
     try:
         # Every program is written before any is solved, so that a bad parameter costs no solving time.
@@ -63,7 +76,10 @@ def compare(
 
 def solve(instance: Source, method: Choice = "piecewise", *, ranges: bool = False, **settings: Any) -> Solution:
     """Run one method, and keep its plan. The settings are those of `compare`."""
-    runner = runner_for(instance, settings)
+    return solve_on(runner_for(instance, settings), method, ranges)
+
+
+def solve_on(runner: Runner, method: Choice, ranges: bool) -> Solution:
     run = runner.write(one_request(runner, method))
     progress(run.request.label)
     result = runner.finish(run, ranges)
@@ -93,7 +109,10 @@ def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **setti
         raise InputError(f"tolerance is a share of the range, from 0 to below 1, not {tolerance!r}")
     if isinstance(points, bool) or not isinstance(points, Integral) or points < 2:
         raise InputError(f"points must be a whole number, 2 or more, not {points!r}")
-    runner = runner_for(instance, settings)
+    return front_on(runner_for(instance, settings), float(tolerance), int(points))
+
+
+def front_on(runner: Runner, tolerance: float, points: int) -> Front:
     tracer = Tracer(runner.yardstick)
 
     def described(found: Points) -> Front:
@@ -102,7 +121,7 @@ def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **setti
         return Front(**vars(found), **shared)
 
     try:
-        return described(tracer.trace(float(tolerance), int(points)))
+        return described(tracer.trace(tolerance, points))
     except KeyboardInterrupt:
         raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
 

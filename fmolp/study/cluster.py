@@ -96,7 +96,6 @@ class DaskSlot:
 
     def _submit(self, *arguments: Any) -> Record | Lost | None:
         cluster = self._cluster
-        answer: Record | Lost | None
         try:
             # Where its worker dies, Dask moves the task to another, and this slot moves in with it.
             future = cluster.client.submit(
@@ -104,7 +103,7 @@ class DaskSlot:
             )
             while True:
                 try:
-                    self._home, answer = future.result(timeout=2)
+                    reply: tuple[str, Record | Lost | None] = future.result(timeout=2)
                     break
                 except TimeoutError:
                     cluster.workers()
@@ -113,4 +112,5 @@ class DaskSlot:
         except Exception as error:
             cluster.workers()
             return Lost("failed", f"the Dask worker failed: {type(error).__name__}: {error}")
+        self._home, answer = reply
         return answer

@@ -56,3 +56,7 @@ def test_ends_aspiration_and_clipping():
 def test_bad_tables(points, cause):
     with pytest.raises(InputError, match=cause):
         Membership(points)
+
+
+def test_it_takes_several_values_at_once():
+    assert fmolp.Membership([(0, 1), (10, 0)])([-1, 2.5, 11]).tolist() == [1, 0.75, 0]

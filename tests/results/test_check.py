@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fmolp
@@ -126,6 +127,33 @@ def test_a_front(cli):
     assert cli("check", "f.json", "--engine", "direct").status == 0
     edit(Path("f.json"), lambda document: document["points"][2].__setitem__(1, 175.2))
     assert "point 3: z2 was 175.2, is now 175" in cli("check", "f.json").out
+
+
+@pytest.mark.parametrize(
+    ("made", "factor", "standing"),
+    [
+        (["front", "--tolerance", 0.2], 0.999, "unattainable"),
+        (["compare", "--front", "-m", "goal"], 1.001, "dominated"),
+    ],
+)
+def test_each_point_of_a_partial_front_must_still_be_on_it(cli, made, factor, standing):
+    def move(document):
+        front = document.get("front", document)
+        assert not front["exact"]
+        front["points"][1][1] *= factor
+
+    cli(made[0], "lpg", *made[1:], "-o", "f.json")
+    edit(Path("f.json"), move)
+    outcome = cli("check", "f.json", "--update")
+    assert outcome.out.splitlines()[1:-2] == [f"  point 2: its standing was efficient, is now {standing}"]
+    assert cli("check", "f.json").status == 0
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_sampled_front_holds_on_another_solver(tmp_path, integer):
+    instance = fmolp.Instance.from_arrays(np.eye(3), [[1, 2, 3]], row_lower=6, upper=5, integer=[integer, False, False])
+    fmolp.save(fmolp.front(instance, points=5), tmp_path / "f.json")
+    assert fmolp.check(tmp_path / "f.json", instance, solver=solver("glpk")).ok
 
 
 def test_the_fixture_in_a_users_suite(saved):
