@@ -164,5 +164,5 @@ class DecomposedSearch:
     def _optima(self, face: Face, master: Problem, prices: Floats, answer: Answer) -> tuple[Floats, Floats]:
         own = self.small.problem
         slots = np.r_[: own.width, master.width : master.width + own.matrix.shape[0]]
-        at_lower, at_upper = binding(master, prices, answer, master.lower, master.upper, self.precision)
+        at_lower, at_upper = binding(master, prices, answer, (master.lower, master.upper), self.precision)
         return np.where(at_upper[slots], face.upper, face.lower), np.where(at_lower[slots], face.lower, face.upper)

@@ -85,7 +85,7 @@ class DirectSearch:
         x = self._last = answer.x
         values = x[width:] / joined.column_zoom
         if not self._problem.integer.any() and answer.duals is not None:
-            at_lower, at_upper = binding(self._problem, prices, answer, lower, upper, self.precision)
+            at_lower, at_upper = binding(self._problem, prices, answer, (lower, upper), self.precision)
             optima = Face(
                 np.where(at_upper[joined.own], face.upper, face.lower),
                 np.where(at_lower[joined.own], face.lower, face.upper),

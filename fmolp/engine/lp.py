@@ -46,10 +46,6 @@ class Problem:
         return abs(self.matrix)
 
     @cached_property
-    def transposed_magnitudes(self) -> Matrix:
-        return self.magnitudes.T
-
-    @cached_property
     def row_sizes(self) -> Floats:
         sizes = np.zeros(self.matrix.shape[0])
         np.maximum.at(sizes, self.matrix.indices, abs(self.matrix.data))
@@ -77,6 +73,8 @@ class Answer:
     x: Floats | None = None
     """The optimum, or at a limit the best feasible point so far."""
     duals: Floats | None = None
+    prices: Floats | None = None
+    """`Problem.prices` under these duals, where they are already at hand."""
 
 
 class Loaded(Protocol):
@@ -99,23 +97,28 @@ class Solver(Protocol):
 
 
 def binding(
-    problem: Problem, cost: Floats, answer: Answer, lower: Floats, upper: Floats, precision: float
+    problem: Problem,
+    cost: Floats,
+    answer: Answer,
+    bounds: tuple[Floats, Floats],
+    precision: float,
+    values: Floats | None = None,
 ) -> tuple[Mask, Mask]:
-    """The slots that every optimum has at their lower bound, and at their upper.
+    """The slots that every optimum has at their lower bound, and at their upper. `values` are the answer's slots.
 
     Fixing them holds the optimum exactly, with no row and no slack. The same prices prove that the answer is optimal
     at all: a slot with a real price that is not at the bound which that price asks for is a SolverFailure.
     """
     assert answer.x is not None and answer.duals is not None
-    prices = problem.prices(cost, answer.duals)
-    sizes = abs(cost) + problem.transposed_magnitudes @ abs(answer.duals)
-    largest = sizes.max(initial=0)
-    real = abs(prices) > ZERO_PRICE + 1e-13 * largest
+    (lower, upper), width = bounds, problem.width
+    prices = problem.prices(cost, answer.duals) if answer.prices is None else answer.prices
+    largest = max(abs(cost).max(initial=0), abs(prices[width:]).max(initial=0))
+    real = (abs(prices) > ZERO_PRICE + 1e-13 * largest) & (lower < upper)
     if precision > 1e-12:
-        real[: problem.width] &= abs(prices[: problem.width]) > 10 * precision * sizes
-    real &= lower < upper
+        sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
+        real[:width] &= abs(prices[:width]) > 10 * precision * sizes
     # Nearly every priced slot sits exactly on its bound, so only the rest are measured against their size.
-    gaps = abs(problem.slots(answer.x) - np.where(prices > 0, lower, upper))
+    gaps = abs((problem.slots(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
     if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
         reach = np.concatenate([abs(answer.x), problem.magnitudes @ abs(answer.x)])[off]
         off = off[gaps[off] > _AT_BOUND + max(1e-9, 10 * precision) * reach]

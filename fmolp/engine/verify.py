@@ -24,7 +24,7 @@ def check_plan(space: Space, x: Floats, precision: float) -> float:
     activity = model.matrix @ plan
     past_rows = np.maximum(model.row_lower - activity, activity - model.row_upper) - tolerances[model.row_origin]
     past_bounds = np.maximum(variables.lower - plan, plan - variables.upper)
-    fractions = abs(plan - np.round(plan)) * variables.integer
+    fractions = abs(plan - np.round(plan)) * variables.integer if variables.integer.any() else np.zeros(1)
     # Scaling may tighten the check but never loosen it; only the plan's own rounding error does.
     rounding = max(1.0, 1e-7 * abs(x).max() * max(1.0, space.units.min()))
     units = np.minimum(1, space.units[: len(plan)]) * rounding
@@ -32,7 +32,7 @@ def check_plan(space: Space, x: Floats, precision: float) -> float:
     for misses, sizes, what in (
         (past_rows, np.maximum(space.row_magnitudes @ abs(plan), space.row_units * rounding), "the row"),
         (past_bounds, np.maximum(abs(plan), units), "the bound of"),
-        (fractions, np.ones(len(plan)), "the integrality of"),
+        (fractions, np.ones(1), "the integrality of"),
     ):
         shares = misses / sizes
         if shares.max(initial=0) > TOLERANCE + 10 * precision:
