@@ -148,6 +148,8 @@ class Parser:
         if token.kind == "quoted":
             return [(token.text.replace("``", "`"), sign)]
         if token.kind == "name" and token.text.lower() not in _NOT_NUMBERS:
+            if self._text.startswith("(", token.start + len(token.text)):
+                raise self._error("a name with brackets goes in backticks, and a product takes a *", token)
             return [(token.text, sign)]
         if not math.isfinite(value := float(token.text)):
             raise self._error(f"{token.text} is not a finite number", token)
@@ -157,15 +159,18 @@ class Parser:
 
     def _bracket(self, depth: int) -> Terms:
         opening = self._stack.pop()
-        parts = [self._sum(depth + 1)]
+        parts, gaps = [self._sum(depth + 1)], []
         while self._peek(",;"):
-            self._stack.pop()
+            gap = self._stack.pop()
+            gaps.append(gap.text == "," and self._text[gap.start - 1 : gap.start + 2].replace(",", "").isdigit())
             parts.append(self._sum(depth + 1))
         if not self._peek(")"):
             raise self._error("this bracket is not closed", opening) if len(self._stack) == 1 else self._unexpected()
         self._stack.pop()
         if len(parts) == 1:
             return parts[0]
+        if len(parts) > 3 and any(gaps) and not all(gaps):
+            raise self._error("a comma between digits could be a decimal mark; write (1.5, 6, 7)", opening)
         numbers = [number for part in parts if (number := _plain(part)) is not None]
         if len(numbers) < len(parts):
             raise self._error("a fuzzy number holds plain numbers only", opening)

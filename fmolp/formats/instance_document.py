@@ -112,7 +112,8 @@ class _Assembly:
         self._lookalikes: dict[str, tuple[str, str]] = {}
         self._new_sides: set[int] = set()
         self._place, self._document = "", document
-        self._overruled: list[str] = []
+        self._doubts: list[str] = []
+        self._inherited = dict(self.draft.columns)
         self._add_each("variables", document.variables, self._variable)
         declared = set(self.draft.columns)
         inherited = len(self.draft.terms.fuzzy)
@@ -196,11 +197,12 @@ class _Assembly:
     def _check_bound(self, rule: Rule) -> None:
         """`x >= -3` reads like a bound, but cannot lower the default bound of 0."""
         (name, factor), *rest = rule.terms
-        if rest or name is None or isinstance(factor, tuple) or not factor or self._document.model is not None:
+        if rest or name is None or isinstance(factor, tuple) or not factor:
             return
-        least = (rule.lower if factor > 0 else rule.upper) / factor
-        if -math.inf < least < 0 and name not in self._document.variables:
-            self._overruled.append(
+        least, entry = (rule.lower if factor > 0 else rule.upper) / factor, self._document.variables.get(name)
+        stated = entry is not None and ("lower" in entry.model_fields_set or entry.type == "binary")
+        if -math.inf < least < 0 and not stated and self.draft.lower[self.draft.column(name)] == 0:
+            self._doubts.append(
                 f"{self._place}: {name} is still 0 or more by default; declare it with lower = {least:g} to let it fall"
             )
 
@@ -209,6 +211,11 @@ class _Assembly:
         finite = [bounds for bounds in (draft.row_lower, draft.row_upper) if math.isfinite(bounds[row])]
         if len({bounds[row] for bounds in finite}) != 1:
             raise InputError("this row has two different bounds or none, so it has no one right-hand side")
+        if (old := finite[0][row]) * number[0] < 0 and old * number[3] < 0:
+            self._doubts.append(
+                f"{self._place}: with its variables on the left, this row's right-hand side is {old:.12g}, "
+                "and rhs has the other sign"
+            )
         fuzzy = number[0] < number[3]
         for bounds in finite:
             bounds[row] = 0.0 if fuzzy else number[0]
@@ -228,10 +235,16 @@ class _Assembly:
                     "put a space or * before the variable, or write the number without an exponent"
                 )
         undeclared = [name for name in self._uses if name not in declared][:2000]
-        for name in [name for name in self._document.variables if name not in self._uses][:_MOST_WARNINGS]:
-            if self._document.model is None and (close := nearest(name, undeclared)):
+        written = (unicodedata.normalize("NFC", name) for name in self._document.variables)
+        unused = [name for name in written if name not in self._uses and name not in self._inherited]
+        for name in unused[:_MOST_WARNINGS]:
+            if self._inherited:
+                stem = name[:3].casefold()
+                alike = sorted(self._inherited, key=lambda other: other[:3].casefold() != stem)[:20_000]
+                raise InputError(f"variables.{name}: {unknown('variable', name, alike)}")
+            if close := nearest(name, undeclared):
                 warn(f"{path}: the variable {name!r} is declared but never used; is {close!r} meant to be it?")
-        for message in self._overruled[:_MOST_WARNINGS]:
+        for message in self._doubts[:_MOST_WARNINGS]:
             warn(f"{path}: {message}")
         lonely = [name for name, count in self._uses.items() if count == 1 and name not in declared]
         others = [name for name in self.draft.columns if self._uses[name] > 1 or name in declared][:2000]

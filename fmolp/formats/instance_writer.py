@@ -22,9 +22,11 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
     document["variables"] = {}
     bounds = zip(variables.lower.tolist(), variables.upper.tolist(), variables.integer, strict=True)
-    for name, (lower, upper, integer) in zip(variables.names, bounds, strict=True):
+    # A row such as x >= -3 draws the reader's warning, unless x's own bound of 0 is stated.
+    in_lone_rows = set(rows.matrix.indices[rows.matrix.indptr[:-1][np.diff(rows.matrix.indptr) == 1]].tolist())
+    for column, (name, (lower, upper, integer)) in enumerate(zip(variables.names, bounds, strict=True)):
         entry: dict[str, Any] = {"type": "integer"} if integer else {}
-        entry |= {"lower": lower if lower > -math.inf else None} if lower else {}
+        entry |= {"lower": lower if lower > -math.inf else None} if lower or column in in_lone_rows else {}
         entry |= {"upper": upper} if upper < math.inf else {}
         document["variables"][name] = {"type": "binary"} if integer and (lower, upper) == (0, 1) else entry
 

@@ -78,7 +78,7 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
             return build(network, stem_of(path))
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if suffix in (".xls", ".xlsb"):
+    if suffix == ".xlsb":
         raise InputError(f"{path}: save it as .xlsx; in this format a cell with an error cannot be told from a blank")
     if suffix in (".csv", ".tsv"):
         raise InputError(f"{path}: a network is a folder of tables; name the folder, not one file")

@@ -29,6 +29,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _REFUSED = {"sos": "SOS constraints", "pwl": "piecewise linear terms", "use": "user cuts", "gen": "general constraints"}
+_ARITHMETIC = re.compile(r"/[0-9.]+$|;$")
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 _INFINITY = ("inf", "infinity")
 
 
@@ -47,8 +49,17 @@ def read(path: Path) -> Instance:
         except InputError as error:
             raise InputError(f"line {reader.line}: {error}") from None
         instance = Instance(*reader.draft.parts(), name=stem_of(path))
-    if reader.unused:
-        warn(f"{path}: {listed(reader.unused, most=3)}: bounded or typed, but in no row or objective")
+    odd = [name for name in reader.draft.columns if _ARITHMETIC.search(name) or name.count("(") != name.count(")")]
+    for names, doubt in (
+        (reader.unused, "bounded or typed, but in no row or objective"),
+        (reader.freed, "bounded, then free, so read as free; CBC would keep an upper bound"),
+        (odd, "each is read as one variable's name, since this format has no brackets, division or semicolons"),
+    ):
+        reader.doubts += [f"{listed(names, most=3)}: {doubt}"] if names else []
+    if constant := _GLPK_CONSTANT.search(text):
+        reader.doubts.append(f"the objective's constant {constant[1]} stands only in a comment, so it is left out")
+    for doubt in reader.doubts:
+        warn(f"{path}: {doubt}")
     return instance
 
 
@@ -63,7 +74,7 @@ def _tokens(text: str) -> Iterator[_Token]:
             not opened or (kind not in ("min", "max") and (section.end() == len(line) or not line[0].isspace()))
         ):
             opened = True
-            yield _Token("section", f"{kind} {section[kind].lower()}{' multi' * bool(section['multi'])}", count)
+            yield _Token("section", f"{kind} {section[kind]}{' multi' * bool(section['multi'])}", count)
             start = section.end()
         for found in _TOKEN.finditer(line, start):
             kind = found.lastgroup or ""
@@ -79,6 +90,9 @@ class _Reader:
         self.line = 1
         self.draft = Draft()
         self.unused: list[str] = []
+        self.freed: list[str] = []
+        self.doubts: list[str] = []
+        self._row_names: set[str] = set()
         self._binary: list[int] = []
 
     def _take(self) -> _Token:
@@ -108,14 +122,17 @@ class _Reader:
             raise self._unexpected("Minimize or Maximize, as in CPLEX's LP format")
         opening = self._take().text
         self._objectives("min" if opening.startswith("min") else "max", opening.endswith("multi"))
+        section = ""
         while True:
             if not self._at("section") or self._ahead[0].text == "missing":
                 raise self._unexpected("+, - or the next section")
-            section, word = self._take().text.split()[:2]
+            in_list, (section, word) = section in ("integer", "binary"), self._take().text.split()[:2]
             if section == "end":
                 break
+            if in_list and word in self.draft.columns:
+                raise InputError(f"{word} could be the variable or a section's heading; rename the variable")
             if section == "refused":
-                raise unsupported(_REFUSED[word[:3]])
+                raise unsupported(_REFUSED[word[:3].lower()])
             while not self._at("section"):
                 if section == "rows":
                     self._row()
@@ -127,7 +144,7 @@ class _Reader:
                     self._typed(section)
         if self._take().text != "missing":
             raise InputError("there is more after End")
-        draft, taken = self.draft, set(self.draft.row_names)
+        draft, taken = self.draft, self._row_names
         for column in self._binary:
             draft.lower[column], draft.upper[column] = max(draft.lower[column], 0), min(draft.upper[column], 1)
         for row, name in enumerate(draft.row_names):
@@ -149,10 +166,10 @@ class _Reader:
                 self._take()
                 given[key] = self._number()
             if multi:
-                attributes[index] = Attributes(**given)
+                attributes[index] = Attributes(**given).checked()
             terms, constant = self._sum()
             self.draft.add_objective(Objective(name, sense, constant), terms)
-        self.draft.objectives = ranked(self.draft.objectives, attributes)
+        self.draft.objectives = ranked(self.draft.objectives, attributes, self.doubts)
 
     def _sign(self) -> float:
         sign = 1.0
@@ -198,6 +215,9 @@ class _Reader:
 
     def _row(self) -> None:
         name = self._take().text if self._at("label") else ""
+        if name and name in self._row_names:
+            raise InputError(f"more than one constraint is named {name!r}")
+        self._row_names.add(name)
         terms, constant = self._sum()
         relation = self._relation()
         limits = []
@@ -235,9 +255,10 @@ class _Reader:
         if self._at("sign", "number") or self._at_infinity():
             value = self._number()
             limits.append((-self._relation(), value))
-        column = self._variable()
+        name, column = self._ahead[0].text, self._variable()
         if not limits and self._ahead[0].text.lower() == "free":
             self._take()
+            self.freed += [name] if self.draft.upper[column] < math.inf else []
             limits += [(-1, -math.inf), (1, math.inf)]
         elif not limits or self._at("relation"):
             limits.append((self._relation(), self._number()))

@@ -33,6 +33,7 @@ _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRI
 _SECTIONS = {"ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_WITH_ARGUMENT, *_REFUSED}
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_LINE = re.compile(r" .{2} .{8} {2}.{8} {2}.{12} {3}.{8} {2}.{12}")
+_SEQUENCE_NUMBERS = re.compile(r"^(.{61}) {11}.{1,8}$", re.MULTILINE)
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", *_WITHOUT_VALUE)
 
@@ -46,7 +47,7 @@ def read(path: Path) -> Instance:
         except InputError as error:
             # Only fixed columns allow blanks inside names. The reading that got further has the telling error.
             try:
-                reader = fixed.read(text)
+                reader = fixed.read(_SEQUENCE_NUMBERS.sub(r"\1", text))
             except InputError as other:
                 raise (other if fixed.line > free.line else error) from None
         instance = reader.instance(stem_of(path), suffix_of(path) == ".mop")
@@ -171,7 +172,7 @@ class _Reader:
         if fields[1] in self._rows:
             raise InputError(f"the row {fields[1]} is declared twice")
         if len(fields) == 6:
-            self._attributes[self._objectives] = Attributes(*map(number, fields[2:]))
+            self._attributes[self._objectives] = Attributes(*map(number, fields[2:])).checked()
         self._rows[fields[1]] = len(self._kinds)
         self._kinds.append(kind)
         self._objectives += kind == "N"
@@ -300,9 +301,11 @@ class _Reader:
             rows = [self._rows[self._chosen]]
         if len(rows) > 1 and not is_mop and not self._attributes:
             self.warnings.append(f"all {len(rows)} N rows are read as objectives; most solvers keep only the first")
-        if is_mop and any(sides[row] for row in rows):
-            self.warnings.append("an objective's RHS is read as minus its constant; PolySCIP would drop it")
-        return rows, ranked([Objective(names[row], sense, 0.0 - sides[row]) for row in rows], self._attributes)
+        if any(sides[row] for row in rows) and not self._attributes:
+            other = "PolySCIP would drop it" if is_mop else "GLPK would keep its sign"
+            self.warnings.append(f"an objective's RHS is read as minus its constant; {other}")
+        objectives = [Objective(names[row], sense, 0.0 - sides[row]) for row in rows]
+        return rows, ranked(objectives, self._attributes, self.warnings)
 
     def _variables(self) -> Variables:
         names, integer = list(self._columns), np.array(self._marked, bool)

@@ -1,14 +1,16 @@
 """Where a network's tables are kept: a folder of CSV files, one workbook, or DataFrames."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from fmolp.errors import InputError, listed, nearest, unknown
+from fmolp.errors import InputError, listed, nearest, unknown, warn
 from fmolp.formats.files import stem_of, suffix_of
 from fmolp.formats.network_tables import COLUMNS, read_network
+from fmolp.formats.numerals import bracketed
 from fmolp.formats.table import Table, fold, read_csv
 from fmolp.formats.workbook import frame_lines, read_sheets
 from fmolp.model.arrays import Floats
@@ -32,10 +34,10 @@ _PLANT_FIGURES = (
 
 def read_folder(folder: Path) -> Network:
     try:
-        files = [path for path in sorted(folder.iterdir()) if suffix_of(path) in (".csv", ".tsv", ".txt")]
+        files = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    named = [(stem_of(path), path) for path in files if not path.name.startswith((".", "~"))]
+    named = [(stem_of(path) if suffix_of(path) in (".csv", ".tsv", ".txt") else path.name, path) for path in files]
     return _network(str(folder), "CSV file", named, lambda path, columns: read_csv(path, columns))
 
 
@@ -74,11 +76,14 @@ def _network(
         if name not in found:
             close = nearest(name, others, 0.8)
             if close:
-                raise InputError(f"{place}: there is no {kind} named {name}; is {close!r} meant to be it? Rename it")
+                fix = f"Save it as {name}.csv" if Path(close).suffix and kind == "CSV file" else "Rename it"
+                raise InputError(f"{place}: there is no {kind} named {name}; is {close!r} meant to be it? {fix}")
             if name != "memberships":
                 raise InputError(
                     f"{place}: there is no {kind} named {name}; a network needs {listed(list(COLUMNS)[:3])}"
                 )
+            if alike := [label for label in others if re.search("member|[uü]yelik|zugeh", fold(label))]:
+                warn(f"{place}: there is no {kind} named {name}, so {listed(alike)} is passed over")
     return read_network({name: read(source, COLUMNS[name]) for name, source in found.items()})
 
 
@@ -131,8 +136,6 @@ def _cells(figures: Floats) -> list[Any]:
             return None if not np.isfinite(figure) else int(figure) if figure.is_integer() else figure
         if figure[0] == figure[3]:
             return cell(figure[0])
-        # A fourth decimal keeps 1.125 from being read as a thousand and more.
-        texts = [repr(cell(part)) for part in (figure if figure[1] < figure[2] else [*figure[:2], figure[3]])]
-        return "(" + "; ".join(text + "0" * (text[-4:-3] == "." and "e" not in text) for text in texts) + ")"
+        return bracketed(figure if figure[1] < figure[2] else [*figure[:2], figure[3]])
 
     return [cell(figure) for figure in figures.tolist()]

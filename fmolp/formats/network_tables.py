@@ -1,5 +1,6 @@
 """From a network's four tables to a Network, with every cell checked."""
 
+import math
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from fmolp.errors import InputError, at, listed, unknown, warn
 from fmolp.formats.periods import Periods
-from fmolp.formats.table import Cell, Table, fold, tidy
+from fmolp.formats.table import COORDINATES, Cell, Table, fold, tidy
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.model.fuzzy import corners
 from fmolp.model.instance import Objective
@@ -16,7 +17,7 @@ from fmolp.model.limits import INFINITE, check_limit
 from fmolp.model.membership import Membership
 from fmolp.network.data import OBJECTIVES, PLANT_COSTS, PLANT_LIMITS, SUPPLY_ONLY, Network
 
-_SPOT = ("latitude", "longitude")
+_TEXT = ("plant", "kind", "from", "to", "periods", "centre", "period", "objective")
 _PLANT_COLUMNS = ("plant", "kind", *PLANT_COSTS, *PLANT_LIMITS, "safety_stock")
 _LANE_COLUMNS = ("from", "to", "distance", "cost")
 # An extra column with one of these in its name was probably meant for the model.
@@ -29,9 +30,9 @@ def _ends(columns: Iterable[str]) -> list[str]:
 
 
 COLUMNS = {
-    "plants": (*_PLANT_COLUMNS, "initial_stock", *_SPOT, *_ends(PLANT_COSTS + PLANT_LIMITS)),
+    "plants": (*_PLANT_COLUMNS, "initial_stock", *COORDINATES, *_ends(PLANT_COSTS + PLANT_LIMITS)),
     "lanes": (*_LANE_COLUMNS, "periods", *_ends(["cost"])),
-    "demand": ("centre", "period", "demand", "low", "likely", "likely1", "likely2", "high", *_SPOT),
+    "demand": ("centre", "period", "demand", "low", "likely", "likely1", "likely2", "high", *COORDINATES),
     "memberships": ("objective", "value", "membership"),
 }
 
@@ -39,6 +40,8 @@ COLUMNS = {
 def read_network(tables: Mapping[str, Table]) -> Network:
     for table in tables.values():
         table.drop_margins()
+        table.holds_numbers(but=_TEXT)
+        table.companions = list(tables.values())
     plants, demand = _plants(tables["plants"]), _demand(tables["demand"])
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
@@ -61,7 +64,7 @@ def read_network(tables: Mapping[str, Table]) -> Network:
 
 
 def _plants(table: Table) -> dict[str, Any]:
-    table.expect(_PLANT_COLUMNS, ["initial_stock"], text=("plant", "kind"))
+    table.expect(_PLANT_COLUMNS, ["initial_stock"])
     names = table.names("plant")
     _refuse_repeats(table, names, "plant")
     kinds = [fold(kind).removesuffix(" plant") for kind in table.names("kind")]
@@ -88,7 +91,7 @@ def _demand(table: Table) -> dict[str, Any]:
     peaks = ["likely1", "likely2"] if "likely1" in table or "likely2" in table else ["likely"]
     fuzzy = "demand" not in table or any(column in table for column in ("low", "high", *peaks))
     columns = ["low", *peaks, "high"] if fuzzy else ["demand"]
-    table.expect(["centre", "period", *columns], text=("centre", "period"))
+    table.expect(["centre", "period", *columns])
     for rival in ("demand", "likely"):
         if rival in table and rival not in columns:
             raise InputError(f"{table.place}: give demand as {', '.join(columns)} or with the column {rival}, not both")
@@ -102,11 +105,8 @@ def _demand(table: Table) -> dict[str, Any]:
     names, labels = table.names("centre"), table.names("period")
     with at(f"{table.place}, column period"):
         periods = Periods(labels)
-    numbered = [found for label in periods.labels if (found := re.fullmatch(r"(\D+)(\d{1,9})", label))]
-    if len(numbered) == len(periods.labels) and len({found[1] for found in numbered}) == 1:
-        order = [int(found[2]) for found in numbered]
-        if order != sorted(order):
-            warn(f"{table.place}: the periods are taken as they first appear: {listed(periods.labels, most=12)}")
+    if periods.look_shuffled:
+        warn(f"{table.place}: the periods are taken as they first appear: {listed(periods.labels, most=12)}")
     centres = {name: index for index, name in enumerate(dict.fromkeys(names))}
     index_of = {label: periods.index(label) for label in set(labels)}
     keys = [(centres[name], index_of[label]) for name, label in zip(names, labels, strict=True)]
@@ -134,7 +134,7 @@ def _demand(table: Table) -> dict[str, Any]:
 def _lanes(
     table: Table, plants: tuple[str, ...], supply: Mask, centres: tuple[str, ...], periods: Periods
 ) -> dict[str, Any]:
-    table.expect(_LANE_COLUMNS, ["periods"], text=("from", "to", "periods"))
+    table.expect(_LANE_COLUMNS, ["periods"])
     check_limit("variables", len(table) * len(periods.labels))
     sources, targets = _places(table, "from", "plant", plants), _places(table, "to", "place", plants + centres)
     for row in np.flatnonzero(sources == targets).tolist():
@@ -166,7 +166,7 @@ def _memberships(table: Table) -> tuple[tuple[str, Membership], ...]:
     if not len(table):
         warn(f"{table.place}: there are no rows, so the memberships come from the payoff table")
         return ()
-    table.expect(COLUMNS["memberships"], text=["objective"])
+    table.expect(COLUMNS["memberships"])
     names = [fold(name) for name in table.names("objective")]
     points = np.column_stack([_plain(table, "value", True, signed=True), _plain(table, "membership", True)])
     for row, name in enumerate(names):
@@ -199,9 +199,9 @@ def _refuse_repeats(table: Table, keys: Iterable[Hashable], what: str) -> None:
 
 
 def _coordinates(table: Table) -> Floats:
-    spots = np.column_stack([_plain(table, column, False, signed=True) for column in _SPOT])
+    spots = np.column_stack([_plain(table, column, False, signed=True) for column in COORDINATES])
     for row, axis in np.argwhere(abs(spots) > (90, 360)):
-        raise table.error(row, _SPOT[axis], f"{spots[row, axis]:g} is not a {_SPOT[axis]} in degrees")
+        raise table.error(row, COORDINATES[axis], f"{spots[row, axis]:g} is not a {COORDINATES[axis]} in degrees")
     return spots
 
 
@@ -228,7 +228,9 @@ def _fuzzy(table: Table, column: str, needed: bool | Mask) -> Floats:
     cells = table.cells(column)
     parts = {}
     for row, cell in enumerate(cells):
-        if isinstance(cell, str) and (text := cell.strip()):
+        if cell == math.inf and column in PLANT_LIMITS:
+            cells[row] = ""
+        elif isinstance(cell, str) and (text := cell.strip()):
             if text[0] == "(" and text[-1] == ")":
                 parts[row] = re.split(";" if ";" in text else ", " if ", " in text else ",", text[1:-1])
                 if len(parts[row]) not in (3, 4):

@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them, with either decimal mark and any thousands separator."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}) | {
@@ -32,3 +33,9 @@ def readings(text: str) -> dict[str, Decimal]:
                 continue
             found[mark] = number.scaleb(-2) if percent else number
     return found
+
+
+def bracketed(parts: Iterable[object]) -> str:
+    """`(1; 2.5; 4)`, as a cell holds a fuzzy number or a list. A fourth decimal keeps 1.125 from meaning 1125."""
+    texts = [repr(part).removesuffix(".0") if isinstance(part, float) else str(part) for part in parts]
+    return "(" + "; ".join(text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text)) for text in texts) + ")"

@@ -6,7 +6,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
@@ -19,6 +19,7 @@ from fmolp.formats.numerals import readings
 Cell = str | float | datetime.date
 Line = tuple[int, Sequence[Cell]]
 
+COORDINATES = ("latitude", "longitude")
 _HEADER_WITHIN = 50
 _TOTALS = ("total", "totals", "sum", "grand total", "toplam", "genel toplam", "summe", "gesamt")
 _SYNONYMS = {"center": "centre", "lat": "latitude", "lon": "longitude"}
@@ -77,11 +78,20 @@ class Table:
         body = [line for line in filled[start + 1 :] if line[1] != header and not _is_comment(line[1])]
         self.lines = [number for number, _ in body]
         self._rows = [cells for _, cells in body]
-        for number, cells in body:
-            if len(cells) > len(header) and any(map(tidy, cells[len(header) :])):
-                hint = "; a number with a comma in it needs quotes" if delimiter == "," else ""
-                raise InputError(f"{place}, {unit} {number}: there are more cells than the header has columns{hint}")
+        self._check_lengths(len(header))
         self._numeric: list[str] = []
+        self.companions: Sequence[Table] = ()
+        """The tables that came with it."""
+
+    def _check_lengths(self, width: int) -> None:
+        longer = [row for row, cells in enumerate(self._rows) if len(cells) > width]
+        # Where only the odd row runs past the header, a stray comma may have pushed a figure into a blank last column.
+        odd = self._delimiter == "," and 0 < 2 * len(longer) <= len(self)
+        odd = odd and any(len(cells) <= width and not any(map(tidy, cells[width - 1 :])) for cells in self._rows)
+        for row in longer:
+            if any(map(tidy, self._rows[row][width - odd :])):
+                hint = "; a number with a comma in it needs quotes" if self._delimiter == "," else ""
+                raise self.error(row, None, f"there are more cells than the header has columns{hint}")
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -95,8 +105,8 @@ class Table:
     def error(self, row: int, column: str | None, cause: object) -> InputError:
         return InputError(f"{self.place}, {self.where(row)}{f', column {column}' if column else ''}: {cause}")
 
-    def expect(self, required: Sequence[str], optional: Sequence[str] = (), text: Sequence[str] = ()) -> None:
-        """Refuse a missing column, and one that looks like a misspelt optional one. All but `text` hold numbers."""
+    def expect(self, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+        """Refuse a missing column, and one that looks like a misspelt optional one."""
         for column in (*required, *optional):
             if column not in self:
                 close = nearest(column, self.others, 0.6 if column in required else 0.86)
@@ -105,7 +115,9 @@ class Table:
                     raise InputError(f"{self.place}, {self._unit} {self._header_line}: no column {column!r}{hint}")
         if not self._rows:
             raise InputError(f"{self.place}: there is a header but no rows")
-        self._numeric = [column for column in self._columns if column not in text]
+
+    def holds_numbers(self, but: Collection[str]) -> None:
+        self._numeric = [column for column in self._columns if column not in but]
 
     def drop_margins(self) -> None:
         """Pass over a row of units under the header and a row of totals at the foot, and say so."""
@@ -149,9 +161,10 @@ class Table:
             return None
         found = {".": Decimal(text)} if isinstance(cell, float) else readings(text)
         if not found or not all(math.isfinite(number) for number in found.values()):
-            raise self.error(row, column, f"{text!r:.60} is not a finite number")
-        if len(set(found.values())) == 1:
-            return next(iter(found.values()))
+            hint = "; write 0 for zero, or leave the cell blank for none" if text in ("-", "–") else ""
+            raise self.error(row, column, f"{text!r:.60} is not a finite number{hint}")
+        if len(set(found.values())) == 1 or column in COORDINATES:
+            return min(found.values(), key=abs)
         mark = self._marks[column] or self._mark_of_table or self._mark_by_delimiter(column, text)
         if mark is None:
             small, large = sorted(found.values())
@@ -159,7 +172,7 @@ class Table:
                 row,
                 column,
                 f"{text} could mean {float(small):g} or {large}, and nothing else in the table settles it; "
-                f"write it as {large} or as {text}0",
+                f"write it as {large} or as {text}0, or save the table without thousands separators",
             )
         return found[mark]
 
@@ -179,15 +192,22 @@ class Table:
 
     @cached_property
     def _mark_of_table(self) -> str | None:
-        return _only(set().union(*self._evidence.values()))
+        # Coordinates are often pasted in with a point, whatever mark the rest of the table has.
+        shown = (marks - {"."} if column in COORDINATES else marks for column, marks in self._evidence.items())
+        return _only(set().union(*shown))
 
     @cached_property
     def _has_whole_numbers(self) -> dict[str, bool]:
         return {column: any(tidy(cell).isdigit() for cell in self.cells(column)) for column in self._numeric}
 
+    @cached_property
+    def _shows_decimal_commas(self) -> bool:
+        tables = [table for table in (self, *self.companions) if table._delimiter == self._delimiter]
+        return any("," in marks for table in tables for marks in table._evidence.values())
+
     def _mark_by_delimiter(self, column: str, text: str) -> str | None:
         """Commas between cells imply a decimal point, unless `1.250` stands beside `800`: no program writes that."""
-        if self._delimiter != "," or "." not in text or "," in set().union(*self._evidence.values()):
+        if self._delimiter != "," or "." not in text or self._shows_decimal_commas:
             return None
         if self._has_whole_numbers[column]:
             if text.endswith("0"):

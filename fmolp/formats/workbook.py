@@ -4,18 +4,22 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from fmolp.errors import InputError, at
+from fmolp.errors import InputError, at, warn
 from fmolp.formats.files import read_bytes
+from fmolp.formats.numerals import bracketed, readings
 from fmolp.formats.table import Cell, Line
 from fmolp.model.limits import check_limit
 
-WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+Faults = dict[tuple[int, int], str]
+"""By row and column, the cells that the reader gives as blanks though they are none."""
 
+_OLD_MARK = b"\xd0\xcf\x11\xe0"
 # A sheet is read as one rectangle, so a stray cell in a far corner would cost gigabytes.
 _MOST_CELLS = 20_000_000
 _MOST_ROWS = 1_048_576
@@ -28,6 +32,8 @@ def _cell(value: Any) -> Cell:
         return value.date() if value.time() == datetime.time() else value.isoformat(" ")
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value)
+    if isinstance(value, Collection) and not isinstance(value, str | bytes):
+        return bracketed(map(_cell, value))
     return value if isinstance(value, datetime.date) else str(value)
 
 
@@ -36,7 +42,7 @@ def frame_lines(frame: Any) -> Iterator[Line]:
         frame = frame.reset_index(drop=any(name in frame.columns for name in frame.index.names))
     yield 0, [str(column) for column in frame.columns]
     for number, row in enumerate(frame.astype(object).where(frame.notna(), "").itertuples(index=False), 1):
-        yield number, [" ".join(map(str, cell)) if isinstance(cell, list | tuple) else _cell(cell) for cell in row]
+        yield number, [_cell(cell) for cell in row]
 
 
 def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
@@ -54,43 +60,78 @@ def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
             except BaseException as error:  # the reader's Rust panics are not Exceptions
                 raise InputError(f"not a workbook, or a damaged or protected one ({error})") from None
 
-    parts = guarded(lambda: _sheet_parts(content))
+    faults_of = guarded(lambda: (_old_faults if content.startswith(_OLD_MARK) else _faults)(content))
     book = guarded(lambda: CalamineWorkbook.from_filelike(io.BytesIO(content)))
 
     def lines(name: str) -> list[Line]:
-        faults = guarded(lambda: _faulty_cells(name, parts[name]())) if name in parts else {}
-        rows = guarded(lambda: book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-        grid = [[_cell(value) for value in row] for row in rows]
+        faults = guarded(lambda: faults_of(name))
+        sheet = guarded(lambda: book.get_sheet_by_name(name))
+        grid = [[_cell(value) for value in row] for row in guarded(lambda: sheet.to_python(skip_empty_area=False))]
         for (row, column), text in faults.items():
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
             grid[row][column] = text
+        for start, end in guarded(lambda: sheet.merged_cell_ranges) or ():
+            _spread(grid, start, end, f"{path}, sheet {name}")
         return list(enumerate(grid, 1))
 
     return list(book.sheet_names), lines
 
 
-def _sheet_parts(content: bytes) -> dict[str, Callable[[], bytes]]:
-    """For an .xlsx file, a reader of each sheet's XML."""
+def _spread(grid: list[list[Cell]], start: tuple[int, int], end: tuple[int, int], place: str) -> None:
+    """Gives each of some merged cells their one value, since a blank limit would mean none. A title stays one cell."""
+    (top, left), (bottom, right) = start, end
+    value = grid[top][left] if top < len(grid) and left < len(grid[top]) else ""
+    if value == "" or (isinstance(value, str) and right > left and not readings(value)):
+        return
+    if isinstance(value, float):
+        warn(f"{place}, row {top + 1}: merged cells are each read as {value:.12g}")
+    for row in grid[top : bottom + 1]:
+        row[left : right + 1] = [value] * len(row[left : right + 1])
+
+
+def _old_faults(content: bytes) -> Callable[[str], Faults]:
+    """For an .xls file, the errors of each sheet."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, on_demand=True, logfile=io.StringIO())
+
+    def errors(name: str) -> Faults:
+        sheet = book.sheet_by_name(name)
+        return {
+            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#ERROR")
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+
+    return errors
+
+
+def _faults(content: bytes) -> Callable[[str], Faults]:
+    """For an .xlsx file, the faulty cells of each sheet. An .ods file with any is refused whole."""
     from xml.etree import ElementTree
 
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_limit("bytes", sum(member.file_size for member in archive.infolist()))
     if "content.xml" in archive.namelist():
-        if b'value-type="error"' in archive.read("content.xml"):
+        xml = archive.read("content.xml")
+        if b'value-type="error"' in xml:
             raise InputError("a cell holds an error, such as #DIV/0!; mend it, or save as .xlsx to be told which")
-        return {}
+        for cell in re.findall(rb"<table:table-cell [^>]*-spanned=[^>]*>", xml):
+            if b'value-type="float"' in cell or re.search(rb'rows-spanned="(?!1")', cell):
+                raise InputError("some cells are merged; unmerge them, or save as .xlsx")
+        return lambda _: {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
-    parts: dict[str, Callable[[], bytes]] = {}
+    members = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-        member = target[1:] if target.startswith("/") else f"xl/{target}"
-        parts[sheet.attrib["name"]] = lambda member=member: archive.read(member)  # type: ignore[misc]
-    return parts
+        members[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
+    return lambda name: _faulty_cells(name, archive.read(members[name])) if name in members else {}
 
 
-def _faulty_cells(sheet: str, xml: bytes) -> dict[tuple[int, int], str]:
+def _faulty_cells(sheet: str, xml: bytes) -> Faults:
     """Errors, and formulas with no saved value. The reader gives both as blanks, and a blank limit means none."""
     faults = {}
     height = width = 0

@@ -27,6 +27,9 @@ def annotated(
     instance: Instance, memberships: Mapping[str, Any] | None, tolerances: Mapping[str, float] | None
 ) -> Instance:
     """The instance with memberships and tolerances added by name."""
+    for argument, given in (("memberships", memberships), ("tolerances", tolerances)):
+        if given is not None and not isinstance(given, Mapping):
+            raise InputError(f"{argument} must be a dictionary by name, not a {type(given).__name__}")
     objectives = {objective.name: objective for objective in instance.objectives}
     for name, table in (memberships or {}).items():
         if name not in objectives:
@@ -40,7 +43,7 @@ def annotated(
         if name not in rows:
             raise unknown("constraint", name, rows)
         with at(f"tolerances[{name!r}]"):
-            soft.append(SoftRow(rows[name], float(tolerance)))
+            soft.append(SoftRow(rows[name], float(_vector("tolerance", tolerance, 1)[0])))
     return replace(instance, objectives=tuple(objectives.values()), rows=replace(instance.rows, soft=tuple(soft)))
 
 
@@ -52,19 +55,23 @@ def parts_from_arrays(
     aims: tuple[str | Sequence[str], ArrayLike],
     names: tuple[Sequence[str] | None, Sequence[str] | None, Sequence[str] | None],
 ) -> Parts:
+    labels = [list(table.columns) for table in (objectives, matrix) if hasattr(table, "columns")]
+    if len(labels) == 2 and labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
+        raise InputError("objectives and matrix have the same columns in different orders; they are paired by position")
     costs = _matrix("objectives", objectives)
     count, width = costs.shape
     body = sparse.csr_array((0, width)) if matrix is None else _matrix("matrix", matrix)
     height = body.shape[0]
     if body.shape[1] != width:
         raise InputError(f"matrix has {body.shape[1]} columns, but objectives has {width}")
-    row_lower, row_upper = _vector("row_lower", row_bounds[0], height), _vector("row_upper", row_bounds[1], height)
+    row_lower = _vector("row_lower", row_bounds[0], height, -math.inf)
+    row_upper = _vector("row_upper", row_bounds[1], height, math.inf)
     if height and np.isinf(row_lower).all() and np.isinf(row_upper).all():
         raise InputError("the matrix constrains nothing: give row_lower, row_upper or both")
     integer = _vector("integer", domains[2], width)
     if not np.isin(integer, (0, 1)).all():
         raise InputError("integer must be True or False for each variable, not a list of positions")
-    senses = [aims[0]] * count if isinstance(aims[0], str) else list(aims[0])
+    senses = [aims[0]] * count if isinstance(aims[0], str | Real) else list(aims[0])
     if len(senses) != count:
         raise InputError(f"senses has {len(senses)} entries, but there are {count} objectives")
     described = zip(
@@ -73,8 +80,8 @@ def parts_from_arrays(
     return (
         Variables(
             _names("variable_names", names[1], "x", width),
-            _vector("lower", domains[0], width),
-            _vector("upper", domains[1], width),
+            _vector("lower", domains[0], width, -math.inf),
+            _vector("upper", domains[1], width, math.inf),
             integer == 1,
         ),
         Rows(_names("row_names", names[2], "c", height), body, row_lower, row_upper),
@@ -89,6 +96,8 @@ def parts_from_pulp(problem: Any, objectives: Mapping[str, Any] | Sequence[Any] 
         raise InputError(f"{problem.name}: fmolp cannot model SOS constraints")
     if objectives is None:
         objectives = [] if problem.objective is None else [problem.objective]
+    if _is_expression(objectives) or (isinstance(objectives, tuple) and isinstance((*objectives, 0)[0], str)):
+        objectives = [objectives]
     if not isinstance(objectives, Mapping):
         objectives = {f"z{number}": entry for number, entry in enumerate(objectives, 1)}
     draft = Draft()
@@ -121,11 +130,15 @@ def parts_from_pulp(problem: Any, objectives: Mapping[str, Any] | Sequence[Any] 
     return draft.parts()
 
 
+def _is_expression(entry: Any) -> bool:
+    return hasattr(entry, "valueOrDefault")
+
+
 def _aim(entry: Any, default: int) -> tuple[Sense, Any]:
     sense: Any = default
     if isinstance(entry, tuple | list) and len(entry) == 2:
         sense, entry = entry if isinstance(entry[0], str | Real) else reversed(entry)
-    if not hasattr(entry, "valueOrDefault") or getattr(entry, "sense", None) is not None:
+    if not _is_expression(entry) or getattr(entry, "sense", None) is not None:
         raise InputError("expected a PuLP expression, or a pair such as ('max', expression)")
     return _sense(sense), 1 * entry
 
@@ -144,9 +157,13 @@ def _matrix(name: str, values: Any) -> Matrix:
         raise InputError(f"{name} must be a two-dimensional array of numbers, dense or sparse") from None
 
 
-def _vector(name: str, values: ArrayLike, size: int) -> Floats:
+def _vector(name: str, values: Any, size: int, none: float = math.nan) -> Floats:
+    """`none` is what None stands for."""
     try:
-        array = np.asarray(values, float)
+        array = np.asarray(values)
+        if array.dtype == object:
+            array = np.where(np.frompyfunc(lambda value: value is None, 1, 1)(array), none, array)
+        array = array.astype(float)
         return array.reshape(size) if array.ndim else np.full(size, array)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be one number, or {size} of them") from None

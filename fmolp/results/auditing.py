@@ -101,7 +101,8 @@ def _rows(runner: Runner, source: Any) -> Iterator[_Row]:
         table = Table(f"{path}, sheet {sheets[0]}", lines(sheets[0]), own + names, key=key)
     else:
         table = read_csv(path, own + names, key)
-    table.expect(names, own, text=["method"] if "method" in own else [])
+    table.expect(names, own)
+    table.holds_numbers(but={"method"} - set(names))
     if table.others and (absent := [column for column in own if column not in table]):
         untested = "levels and optimality are" if "method" in absent else "levels are"
         warn(

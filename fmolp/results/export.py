@@ -136,6 +136,8 @@ def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[
         path = target.with_name(f"{target.stem}.stage{number + 1}{target.suffix}") if number else target
         writer = to_lp if target.suffix.lower() == ".lp" else to_mps
         files[path] = writer(problem, [title, *([description] if description else []), *notes])
+        if writer is to_mps and problem.objectives[0].sense == "max":
+            warn(f"{path}: it maximises, which CBC and GLPK do not read from MPS; for them, write .lp")
     return files
 
 

@@ -86,7 +86,10 @@ def test_rules(text, terms, lower, upper):
         ("x <= (3, 2, 4)", r"low \(3\) is above likely \(2\)"),
         ("x <= (1, 5)", "2 parts"),
         ("(" * 500 + "x", "nested too deeply"),
-        ("__import__('os').getcwd() <= 1", "unexpected"),
+        ("__import__('os').getcwd() <= 1", "character 1"),
+        ("3 x(1) + 2 x(2) <= 4", "character 3.*backticks"),
+        ("(1,5; 6; 7) x <= 1", "decimal mark"),
+        ("x <= (0,5, 8, 9)", "decimal mark"),
     ],
 )
 def test_broken_rules(text, cause):
@@ -189,9 +192,13 @@ def test_an_overlay_adds_to_a_model_by_name(write):
         ("c1 =", "c11 =", "did you mean 'c1'"),
         ("plan.lp", "../o.toml", "its own model"),
         ("plan", "nope", "no"),
+        ("[constraints]", "[variables]\nX1 = { upper = 1 }\n[constraints]", "variables.X1: .*did you mean 'x1'"),
     ):
         with pytest.raises(InputError, match=cause):
             fmolp.load(write("o.toml", overlay.replace(old, new)))
+    for more, warning in (('\nlow = "x1 >= -3"', "x1 is still 0 or more"), ("", "is 4, and rhs has the other sign")):
+        with pytest.warns(InputWarning, match=warning):
+            fmolp.load(write("o.toml", overlay + more if more else overlay.replace("tolerance = 5", "rhs = -4")))
 
 
 def test_an_overlay_on_a_network_keeps_its_tables(write, tmp_path):
@@ -207,6 +214,7 @@ def test_an_overlay_on_a_network_keeps_its_tables(write, tmp_path):
     [
         ('[variables]\nX = { type = "integer" }', "'X' is declared but never used; is 'x' meant to be it"),
         ('low = "-2 x <= 6"', "constraints.low: x is still 0 or more by default; declare it with lower = -3"),
+        ('both = "-5 <= x <= 5"\n[variables]\nx = { type = "integer" }', "declare it with lower = -5"),
     ],
 )
 def test_slips_that_would_change_the_answer_are_warned_of(write, text, warning):

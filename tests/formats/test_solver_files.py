@@ -178,12 +178,28 @@ def test_mop(write):
 def test_lp(write):
     instance = fmolp.load(write("m.lp", LP))
     described = [(o.name, o.sense, o.priority, o.weight, o.abs_tol, o.constant) for o in instance.objectives]
-    assert described == [("a", "max", 2, 2, 0.5, 3), ("b", "min", 1, 1, 0, 0)]
+    assert described == [("a", "max", 2, 2, 0.25, 3), ("b", "min", 1, 1, 0, 0)]
     assert (list(instance.rows.names), bounds(instance.rows)) == (["less", "R2", "eq"], [(3, 4), (-11, INF), (2, 2)])
     assert (list(instance.variables.names), bounds(instance.variables)) == (
         ["i", "x[1,-2]", "y"],
         [(0, INF), (-INF, 7), (-INF, INF)],
     )
+
+
+def test_the_vendors_abstol_is_on_the_weighted_objective(write):
+    """10 x may fall from 100 to 95, which leaves a whole x at 10. Gurobi gives the same plan."""
+    text = (
+        "Maximize multi-objectives\n a: Priority=2 Weight=10 AbsTol=5\n x\n b: Priority=1\n y\n"
+        "Subject To\n x + y <= 10\nGenerals\n x y\nEnd"
+    )
+    assert fmolp.solve(write("m.lp", text), "lexicographic").variables == {"x": 10, "y": 0}
+
+
+def test_fixed_mps_with_sequence_numbers(write):
+    lines = ["NAME", "ROWS", " N  z", " L  c", "COLUMNS", f"    x         z{'-1':>21}   c{'2':>21}", "RHS"]
+    lines += [f"    r         c{'8':>21}", "ENDATA"]
+    text = "".join(f"{line:72}{number:08}\n" for number, line in enumerate(lines))
+    assert fmolp.solve(write("m.mps", text), "single").stages == [-4]
 
 
 def test_vlp(write):
@@ -212,13 +228,19 @@ def test_gzipped_with_windows_line_ends(write, name):
             lambda i: bounds(i.variables)[1] == (-INF, -7),
         ),
         ("m.mop", "r  up 2", "r  b 9\n    r  up 2", "minus its constant", lambda i: i.objectives[1].constant == -9),
+        ("m.mps", "r  up 2", "r  b 9\n    r  up 2", "GLPK would keep|N rows", lambda i: i.objectives[1].constant == -9),
+        ("m.lp", "Weight=2", "Weight=0", "a has weight 0", lambda i: i.objectives[0].abs_tol == 0.5),
+        ("m.lp", " y free", " y <= -2\n y Free", "y: bounded, then free", lambda i: i.variables.upper[2] == INF),
+        ("m.lp", "eq : y", "eq : y/2", "y/2: each is read as one", lambda i: len(i.variables) == 4),
+        ("m.lp", "eq : y", "eq : 2(y + i)", r"\(y and i\): each", lambda i: len(i.variables) == 5),
+        ("m.lp", "- y\n", "- y\n\\* constant term = 9 *\\\n", "constant 9", lambda i: not i.objectives[1].constant),
         ("m.mop", "r  up 2", "q  up 2", "several sets", lambda i: i.rows.lower[2] == 0),
         ("m.mop", "OBJSENSE\n    MAX", "*SENSE:Maximize", "PuLP's comment", lambda i: i.objectives[0].sense == "max"),
     ],
 )
 def test_where_readers_disagree_there_is_a_warning(write, name, old, new, warning, holds):
     with pytest.warns(InputWarning, match=warning):
-        assert holds(fmolp.load(write(name, MPS.replace(old, new))))
+        assert holds(fmolp.load(write(name, SAMPLES.get(name, MPS).replace(old, new))))
 
 
 @pytest.mark.parametrize(
@@ -241,6 +263,9 @@ def test_where_readers_disagree_there_is_a_warning(write, name, old, new, warnin
         ("m.lp", "y = 2", "y = 2,5", "line 11"),
         ("m.lp", "y = 2", "y i = 2", "line 11"),
         ("m.lp", "End\n", "", "cut short"),
+        ("m.lp", "eq :", "less:", "line 11: more than one constraint is named 'less'"),
+        ("m.lp", "AbsTol=0.5", "AbsTol=-1", "line 3: .*0 or more"),
+        ("m.lp", "y free\nGenerals\n i", "bin <= 1\nGenerals\nbin\n i", "line 16: bin could be the variable or"),
         ("m.vlp", "2 3 3 2 2", "2 1000000000000 3 2 2", "limit of 10,000,000 variables"),
         ("m.vlp", "2 3 3 2 2", "2 3 3 1e12 2", "limit of 1,000 objectives"),
         ("m.vlp", "a 2 3 1\n", "", "promises 3 `a` records, but there are 2"),

@@ -10,6 +10,7 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 import fmolp
 from fmolp import InputError, InputWarning
@@ -132,6 +133,19 @@ def test_windows_1252(tmp_path):
         ["12.2023", "01.2024", "02.2024"],
         ["Dec-23", "Jan-24", "Feb-24"],
         ["2023-12", "2024-01", "2024-02"],
+        ["31-Jan", "28-Feb", "31-Mar"],
+        ["31. Jan", "28. Feb"],
+        ["20.Ara", "27.Ara", "03.Oca"],
+        ["Jan 31", "Feb 28", "Mar 31"],
+        ["30.11", "31.12", "31.01"],
+        ["24-12-01", "25-01-01"],
+        ["11/24", "12/24", "01/25"],
+        ["Jan-24", "Feb-24", "Dec-24"],
+        ["24-Nov", "24-Dec", "25-Jan"],
+        ["Monday, January 1, 2024", "Thursday, February 1, 2024", "Friday, March 1, 2024"],
+        ["2024.09", "2024.1", "2024.11"],
+        ["1.", "2.", "10."],
+        ["0.5", "1.5", "2.1", "10.5"],
     ],
 )
 def test_periods_are_ordered_as_what_they_are(ordered):
@@ -146,6 +160,11 @@ def test_other_periods_keep_their_order_and_lists_are_read():
     assert Periods(["Jan 2024", "Feb 2024", "Mar 2024"]).among("Jan 2024 March 2024") == [0, 2]
     with pytest.raises(InputError, match="day/month or month/day"):
         Periods(["01/02/2024", "02/01/2024"])
+    assert Periods(["2024-Q2", "2024-Q1"]).look_shuffled and not Periods(["Q4 2023", "Q1 2024"]).look_shuffled
+    uneven = ["31-Jan", "09-Feb", "20-May"]
+    assert list(Periods(uneven).labels) == uneven
+    with pytest.raises(InputError, match="or hold a year"):
+        Periods(uneven[::-1])
 
 
 @pytest.mark.parametrize(
@@ -169,6 +188,13 @@ def test_other_periods_keep_their_order_and_lists_are_read():
         ),
         ({"demand": "centre,period,demand\nVan,1,1.250\nVan,2,20\n"}, "write it as 1250 or as 1.2500"),
         ({"demand": 'centre,period,demand\nVan,1,"1,250"\nVan,2,20\n'}, "1,250 could mean"),
+        (
+            {"demand": "centre,period,demand\nVan,1,2.066\nVan,2,2.251\n", "lanes": ("120,3", '120,"3,5"')},
+            "2.066 could mean 2.066 or 2066",
+        ),
+        ({"demand": "centre;period;demand;lat;lon\nVan;1;2.066;38.5;43.4\nVan;2;357;;\n"}, "2.066 could mean"),
+        ({"lanes": ("100,5,", "100,5,2,")}, "lanes.csv, line 3: there are more cells than the header has columns"),
+        ({"plants": (",30,", ", - ,")}, "write 0 for zero, or leave the cell blank for none"),
         ({"demand": ""}, "demand.csv: the table is empty"),
         ({"plants": ("supply,10", "supply,")}, "line 2, column purchase_cost: the cell is blank"),
         ({"plants": (",30,", ",-30,")}, "cannot be negative"),
@@ -222,17 +248,63 @@ def test_a_cell_that_is_no_blank_is_never_read_as_no_limit(tmp_path, cell, value
         fmolp.load(workbook(tmp_path / "net.xlsx", lambda book: book["Plants"].__setitem__(cell, value)))
 
 
-def test_other_workbooks_whose_errors_would_read_as_blanks(write, tmp_path):
-    with zipfile.ZipFile(tmp_path / "net.ods", "w") as archive:
-        archive.writestr("content.xml", '<table:table-cell calcext:value-type="error"/>')
-    for path, cause in ((tmp_path / "net.ods", "holds an error"), (write("net.xls", "old"), "save it as .xlsx")):
+def test_other_workbooks_whose_cells_would_read_as_blanks(write, tmp_path):
+    for cell, cause in (
+        ('calcext:value-type="error"', "holds an error"),
+        ('office:value-type="float" table:number-rows-spanned="2"', "merged"),
+    ):
+        with zipfile.ZipFile(tmp_path / "net.ods", "w") as archive:
+            archive.writestr("content.xml", f"<table:table-cell {cell}/>")
         with pytest.raises(InputError, match=cause):
-            fmolp.load(path)
+            fmolp.load(tmp_path / "net.ods")
+    with pytest.raises(InputError, match=r"save it as \.xlsx"):
+        fmolp.load(write("net.xlsb", "binary"))
+
+
+def test_a_workbook_of_excel_97(tmp_path, clean):
+    book = xlwt.Workbook()
+    for name, rows in ROWS.items():
+        sheet = book.add_sheet(name, cell_overwrite_ok=True)
+        for row, cells in enumerate(numbers(rows, float)):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell)
+    book.save(tmp_path / "net.xls")
+    assert fmolp.load(tmp_path / "net.xls").sha256 == clean
+    book.get_sheet("plants").row(1).set_cell_error(6, "#REF!")
+    book.save(tmp_path / "net.xls")
+    with pytest.raises(InputError, match="row 2, column tanker_capacity: '#REF!'"):
+        fmolp.load(tmp_path / "net.xls")
+
+
+def test_merged_cells_each_hold_their_value(tmp_path):
+    def merge(book):
+        book["Plants"].merge_cells("A1:L1")
+        book["Plants"].merge_cells("I3:I4")
+        book["Demand"].merge_cells("B3:B4")
+
+    with pytest.warns(InputWarning, match="sheet Plants, row 3: merged cells are each read as 2000"):
+        network = fmolp.load(workbook(tmp_path / "net.xlsx", merge)).structure.network
+    assert network.cylinder_capacity[:, 0].tolist() == [2000, 2000] and network.centres == ("Şanlıurfa",)
 
 
 def test_dataframes(clean):
     frames = {name: pd.read_csv(io.StringIO(text)) for name, text in NETWORK.items()}
     assert fmolp.load({**frames, "plants": frames["plants"].set_index("plant")}).sha256 == clean
+    frames["plants"]["procurement_limit"] = [float("inf"), None]
+    frames["lanes"]["periods"] = [range(1, 3), None, [1]]
+    assert fmolp.load(frames).sha256 == clean
+    frames["plants"]["purchase_cost"] = [(9.125, 10, 390), None]
+    assert fmolp.load(frames).structure.network.purchase_cost[0].tolist() == [9.125, 10, 10, 390]
+
+
+def test_a_table_of_memberships_under_another_name_is_not_passed_over_in_silence(tmp_path):
+    folder = network_folder(tmp_path)
+    other = (folder / "memberships.csv").rename(folder / "membership functions.csv")
+    with pytest.warns(InputWarning, match="so membership functions is passed over"):
+        fmolp.load(folder)
+    other.rename(folder / "memberships.xlsx")
+    with pytest.raises(InputError, match=r"Save it as memberships\.csv"):
+        fmolp.load(folder)
 
 
 @pytest.mark.parametrize(

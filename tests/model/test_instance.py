@@ -1,6 +1,7 @@
 import dataclasses
 
 import numpy as np
+import pandas as pd
 import pulp
 import pytest
 from scipy import sparse
@@ -72,11 +73,26 @@ def test_from_pulp_keeps_senses_constants_domains_and_variables_of_objectives_al
         ({"integer": [0, 3]}, "True or False"),
         ({"memberships": {"z1": [(0, 0), (1, 1)]}}, "runs against its objective"),
         ({"tolerances": {"c1": -1}}, "above 0"),
+        ({"tolerances": [1]}, "a dictionary by name"),
+        ({"tolerances": {"c1": "wide"}}, "must be one number"),
+        ({"objectives": pd.DataFrame({"x": [1], "y": [2]}), "matrix": pd.DataFrame({"y": [1], "x": [5]})}, "orders"),
     ],
 )
 def test_bad_arrays(options, cause):
     with pytest.raises(InputError, match=cause):
         Instance.from_arrays(**{"objectives": [[1, 2]], "matrix": [[1, 1]], "row_lower": 1, **options})
+
+
+def test_none_is_no_bound_as_in_scipy():
+    instance = Instance.from_arrays([[1, 2]], [[1, 1]], row_upper=3, lower=None, upper=[None, 3], senses=-1)
+    assert fmolp.solve(instance, "single").variables == {"x1": 0, "x2": 3}
+    assert instance.variables.lower.tolist() == [-np.inf] * 2 and instance.variables.upper.tolist() == [np.inf, 3]
+
+
+def test_from_pulp_takes_one_objective_by_itself():
+    problem, x1, x2 = pulp_problem()
+    for alone in (x1, 2 * x1 + x2, ("min", x1 + 1)):
+        assert Instance.from_pulp(problem, alone).sha256 == Instance.from_pulp(problem, [alone]).sha256
 
 
 def test_a_method_spec_reads_back():

@@ -87,6 +87,13 @@ def plain_highs(path):
     return highs.getObjectiveValue()
 
 
+def test_an_mps_that_maximises_is_warned_of(tmp_path):
+    fmolp.export("table3", tmp_path / "m.mps", "goal")
+    with pytest.warns(InputWarning, match="CBC and GLPK do not read"):
+        fmolp.export("table3", tmp_path / "m.mps", "piecewise")
+
+
+@pytest.mark.filterwarnings("ignore:.*it maximises")
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize(
     ("instance", "method"),
