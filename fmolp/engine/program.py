@@ -155,7 +155,7 @@ class Program:
         return self._expression(Linear({self._builder.column(str(name), least, most, integer, anchored=False): 1.0}))
 
     def require(self, comparison: Any) -> None:
-        """Add a row, such as `membership >= 0.3`. Write `a <= x <= b` as two: Python keeps only the second half."""
+        """Add a row, such as `membership >= 0.3`. Write `a <= x <= b` as two."""
         sense = getattr(comparison, "sense", None)
         name = f"row_{len(self._builder.rows) + 1}"
         if isinstance(comparison, bool | np.bool_):

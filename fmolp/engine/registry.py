@@ -1,18 +1,17 @@
 """Where methods are registered and found: the decorator, entry points, and a user's plugin files."""
 
-import ast
 import hashlib
 import inspect
 import pkgutil
 import re
 import sys
-import textwrap
 import traceback
 import types
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from importlib import import_module, metadata
+from pathlib import Path
 from typing import Any, TypeVar
 
 from fmolp.errors import InputError, nearest, unknown, warn
@@ -33,6 +32,9 @@ class Method:
     optimises: str
     for_each: str | None
     invariant: bool | None
+    file: str
+    """Where it is defined, as is `line`. The function itself forgets its file on the way to a worker."""
+    line: int
 
     @property
     def built_in(self) -> bool:
@@ -51,32 +53,6 @@ class Method:
     def reference(self) -> str:
         found = re.search(r"^Reference: (.*?)(?:\n\n|\Z)", self.doc, re.MULTILINE | re.DOTALL)
         return " ".join(found[1].split()) if found else ""
-
-    @cached_property
-    def chained_line(self) -> int | None:
-        """Where it requires `a <= x <= b`, of which Python and PuLP would keep the second half without a word."""
-        if self.built_in:
-            return None
-        try:
-            lines, first = inspect.getsourcelines(self.function)
-            tree = ast.parse(textwrap.dedent("".join(lines)))
-        except (OSError, TypeError, SyntaxError):
-            return None
-        calls = [
-            node
-            for node in ast.walk(tree)
-            if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "require"
-        ]
-        chains = [node for call in calls for node in call.args if isinstance(node, ast.Compare) and len(node.ops) > 1]
-        return first + chains[0].lineno - 1 if chains else None
-
-    @property
-    def file(self) -> str:
-        return str(inspect.unwrap(self.function).__code__.co_filename)
-
-    @property
-    def line(self) -> int:
-        return int(inspect.unwrap(self.function).__code__.co_firstlineno)
 
 
 _methods: dict[str, Method] = {}
@@ -98,7 +74,8 @@ def method(
         raise InputError(f"{name!r} cannot name a method: use letters, digits and hyphens, and not 'all'")
 
     def register(function: _F) -> _F:
-        new = Method(name, function, optimises, for_each, invariant)
+        code = inspect.unwrap(function).__code__
+        new = Method(name, function, optimises, for_each, invariant, code.co_filename, code.co_firstlineno)
         if not new.built_in:
             _import_all(BUILT_IN)  # first, so that a clash of names is blamed on the newcomer
         old = _methods.get(name)
@@ -111,7 +88,6 @@ def method(
             raise InputError(
                 f"two methods are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
             )
-        new.chained_line  # noqa: B018 - read now, while the source is at hand: a worker may not have it
         _methods[name] = new
         return function
 
@@ -175,12 +151,15 @@ def load_plugin(file: str, source: str) -> None:
         del _methods[name]
     before = dict(_methods)
     sys.modules[module.__name__] = module
+    # As for a script, the modules beside it can be imported; but they go last, and so hide no installed one.
+    if (folder := str(Path(file).parent)) not in sys.path:
+        sys.path.append(folder)
     try:
         exec(compile(source, file, "exec"), module.__dict__)
     except (Exception, SystemExit) as error:
         _methods.clear()
         _methods.update(before)
-        raise InputError(describe_failure(error, file)) from None
+        raise InputError(describe_failure(error, file, module.__name__)) from None
     if _methods == before:
         raise InputError(f'{file}: it registers no method; put @fmolp.method("name") above the function')
     _plugins[file] = source
@@ -191,9 +170,13 @@ def loaded_plugins() -> dict[str, str]:
     return dict(_plugins)
 
 
-def describe_failure(error: BaseException, file: str) -> str:
+def describe_failure(error: BaseException, file: str, module: str) -> str:
     """A plugin's exception with the line of its own file from which it came."""
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    lines = [
+        line
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if (name := frame.f_code.co_filename) == file or (name[:1] == "<" and frame.f_globals.get("__name__") == module)
+    ]
     if isinstance(error, SyntaxError) and error.filename == file:
         return f"{file}, line {error.lineno}: SyntaxError: {error.msg}"
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

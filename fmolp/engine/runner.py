@@ -20,6 +20,7 @@ from fmolp.engine.search import Search, Unfinished
 from fmolp.engine.small import SmallProgram
 from fmolp.engine.space import Space
 from fmolp.engine.stages import Optimum, extremes, has_worse_ties, is_efficient, optimise
+from fmolp.engine.truth import comparisons_are_rows
 from fmolp.engine.verify import check_plan, check_program, resolution
 from fmolp.engine.workspace import Workspace
 from fmolp.engine.yardstick import NoAnswer, Yardstick
@@ -61,13 +62,10 @@ class Runner:
 
     def _write(self, run: Run, extended: bool) -> None:
         method = run.request.method
-        if method.chained_line is not None:
-            cause = "Python keeps only half of a <= x <= b; require the two halves apart"
-            raise NoAnswer("failed", f"{method.file}, line {method.chained_line}: {cause}")
         for relaxed in (False, True):
             run.formulation = Formulation(self.yardstick, relaxed, extended)
             try:
-                with at(f"method {run.request.label}"):
+                with at(f"method {run.request.label}"), comparisons_are_rows():
                     method.function(Program(run.formulation), **copy.deepcopy(dict(run.request.arguments)))
                 break
             except NeedsTolerances:
@@ -75,7 +73,7 @@ class Runner:
             except (InputError, *_ENDINGS):
                 raise
             except (Exception, SystemExit) as error:
-                raise NoAnswer("failed", describe_failure(error, method.file)) from None
+                raise NoAnswer("failed", describe_failure(error, method.file, method.function.__module__)) from None
         assert run.formulation is not None
         run.small = run.formulation.compiled()
 

@@ -7,6 +7,7 @@ import logging
 import multiprocessing
 import time
 import uuid
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -30,10 +31,7 @@ def _run_there(slot_id: str, token: str, model: Model | None, request: bytes) ->
     multiprocessing.current_process().daemon = False  # a Dask worker is a daemon, and those may start no process
     address, slot = get_worker().address, _slots.setdefault(slot_id, LocalSlot())
     model = model or (slot.model if slot.model and slot.model.token == token else None)
-    try:
-        return address, None if model is None else slot.run(model, request)
-    except Lost as lost:
-        return address, lost
+    return address, None if model is None else next(slot.run(model, [request]))
 
 
 def _close_there(study_id: str) -> None:
@@ -88,11 +86,10 @@ class DaskSlot:
     def __init__(self, cluster: Cluster, slot_id: str, home: str) -> None:
         self._cluster, self._id, self._home = cluster, slot_id, home
 
-    def run(self, model: Model, request: bytes) -> Record:
-        answer = self._submit(model.token, None, request) or self._submit(model.token, model, request)
-        if not isinstance(answer, dict):
-            raise answer or Lost("failed", "the worker gave no result")
-        return answer
+    def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
+        for request in requests:
+            answer = self._submit(model.token, None, request) or self._submit(model.token, model, request)
+            yield answer or Lost("failed", "the worker gave no result")
 
     def _submit(self, *arguments: Any) -> Record | Lost | None:
         cluster = self._cluster

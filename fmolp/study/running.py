@@ -2,7 +2,6 @@
 
 import os
 import queue
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -23,7 +22,8 @@ from fmolp.results.provenance import provenance
 from fmolp.results.statistics import FEWEST_INSTANCES, statistics_of
 from fmolp.results.stored import plain, read_result, result_files
 from fmolp.results.study import STUDY_FILE, Study
-from fmolp.study.keys import code_digest, digest, is_users
+from fmolp.study.keys import code_digest, digest
+from fmolp.study.own_code import OwnCode
 from fmolp.study.plan import Case, Plan, read_plan
 from fmolp.study.slots import LocalSlot, Lost, Slot
 from fmolp.study.store import Record, Store
@@ -111,28 +111,18 @@ def _slots(stack: ExitStack, jobs: int, scheduler: str | None, most: int) -> Seq
     return slots
 
 
-def _pickled(request: Request) -> bytes:
-    """A user's method travels as code, with the user's own modules, since a worker may have none of those files."""
-    import cloudpickle
-
-    function = request.method.function
-    if not request.method.built_in:
-        used = [
-            getattr(value, "__module__", None) or getattr(value, "__name__", None)
-            for value in function.__globals__.values()
-        ]
-        for name in {function.__module__, *(name for name in used if isinstance(name, str) and is_users(name))}:
-            if name in sys.modules:
-                cloudpickle.register_pickle_by_value(sys.modules[name])
+def _packed(request: Request) -> bytes | Lost:
     try:
-        return bytes(cloudpickle.dumps(request))
+        return OwnCode(request.method).packed(request)
     except Exception as error:
-        raise Lost("failed", f"the method cannot be sent to a worker: {error}") from None
+        return Lost("failed", f"the method cannot be sent to a worker: {error}")
 
 
 def _carry_out(batches: list[Batch], slots: Sequence[Slot], keep: Callable[[str, Record], None]) -> None:
     """A thread drives each slot. This one stores what they bring, and stays free to see Ctrl-C."""
     waiting = batches[::-1]
+    requests = {request.label: request for _, runs in batches for _, request in runs}
+    parcels = {label: _packed(request) for label, request in requests.items()}
     finished: queue.SimpleQueue[tuple[str, Record] | BaseException] = queue.SimpleQueue()
     stopped = threading.Event()
 
@@ -143,10 +133,13 @@ def _carry_out(batches: list[Batch], slots: Sequence[Slot], keep: Callable[[str,
                     model, runs = waiting.pop()
                 except IndexError:
                     return
-                for key, request in runs:
+                wanted = [parcels[request.label] for _, request in runs]
+                answers = slot.run(model, [parcel for parcel in wanted if isinstance(parcel, bytes)])
+                for (key, request), parcel in zip(runs, wanted, strict=True):
                     if stopped.is_set():
                         return
-                    finished.put((key, _record(slot, model, request)))
+                    answer = next(answers) if isinstance(parcel, bytes) else parcel
+                    finished.put((key, _lost(answer, model, request) if isinstance(answer, Lost) else answer))
         except BaseException as error:
             finished.put(error)
 
@@ -169,16 +162,12 @@ def _carry_out(batches: list[Batch], slots: Sequence[Slot], keep: Callable[[str,
         stopped.set()
 
 
-def _record(slot: Slot, model: Model, request: Request) -> Record:
-    try:
-        return slot.run(model, _pickled(request))
-    except Lost as lost:
-        status, note = lost.args
-        seconds = (model.settings.time_limit or 0.0) if status == "limit" else 0.0
-        result = Result(
-            method=request.label, parameters=request.parameters(), status=status, seconds=seconds, notes=[note]
-        )
-        return {"result": plain(result), "instance": None, "objectives": []}
+def _lost(lost: Lost, model: Model, request: Request) -> Record:
+    seconds = (model.settings.time_limit or 0.0) if lost.status == "limit" else 0.0
+    result = Result(
+        method=request.label, parameters=request.parameters(), status=lost.status, seconds=seconds, notes=[lost.note]
+    )
+    return {"result": plain(result), "instance": None, "objectives": []}
 
 
 def _comparison(case: Case, records: dict[str, Record]) -> Comparison:

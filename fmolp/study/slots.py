@@ -2,9 +2,13 @@
 
 import os
 import threading
-from concurrent.futures import BrokenExecutor
-from typing import Any, Protocol
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any, NamedTuple, Protocol
 
+from fmolp.engine.lp import Status
 from fmolp.study import worker
 from fmolp.study.store import Record
 from fmolp.study.worker import Model
@@ -13,61 +17,77 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _GRACE = 3.0
 
 
-class Lost(Exception):
-    """A run that gave no result: its status and the reason."""
+class Lost(NamedTuple):
+    """A run that gave no result."""
+
+    status: Status
+    note: str
 
 
 class Slot(Protocol):
-    def run(self, model: Model, request: bytes) -> Record:
-        """Raises Lost."""
+    def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
+        """An answer for each request, in order."""
 
 
 class LocalSlot:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._executor: Any = None
+        self._newest: Future[Any] | None = None
         self._closed = False
         self.model: Model | None = None
         """The one that the process holds."""
 
-    def _started(self) -> Any:
+    def _submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
         from joblib.externals.loky import ProcessPoolExecutor
 
         with self._lock:
-            if self._closed:
-                raise Lost("failed", "the study was stopped")
-            if self._executor is None:
-                self._executor = ProcessPoolExecutor(
-                    1, initializer=worker.start, initargs=(os.getpid(),), env=_ONE_THREAD
-                )
-            return self._executor
+            try:
+                if self._closed:
+                    raise RuntimeError("the study was stopped")
+                if self._executor is None:
+                    self._executor = ProcessPoolExecutor(
+                        1, initializer=worker.start, initargs=(os.getpid(),), env=_ONE_THREAD
+                    )
+                future: Future[Any] = self._executor.submit(function, argument)
+            except RuntimeError as error:  # a broken executor too; this is no fault of the run before
+                future = Future()
+                future.set_exception(error)
+            self._newest = future
+            return future
 
-    def run(self, model: Model, request: bytes) -> Record:
+    def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
         limit = model.settings.time_limit
         # Twice the limit, since the payoff table that follows a run has a limit of its own.
         patience = None if limit is None else min(2 * limit + _GRACE, 1e6)
-        try:
-            executor = self._started()
-            if self.model is None or self.model.token != model.token:
-                self.model = None
-                executor.submit(worker.prepare, model).result()
-                self.model = model
-            record: Record = executor.submit(worker.run, request).result(patience)
-        except TimeoutError:
-            self._kill()
-            raise Lost("limit", f"the worker hung past the time limit of {limit:g} s, and was stopped") from None
-        except BrokenExecutor:
-            self._kill()
-            raise Lost("failed", "the worker process crashed or was killed") from None
-        except Lost:
-            raise
-        except BaseException as error:  # whatever a plugin raised in the worker, KeyboardInterrupt included
-            raise Lost("failed", f"{type(error).__name__}: {error}") from None
-        return record
+        sent: deque[Future[Record]] = deque()
+        for number in range(len(requests)):
+            try:
+                if self.model is None or self.model.token != model.token:
+                    self.model = None
+                    sent.clear()
+                    self._submit(worker.prepare, model).result()
+                    self.model = model
+                # The next run waits at the worker, which so does not idle while this process stores the last.
+                sent += [self._submit(worker.run, request) for request in requests[number + len(sent) : number + 2]]
+                answer: Record | Lost = sent.popleft().result(patience)
+            except TimeoutError:
+                self._kill()
+                answer = Lost("limit", f"the worker hung past the time limit of {limit:g} s, and was stopped")
+            except BrokenExecutor:
+                self._kill()
+                answer = Lost("failed", "the worker process crashed or was killed")
+            except BaseException as error:  # whatever a plugin raised in the worker, KeyboardInterrupt included
+                answer = Lost("failed", f"{type(error).__name__}: {error}")
+            yield answer
 
     def _kill(self) -> None:
         with self._lock:
             executor, self._executor, self.model = self._executor, None, None
+            # loky prints a traceback where it is killed with work that it has not yet handed on.
+            deadline = time.monotonic() + 1
+            while self._newest and not (self._newest.running() or self._newest.done()) and time.monotonic() < deadline:
+                time.sleep(0.001)
         if executor is not None:
             executor.shutdown(kill_workers=True)
 

@@ -1,7 +1,6 @@
 """What runs inside a worker process. It keeps the current case's runner, and so its pool, from one run to the next."""
 
 import os
-import pickle
 import signal
 import threading
 import time
@@ -10,7 +9,6 @@ from dataclasses import dataclass, replace
 
 from fmolp.engine.budget import Budget, LimitReached
 from fmolp.engine.lp import SolverFailure
-from fmolp.engine.requests import Request
 from fmolp.engine.result import Result
 from fmolp.engine.runner import Runner
 from fmolp.engine.solvers import solver_version
@@ -23,6 +21,7 @@ from fmolp.results.solving import instance_summary, objective_summaries
 from fmolp.results.stored import plain
 from fmolp.results.synthetic import load_source
 from fmolp.study.keys import code_digest
+from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
 
 
@@ -77,7 +76,7 @@ def prepare(model: Model) -> None:
 
 def run(pickled: bytes) -> Record:
     assert _current is not None
-    request: Request = pickle.loads(pickled)
+    request = unpacked(pickled)
     model, shared = _current.model, _current.runner
     runner = _runner(_current.instance, model.settings) if model.isolate else shared
     runner.workspace.budget.allow(model.settings.time_limit, afresh=True)

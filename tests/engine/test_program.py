@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pulp
 import pytest
 from pytest import approx
 
@@ -160,6 +161,8 @@ def test_adding_in_place_changes_no_other_expression():
         (lambda p: p.require(p.objectives[0].value), "failed", "takes a comparison"),
         (lambda p: p.maximize(p.objectives[0].value <= 1), "failed", "not a comparison"),
         (lambda p: p.maximize(p.objectives[0].value * p.objectives[1].value), "failed", "TypeError"),
+        (lambda p: p.maximize(1 if p.memberships()[0] >= 0.5 else 0), "failed", "neither true nor false"),
+        (lambda p: p.require(p.memberships()[0] >= 0.5 and p.memberships()[1] == 1), "failed", "neither true nor"),
         (lambda p: sys.exit(3), "failed", "SystemExit"),
     ],
 )
@@ -171,4 +174,5 @@ def test_programs_that_go_wrong(body, status, note):
 def test_a_chained_comparison_is_refused(cli, write):
     path = write("my.py", CAUTIOUS.replace("membership >= floor", "floor <= membership <= 0.9"))
     (row,) = cli("compare", "table3", "--plugin", path, "-m", "cautious-mean", "--format", "json").json["results"]
-    assert row["status"] == "failed" and "my.py, line 8: Python keeps only half" in row["notes"][0]
+    assert row["status"] == "failed" and "my.py, line 8: TypeError: a comparison" in row["notes"][0]
+    assert pulp.LpProblem().add_variable("x") + 1 >= 0, "outside a method, PuLP is as it was"

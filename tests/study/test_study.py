@@ -14,7 +14,12 @@ import pandas as pd
 import pytest
 
 import fmolp
+from fmolp.engine import registry
+from fmolp.engine.requests import requests
 from fmolp.formats.load import bundled
+from fmolp.model.settings import Settings
+from fmolp.study.keys import Keys
+from fmolp.study.slots import LocalSlot
 from fmolp.study.store import Store
 
 STUDY = """format = 1
@@ -182,6 +187,46 @@ def test_a_method_from_a_notebook_is_keyed_on_what_it_refers_to(write, tmp_path)
         run = fmolp.run_study(path, tmp_path / "out")
         solved.append((run.solved, round(run.study.cases[0][0].objectives["z1"])))
     assert solved == [(1, 208), (0, 208), (1, 143)]
+
+
+HELPERS = {
+    "a class": ("class Config:\n    w = [9, 1]", "from weighing import Config", "Config.w"),
+    "an object": ("class C:\n    def w(self):\n        return [9, 1]\nc = C()", "from weighing import c", "c.w()"),
+    "a cached function": ("import functools\nw = functools.cache(lambda: [9, 1])", "from weighing import w", "w()"),
+    "a module": ("w = [9, 1]", "import weighing", "weighing.w"),
+    "a late import": ("w = [9, 1]", "def w():\n    from weighing import w\n    return w", "w()"),
+}
+
+
+@pytest.mark.parametrize("kind", HELPERS)
+def test_the_key_follows_a_plugins_own_modules(write, monkeypatch, kind):
+    helper, header, weights = HELPERS[kind]
+    source = f"import fmolp\n{header}\nfmolp.method('m')(lambda p: p.maximize(p.mean_membership({weights})))"
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setitem(sys.modules, "weighing", None)
+    found = []
+    for text in (helper, helper, helper.replace("[9, 1]", "[1, 9]")):
+        sys.modules.pop("weighing")
+        registry._plugins.clear()
+        registry.load_plugin(str(write("weighing.py", text).with_name("my.py")), source)
+        (request,) = requests("m", ["z1", "z2"])
+        found.append(Keys(False).of("", Settings(), request))
+    assert found[0] == found[1] != found[2]
+
+
+def test_a_plugins_modules_travel_with_it_and_its_errors_keep_their_place(cli, write, monkeypatch):
+    """The helper is gone by the time the workers start, as on a machine that shares no disk."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    helper = write("parts/far_weights.py", "w = [1, 9]")
+    late = "def late(p):\n    from parts.far_weights import w\n    p.maximize(p.mean_membership(w))\n"
+    write("my.py", f"import fmolp\n{late}fmolp.method('late')(late)\nfmolp.method('bad')(lambda p: 1 / 0)")
+    write("study.toml", 'instances = ["aneja-nair"]\nmethods = ["late", "bad"]')
+    start_slot = LocalSlot.__init__
+    monkeypatch.setattr(LocalSlot, "__init__", lambda slot: (shutil.rmtree(helper.parent), start_slot(slot))[1])
+    cli(*ARGUMENTS, "-o", "out")
+    late, bad = fmolp.read_result("out").cases[0]
+    assert round(late.objectives["z1"]) == 208 and "my.py, line 6: ZeroDivisionError" in bad.notes[0]
 
 
 @contextmanager
