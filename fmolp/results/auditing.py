@@ -127,7 +127,7 @@ def _rows(runner: Runner, source: Any) -> Iterator[_Row]:
             except InputError as error:
                 if "[" in text:
                     raise table.error(row, "method", error) from None
-                warn(str(table.error(row, "method", f"{error}. Its level and optimality are not tested")))
+                warn(str(table.error(row, "method", f"its level and optimality are not tested: {error}")))
         yield _Row(
             row + 1, request, table.decimal(row, "level", cells["level"][row]) if "level" in own else None, given
         )
@@ -142,7 +142,7 @@ def _typed(text: str, objectives: list[str]) -> str:
         for name in objectives:
             if fold(name) == " ".join(words[1:]):
                 return f"single[objective=`{name}`]"
-    return "-".join(word for word in words if word not in ("programming", "method", "approach"))
+    return "-".join(word for word in words if word not in ("programming", "method", "approach", "and", "&", "ve"))
 
 
 def _half(figure: Decimal, digits: int | None) -> float:

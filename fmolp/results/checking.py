@@ -16,20 +16,24 @@ from fmolp.formats.load import Source, load
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import Comparison, Front, comparison_of
-from fmolp.results.differences import RTOL, Comparer, Difference
+from fmolp.results.differences import RTOL, UNFINISHED, Comparer, Difference, differences_between
 from fmolp.results.provenance import provenance
 from fmolp.results.solving import compare_on, front_on, instance_summary, runner_for, solve_on
-from fmolp.results.stored import read_result, result_file, result_files
+from fmolp.results.statistics import statistics_of
+from fmolp.results.stored import plain, read_result, result_file, result_files
 from fmolp.results.study import Study
 from fmolp.results.synthetic import load_source
 
 _R = TypeVar("_R", bound=Comparison | Front)
+_MOST_STATISTICS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
     baseline: str
     rows: int
+    unfinished: int
+    """The further rows that ended at a limit or failed, then as now, and so hold nothing to compare."""
     differences: list[Difference]
     changed_instances: list[str]
     """The instances whose mathematics is not the baseline's. That alone fails no check."""
@@ -55,6 +59,10 @@ class Check:
                 else "DIFFERS: the instance is the same, but the answers have changed"
             )
         lines = [f"{self.baseline}: {verdict}" + ("; the baseline is updated" if self.updated else "")]
+        if self.unfinished:
+            lines.append(f"  {self.unfinished} more ended at a limit or failed, then as now, so nothing was compared")
+        if _loses_an_answer(self.differences):
+            lines.append("  a run did not finish, so --update leaves this baseline as it is")
         lines += [f"  the setting {change}" for change in self.changed_settings]
         lines += [
             f"  {item.row}: {item.figure} was {_shown(item.old)}, is now {_shown(item.new)}"
@@ -65,6 +73,10 @@ class Check:
                 named = [value if key == "solver" else f"{key} {value}" for key, value in versions.items()]
                 lines.append(f"  {when}: {', '.join(named) or 'versions not recorded'}")
         return "\n".join(lines)
+
+
+def _loses_an_answer(differences: list[Difference]) -> bool:
+    return any(item.figure == "status" and item.new in UNFINISHED for item in differences)
 
 
 def _shown(value: Any) -> str:
@@ -99,20 +111,24 @@ def check(
             if instance is not None and len({case.instance.name for case in old.cases}) > 1:
                 raise InputError("a study of several instances cannot be checked against one")
             cases = [checker.again(case, f"{old.case_name(case)}, ") for case in old.cases]
-            new = old.with_cases(cases) if update and cases != old.cases else old
+            checker.differences += differences_between(
+                "statistics", plain(old.statistics), plain(statistics_of(old.cases))
+            )[:_MOST_STATISTICS]
+            new = old.with_cases(cases) if update else old
         else:
             new = checker.again(old, "")
     versions: list[dict[str, str]] = [
         {key: str(facts[key]) for key in ("fmolp", "solver", "python") if key in facts}
         for facts in (old.provenance, checker.provenance)
     ]
-    updated = update and bool(checker.differences or checker.changed)
+    updated = update and not _loses_an_answer(checker.differences) and bool(checker.differences or checker.changed)
     if updated:
         new = replace(new, provenance=checker.provenance)
         write_files(result_files(new, path))
     return Check(
         baseline=os.fspath(baseline),
-        rows=checker.rows,
+        rows=checker.rows - checker.unfinished,
+        unfinished=checker.unfinished,
         differences=checker.differences,
         changed_instances=list(checker.changed),
         changed_settings=list(checker.settings),
@@ -127,7 +143,7 @@ class _Checker:
         self, instance: Instance | None, overrides: Mapping[str, Any], rtol: float, atol: float | None, budget: Budget
     ) -> None:
         self._instance, self._overrides, self._tolerances, self._budget = instance, overrides, (rtol, atol), budget
-        self.rows = 0
+        self.rows = self.unfinished = 0
         self.differences: list[Difference] = []
         self.changed: dict[str, None] = {}
         self.settings: dict[str, None] = {}
@@ -159,14 +175,17 @@ class _Checker:
         summary = replace(
             instance_summary(instance), name=old.instance.name, source=instance.origin or old.instance.source
         )
-        objectives = comparer.objectives(old.objectives, merged.objectives)
+        same_instance = old.instance.sha256 in ("", instance.sha256)
+        objectives = comparer.objectives(old.objectives, merged.objectives, same_instance)
+        self.unfinished += comparer.unfinished
         self.differences += [replace(item, row=prefix + item.row) for item in comparer.differences]
         self.provenance = provenance(settings.solver)
-        if old.instance.sha256 not in ("", instance.sha256):
+        if not same_instance:
             self.changed[old.instance.name] = None
         elif not comparer.differences:
             return old
-        return cast(_R, replace(merged, instance=summary, settings=settings, objectives=objectives))
+        kept = replace(settings, time_limit=followed["time_limit"])  # a limit on this check is not the baseline's
+        return cast(_R, replace(merged, instance=summary, settings=kept, objectives=objectives))
 
     def _named(self, old: Comparison | Front) -> Instance:
         if old.instance.source is None:

@@ -1,5 +1,6 @@
 """Which figures of two results differ. Only what is unique is compared: never variables, engines or times."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
@@ -11,11 +12,13 @@ from fmolp.engine.fronts import Points
 from fmolp.engine.lp import SolverFailure
 from fmolp.engine.result import Result
 from fmolp.engine.yardstick import NoAnswer, Yardstick
+from fmolp.errors import key_path
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
 
 _P = TypeVar("_P", bound=Points)
 
 RTOL = 1e-6
+UNFINISHED = ("limit", "failed")
 # Without an atol, a figure may also move by this share of the largest figure of its objective.
 _NOISE = 1e-7
 
@@ -33,6 +36,8 @@ class Comparer:
 
     def __init__(self, old: Comparison | Front, rtol: float, atol: float | None, same_solver: bool) -> None:
         self.differences: list[Difference] = []
+        self.unfinished = 0
+        """The rows that have no answer to compare, then or now."""
         self._rtol, self._atol, self._same_solver, self._gap = rtol, atol, same_solver, old.settings.mip_gap
         self._sizes, self._slopes = {}, {}
         for objective in old.objectives:
@@ -73,6 +78,7 @@ class Comparer:
         if not self._exact(row, "status", old.status, new.status):
             return new
         if old.status != "optimal":
+            self.unfinished += old.status in UNFINISHED
             return old
         count = len(new.stages)
         # A stage may be a share or in an objective's units. Only one at zero is given the latter's wider margin.
@@ -81,7 +87,9 @@ class Comparer:
         open_ended = {*old.not_unique, *new.not_unique}
         gap = 2 * self._gap if open_ended >= set(new.objectives) else 0
         names = [f"stage {number}" for number in range(1, count + 1)] if len(old.stages) == count else ["stages"]
-        stages = old.stages if gap and count > 1 else self._list(row, names, old.stages, new.stages, sizes, gap)
+        # Under a gap, later stages depend on where the first one stopped.
+        told = 1 if gap and len(old.stages) == count else None
+        stages = self._list(row, names, old.stages[:told], new.stages[:told], sizes, gap) + new.stages[told or count :]
         kept: dict[str, Any] = {"stages": stages, "objectives": dict(new.objectives), "seconds": old.seconds}
         for name in dict.fromkeys([*old.objectives, *new.objectives]):
             if name not in open_ended:
@@ -120,7 +128,9 @@ class Comparer:
             }
         return old if len(self.differences) == before else replace(new, **kept)
 
-    def objectives(self, old: list[ObjectiveSummary], new: list[ObjectiveSummary]) -> list[ObjectiveSummary]:
+    def objectives(
+        self, old: list[ObjectiveSummary], new: list[ObjectiveSummary], same_instance: bool
+    ) -> list[ObjectiveSummary]:
         aims = [", ".join(f"{item.sense} {item.name}" for item in items) for items in (old, new)]
         if not self._exact("objectives", "names and senses", *aims):
             return new
@@ -141,6 +151,8 @@ class Comparer:
                 margins = [[self._margin(value, size), 0] for value, _ in before.membership]
                 if (abs(np.subtract(before.membership, after.membership)) <= margins).all():
                     kept["membership"] = before.membership
+            if same_instance and before.membership and after.membership and "membership" not in kept and not self._gap:
+                self._exact("memberships", before.name, before.membership, after.membership)
             merged.append(replace(after, **kept))
         return merged
 
@@ -173,3 +185,17 @@ class Comparer:
                 found = f"not tested ({str(error) or 'the time limit was reached'})"
             self._exact(f"point {number}", "its standing", "efficient", found)
         return len(self.differences) == before
+
+
+def differences_between(row: str, old: Any, new: Any, place: tuple[str | int, ...] = ()) -> list[Difference]:
+    """Between two pieces of JSON that only rounding should tell apart."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+        parts = [(key, old[key], new[key]) for key in old]
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        parts = list(zip(range(len(old)), old, new, strict=True))
+    else:
+        figures = isinstance(old, float) and isinstance(new, float)
+        same = math.isclose(old, new, rel_tol=RTOL, abs_tol=1e-12) if figures else old == new
+        shown = [f"{len(part)} entries" if isinstance(part, list | dict) else part for part in (old, new)]
+        return [] if same else [Difference(row, key_path(place), *shown)]
+    return [found for key, *pair in parts for found in differences_between(row, pair[0], pair[1], (*place, key))]

@@ -17,6 +17,7 @@ METRICS = {"satisfaction": "max", "mean_membership": "max", "spread": "min", "di
 FEWEST_INSTANCES = 6
 TIME_SHIFT = 0.01
 TIE = 1e-6
+_EXACT_UP_TO = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,26 +176,40 @@ def _ranking(metric: str, methods: list[str], costs: Floats) -> Ranking:
     return Ranking(metric=metric, instances=len(costs), standings=standings, friedman=friedman, pairs=pairs)
 
 
-def _wilcoxon_pairs(methods: list[str], costs: Floats) -> list[Pair]:
+def _wilcoxon(signed: Floats) -> Floats:
+    """The two-sided p of each row of signed ranks. One call serves many: SciPy's overhead would outlast the study."""
     from scipy import stats
 
+    count = signed.shape[1]
+    if count > _EXACT_UP_TO:
+        return np.asarray(stats.wilcoxon(signed, axis=1, method="asymptotic").pvalue)
+    p = np.array(stats.wilcoxon(signed, axis=1, method="exact").pvalue)
+    # SciPy's exact distribution is that of untied ranks, and its normal one would call 4 equal gains significant.
+    for row in np.flatnonzero([len(set(ranks)) < count for ranks in abs(signed).tolist()]):
+        halves = np.round(2 * signed[row]).astype(int)
+        chances = np.zeros(abs(halves).sum() + 1)
+        chances[0] = 1
+        for half in abs(halves):
+            chances = (chances + np.roll(chances, half)) / 2
+        p[row] = min(1, 2 * chances[: min(halves[halves > 0].sum(), -halves[halves < 0].sum()) + 1].sum())
+    return p
+
+
+def _wilcoxon_pairs(methods: list[str], costs: Floats) -> list[Pair]:
     tested: list[tuple[str, str, float]] = []
-    batches: dict[tuple[int, bool], list[tuple[int, Floats]]] = {}
+    batches: dict[int, list[tuple[int, Floats]]] = {}
     for a, b in combinations(range(len(methods)), 2):
         gaps = (costs[:, b] - costs[:, a])[~np.isnan(costs[:, a] + costs[:, b])]
         if len(gaps) >= FEWEST_INSTANCES:
             real = gaps[abs(gaps) > TIE]
             if len(real):
-                signed = np.sign(real) * _ranks(abs(real))
-                exact = len(set(abs(signed))) == len(real) <= 50
-                batches.setdefault((len(real), exact), []).append((len(tested), signed))
+                batches.setdefault(len(real), []).append((len(tested), np.sign(real) * _ranks(abs(real))))
             mean = float(gaps.mean()) if len(real) else 0.0
             tested.append((methods[a], methods[b], mean) if mean >= 0 else (methods[b], methods[a], -mean))
     p = np.ones(len(tested))
-    for (_, exact), batch in batches.items():  # one call for many pairs: SciPy's overhead would outlast the study
-        method = "exact" if exact else "asymptotic"
-        p[[index for index, _ in batch]] = stats.wilcoxon([signed for _, signed in batch], axis=1, method=method).pvalue
-    order = np.argsort(p, kind="stable")
+    for batch in batches.values():
+        p[[index for index, _ in batch]] = _wilcoxon(np.array([signed for _, signed in batch]))
+    order = np.argsort(np.log(p + 1e-300).round(9), kind="stable")
     holm = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)))
     return [
         Pair(first=tested[i][0], second=tested[i][1], difference=tested[i][2], p=float(p[i]), holm=float(adjusted))

@@ -116,6 +116,36 @@ def test_what_is_not_unique_is_never_compared(cli):
     assert cli("check", "plan.json").status == 0
 
 
+def test_under_a_gap_the_first_stage_is_still_compared(tmp_path):
+    def instance(most):
+        return fmolp.Instance.from_arrays(np.eye(2), [[1, 1]], row_upper=most, senses="max", integer=True)
+
+    fmolp.save(fmolp.compare(instance(12), "lexicographic", mip_gap=1e-4), tmp_path / "b.json")
+    assert fmolp.check(tmp_path / "b.json", instance(12)).ok
+    assert "stage 1 was 12, is now 17" in str(fmolp.check(tmp_path / "b.json", instance(17)))
+
+
+def test_update_gives_up_no_answer_for_an_unfinished_run_and_keeps_no_time_limit(cli, saved):
+    before = saved.read_text()
+    outcome = cli("check", saved, "--update", "--time-limit", 0)
+    assert outcome.status == 1 and "leaves this baseline as it is" in outcome.out and saved.read_text() == before
+    edit(saved, lambda document: document["objectives"][0]["membership"][1].__setitem__(1, 0.81))
+    assert "memberships: cost was" in cli("check", saved, "--update", "--time-limit", 600).out
+    assert json.loads(saved.read_text())["settings"]["time_limit"] is None and cli("check", saved).status == 0
+
+
+def test_rows_at_a_limit_are_not_said_to_hold(cli):
+    cli("compare", "table3", "--time-limit", 0, "-o", "b.json")
+    assert "ok: 0 rows hold\n  5 more ended at a limit" in cli("check", "b.json").out
+
+
+def test_a_studys_statistics_must_follow_from_its_runs(cli):
+    path = Path(shutil.copytree(Path(__file__).with_name("format-1"), "copy"), "study.json")
+    edit(path, lambda document: document["statistics"]["methods"][0]["means"].update(satisfaction=0.99))
+    assert "statistics: methods[1].means.satisfaction was 0.99" in cli("check", path, "--update").out
+    assert cli("check", path).status == 0
+
+
 def test_an_instance_that_it_cannot_name(cli):
     fmolp.save(fmolp.compare(fmolp.Instance.from_arrays([[-1, 2], [2, 1]], upper=1)), "b.json")
     assert "--instance" in cli("check", "b.json").err

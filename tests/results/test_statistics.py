@@ -2,6 +2,7 @@ import math
 
 import pytest
 from pytest import approx
+from scipy import stats
 
 from fmolp import Comparison, Result
 from fmolp.model.settings import Settings
@@ -59,3 +60,10 @@ def test_methods_that_never_differ():
 def test_settings_do_not_count_as_more_instances(count):
     cases = [case(f"i{n}", alpha, p=0.9, q=0.5, r=0.1) for n in range(count) for alpha in (0, 0.5, 1)]
     assert {(ranking.instances, ranking.friedman) for ranking in statistics_of(cases).rankings} == {(count, None)}
+
+
+@pytest.mark.parametrize("gaps", [[1, 1, 1, 1, 0, 0], [1, 1, -2, 3, 3, 3, 4, -1], [2, -2, 2, -2, 1, -1]])
+def test_tied_differences_equal_the_enumeration_of_all_signs(gaps):
+    (pair,) = statistics_of([case(f"i{n}", p=0.5 + gap / 10, q=0.5) for n, gap in enumerate(gaps)]).rankings[0].pairs
+    real = [gap for gap in gaps if gap]
+    assert pair.p == approx(stats.wilcoxon(real, method=stats.PermutationMethod()).pvalue)
