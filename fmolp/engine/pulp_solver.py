@@ -5,7 +5,9 @@ import re
 import subprocess
 import tempfile
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,11 @@ import pulp
 
 from fmolp.engine.budget import Budget, LimitReached
 from fmolp.engine.lp import Answer, Problem, SolverFailure, Status
+from fmolp.engine.refinement import refined
 from fmolp.model.arrays import Floats
+
+# CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
+_CBC_STRATEGIES: tuple[list[str], ...] = (["preprocess off"], [])
 
 
 @dataclass(frozen=True)
@@ -91,22 +97,51 @@ class _Loaded:
                 model += activity <= high, f"l{row}_"
 
         is_mip = bool(problem.integer[free].any())
+
+        def attempt(strategy: list[str]) -> Answer:
+            status, has_plan = self._run(model, is_mip, strategy)
+            if not has_plan or (status == "limit" and not is_mip):
+                return Answer(status)
+            x[free] = np.clip([column.varValue or 0 for column in columns], lower[free], upper[free])
+            return Answer(status, refined(problem, x, lower, upper, self._solver.precision))
+
         try:
-            status, has_plan = self._run(model, is_mip)
+            if self._solver.name == "cbc" and is_mip:
+                return self._best([partial(attempt, strategy) for strategy in _CBC_STRATEGIES], cost, lower, upper)
+            answer = attempt([])
         except LimitReached:
             return Answer("limit")
-        if not has_plan or (status == "limit" and not is_mip):
-            return Answer(status)
-        x[free] = np.clip([column.varValue or 0 for column in columns], lower[free], upper[free])
-        if is_mip or not self._solver.has_duals:
-            return Answer(status, x)
+        if answer.x is None or is_mip or not self._solver.has_duals:
+            return answer
         duals = np.zeros(len(least))
         for constraint in model.constraints():
             if constraint.name != "anchor_row":
                 duals[int(constraint.name[1:-1])] += constraint.pi or 0
-        return Answer(status, x, duals)
+        return replace(answer, duals=duals)
 
-    def _run(self, model: Any, is_mip: bool) -> tuple[Status, bool]:
+    def _best(self, attempts: list[Callable[[], Answer]], cost: Floats, lower: Floats, upper: Floats) -> Answer:
+        """The cheapest plan that holds. An attempt that crashes is passed over, unless all do."""
+        problem, answers = self._problem, list[Answer]()
+        for attempt in attempts:
+            try:
+                answers.append(attempt())
+            except LimitReached:
+                answers.append(Answer("limit"))
+            except SolverFailure:
+                if not answers and attempt is attempts[-1]:
+                    raise
+
+        def rank(answer: Answer) -> tuple[int, float]:
+            if (x := answer.x) is None:
+                return 2, 0
+            values, sizes = problem.slots(x), 1 + np.concatenate([abs(x), problem.magnitudes @ abs(x)])
+            misses = np.maximum(lower - values, values - upper) / sizes, abs(x - np.round(x)) * problem.integer
+            return int(max(part.max() for part in misses) > 1e-7), float(cost @ x)
+
+        best = min(answers, key=rank)
+        return replace(best, status="limit") if any(answer.status == "limit" for answer in answers) else best
+
+    def _run(self, model: Any, is_mip: bool, strategy: list[str]) -> tuple[Status, bool]:
         name, left = self._solver.name, self._budget.remaining()
         options: dict[str, Any] = {"timeLimit": math.ceil(left)} if left < 1e8 else {}
         if name == "glpk":
@@ -114,7 +149,7 @@ class _Loaded:
         elif is_mip:
             options["gapRel"] = self._gap
         if name == "cbc" and is_mip:
-            options |= {"gapAbs": 0, "options": ["integerTolerance 1e-9", "increment 1e-7", "preprocess off"]}
+            options |= {"gapAbs": 0, "options": ["integerTolerance 1e-9", "increment 1e-7", *strategy]}
         try:
             with tempfile.TemporaryDirectory() as folder:
                 command = self._solver.command(**options)
@@ -122,7 +157,8 @@ class _Loaded:
                 outcome = model.solve(command)
         except Exception as error:  # each driver raises its own kinds, down to AssertionError
             self._budget.remaining()
-            raise SolverFailure(f"{name} failed: {type(error).__name__}: {error}") from None
+            cause = "it crashed" if "trying to execute" in str(error) else f"{type(error).__name__}: {error}"
+            raise SolverFailure(f"{name} failed: {cause}") from None
         if hasattr(outcome, "has_solution"):
             word, has_plan = outcome.status.name, bool(outcome.has_solution)
         else:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -48,3 +49,31 @@ def test_its_version_is_listed(name, cli):
     solver(name)
     versions = {entry["name"]: entry["version"] for entry in cli("list", "solvers", "--format", "json").json["solvers"]}
     assert versions[name][0].isdigit() and versions["highs"][0].isdigit()
+
+
+def blend(seed, integers):
+    """Synthetic: six variables that sum to a demand, under objectives whose units differ by tens."""
+    random = np.random.default_rng(seed)
+    count = random.integers(2, 6)
+    costs = random.integers(1, 31, (count, 6)) * 10.0 ** np.arange(-1, count - 1)[:, None]
+    matrix, demand = np.vstack([np.ones(6), random.integers(0, 9, (2, 6))]), 25 + random.integers(0, 12) / 12
+    return fmolp.Instance.from_arrays(
+        costs,
+        matrix,
+        row_lower=[demand, -np.inf, -np.inf],
+        row_upper=[demand, 130, 140],
+        upper=random.integers(6, 20, 6),
+        senses=list(random.choice(["min", "max"], count)),
+        integer=np.arange(6) < integers,
+    )
+
+
+def test_a_milp_on_which_cbc_alone_stops_short(name):
+    ours, theirs = (fmolp.solve(blend(7, 2), "additive", solver=each) for each in ("highs", solver(name)))
+    assert theirs.stages == approx(ours.stages, rel=1e-9)
+
+
+def test_a_small_deviation_between_large_terms_keeps_its_digits(name):
+    """A third of a million less 333,333 is a third, of which a plan printed to 8 digits keeps two."""
+    instance = fmolp.Instance.from_arrays([[1]], [[3]], row_lower=10**6, memberships={"z1": [(333_333, 1), (10**6, 0)]})
+    assert fmolp.solve(instance, "goal", solver=solver(name)).stages == approx([1 / 3], rel=1e-8)
