@@ -199,7 +199,9 @@ class Runner:
                 if found.status == "optimal":
                     check_plan(space, found.x, self.workspace.solver.precision)
                 ends.append(space.model.values(space.plan(found.x))[column] if found.status == "optimal" else None)
-            ranges[objective.name] = ends[:: int(objective.sign)]
+            ends = ends[:: int(objective.sign)]
+            crossed = ends[0] is not None and ends[1] is not None and ends[0] > ends[1]  # by rounding error
+            ranges[objective.name] = ends[::-1] if crossed else ends
         return ranges
 
     def _explain_infeasible(self, run: Run, ranges: bool) -> None:

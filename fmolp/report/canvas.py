@@ -1,7 +1,6 @@
 """What all figures share: one journal column, styles that differ by shape as well as colour, and a key below."""
 
 import io
-import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fmolp.errors import warn
 from fmolp.report.grid import figure_style, printable, spelled
+from fmolp.report.layout import folded_text
 
 COLUMN = 3.4
 """Inches."""
@@ -79,7 +79,7 @@ def style(index: int, line: bool = False) -> dict[str, Any]:
 
 
 def folded(text: str, width: int = _CHARACTERS) -> str:
-    return "\n".join(textwrap.wrap(printable(text), width, break_on_hyphens=False))
+    return folded_text(printable(text), width)
 
 
 def canvas(

@@ -2,12 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from fmolp.engine.result import Result
 from fmolp.errors import listed
 from fmolp.model.membership import Membership
-from fmolp.report.grid import Grid, Note, Options, figure_style, level_style, number_column, text_column, typeset
+from fmolp.report.grid import (
+    Column,
+    Grid,
+    Note,
+    Options,
+    figure_style,
+    level_style,
+    number_column,
+    spelled,
+    text_column,
+    typeset,
+)
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary, plan_of
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -52,9 +64,15 @@ def comparison_table(comparison: Comparison, options: Options) -> Grid:
                 objective.name, heading(objective), values, figure_style(values, options.digits), objective.sense
             )
         )
+    if softs := instance.soft_constraints:
+        least = [
+            min(result.memberships.get(name) or 0.0 for name in softs) if result.memberships else None
+            for result in results
+        ]
+        figures.append(number_column("soft", "Soft constraints", least, levels, "max"))
     figures += [
         number_column("satisfaction", "Satisfaction", [result.satisfaction for result in results], levels, "max"),
-        text_column("efficient", "Efficient", verdicts),
+        replace(text_column("efficient", "Efficient", verdicts), follows=True),
     ]
     if any(result.status != "optimal" for result in results):
         figures.insert(0, text_column("status", "Status", [result.status for result in results]))
@@ -85,6 +103,11 @@ def comparison_table(comparison: Comparison, options: Options) -> Grid:
                 column="satisfaction",
             )
         )
+    if softs:
+        notes += [
+            Note("Soft constraints: their least membership. Below 1, a plan uses their tolerances.", column="soft"),
+            Note("Efficiency counts the soft constraints' memberships beside the objectives.", column="efficient"),
+        ]
     for verdict, text in (
         ("tie-break", "Efficient only by tie-breaking, since the method also accepts a dominated plan"),
         ("no", "Dominated by another feasible plan"),
@@ -107,21 +130,21 @@ def comparison_table(comparison: Comparison, options: Options) -> Grid:
 
 
 def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
-    rows = [
-        (options.method(result.method), objective.name, *result.ranges[objective.name])
-        for result in comparison.results
-        if result.ranges
-        for objective in comparison.objectives
-    ]
-    if not rows:
+    ranged = [(options.method(result.method), result.ranges) for result in comparison.results if result.ranges]
+    if not ranged:
         return None
-    methods, names, least, greatest = zip(*rows, strict=True)
-    style = figure_style([*least, *greatest], options.digits)
+    rows = []
+    for objective in comparison.objectives:
+        ends = [ranges[objective.name] for _, ranges in ranged]
+        style = figure_style([end for pair in ends for end in pair], options.digits)
+        cells = [number_column("", "", pair, style, blank="no end").cells for pair in ends]
+        rows.append([(method, objective.name, *pair) for (method, _), pair in zip(ranged, cells, strict=True)])
+    methods, names, least, greatest = zip(*chain(*zip(*rows, strict=True)), strict=True)
     columns = [
         text_column("method", "Method", methods),
         text_column("objective", "Objective", names),
-        number_column("least", "Least", least, style, blank="no end"),
-        number_column("greatest", "Greatest", greatest, style, blank="no end"),
+        Column("least", "Least", list(least), numeric=True),
+        Column("greatest", "Greatest", list(greatest), numeric=True, follows=True),
     ]
     return Grid("ranges", "Range of each objective over a method's optimal plans", columns, about(comparison))
 
@@ -146,8 +169,11 @@ def memberships_table(comparison: Comparison | Front, options: Options) -> Grid 
                 number_column(objective.name, heading(objective), values, figure_style(values, options.digits)),
                 starts_panel=True,
             ),
-            number_column(
-                f"membership[{objective.name}]", "Membership", levels, figure_style(levels, options.digits, 5)
+            replace(
+                number_column(
+                    f"membership[{objective.name}]", "Membership", levels, figure_style(levels, options.digits, 5)
+                ),
+                follows=True,
             ),
         ]
     notes = [Note("Each membership is linear between its points.")]
@@ -188,6 +214,7 @@ def hannan_table(comparison: Comparison | Front, options: Options) -> Grid | Non
         number_column("breakpoint", "Breakpoint X", breakpoints, figure_style(breakpoints, options.digits)),
         number_column("value", "Value", values, style),
     ]
+    columns = [column for column in columns if any(cell.text for cell in column.cells)]
     notes = [Note("Between the ends of its table, μ(z) = a₁ |z − X₁| + a₂ |z − X₂| + … + b z + c.")]
     notes += [Note(f"For {item.name}, {_equation(table, style)}.") for item, table in _memberships(comparison)]
     if bent := [objective.name for objective, table in _memberships(comparison) if not table.concave]:
@@ -207,12 +234,17 @@ def payoff_table(comparison: Comparison | Front, options: Options) -> Grid | Non
         values = [*(row.payoff[index] for row in solved if row.payoff), objective.ideal, objective.worst]
         columns.append(number_column(objective.name, heading(objective), values, figure_style(values, options.digits)))
     notes = [Note("Each plan is best in its own objective, then in the others in order.")]
+    if comparison.instance.soft_constraints:
+        notes.append(Note("These plans may use the soft constraints' tolerances. Worst also covers the table without."))
     return Grid("payoff", f"Payoff table of {comparison.instance.name}", columns, notes + about(comparison))
 
 
 def verification_table(comparison: Comparison, options: Options) -> Grid:
     results = comparison.results
-    optima = ["; ".join(format(stage, "z,.10g") for stage in result.stages) for result in results]
+    optima = [
+        "; ".join(spelled(stage, ",.0f" if 1e10 <= abs(stage) < 1e15 else ",.10g") for stage in result.stages)
+        for result in results
+    ]
     columns = [
         text_column("method", "Method", [options.method(result.method) for result in results]),
         text_column("status", "Status", [result.status for result in results]),

@@ -1,5 +1,8 @@
 """The findings of a result, in a few plain sentences."""
 
+from collections.abc import Iterable
+
+from fmolp.engine.result import Result
 from fmolp.errors import listed
 from fmolp.report.comparison_tables import efficiency
 from fmolp.report.grid import Options, figure_style, level_style, spelled
@@ -16,43 +19,43 @@ def findings(result: Comparison | Front | Study, options: Options) -> list[str]:
 
 
 def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
-    rows = {options.method(row.method): row for row in comparison.results}
-    solved = {name: row for name, row in rows.items() if row.status == "optimal"}
-    sentences = [f"{len(solved)} of {len(rows)} runs ended optimal, each verified against the model."]
-    for status in dict.fromkeys(row.status for row in rows.values() if row.status != "optimal"):
-        sentences.append(
-            f"The status of {listed([name for name, row in rows.items() if row.status == status])} is {status}."
-        )
-    scores = {name: row.satisfaction for name, row in solved.items() if row.satisfaction is not None}
-    if scores:
-        style, top, bottom = level_style(options.digits), max(scores.values()), min(scores.values())
-        leaders, last = ([name for name, score in scores.items() if abs(score - end) <= TIE] for end in (top, bottom))
+    def names(rows: Iterable[Result]) -> str:
+        return listed([options.method(row.method) for row in rows], most=5)
+
+    results = comparison.results
+    solved = [row for row in results if row.status == "optimal"]
+    sentences = [f"{len(solved)} of {len(results)} runs ended optimal, each verified against the model."]
+    for status in dict.fromkeys(row.status for row in results if row.status != "optimal"):
+        sentences.append(f"The status of {names(row for row in results if row.status == status)} is {status}.")
+    if scores := [(row, row.satisfaction) for row in solved if row.satisfaction is not None]:
+        style = level_style(options.digits)
+        top, bottom = (end(score for _, score in scores) for end in (max, min))
+        leaders, last = ([row for row, score in scores if abs(score - end) <= TIE] for end in (top, bottom))
         if len(leaders) == len(scores):
             sentences.append(f"The satisfaction is {spelled(top, style)}{' in every row' * (len(scores) > 1)}.")
         else:
             sentences.append(
-                f"The highest satisfaction, {spelled(top, style)}, comes from {listed(leaders, most=5)}; "
-                f"the lowest, {spelled(bottom, style)}, from {listed(last, most=5)}."
+                f"The highest satisfaction, {spelled(top, style)}, comes from {names(leaders)}; "
+                f"the lowest, {spelled(bottom, style)}, from {names(last)}."
             )
     spans = []
     for objective in comparison.objectives[:4]:
-        values = [row.objectives[objective.name] for row in solved.values() if row.objectives]
+        values = [row.objectives[objective.name] for row in solved if row.objectives]
         style = figure_style(values, options.digits)
         if values and (low := spelled(min(values), style)) != (high := spelled(max(values), style)):
             spans.append(f"{objective.name} runs from {low} to {high} {objective.unit}".strip())
     if spans:
         sentences.append(f"Across the methods, {listed(spans)}.")
-    verdicts = {
-        kind: [name for name, row in solved.items() if efficiency(row) == kind] for kind in ("yes", "tie-break", "no")
-    }
+    softs = comparison.instance.soft_constraints
+    if stretching := [row for row in solved if any((row.memberships.get(name) or 0) < 1 - TIE for name in softs)]:
+        sentences.append(f"The tolerances of the soft constraints are used by {names(stretching)}.")
+    verdicts = {kind: [row for row in solved if efficiency(row) == kind] for kind in ("yes", "tie-break", "no")}
     if verdicts["no"]:
-        sentences.append(f"Another feasible plan dominates that of {listed(verdicts['no'], most=5)}.")
+        sentences.append(f"Another feasible plan dominates that of {names(verdicts['no'])}.")
     elif solved and len(verdicts["yes"] + verdicts["tie-break"]) == len(solved):
         sentences.append("Every plan is efficient: no feasible plan dominates it.")
     if verdicts["tie-break"]:
-        sentences.append(
-            f"Without tie-breaking, {listed(verdicts['tie-break'], most=5)} could have returned a dominated plan."
-        )
+        sentences.append(f"Without tie-breaking, {names(verdicts['tie-break'])} could have returned a dominated plan.")
     return sentences
 
 

@@ -2,15 +2,14 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from fmolp.errors import InputError, unknown
 from fmolp.model.spec import short_label
 
 _LEVEL_DIGITS = 4
-_LONG_NAME = 20
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -35,9 +34,15 @@ class Options:
             object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
 
     def method(self, label: str) -> str:
-        """A method's name in a table: the user's label, else its shortest form that can still be typed."""
-        short = short_label(label)
-        return self.labels.get(label, self.labels.get(short, short))
+        """A method's name in a table: the user's label, else its short form."""
+        names = spellings(label)
+        return next((self.labels[name] for name in names if name in self.labels), names[-1])
+
+
+def spellings(label: str) -> list[str]:
+    """A method as it was typed, then shorter, then as it is printed: `single[R&D]` without the quotes it may need."""
+    short = short_label(label)
+    return [label, short, re.sub(r"^(single\[)([`'\"])(.*)\2\]$", r"\1\3]", short)]
 
 
 def printable(text: str) -> str:
@@ -60,19 +65,13 @@ class Column:
     numeric: bool = False
     starts_panel: bool = False
     """The best place to break a table that is too wide."""
+    follows: bool = False
+    """Whether it stays in one panel with the column before it."""
 
-    @property
+    @cached_property
     def width(self) -> int:
         texts = [self.title, *(cell.text for cell in self.cells)]
         return max(len(line) for text in texts for line in text.split("\n"))
-
-    def folded(self) -> "Column":
-        spaces = [index for index, char in enumerate(self.title) if char == " "]
-        if not spaces or len(self.title) <= replace(self, title="").width:
-            return self
-        before_unit = [index for index in spaces if self.title.startswith("(", index + 1)]
-        middle = min(before_unit or spaces, key=lambda index: abs(2 * index - len(self.title)))
-        return replace(self, title=f"{self.title[:middle]}\n{self.title[middle + 1 :]}")
 
 
 @dataclass(frozen=True)
@@ -108,40 +107,10 @@ class Grid:
         kept = {None, *(column.key for column in chosen)}
         return replace(self, columns=chosen, notes=[note for note in self.notes if note.column in kept])
 
-    def panels(self, width: float, gap: float) -> list["Grid"]:
-        """The table in pieces that fit a width in characters, each with the first column.
-
-        Headings go on two lines, and a method's parameters below its name, where that saves a piece.
-        """
-        first, *rest = (column.folded() for column in self.columns)
-        narrow = replace(first, cells=[replace(cell, text=_folded_name(cell.text)) for cell in first.cells])
-        layouts = [self, replace(self, columns=[first, *rest]), replace(self, columns=[narrow, *rest])]
-        return min((layout._pieces(width, gap) for layout in layouts), key=len)
-
-    def _pieces(self, width: float, gap: float) -> list["Grid"]:
-        first, *rest = self.columns
-
-        def size(columns: list[Column]) -> float:
-            return first.width + sum(column.width + gap for column in columns)
-
-        groups: list[list[Column]] = [[]]
-        for column in rest:
-            if groups[-1] and size(rest) > width and (column.starts_panel or size([*groups[-1], column]) > width):
-                groups.append([])
-            groups[-1].append(column)
-        return [replace(self, columns=[first, *group]) for group in groups]
-
     def footnotes(self, marks_best: bool = True) -> list[Note]:
         cells = [cell for column in self.columns for cell in column.cells]
         bold = [Note("Bold: the best value in its column.")] if marks_best and any(cell.best for cell in cells) else []
         return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes)]
-
-
-def _folded_name(name: str) -> str:
-    stem, bracket, rest = name.partition("[")
-    if len(name) <= _LONG_NAME or not bracket or "\n" in name:
-        return name
-    return "\n".join([stem, *textwrap.wrap(bracket + rest, _LONG_NAME, break_long_words=False, break_on_hyphens=False)])
 
 
 def text_column(key: str, title: str, texts: Iterable[str]) -> Column:
@@ -166,6 +135,8 @@ def spelled(value: float, style: str) -> str:
 def typeset(figure: str) -> str:
     """A figure as it is printed: `-5e-09` is `−5 × 10⁻⁹`."""
     digits, _, power = figure.partition("e")
+    if power and not float(digits):
+        return "0"
     return digits.replace("-", "−") + (f" × 10{str(int(power)).translate(_RAISED)}" if power else "")
 
 

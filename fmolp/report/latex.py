@@ -1,11 +1,16 @@
-"""Tables in LaTeX. A fragment needs only booktabs, and longtable where a table outruns a page."""
+"""Tables in LaTeX. A fragment needs only booktabs, and graphicx to shrink a table that a narrow page cannot hold."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 
 from fmolp.report.grid import Cell, Column, Grid, Note, Options, printable, typeset
+from fmolp.report.layout import cut_to, height_of, panels, size_of, unasked_breaks
 
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
+    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
 _SPECIAL = {
     **{char: "\\" + char for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},
@@ -35,41 +40,7 @@ _SPECIAL = {
         char: rf"\ensuremath{{\{name}}}"
         for char, name in zip(
             "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-            [
-                "alpha",
-                "beta",
-                "gamma",
-                "delta",
-                "varepsilon",
-                "zeta",
-                "eta",
-                "theta",
-                "iota",
-                "kappa",
-                "lambda",
-                "mu",
-                "nu",
-                "xi",
-                "pi",
-                "rho",
-                "sigma",
-                "tau",
-                "upsilon",
-                "varphi",
-                "chi",
-                "psi",
-                "omega",
-                "Gamma",
-                "Delta",
-                "Theta",
-                "Lambda",
-                "Xi",
-                "Pi",
-                "Sigma",
-                "Phi",
-                "Psi",
-                "Omega",
-            ],
+            _GREEK.split(),
             strict=True,
         )
     },
@@ -80,13 +51,17 @@ _ONLY_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
 _NOWHERE = "ĦħĸĿŀŉŦŧ"
 # The text width of the article class, in characters of \small, and the least gap between columns.
 _PAGE, _GAP = 78, 1.6
-# The lines of a page, beyond which a table cannot float.
-_LINES = 42
+# A table may be shrunk by this much where that saves a panel; and up to this width it suits one of two columns.
+_SHRUNK, _ONE_COLUMN = 1.15, 50
+# The lines of a page. A longer table goes on in further floats, since longtable cannot be set in two columns.
+_LINES = 45
+# LaTeX holds only so many floats that are waiting for a page.
+_MOST_WAITING = 10
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
-\usepackage{booktabs,graphicx,longtable}
+\usepackage{booktabs,graphicx}
 \begin{document}
 """
 
@@ -95,6 +70,11 @@ def escaped(text: str) -> str:
     text = unicodedata.normalize("NFC", printable(text))
     text = "".join(map(_character, text))
     return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # no ligatures
+
+
+def _prose(text: str) -> str:
+    """As `escaped`, with places to break a name that is longer than any word."""
+    return r"\allowbreak{}".join(map(escaped, re.findall(r".*?\S{24}(?=\S{4})|.+", printable(text))))
 
 
 def _character(char: str) -> str:
@@ -133,47 +113,59 @@ def _lines(grid: Grid) -> tuple[str, str, list[str]]:
 
 
 def _notes(notes: list[Note]) -> list[str]:
-    texts = [escaped(note.text) + r"\par" for note in notes]
+    texts = [_prose(note.text) + r"\par" for note in notes]
     return [r"\parbox{\linewidth}{\footnotesize\raggedright", *texts, "}"] if notes else []
 
 
-def _floating(grid: Grid, caption: str) -> list[str]:
-    lines = [r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{3pt}", caption, r"\smallskip"]
-    for panel in grid.panels(_PAGE, _GAP):
-        aligns, header, rows = _lines(panel)
-        # The table is spread to the margins. Where it is wider than they are it is shrunk, given graphicx.
-        lines += [r"\def\fmolprows{\toprule", header, r"\midrule", *rows, r"\bottomrule}"]
+def _tabular(panel: Grid, spread: bool) -> list[str]:
+    aligns, header, rows = _lines(panel)
+    plain = rf"\begin{{tabular}}{{@{{}}{aligns}@{{}}}}\fmolprows\end{{tabular}}"
+    fitting = (
+        rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{aligns}@{{}}}}\fmolprows\end{{tabular*}}"
+        if spread
+        else r"\usebox0"
+    )
+    return [
+        *(r"\def\fmolprows{\toprule", header, r"\midrule", *rows, r"\bottomrule}"),
+        rf"\sbox0{{{plain}}}",
+        r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else",
+        rf"{fitting}\fi\par\medskip",
+    ]
+
+
+def _pages(pieces: list[Grid], room: float, foot: float) -> list[list[Grid]]:
+    """The panels on each page. One that no page can hold is cut between rows. The last page also holds `foot` lines."""
+    parts = [part for piece in pieces for part in cut_to(piece, room - 2 - (foot if piece is pieces[-1] else 0))]
+    pages: list[list[Grid]] = [[]]
+    for part in parts:
+        wanted = sum(height_of(other) + 2 for other in (*pages[-1], part)) + (foot if part is parts[-1] else 0)
+        if pages[-1] and wanted > room:
+            pages.append([])
+        pages[-1].append(part)
+    return pages
+
+
+def _floats(grid: Grid, label: str, standalone: bool) -> list[str]:
+    choices = (panels(grid, width, _GAP) for width in (_PAGE, _PAGE * _SHRUNK))
+    pieces = min(choices, key=lambda choice: (len(choice), unasked_breaks(choice)))
+    width = max(size_of(piece.columns, _GAP) for piece in pieces)
+    narrow = len(pieces) == 1 and width <= _ONE_COLUMN
+    kind = "table" if narrow or standalone else "table*"
+    foot = 0.85 * sum(len(note.text) // (_ONE_COLUMN if narrow else _PAGE) + 1 for note in grid.footnotes())
+    pages, lines = _pages(pieces, _LINES - 2 - len(grid.caption) // _PAGE, foot), []
+    for number, page in enumerate(pages):
+        caption = rf"\caption{{{_prose(grid.caption)}}}\label{{{label}}}"
         lines += [
-            rf"\sbox0{{\begin{{tabular}}{{@{{}}{aligns}@{{}}}}\fmolprows\end{{tabular}}}}",
-            r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else",
-            rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{aligns}@{{}}}}\fmolprows\end{{tabular*}}\fi",
-            r"\par\medskip",
+            rf"\begin{{{kind}}}[htbp]",
+            rf"\centering\small\setlength{{\tabcolsep}}{{{6 if narrow else 3}pt}}",
+            r"\tablename~\thetable{} (continued)\par" if number else caption,
+            r"\smallskip",
+            *(line for panel in page for line in _tabular(panel, spread=not narrow)),
+            *(_notes(grid.footnotes()) if page is pages[-1] else []),
+            rf"\end{{{kind}}}",
+            *([r"\clearpage"] if (number + 1) % _MOST_WAITING == 0 else []),
         ]
-    return [*lines, *_notes(grid.footnotes()), r"\end{table}"]
-
-
-def _long(grid: Grid, caption: str) -> list[str]:
-    lines = [r"\begingroup\small\setlength{\tabcolsep}{3pt}"]
-    for number, panel in enumerate(grid.panels(_PAGE, _GAP)):
-        aligns, header, rows = _lines(panel)
-        head = [r"\toprule", header, r"\midrule"]
-        first = [] if number else [caption + r" \\", *head, r"\endfirsthead"]
-        lines += [
-            rf"\begin{{longtable}}{{@{{}}{aligns}@{{}}}}",
-            *first,
-            *head,
-            r"\endhead",
-            r"\bottomrule",
-            r"\endfoot",
-        ]
-        lines += [*rows, r"\end{longtable}", *([r"\addtocounter{table}{-1}"] if number else [])]
-    return [*lines, r"\noindent", *_notes(grid.footnotes()), r"\endgroup"]
-
-
-def _height(grid: Grid) -> float:
-    heights = [sum(cell.text.count("\n") + 1 for cell in panel.columns[0].cells) for panel in grid.panels(_PAGE, _GAP)]
-    lines = sum(len(text) // _PAGE + 1 for text in (grid.caption, *(note.text for note in grid.footnotes())))
-    return sum(rows + 3 for rows in heights) + 0.85 * lines + 1
+    return lines
 
 
 def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
@@ -182,10 +174,8 @@ def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
     for grid in grids:
         label = options.label or f"tab:{re.sub('[^a-z0-9]+', '-', stem.lower()).strip('-')}-{grid.key}"
         label += f"-{grid.key}" if options.label and grid is not grids[0] else ""
-        caption = rf"\caption{{{escaped(grid.caption)}}}\label{{{label}}}"
-        blocks.append("\n".join((_long if _height(grid) > _LINES else _floating)(grid, caption)))
+        blocks.append("\n".join(_floats(grid, label, options.standalone)))
     body = "\n\n".join(blocks) + "\n"
     if options.standalone:
         return _PREAMBLE + body + "\\end{document}\n"
-    packages = "booktabs,graphicx" + (",longtable" if r"\begin{longtable}" in body else "")
-    return f"% Needs \\usepackage{{{packages}}}\n{body}"
+    return f"% Needs \\usepackage{{booktabs,graphicx}}\n{body}"

@@ -8,9 +8,10 @@ from typing import Any
 
 from fmolp.formats.workbook import new_sheet, new_workbook
 from fmolp.report.grid import Cell, Grid, printable, typeset
+from fmolp.report.layout import panels
 
-# A page's text width, in points, and the mean width of a character in the table's font.
-_PAGE, _CHARACTER, _PADDING = 453, 4.5, 7
+# In points: a page's text, a character of the table's font, a cell's margins, and a bold digit of a wide font.
+_PAGE, _CHARACTER, _PADDING, _WIDE_DIGIT = 453, 4.7, 7, 6.2
 _FONT, _SIZE = "Times New Roman", 9
 
 
@@ -80,7 +81,7 @@ def to_docx(grids: Sequence[Grid]) -> bytes:
         field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
         field.append(caption.add_run(str(number))._r)
         caption.add_run(f". {printable(grid.caption)}")
-        for index, panel in enumerate(grid.panels(_PAGE / _CHARACTER, _PADDING / _CHARACTER)):
+        for index, panel in enumerate(panels(grid, _PAGE / _CHARACTER, _PADDING / _CHARACTER)):
             if index:
                 document.add_paragraph().paragraph_format.keep_with_next = True
             _word_table(document, panel)
@@ -100,6 +101,19 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
     return element
 
 
+def _widths(grid: Grid) -> list[float]:
+    """Text can fold but a figure must not, so spare room goes first to figures, in case a wider font stands in."""
+    needs = [column.width * _CHARACTER + _PADDING for column in grid.columns]
+    wishes = [
+        max(0, max((len(cell.text) for cell in column.cells), default=0) * _WIDE_DIGIT + _PADDING - need)
+        * column.numeric
+        for column, need in zip(grid.columns, needs, strict=True)
+    ]
+    granted = min(1, max(0, _PAGE - sum(needs)) / (sum(wishes) or 1))
+    needs = [need + granted * wish for need, wish in zip(needs, wishes, strict=True)]
+    return [need * _PAGE / sum(needs) for need in needs]
+
+
 def _word_table(document: Any, grid: Grid) -> None:
     from docx.enum.text import WD_ALIGN_PARAGRAPH
     from docx.shared import Pt
@@ -107,9 +121,13 @@ def _word_table(document: Any, grid: Grid) -> None:
     rows = [tuple(Cell(column.title) for column in grid.columns), *grid.rows()]
     table = document.add_table(0, len(grid.columns))
     table.autofit = False
-    needs = [min(column.width, 45) * (_CHARACTER + 0.3) + 12 for column in grid.columns]
-    for column, need in zip(table.columns, needs, strict=True):
-        column.width = Pt(need * _PAGE / sum(needs))
+    margins = _element(table._tbl.tblPr, "tblCellMar")
+    for side in ("left", "right"):
+        _element(margins, side, w=str(10 * _PADDING), type="dxa")
+    if (look := table._tbl.tblPr.find(margins.tag.replace("tblCellMar", "tblLook"))) is not None:
+        look.addprevious(margins)  # Word insists on the schema's order
+    for column, width in zip(table.columns, _widths(grid), strict=True):
+        column.width = Pt(width)
     for number, cells in enumerate(rows):
         row = table.add_row()
         if not number:
@@ -121,7 +139,11 @@ def _word_table(document: Any, grid: Grid) -> None:
             paragraph.paragraph_format.keep_with_next = len(rows) < 40
             run = paragraph.add_run(cell.text if cell.value is None else typeset(cell.text))
             run.bold, run.italic = cell.best or None, (not number and column.key == "level") or None
+            if column is not grid.columns[0] and not column.numeric:
+                paragraph.paragraph_format.left_indent = Pt(_PADDING / 2)
             if rules:
                 borders = _element(box._tc.get_or_add_tcPr(), "tcBorders")
                 for edge, size in rules.items():
                     _element(borders, edge, val="single", sz=size, space="0", color="000000")
+            if not number:
+                _element(box._tc.get_or_add_tcPr(), "vAlign", val="bottom")

@@ -11,6 +11,7 @@ import jinja2
 from fmolp.report.findings import findings
 from fmolp.report.grid import Grid, Options, printable
 from fmolp.report.latex import to_latex
+from fmolp.report.layout import panels
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.study import Study
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40
+# The characters that fit across a desktop window or a printed page, and between columns.
+_PAGE, _GAP = 116, 2
 
 
 def to_html(
@@ -53,6 +56,7 @@ def to_html(
         tables=[
             {
                 "grid": grid,
+                "panels": panels(grid, _PAGE, _GAP),
                 "caption": printable(grid.caption),
                 "notes": [
                     note

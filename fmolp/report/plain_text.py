@@ -3,12 +3,12 @@
 import re
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
 
 from tabulate import tabulate
 
 from fmolp.formats.table import csv_text
 from fmolp.report.grid import Cell, Grid, Note, printable
+from fmolp.report.layout import panels
 
 WIDTH = 80
 
@@ -38,36 +38,13 @@ def to_text(grids: Sequence[Grid], width: int = WIDTH) -> str:
     blocks = []
     for grid, notes in once(grids, marks_best=False):
         blocks.append(textwrap.fill(printable(grid.caption), width))
-        blocks += [_panel(panel) for panel in _narrowed(grid, width).panels(width, 2)]
+        blocks += [_panel(panel) for panel in panels(grid, width, 2)]
         lines = [note.text for note in notes]
         if lines:
             blocks.append(
                 "\n".join(textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
             )
     return "\n\n".join(blocks) + "\n"
-
-
-def _narrowed(grid: Grid, width: int) -> Grid:
-    """Long text is folded over several lines, so that no one column takes the whole width."""
-    others = sorted(column.width + 2 for column in grid.columns)[:-1]
-    most = max(width * 2 // 5, width - sum(others))
-
-    def folded(text: str) -> str:
-        return text if len(text) <= most else "\n".join(textwrap.wrap(text, most, break_on_hyphens=False))
-
-    return replace(
-        grid,
-        columns=[
-            replace(
-                column,
-                title=folded(column.title),
-                cells=[replace(cell, text=folded(cell.text)) for cell in column.cells],
-            )
-            if column.width > most
-            else column
-            for column in grid.columns
-        ],
-    )
 
 
 def _panel(grid: Grid) -> str:

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
 from fmolp.formats.table import csv_text
-from fmolp.model.spec import short_label
 from fmolp.report import comparison_tables, study_tables
-from fmolp.report.grid import Grid, Options
+from fmolp.report.grid import Grid, Options, spellings
 from fmolp.report.latex import to_latex
 from fmolp.report.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of, plan_of
@@ -163,5 +162,5 @@ def _check_labels(result: Reportable, options: Options) -> None:
     else:
         methods = [row.method for row in result.results] if isinstance(result, Comparison) else []
     for name in options.labels:
-        if name not in (known := [*methods, *map(short_label, methods)]):
+        if name not in (known := [spelt for method in methods for spelt in spellings(method)]):
             raise unknown("method to label", name, dict.fromkeys(known))

@@ -25,6 +25,8 @@ Series = dict[str, dict[Any, list[list[float | None]]]]
 
 
 def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
+    if not any(method.solved for method in study.statistics.methods):
+        return {}
     drawings = []
     if study.statistics.rankings:
         drawings.append(Drawing("ranks", f"Mean ranks in {study.name}", partial(_ranks, study, options)))

@@ -1,5 +1,6 @@
 """The tables of a study: means, rankings and significance."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -106,12 +107,26 @@ def wins_table(study: Study, options: Options) -> Grid | None:
     return Grid("wins", f"Wins / ties / losses in {study.name}", _by_metric(study, options, scores), notes)
 
 
+def _instances_needed(ranking: Ranking) -> int:
+    """With fewer, even a method that wins on every instance cannot pass Holm's correction."""
+    return math.floor(math.log2(2 * len(ranking.pairs) / SIGNIFICANT)) + 1
+
+
 def _significant(ranking: Ranking) -> str:
-    return (
-        f"{sum(pair.holm < SIGNIFICANT for pair in ranking.pairs)} of {len(ranking.pairs)}"
-        if ranking.pairs
-        else "withheld"
-    )
+    if not ranking.pairs or ranking.instances < _instances_needed(ranking):
+        return "withheld"
+    return f"{sum(pair.holm < SIGNIFICANT for pair in ranking.pairs)} of {len(ranking.pairs)}"
+
+
+def _too_few(study: Study) -> list[Note]:
+    short = [item for item in study.statistics.rankings if item.pairs and item.instances < _instances_needed(item)]
+    return [
+        Note(
+            f"After Holm's correction for {len(ranking.pairs)} pairs, none can reach {SIGNIFICANT:g} on fewer than "
+            f"{_instances_needed(ranking)} instances."
+        )
+        for ranking in short[:1]
+    ]
 
 
 def significance_table(study: Study, options: Options) -> Grid:
@@ -130,7 +145,12 @@ def significance_table(study: Study, options: Options) -> Grid:
         notes.append(
             Note(f"Tests are withheld with fewer than {FEWEST_INSTANCES} instances; Friedman's also needs 3 methods.")
         )
-    return Grid("significance", f"Significance of the differences in {study.name}", columns, notes + about(study))
+    return Grid(
+        "significance",
+        f"Significance of the differences in {study.name}",
+        columns,
+        [*notes, *_too_few(study), *about(study)],
+    )
 
 
 def pairs_table(study: Study, options: Options) -> Grid | None:
@@ -147,7 +167,7 @@ def pairs_table(study: Study, options: Options) -> Grid | None:
         column = number_column(key, title, [getattr(pair, key) for _, pair in rows], ".3f")
         columns.append(replace(column, cells=[replace(cell, text=p_value(cell.value or 0)) for cell in column.cells]))
     notes = [Note("Wilcoxon's two-sided signed-rank test on the instances that both solved. Better is by the mean.")]
-    return Grid("pairs", f"Pairs of methods in {study.name}", columns, notes + about(study))
+    return Grid("pairs", f"Pairs of methods in {study.name}", columns, [*notes, *_too_few(study), *about(study)])
 
 
 def tables_of(study: Study, options: Options) -> dict[str, Grid]:

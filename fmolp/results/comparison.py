@@ -27,6 +27,7 @@ class InstanceSummary:
     network: bool = False
     variables: int | None = None
     rows: int | None = None
+    soft_constraints: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     """Those that the instance itself states."""
 

@@ -180,6 +180,7 @@ def instance_summary(instance: Instance) -> InstanceSummary:
         network=instance.structure is not None,
         variables=len(instance.variables),
         rows=len(instance.rows),
+        soft_constraints=instance.soft_names,
         settings=dict(instance.settings),
     )
 

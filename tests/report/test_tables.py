@@ -4,17 +4,23 @@ import os
 import re
 import runpy
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import docx
+import numpy as np
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 import fmolp
 from fmolp import InputError
 from fmolp.engine.highs import HighsModel
-from fmolp.report.grid import figure_style, spelled
+from fmolp.report.findings import findings
+from fmolp.report.grid import Grid, Options, figure_style, spelled, text_column
+from fmolp.report.layout import panels, size_of
 
 from examples import HOSTILE, hostile_instance, mixes
 from outside import ROOT, program
@@ -192,6 +198,7 @@ def compiled(folder):
         (lambda: fmolp.compare("five-objectives", "all"), "selim-ozkarahan"),
         (lambda: fmolp.compare("ignizio", "all"), "unbounded"),
         (lambda: fmolp.solve("lpg"), "Deliveries"),
+        (lambda: long_winded(), "greenhouse"),
     ],
 )
 def test_latex_compiles_within_the_margins(tmp_path, make, expected):
@@ -213,10 +220,66 @@ def test_latex_shows_names_as_written(tmp_path, hostile):
     assert all(name in text for name in (*HOSTILE, label, hostile.instance.name))
 
 
-@pytest.mark.parametrize(("packages", "layout"), [("booktabs", "onecolumn"), ("booktabs,graphicx", "twocolumn")])
-def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout):
-    fmolp.save(fmolp.read_result(ROOT / "reports" / "lpg" / "results.json"), tmp_path / "part.tex")
+@pytest.mark.parametrize(
+    ("packages", "layout", "source", "expected"),
+    [
+        ("booktabs", "onecolumn", "lpg/results.json", "0.9494"),
+        ("booktabs,graphicx", "twocolumn", "lpg/results.json", "0.9494"),
+        ("booktabs,graphicx", "twocolumn", "baselines/five-objectives.json", "Table 1 (continued)"),
+    ],
+)
+def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout, source, expected):
+    fmolp.save(fmolp.read_result(ROOT / "reports" / source), tmp_path / "part.tex")
     (tmp_path / "t.tex").write_text(
         rf"\documentclass[{layout}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{part}}\end{{document}}"
     )
-    assert "0.9494" in compiled(tmp_path)
+    assert expected in compiled(tmp_path)
+
+
+def long_winded():
+    names = ["Total greenhouse gas emissions over the whole planning horizon", "W" * 70, "c", "d", "e"]
+    return fmolp.compare(mixes(1e9 * np.eye(5), objective_names=names), ranges=True)
+
+
+def test_long_names_fit_a_terminal(tmp_path):
+    fmolp.save(long_winded(), tmp_path / "t.txt", table="all")
+    assert max(map(len, (tmp_path / "t.txt").read_text(encoding="utf-8").splitlines())) <= 80
+
+
+@given(st.lists(st.tuples(st.text("ab [(", max_size=50), st.text("ab [", max_size=70)), min_size=2, max_size=9))
+def test_panels_hold_every_column_once_and_fit(texts):
+    grid = Grid("g", "", [text_column(str(n), title, [text]) for n, (title, text) in enumerate(texts)])
+    pieces = panels(grid, 80, 2)
+    kept = [pieces[0].columns[0], *(column for piece in pieces for column in piece.columns[1:])]
+    assert [["".join(text.split()) for text in (column.title, column.cells[0].text)] for column in kept] == [
+        ["".join(text.split()) for text in pair] for pair in texts
+    ]
+    assert all(size_of(piece.columns, 2) <= 80 for piece in pieces)
+
+
+def test_each_objective_has_its_own_digits_among_the_ranges(tmp_path):
+    comparison = fmolp.compare(mixes([(1.6e7, 0.0184), (1.9e7, 0.0118)]), "single[z1]", ranges=True)
+    fmolp.save(comparison, tmp_path / "t.txt", table="ranges")
+    rows = [line.split()[1:] for line in (tmp_path / "t.txt").read_text().splitlines()[4:]]
+    assert rows == [["z1", "16,000,000", "16,000,000"], ["z2", "0.0184", "0.0184"]]
+
+
+def test_a_table_shows_which_plans_stretch_a_soft_constraint(tmp_path):
+    """Max x, with x <= 10 give or take 10: max-min stops halfway, and goal holds the bound."""
+    instance = fmolp.Instance.from_arrays([[1]], [[1]], row_upper=10, senses="max", tolerances={"c1": 10})
+    comparison = fmolp.compare(instance, ["piecewise", "goal"])
+    fmolp.save(comparison, tmp_path / "t.csv", columns=["z1", "soft"])
+    assert np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1) == pytest.approx(np.array([[15, 0.5], [10, 1]]))
+    sentences = findings(comparison, Options(labels={"piecewise": "A", "goal": "A"}))
+    assert sentences[0].startswith("2 of 2") and "The tolerances of the soft constraints are used by A." in sentences
+
+
+def test_pairs_that_could_never_differ_are_withheld(cli):
+    """136 pairs need a p below 0.05 / 136, and the least on n instances is 2 / 2^n."""
+    study = fmolp.read_result(STUDY)
+    for count, withheld in ((12, True), (13, False)):
+        rankings = [replace(ranking, instances=count) for ranking in study.statistics.rankings]
+        fmolp.save(
+            replace(study, statistics=replace(study.statistics, rankings=rankings)), "t.md", table="significance"
+        )
+        assert ("on fewer than 13 instances" in Path("t.md").read_text()) == withheld
