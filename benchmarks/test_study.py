@@ -23,7 +23,7 @@ def test_two_jobs_against_one(race, remark, study, tmp_path):
     def start(jobs):
         return fmolp.run_study(study, tempfile.mkdtemp(dir=tmp_path), jobs=jobs).solved
 
-    seconds, solved = race(lambda: start(2), 2, one_job=lambda: start(1))
+    seconds, solved = race(lambda: start(2), 5, one_job=lambda: start(1))
     assert solved == {"ours": RUNS, "one_job": RUNS}
     assert remark("times faster on two jobs", seconds["one_job"] / seconds["ours"]) >= 1.6
 

@@ -15,6 +15,7 @@ from scipy import sparse
 from fmolp.engine.budget import LimitReached, progress
 from fmolp.engine.integrality import exact_solver
 from fmolp.engine.lp import Problem, SolverFailure
+from fmolp.engine.neighbours import Neighbours
 from fmolp.engine.space import Space
 from fmolp.engine.verify import check_plan
 from fmolp.engine.workspace import Workspace
@@ -60,14 +61,14 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
     problem = Problem(matrix, np.r_[big.lower, -free], np.r_[big.upper, free], big.integer)
     ideal = np.round(payoff.ideal / steps)
     known: list[_Known] = []
+    neighbours = Neighbours(problem, count, workspace.budget)
 
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
         loaded = exact_solver(workspace.solver, problem, workspace.budget, workspace.settings.mip_gap)
-        answer = loaded.solve(
-            lattice.T @ weights, problem.lower, np.r_[big.upper, most + 0.25], start.x if start else None
-        )
+        upper = np.r_[big.upper, most + 0.25]
+        answer = loaded.solve(lattice.T @ weights, problem.lower, upper, neighbours.start(weights, most))
         if answer.status == "limit":
             raise LimitReached
         if answer.x is None:
@@ -96,6 +97,7 @@ def trace_lattice(workspace: Workspace, payoff: Payoff, steps: Floats, found: li
                 item = lowest(1 - first, item.point) or item
             known[:] = [other for other in known if not (item.point <= other.point).all()] + [item]
             corners = _without(corners, item.point)
+            neighbours.explore(item.x)
         for most, item in zip(queries, answers, strict=True):
             empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
         corners = corners[(corners > ideal).all(axis=1) & ~_at_most(corners, np.array(empty)).any(axis=1)]

@@ -4,6 +4,7 @@ import inspect
 import typing
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from fmolp.engine.registry import PAPER, Method, find, methods
@@ -36,7 +37,8 @@ def _plain(value: Any) -> Any:
     return value if value is None or finite or isinstance(value, str | int) else str(value)
 
 
-def defaults(method: Method) -> dict[str, Any]:
+@lru_cache(256)
+def defaults(method: Method) -> Mapping[str, Any]:
     parameters = list(inspect.signature(method.function).parameters.values())[1:]
     return {item.name: item.default for item in parameters if item.kind not in (item.VAR_KEYWORD, item.VAR_POSITIONAL)}
 

@@ -20,6 +20,7 @@ _T = TypeVar("_T")
 # Keys that are written only where there is something to say.
 _OPTIONAL = ("variables", "front", "plan", "places")
 _SHORT_LIST = 40
+_encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study}
 
 
@@ -72,12 +73,12 @@ def dumps(value: Any, indent: str = "") -> str:
     """JSON with one key a line and short lists of figures on one line, so that a changed figure is a one-line diff."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(key, ensure_ascii=False)}: {dumps(item, inner)}" for key, item in value.items()]
+        lines = [f"{inner}{_encoded(key)}: {dumps(item, inner)}" for key, item in value.items()]
         text = "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     elif isinstance(value, list) and (len(value) > _SHORT_LIST or any(isinstance(item, dict | list) for item in value)):
         text = "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
     else:
-        text = json.dumps(value, ensure_ascii=False, allow_nan=False)
+        text = _encoded(value)
     return text if indent else text + "\n"
 
 
