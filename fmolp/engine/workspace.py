@@ -19,7 +19,7 @@ from fmolp.model.settings import Settings
 _T = TypeVar("_T")
 
 # The rule for `auto`, as measured in docs/performance.md.
-_VARIABLES_AN_OUTCOME = 500
+_VARIABLES_AN_OUTCOME = 200
 _DECOMPOSE_UP_TO_OUTCOMES = 8
 # Beyond this, column generation needs more rounds than it can ever repay.
 _MOST_OUTCOMES = 60

@@ -20,7 +20,7 @@ class OwnCode:
         self._modules: list[types.ModuleType] = []
         self._late: dict[str, types.ModuleType] = {}
         """Those of them that are imported only as it runs."""
-        self._seen: dict[int, Any] = {}
+        self._seen: dict[int, tuple[int, Any]] = {}
         self.description: Any = None
         """Changes with any code or value that the method refers to, whether or not a file shows it."""
         try:
@@ -43,8 +43,8 @@ class OwnCode:
         if isinstance(value, str | bytes | int | float | None):
             return repr(value)
         if id(value) in self._seen:
-            return type(value).__name__
-        self._seen[id(value)] = value  # kept, so that no later value takes its id
+            return self._seen[id(value)][0]
+        self._seen[id(value)] = len(self._seen), value  # kept, so that no later value takes its id
         if isinstance(value, types.ModuleType):
             return self._module(value)
         if isinstance(value, dict):

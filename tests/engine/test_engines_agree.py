@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -53,6 +54,20 @@ def test_a_first_master_that_is_infeasible():
     instance = mixes([(0, 10), (10, 0), (2, 2)], memberships={"z1": [(1, 1), (3, 0)], "z2": [(1, 1), (3, 0)]})
     result = fmolp.solve(instance, "additive", engine="decompose")
     assert (result.engine, result.stages) == ("decompose", approx([0.5]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_models_wide_enough_to_be_solved_on_a_few_columns(seed):
+    """Synthetic, with many columns at an upper bound, which a restricted LP must leave there."""
+    random = np.random.default_rng(seed)
+    matrix, inside = random.integers(-2, 6, (20, 250)) * (random.random((20, 250)) < 0.08), random.random(250) < 0.2
+    sides, loose = matrix @ inside, np.arange(20) % 2
+    instance = fmolp.Instance.from_arrays(
+        random.integers(-3, 9, (2, 250)), matrix, row_lower=sides - 9 * loose, row_upper=sides, upper=3
+    )
+    assert_same(*(fmolp.compare(instance, ranges=True, engine=engine) for engine in ENGINES))
+    direct, decomposed = (np.array(fmolp.front(instance, engine=engine).points) for engine in ENGINES)
+    assert len(direct) > 10 and decomposed == approx(direct, abs=1e-6)
 
 
 def test_stalling_hands_over_and_says_so(monkeypatch):
