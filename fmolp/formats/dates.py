@@ -39,21 +39,25 @@ def calendar_of(labels: Sequence[str]) -> Calendar | None:
     """The way to read these distinct labels, as they are listed; None where they are not all dates or months."""
     if all(any(re.fullmatch(rf"\d{{4}}[.,]{end}", label) for label in labels) for end in (r"0\d", r"\d")):
         return None  # 2024.1 beside 2024.09 is October with its zero lost, so these are in order as numbers
+    given = tuple(labels)
     readings: dict[tuple[str, ...], list[Calendar]] = {}
     for layout in _LAYOUTS:
-        # With one month's name first and one number throughout, as in Jan-24 and Dec-24, the number is the year.
-        if layout == "md" and readings and len({(*_parts(label), "")[1] for label in labels}) == 1:
+        if (calendar := _calendar(labels, layout)) is None:
             continue
-        if (calendar := _calendar(labels, layout)) is not None:
-            readings.setdefault(tuple(sorted(labels, key=lambda label: calendar(label) or 0)), []).append(calendar)
+        order = tuple(sorted(labels, key=lambda label: calendar(label) or 0))
+        # One number throughout, as in Jan-24 and Dec-24, is the year, unless the list runs evenly across New Year.
+        is_year = layout == "md" and readings and len({_parts(label)[1] for label in labels}) == 1
+        if not is_year or (order == given and _evenly_spaced(labels, [calendar])):
+            readings.setdefault(order, []).append(calendar)
     if len(readings) <= 1:
         return next((calendars[0] for calendars in readings.values()), None)
     even = {order: found for order, calendars in readings.items() if (found := _evenly_spaced(labels, calendars))}
-    given = tuple(labels)
     # Even spacing tells the reading, unless the labels are listed as another would have them, and not by accident.
     accident = given[::-1] in even or list(given) == sorted(given)
     if len(even) == 1 and (given in even or given not in readings or accident):
         return next(iter(even.values()))
+    if given in even and len(given) > 2 and not accident:
+        return even[given]
     if not even and given in readings:
         return readings[given][0]
     first, second, *_ = (listed(order, most=3) for order in readings)

@@ -53,8 +53,8 @@ _NOWHERE = "ĦħĸĿŀŉŦŧ"
 _PAGE, _GAP = 78, 1.6
 # A table may be shrunk by this much where that saves a panel; and up to this width it suits one of two columns.
 _SHRUNK, _ONE_COLUMN = 1.15, 50
-# The lines of a page. A longer table goes on in further floats, since longtable cannot be set in two columns.
-_LINES = 45
+# The lines of a page at 12 pt. A longer table goes on in further floats: longtable cannot be set in two columns.
+_LINES = 42
 # LaTeX holds only so many floats that are waiting for a page.
 _MOST_WAITING = 10
 

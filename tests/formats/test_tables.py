@@ -6,6 +6,7 @@ import gzip
 import io
 import warnings
 import zipfile
+from itertools import product
 
 import openpyxl
 import pandas as pd
@@ -150,6 +151,15 @@ def test_windows_1252(tmp_path):
 )
 def test_periods_are_ordered_as_what_they_are(ordered):
     assert list(Periods(ordered[::-1]).labels) == list(Periods(sorted(ordered)).labels) == ordered
+
+
+@pytest.mark.parametrize(
+    "form", ["%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d-%b", "%b %d", "%d-%b-%y", "%b-%y", "%m/%y", "%d.%m.", "%B"]
+)
+def test_months_that_are_listed_in_order_stay_so(form):
+    for start, step, count in product(("2024-01-01", "2024-10-01", "2011-11-01"), ("MS", "ME"), (3, 6, 12)):
+        labels = pd.date_range(start, periods=count, freq=step).strftime(form).tolist()
+        assert list(Periods(labels).labels) == labels
 
 
 def test_other_periods_keep_their_order_and_lists_are_read():

@@ -226,6 +226,7 @@ def test_latex_shows_names_as_written(tmp_path, hostile):
         ("booktabs", "onecolumn", "lpg/results.json", "0.9494"),
         ("booktabs,graphicx", "twocolumn", "lpg/results.json", "0.9494"),
         ("booktabs,graphicx", "twocolumn", "baselines/five-objectives.json", "Table 1 (continued)"),
+        ("booktabs,graphicx", "12pt", "study/study.json", "Friedman"),
     ],
 )
 def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout, source, expected):
