@@ -1,5 +1,6 @@
 """Tests a published row against the model. Its figures are rounded, so a row is a small box of outcomes."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fmolp.engine.direct import DirectSearch
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.highs import Highs, HighsModel
+from fmolp.engine.lp import SolverFailure
 from fmolp.engine.search import Face, Found, Search, hold, minimize
 from fmolp.engine.small import Limit, SmallProgram
 from fmolp.engine.space import Frame, Space
@@ -82,12 +84,15 @@ class Box:
                 box.lower[column] = -np.inf
         corners = [minimize(search, box, total).values[:criteria]]
         for first in range(count):
-            face = box
-            for column in (first, *range(criteria)):
-                found = minimize(search, face, small.direction(column))
-                face = hold(face, found, Limit(column, 1, found.values[column]))
-            corners.append(found.values[:criteria])
-        return corners
+            face, corner = box, corners[0]
+            # The box may be no wider than the solver's tolerance, and then there are no ties left to break.
+            with suppress(SolverFailure):
+                for column in (first, *range(criteria)):
+                    if (found := minimize(search, face, small.direction(column))).status != "optimal":
+                        break
+                    face, corner = hold(face, found, Limit(column, 1, found.values[column])), found.values[:criteria]
+            corners.append(corner)
+        return [corner for corner in corners if len(corner)] or [self._best]
 
     def holds_optimum(self, small: SmallProgram) -> bool:
         """Whether one of a method's optimal plans has these figures."""

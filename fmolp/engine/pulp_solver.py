@@ -4,6 +4,7 @@ import math
 import re
 import subprocess
 import tempfile
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -145,11 +146,15 @@ class _Loaded:
         name, left = self._solver.name, self._budget.remaining()
         options: dict[str, Any] = {"timeLimit": math.ceil(left)} if left < 1e8 else {}
         if name == "glpk":
-            options["options"] = ["--mipgap", str(self._gap)] if is_mip else []
+            options["options"] = ["--mipgap", str(self._gap)] if is_mip else strategy
         elif is_mip:
             options["gapRel"] = self._gap
         if name == "cbc" and is_mip:
             options |= {"gapAbs": 0, "options": ["integerTolerance 1e-9", "increment 1e-7", *strategy]}
+        # GLPK's simplex can cycle for ever on badly scaled figures. Its exact one is slow, but ends.
+        patience = math.ceil(2 + self._rows.nnz / 50) if name == "glpk" and not (is_mip or strategy) else math.inf
+        options |= {"timeLimit": patience} if patience < left else {}
+        start = time.monotonic()
         try:
             with tempfile.TemporaryDirectory() as folder:
                 command = self._solver.command(**options)
@@ -159,6 +164,8 @@ class _Loaded:
             self._budget.remaining()
             cause = "it crashed" if "trying to execute" in str(error) else f"{type(error).__name__}: {error}"
             raise SolverFailure(f"{name} failed: {cause}") from None
+        if patience < left and time.monotonic() - start >= patience:
+            return self._run(model, is_mip, ["--exact"])
         if hasattr(outcome, "has_solution"):
             word, has_plan = outcome.status.name, bool(outcome.has_solution)
         else:

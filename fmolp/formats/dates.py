@@ -27,12 +27,16 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.0+)?)?( ?[ap]m|z|[-+]\d\d:?\d\d)?$")
 _WEEKDAY_OR_ORDINAL = re.compile(
-    r"\b([a-z]+day|[a-z]+tag|mittwoch|pazar(tesi)?|sali|çarşamba|perşembe|cuma(rtesi)?)\b|(?<=\d)(st|nd|rd|th)\b"
+    r"\b((mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|pazar(tesi)?|sali|çarşamba|perşembe|cuma(rtesi)?)\b|(?<=\d)(st|nd|rd|th)\b"
 )
 _LAYOUTS = ("dmy", "mdy", "ymd", "my", "ym", "dm", "md", "m")
 # The least and most days in a working day, a week, a fortnight, a month, a quarter, a half and a year.
 _STEPS = ((1, 4), (7, 8), (13, 16), (28, 32), (89, 93), (181, 185), (365, 366))
 _LEAP_YEAR = 2000
+# Nobody writes a short year first but as in 24-12-01, or a day after a month's name as in Jan-24.
+_NEVER = {"ymd": r"\d\d(?!\d|-\d)", "md": r"[^\W\d]+[-./]\d"}
 
 
 def calendar_of(labels: Sequence[str]) -> Calendar | None:
@@ -58,8 +62,6 @@ def calendar_of(labels: Sequence[str]) -> Calendar | None:
         return next(iter(even.values()))
     if given in even and len(given) > 2 and not accident:
         return even[given]
-    if not even and given in readings:
-        return readings[given][0]
     first, second, *_ = (listed(order, most=3) for order in readings)
     raise InputError(
         f"the dates could be day/month or month/day, or hold a year, and so run {first}, or else {second}; "
@@ -104,7 +106,7 @@ def _parts(label: str) -> list[str]:
 
 def _date(label: str, layout: str) -> datetime.date | None:
     parts = _parts(label)
-    if len(parts) != len(layout):
+    if len(parts) != len(layout) or (layout == "m" and len(label.split()) > 1):
         return None
     fields = {"y": _LEAP_YEAR, "d": 1}
     for field, part in zip(layout, parts, strict=True):
@@ -114,8 +116,7 @@ def _date(label: str, layout: str) -> datetime.date | None:
             fields[field] = int(part) + 2000 * (field == "y" and len(part) == 2)
         else:
             return None
-    # 1.5 is a number, and 24.12.01 has its day first wherever dates are written with points.
-    if re.fullmatch(r"-?\d[.,]\d\d?|-?\d\d[.,]\d", label) or (layout == "ymd" and re.match(r"\d\d\.", label)):
+    if re.fullmatch(r"-?\d[.,]\d\d?|-?\d\d[.,]\d", label) or re.match(_NEVER.get(layout, "$^"), label):
         return None
     try:
         return datetime.date(fields["y"], fields["m"], fields["d"])

@@ -162,14 +162,15 @@ class Parser:
         parts, gaps = [self._sum(depth + 1)], []
         while self._peek(",;"):
             gap = self._stack.pop()
-            gaps.append(gap.text == "," and self._text[gap.start - 1 : gap.start + 2].replace(",", "").isdigit())
+            gaps.append(self._text[gap.start - 1 : gap.start + 2])
             parts.append(self._sum(depth + 1))
         if not self._peek(")"):
             raise self._error("this bracket is not closed", opening) if len(self._stack) == 1 else self._unexpected()
         self._stack.pop()
         if len(parts) == 1:
             return parts[0]
-        if len(parts) > 3 and any(gaps) and not all(gaps):
+        tight = any(re.fullmatch(r"\d,\d", gap) for gap in gaps)
+        if len(parts) > 3 and tight and any(gap[1] == ";" or gap[2:].isspace() for gap in gaps):
             raise self._error("a comma between digits could be a decimal mark; write (1.5, 6, 7)", opening)
         numbers = [number for part in parts if (number := _plain(part)) is not None]
         if len(numbers) < len(parts):

@@ -12,13 +12,14 @@ from typing import Any
 from fmolp.errors import InputError, at, warn
 from fmolp.formats.files import read_bytes
 from fmolp.formats.numerals import bracketed, readings
-from fmolp.formats.table import Cell, Line
+from fmolp.formats.table import Cell, Line, tidy
 from fmolp.model.limits import check_limit
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 Faults = dict[tuple[int, int], str]
 """By row and column, the cells that the reader gives as blanks though they are none."""
 
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OLD_MARK = b"\xd0\xcf\x11\xe0"
 # A sheet is read as one rectangle, so a stray cell in a far corner would cost gigabytes.
 _MOST_CELLS = 20_000_000
@@ -62,6 +63,7 @@ def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
 
     faults_of = guarded(lambda: (_old_faults if content.startswith(_OLD_MARK) else _faults)(content))
     book = guarded(lambda: CalamineWorkbook.from_filelike(io.BytesIO(content)))
+    merged = guarded(lambda: _merged_in_ods(content))
 
     def lines(name: str) -> list[Line]:
         faults = guarded(lambda: faults_of(name))
@@ -71,7 +73,7 @@ def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
             grid[row][column] = text
-        for start, end in guarded(lambda: sheet.merged_cell_ranges) or ():
+        for start, end in guarded(lambda: sheet.merged_cell_ranges) or merged.get(name, ()):
             _spread(grid, start, end, f"{path}, sheet {name}")
         return list(enumerate(grid, 1))
 
@@ -82,12 +84,37 @@ def _spread(grid: list[list[Cell]], start: tuple[int, int], end: tuple[int, int]
     """Gives each of some merged cells their one value, since a blank limit would mean none. A title stays one cell."""
     (top, left), (bottom, right) = start, end
     value = grid[top][left] if top < len(grid) and left < len(grid[top]) else ""
-    if value == "" or (isinstance(value, str) and right > left and not readings(value)):
+    if value == "" or (isinstance(value, str) and right > left and not readings(value) and value[0] != "("):
         return
-    if isinstance(value, float):
-        warn(f"{place}, row {top + 1}: merged cells are each read as {value:.12g}")
+    if isinstance(value, float) or str(value).startswith("("):
+        warn(f"{place}, row {top + 1}: merged cells are each read as {tidy(value)}")
     for row in grid[top : bottom + 1]:
         row[left : right + 1] = [value] * len(row[left : right + 1])
+
+
+def _merged_in_ods(content: bytes) -> dict[str, list[tuple[tuple[int, int], tuple[int, int]]]]:
+    """The first and last cell of each merged range, by sheet. The reader gives these for other formats only."""
+    from xml.etree import ElementTree
+
+    archive = None if content.startswith(_OLD_MARK) else zipfile.ZipFile(io.BytesIO(content))
+    xml = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    if b"-spanned=" not in xml:
+        return {}
+
+    def count(element: Any, what: str) -> int:
+        return int(element.get(f"{_ODS}number-{what}", 1))
+
+    found: dict[str, list[tuple[tuple[int, int], tuple[int, int]]]] = {}
+    for table in ElementTree.fromstring(xml).iter(f"{_ODS}table"):
+        top, ranges = 0, found.setdefault(table.attrib[f"{_ODS}name"], [])
+        for row in table.iter(f"{_ODS}table-row"):
+            left = 0
+            for cell in row:
+                end = top + count(cell, "rows-spanned") - 1, left + count(cell, "columns-spanned") - 1
+                ranges += [((top, left), end)] if end != (top, left) else []
+                left += count(cell, "columns-repeated")
+            top += count(row, "rows-repeated")
+    return found
 
 
 def _old_faults(content: bytes) -> Callable[[str], Faults]:
@@ -118,9 +145,6 @@ def _faults(content: bytes) -> Callable[[str], Faults]:
         xml = archive.read("content.xml")
         if b'value-type="error"' in xml:
             raise InputError("a cell holds an error, such as #DIV/0!; mend it, or save as .xlsx to be told which")
-        for cell in re.findall(rb"<table:table-cell [^>]*-spanned=[^>]*>", xml):
-            if b'value-type="float"' in cell or re.search(rb'rows-spanned="(?!1")', cell):
-                raise InputError("some cells are merged; unmerge them, or save as .xlsx")
         return lambda _: {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}

@@ -89,8 +89,18 @@ def folded_text(text: str, most: int) -> str:
         piece
         for part in parts
         for line in textwrap.wrap(part, most, break_long_words=False, break_on_hyphens=False)
-        for piece in textwrap.wrap(line, most + 4)
+        for piece in _pieces(line, most + 4)
     )
+
+
+def _pieces(line: str, most: int) -> list[str]:
+    """A word that is too long breaks after a comma where it has one, and so not inside a number."""
+    pieces = []
+    while len(line) > most:
+        end = line.rfind(",", 0, most) + 1 or most
+        pieces.append(line[:end])
+        line = line[end:]
+    return [*pieces, line]
 
 
 def _split(columns: list[Column], width: float, gap: float) -> list[slice]:

@@ -81,7 +81,7 @@ def to_docx(grids: Sequence[Grid]) -> bytes:
         field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
         field.append(caption.add_run(str(number))._r)
         caption.add_run(f". {printable(grid.caption)}")
-        for index, panel in enumerate(panels(grid, _PAGE / _CHARACTER, _PADDING / _CHARACTER)):
+        for index, panel in enumerate(panels(grid, _PAGE / _CHARACTER, 1.5 * _PADDING / _CHARACTER)):
             if index:
                 document.add_paragraph().paragraph_format.keep_with_next = True
             _word_table(document, panel)
@@ -103,7 +103,7 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
 
 def _widths(grid: Grid) -> list[float]:
     """Text can fold but a figure must not, so spare room goes first to figures, in case a wider font stands in."""
-    needs = [column.width * _CHARACTER + _PADDING for column in grid.columns]
+    needs = [column.width * _CHARACTER + _PADDING * (1 if column.numeric else 2) for column in grid.columns]
     wishes = [
         max(0, max((len(cell.text) for cell in column.cells), default=0) * _WIDE_DIGIT + _PADDING - need)
         * column.numeric

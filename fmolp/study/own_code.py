@@ -1,18 +1,21 @@
 """All of a user's own code that a method can reach: described for its key, and packed for a worker."""
 
 import dis
+import io
 import pickle
 import sys
 import types
 import uuid
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from importlib import import_module, util
 from pathlib import Path
 from typing import Any
 
 from fmolp.engine.registry import BUILT_IN, Method, loaded_plugins
 from fmolp.engine.requests import Request
+
+_CACHED: Any = type(lru_cache(print))
 
 
 class OwnCode:
@@ -35,7 +38,19 @@ class OwnCode:
         for module in self._modules:
             if sys.modules.get(module.__name__) is module:
                 cloudpickle.register_pickle_by_value(module)
-        return bytes(cloudpickle.dumps((request, self._late)))
+
+        class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+            def reducer_override(self, value: Any) -> Any:
+                """Cached functions would go by name, and a cached property holds a lock."""
+                if isinstance(value, cached_property):
+                    return cached_property, (value.func,), {"attrname": value.attrname}
+                if isinstance(value, _CACHED) and _is_users(value.__module__):
+                    return _cached, (value.__wrapped__, dict(value.cache_parameters()))
+                return super().reducer_override(value)
+
+        buffer = io.BytesIO()
+        Packer(buffer).dump((request, self._late))
+        return buffer.getvalue()
 
     def _described(self, value: Any) -> Any:
         if isinstance(value, types.CodeType):
@@ -69,12 +84,12 @@ class OwnCode:
         home = value.__module__ if is_code else type(value).__module__
         wrapped = self._described(getattr(value, "__wrapped__", None))
         if not _is_users(home):
-            return [wrapped, value.__qualname__ if is_code else _contents(value)]
-        around = [wrapped, self._described(sys.modules.get(home))]
+            return [wrapped, value.__qualname__ if is_code else self._contents(value)]
+        around = [wrapped, self._source(sys.modules.get(home))]
         if isinstance(value, types.FunctionType):
             return [around, self._function(value)]
         kinds = value.__bases__ if isinstance(value, type) else [type(value)]
-        return [around, self._each(kinds), self._members(value), None if is_code else _contents(value)]
+        return [around, self._each(kinds), self._members(value), None if is_code else self._contents(value)]
 
     def _function(self, function: types.FunctionType) -> Any:
         codes = _codes(function.__code__)
@@ -88,15 +103,35 @@ class OwnCode:
         return self._each([function.__code__, function.__defaults__, function.__kwdefaults__, *used, *late])
 
     def _module(self, module: types.ModuleType) -> Any:
-        # A notebook holds much besides, so of it only what the method's code names counts.
-        if not _is_users(module.__name__) or module.__name__ == "__main__":
-            return module.__name__
+        """One that the code names may be asked for any of its members."""
+        own = _is_users(module.__name__) and module.__name__ != "__main__"
+        return [self._source(module), self._members(module)] if own else module.__name__
+
+    def _source(self, module: types.ModuleType | None) -> str | None:
+        # A notebook or a script holds much besides, so of it only what the method's code names counts.
+        if module is None or module.__name__ == "__main__":
+            return None
         self._modules.append(module)
-        return [_text(getattr(module, "__file__", None) or ""), self._members(module)]
+        return _text(getattr(module, "__file__", None) or "")
+
+    def _contents(self, value: Any) -> Any:
+        """Arrays and tables in full, since they print cut short; and the state of what prints only its address."""
+        whole = next((getattr(value, name) for name in ("to_dict", "tolist") if hasattr(type(value), name)), None)
+        if " at 0x" not in (text := repr(whole() if whole else value)):
+            return text
+        try:
+            state = value.__reduce_ex__(4)[1:3]
+        except Exception:  # a lock or the like, which has no state to tell
+            state = None
+        return [type(value).__name__, self._described(state)]
 
     def _members(self, holder: Any) -> Any:
         members = getattr(holder, "__dict__", {}).items()
         return self._each(item for item in members if not item[0].startswith("__") or callable(item[1]))
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
 def unpacked(content: bytes) -> Request:
@@ -109,13 +144,6 @@ def _text(file: str) -> str | None:
     if file in (plugins := loaded_plugins()):
         return plugins[file]
     return Path(file).read_text(encoding="utf-8", errors="replace") if Path(file).is_file() else None
-
-
-def _contents(value: Any) -> str:
-    """Arrays and tables in full, since they print cut short."""
-    whole = next((getattr(value, name) for name in ("to_dict", "tolist") if hasattr(type(value), name)), None)
-    text = repr(whole() if whole else value)
-    return type(value).__name__ if " at 0x" in text else text
 
 
 def _codes(code: types.CodeType) -> list[types.CodeType]:

@@ -77,3 +77,16 @@ def test_a_small_deviation_between_large_terms_keeps_its_digits(name):
     """A third of a million less 333,333 is a third, of which a plan printed to 8 digits keeps two."""
     instance = fmolp.Instance.from_arrays([[1]], [[3]], row_lower=10**6, memberships={"z1": [(333_333, 1), (10**6, 0)]})
     assert fmolp.solve(instance, "goal", solver=solver(name)).stages == approx([1 / 3], rel=1e-8)
+
+
+def test_an_lp_on_which_glpk_cycles(name):
+    instance = fmolp.Instance.from_arrays(
+        [np.array([8, 4, 2, 6, 7]) * 1e8, np.array([3, 3, 1, 8, 8]) * 1e-5],
+        [[6, 5, 5, 6, 6], [5, 7, 4, 3, 1], [7, 3, 6, 6, 6]],
+        row_upper=[28, 25, 28],
+        senses=["max", "min"],
+    )
+    ours, theirs = (
+        fmolp.solve(instance, "goal-minmax", solver=each, time_limit=90) for each in ("highs", solver(name))
+    )
+    assert values(theirs) == approx(values(ours), rel=1e-6)

@@ -108,6 +108,10 @@ def test_any_encoding_and_either_syntax(write, encoding, suffix):
     assert len(raised) == (encoding == "cp1254")
 
 
+def test_a_trapezoid_with_signs_and_no_spaces():
+    assert Parser("(-2,-1,0,1) x").expression() == [("x", (-2, -1, 0, 1))]
+
+
 def test_no_break_spaces(write):
     pasted = fmolp.load(write("pasted.toml", WORKSHOP.replace(" ", "\xa0")))
     assert pasted.sha256 == fmolp.load(write("clean.toml", WORKSHOP)).sha256

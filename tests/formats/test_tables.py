@@ -16,6 +16,7 @@ import xlwt
 import fmolp
 from fmolp import InputError, InputWarning
 from fmolp.formats.periods import Periods
+from fmolp.formats.workbook import _merged_in_ods
 
 from examples import NETWORK, network_folder
 
@@ -146,6 +147,11 @@ def test_windows_1252(tmp_path):
         ["Monday, January 1, 2024", "Thursday, February 1, 2024", "Friday, March 1, 2024"],
         ["2024.09", "2024.1", "2024.11"],
         ["1.", "2.", "10."],
+        ["Mon 01 Jan 2024", "Mon 01 Apr 2024"],
+        ["01-Apr-24", "01-Jul-24", "01-Oct-24", "01-Jan-25"],
+        ["01/01/24", "01/02/24", "01/01/25", "01/02/25"],
+        ["Jan-24", "Feb-24", "Jan-25", "Feb-25"],
+        ["Dec-24", "Jan-25", "Feb-25", "Apr-25"],
         ["0.5", "1.5", "2.1", "10.5"],
     ],
 )
@@ -154,7 +160,8 @@ def test_periods_are_ordered_as_what_they_are(ordered):
 
 
 @pytest.mark.parametrize(
-    "form", ["%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d-%b", "%b %d", "%d-%b-%y", "%b-%y", "%m/%y", "%d.%m.", "%B"]
+    "form",
+    ["%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d-%b", "%b %d", "%d-%b-%y", "%b-%y", "%m/%y", "%m/%d", "%d.%m.", "%B"],
 )
 def test_months_that_are_listed_in_order_stay_so(form):
     for start, step, count in product(("2024-01-01", "2024-10-01", "2011-11-01"), ("MS", "ME"), (3, 6, 12)):
@@ -171,10 +178,9 @@ def test_other_periods_keep_their_order_and_lists_are_read():
     with pytest.raises(InputError, match="day/month or month/day"):
         Periods(["01/02/2024", "02/01/2024"])
     assert Periods(["2024-Q2", "2024-Q1"]).look_shuffled and not Periods(["Q4 2023", "Q1 2024"]).look_shuffled
-    uneven = ["31-Jan", "09-Feb", "20-May"]
-    assert list(Periods(uneven).labels) == uneven
     with pytest.raises(InputError, match="or hold a year"):
-        Periods(uneven[::-1])
+        Periods(["31-Jan", "09-Feb", "20-May"])
+    assert len(Periods(["Jan weekday", "Jan holiday", "Jan Sunday"]).labels) == 3
 
 
 @pytest.mark.parametrize(
@@ -259,14 +265,10 @@ def test_a_cell_that_is_no_blank_is_never_read_as_no_limit(tmp_path, cell, value
 
 
 def test_other_workbooks_whose_cells_would_read_as_blanks(write, tmp_path):
-    for cell, cause in (
-        ('calcext:value-type="error"', "holds an error"),
-        ('office:value-type="float" table:number-rows-spanned="2"', "merged"),
-    ):
-        with zipfile.ZipFile(tmp_path / "net.ods", "w") as archive:
-            archive.writestr("content.xml", f"<table:table-cell {cell}/>")
-        with pytest.raises(InputError, match=cause):
-            fmolp.load(tmp_path / "net.ods")
+    with zipfile.ZipFile(tmp_path / "net.ods", "w") as archive:
+        archive.writestr("content.xml", '<table:table-cell calcext:value-type="error"/>')
+    with pytest.raises(InputError, match="holds an error"):
+        fmolp.load(tmp_path / "net.ods")
     with pytest.raises(InputError, match=r"save it as \.xlsx"):
         fmolp.load(write("net.xlsb", "binary"))
 
@@ -295,6 +297,27 @@ def test_merged_cells_each_hold_their_value(tmp_path):
     with pytest.warns(InputWarning, match="sheet Plants, row 3: merged cells are each read as 2000"):
         network = fmolp.load(workbook(tmp_path / "net.xlsx", merge)).structure.network
     assert network.cylinder_capacity[:, 0].tolist() == [2000, 2000] and network.centres == ("Şanlıurfa",)
+
+
+def test_a_fuzzy_value_merged_across_columns_is_no_title(tmp_path):
+    def merge(book):
+        book["Plants"]["H3"] = "(300; 350; 400)"
+        book["Plants"].merge_cells("H3:I3")
+
+    with pytest.warns(InputWarning, match="merged cells"):
+        network = fmolp.load(workbook(tmp_path / "net.xlsx", merge)).structure.network
+    assert network.cylinder_capacity[0].tolist() == [300, 350, 350, 400]
+
+
+def test_merged_cells_are_found_in_ods():
+    buffer, space = io.BytesIO(), "urn:oasis:names:tc:opendocument:xmlns:table:1.0"
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(
+            "content.xml",
+            f'<t:table xmlns:t="{space}" t:name="plants"><t:table-row t:number-rows-repeated="2"/><t:table-row>'
+            '<t:table-cell t:number-columns-repeated="3"/><t:table-cell t:number-rows-spanned="2"/></t:table-row></t:table>',
+        )
+    assert _merged_in_ods(buffer.getvalue()) == {"plants": [((2, 3), (3, 3))]}
 
 
 def test_dataframes(clean):

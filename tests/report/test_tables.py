@@ -20,7 +20,7 @@ from fmolp import InputError
 from fmolp.engine.highs import HighsModel
 from fmolp.report.findings import findings
 from fmolp.report.grid import Grid, Options, figure_style, spelled, text_column
-from fmolp.report.layout import panels, size_of
+from fmolp.report.layout import folded_text, panels, size_of
 
 from examples import HOSTILE, hostile_instance, mixes
 from outside import ROOT, program
@@ -240,6 +240,10 @@ def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout, source, expect
 def long_winded():
     names = ["Total greenhouse gas emissions over the whole planning horizon", "W" * 70, "c", "d", "e"]
     return fmolp.compare(mixes(1e9 * np.eye(5), objective_names=names), ranges=True)
+
+
+def test_a_long_parameter_breaks_at_a_comma():
+    assert folded_text("m[weights=[0.4,0.3,0.2,0.1]]", 18) == "m\n[weights=[0.4,0.3,0.2,\n0.1]]"
 
 
 def test_long_names_fit_a_terminal(tmp_path):

@@ -186,6 +186,17 @@ def test_a_sampled_front_holds_on_another_solver(tmp_path, integer):
     assert fmolp.check(tmp_path / "f.json", instance, solver=solver("glpk")).ok
 
 
+def test_a_sampled_front_holds_where_its_margins_are_as_narrow_as_the_solvers(tmp_path):
+    instance = fmolp.Instance.from_arrays(
+        [[2, 7, 6, 3, 1], [6, 3, 7, 3, 6], [2, 5, 1, 7, 1]],
+        [[6, 7, 4, 7, 5], [7, 6, 8, 1, 1], [6, 6, 6, 7, 4]],
+        row_upper=[27, 22, 17],
+        senses=["max", "min", "max"],
+    )
+    fmolp.save(fmolp.front(instance, points=12), tmp_path / "f.json")
+    assert fmolp.check(tmp_path / "f.json", instance).ok
+
+
 def test_the_fixture_in_a_users_suite(saved):
     Path("repo/test_mine.py").write_text('def test_holds(fmolp_check):\n    fmolp_check("baselines/b.json")\n')
     edit(saved, lambda document: document["results"][2].update(status="infeasible"))

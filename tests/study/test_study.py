@@ -19,6 +19,7 @@ from fmolp.engine.requests import requests
 from fmolp.formats.load import bundled
 from fmolp.model.settings import Settings
 from fmolp.study.keys import Keys
+from fmolp.study.own_code import OwnCode, unpacked
 from fmolp.study.slots import LocalSlot
 from fmolp.study.store import Store
 
@@ -193,6 +194,7 @@ HELPERS = {
     "a class": ("class Config:\n    w = [9, 1]", "from weighing import Config", "Config.w"),
     "an object": ("class C:\n    def w(self):\n        return [9, 1]\nc = C()", "from weighing import c", "c.w()"),
     "a cached function": ("import functools\nw = functools.cache(lambda: [9, 1])", "from weighing import w", "w()"),
+    "a slot": ("class C:\n    __slots__ = ['w']\nc = C()\nc.w = [9, 1]", "from weighing import c", "c.w"),
     "a module": ("w = [9, 1]", "import weighing", "weighing.w"),
     "a late import": ("w = [9, 1]", "def w():\n    from weighing import w\n    return w", "w()"),
 }
@@ -201,7 +203,7 @@ HELPERS = {
 @pytest.mark.parametrize("kind", HELPERS)
 def test_the_key_follows_a_plugins_own_modules(write, monkeypatch, kind):
     helper, header, weights = HELPERS[kind]
-    source = f"import fmolp\n{header}\nfmolp.method('m')(lambda p: p.maximize(p.mean_membership({weights})))"
+    source = f"import fmolp, time\nUNUSED = time.time()\n{header}\nfmolp.method('m')(lambda p: p.maximize(p.mean_membership({weights})))"
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setitem(sys.modules, "weighing", None)
@@ -213,6 +215,23 @@ def test_the_key_follows_a_plugins_own_modules(write, monkeypatch, kind):
         (request,) = requests("m", ["z1", "z2"])
         found.append(Keys(False).of("", Settings(), request))
     assert found[0] == found[1] != found[2]
+
+
+def test_a_value_inside_a_notebooks_object_is_in_the_key_and_cached_helpers_travel():
+    cell = (
+        "import functools, numpy\nF = numpy.vectorize(lambda x: x * {})\n"
+        "class A:\n    @functools.cached_property\n    def w(self):\n        return float(F(1))\n"
+        "@functools.cache\ndef w():\n    return A().w\n"
+        "@fmolp.method('cell')\ndef cell(p):\n    return w()"
+    )
+    descriptions = []
+    for weight in (1, 1, 9):
+        exec(cell.format(weight), {"__name__": "__main__", "fmolp": fmolp})
+        (request,) = requests("cell", ["z1"])
+        code = OwnCode(request.method)
+        descriptions.append(code.description)
+        assert unpacked(code.packed(request)).method.function(None) == weight
+    assert descriptions[0] == descriptions[1] != descriptions[2]
 
 
 def test_a_plugins_modules_travel_with_it_and_its_errors_keep_their_place(cli, write, monkeypatch):
