@@ -54,6 +54,10 @@ class Problem:
     def slots(self, x: Floats) -> Floats:
         return np.concatenate([x, self.matrix @ x])
 
+    def sizes(self, x: Floats) -> Floats:
+        """The sum of the sizes of each slot's terms, against which a miss is measured."""
+        return np.concatenate([abs(x), self.magnitudes @ abs(x)])
+
     def prices(self, cost: Floats, duals: Floats) -> Floats:
         """What raising each slot by 1 would cost. A row's is weighed by its largest entry, to match a column's."""
         return np.concatenate([cost - self.transposed @ duals, duals * self.row_sizes])
@@ -120,7 +124,7 @@ def binding(
     # Nearly every priced slot sits exactly on its bound, so only the rest are measured against their size.
     gaps = abs((problem.slots(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
     if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
-        reach = np.concatenate([abs(answer.x), problem.magnitudes @ abs(answer.x)])[off]
+        reach = problem.sizes(answer.x)[off]
         off = off[gaps[off] > _AT_BOUND + max(1e-9, 10 * precision) * reach]
         if (abs(prices[off]) > _WRONG_PRICE * largest).any():
             raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")

@@ -135,7 +135,7 @@ class _Loaded:
         def rank(answer: Answer) -> tuple[int, float]:
             if (x := answer.x) is None:
                 return 2, 0
-            values, sizes = problem.slots(x), 1 + np.concatenate([abs(x), problem.magnitudes @ abs(x)])
+            values, sizes = problem.slots(x), 1 + problem.sizes(x)
             misses = np.maximum(lower - values, values - upper) / sizes, abs(x - np.round(x)) * problem.integer
             return int(max(part.max() for part in misses) > 1e-7), float(cost @ x)
 

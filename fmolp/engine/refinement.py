@@ -16,7 +16,7 @@ _TOLERANCE = 1e-6
 def refined(problem: Problem, x: Floats, lower: Floats, upper: Floats, precision: float) -> Floats:
     """The nearest point that is exactly on the bounds which x is on to its printed digits; else x as it is."""
     width, values = problem.width, problem.slots(x)
-    sizes = np.concatenate([abs(x), problem.magnitudes @ abs(x)])
+    sizes = problem.sizes(x)
     nearer = np.where(upper - values < values - lower, upper, lower)
     # A solver may also lean past a bound, by its tolerance. A later stage must not be held to what that gains.
     leaning = ((values < lower) | (values > upper)) & (abs(values - nearer) <= _TOLERANCE * sizes)

@@ -116,6 +116,7 @@ def _date(label: str, layout: str) -> datetime.date | None:
             fields[field] = int(part) + 2000 * (field == "y" and len(part) == 2)
         else:
             return None
+    # A label such as 1.5 is a number.
     if re.fullmatch(r"-?\d[.,]\d\d?|-?\d\d[.,]\d", label) or re.match(_NEVER.get(layout, "$^"), label):
         return None
     try:

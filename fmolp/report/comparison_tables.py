@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 from fmolp.engine.result import Result
@@ -133,13 +132,16 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
     ranged = [(options.method(result.method), result.ranges) for result in comparison.results if result.ranges]
     if not ranged:
         return None
-    rows = []
-    for objective in comparison.objectives:
-        ends = [ranges[objective.name] for _, ranges in ranged]
-        style = figure_style([end for pair in ends for end in pair], options.digits)
-        cells = [number_column("", "", pair, style, blank="no end").cells for pair in ends]
-        rows.append([(method, objective.name, *pair) for (method, _), pair in zip(ranged, cells, strict=True)])
-    methods, names, least, greatest = zip(*chain(*zip(*rows, strict=True)), strict=True)
+    styles = {
+        objective.name: figure_style([end for _, ranges in ranged for end in ranges[objective.name]], options.digits)
+        for objective in comparison.objectives
+    }
+    rows = [
+        (method, name, *number_column("", "", ranges[name], style, blank="no end").cells)
+        for method, ranges in ranged
+        for name, style in styles.items()
+    ]
+    methods, names, least, greatest = zip(*rows, strict=True)
     columns = [
         text_column("method", "Method", methods),
         text_column("objective", "Objective", names),

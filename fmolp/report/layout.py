@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 
 from fmolp.report.grid import Column, Grid
 
-# Each step folds text to fewer characters a line. Headings fold first, since they cost one line a table, not one a row.
+# Each step folds text to fewer characters a line.
 _FOLDS = (60, 44, 32, 24, 18)
 # A panel more is as bad as this many lines more.
 _PANEL_LINES = 8
@@ -18,6 +18,8 @@ _PANEL_LINES = 8
 
 def panels(grid: Grid, width: float, gap: float) -> list[Grid]:
     """The table in pieces that fit a width in characters, each with the first column. A folded cell holds newlines."""
+    if size_of(grid.columns, gap) <= width:
+        return [grid]
     folds = [min(most, int(0.75 * width)) for most in _FOLDS]
     layouts = [grid.columns, *([_folded(column, most) for column in grid.columns] for most in folds)]
 

@@ -166,8 +166,10 @@ def _imported(code: types.CodeType, package: str | None) -> list[types.ModuleTyp
 def _is_users(module: str | None) -> bool:
     """Whether a module is the user's own, rather than Python's, fmolp's or an installed package's."""
     top = (module or "__main__").partition(".")[0]
-    if top in (*sys.stdlib_module_names, "fmolp", BUILT_IN) or top == "__main__":
-        return top == "__main__"
+    if top == "__main__":
+        return True
+    if top in sys.stdlib_module_names or top in ("fmolp", BUILT_IN):
+        return False
     spec = getattr(sys.modules[top], "__spec__", None) if top in sys.modules else util.find_spec(top)
     places = [spec.origin or "", *(spec.submodule_search_locations or ())] if spec else []
     return not any("-packages" in place for place in places)
