@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from fmolp.results.export import write_tables
-from fmolp.results.synthetic import synthetic_network
+from fmolp.tasks.export import write_tables
+from fmolp.tasks.synthetic import synthetic_network
 
 SIZES = {
     "paper-size": {},

@@ -6,59 +6,59 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from fmolp.engine.program import Program as Program
-    from fmolp.engine.registry import method as method
-    from fmolp.engine.result import Result as Result
     from fmolp.errors import InputError as InputError
     from fmolp.errors import InputWarning as InputWarning
     from fmolp.formats.load import load as load
     from fmolp.model.instance import Instance as Instance
     from fmolp.model.membership import Membership as Membership
+    from fmolp.plugins.program import Program as Program
+    from fmolp.plugins.registry import method as method
     from fmolp.report.save import save as save
-    from fmolp.results.auditing import Audit as Audit
-    from fmolp.results.auditing import audit as audit
-    from fmolp.results.checking import Check as Check
-    from fmolp.results.checking import check as check
     from fmolp.results.comparison import Comparison as Comparison
     from fmolp.results.comparison import Front as Front
     from fmolp.results.comparison import Solution as Solution
-    from fmolp.results.conformance import Conformance as Conformance
-    from fmolp.results.conformance import conform as conform
-    from fmolp.results.export import export as export
-    from fmolp.results.solving import compare as compare
-    from fmolp.results.solving import front as front
-    from fmolp.results.solving import solve as solve
+    from fmolp.results.result import Result as Result
     from fmolp.results.stored import read_result as read_result
     from fmolp.results.study import Study as Study
+    from fmolp.results.verdicts import Audit as Audit
+    from fmolp.results.verdicts import Check as Check
+    from fmolp.results.verdicts import Conformance as Conformance
     from fmolp.study.running import run_study as run_study
+    from fmolp.tasks.auditing import audit as audit
+    from fmolp.tasks.checking import check as check
+    from fmolp.tasks.conformance import conform as conform
+    from fmolp.tasks.export import export as export
+    from fmolp.tasks.solving import compare as compare
+    from fmolp.tasks.solving import front as front
+    from fmolp.tasks.solving import solve as solve
 
 # Each name is imported on first use, so that `fmolp --help` does not wait for NumPy and the solver.
 _HOMES = {
-    "Audit": "results.auditing",
-    "Check": "results.checking",
+    "Audit": "results.verdicts",
+    "Check": "results.verdicts",
     "Comparison": "results.comparison",
-    "Conformance": "results.conformance",
+    "Conformance": "results.verdicts",
     "Front": "results.comparison",
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "model.instance",
     "Membership": "model.membership",
-    "Program": "engine.program",
-    "Result": "engine.result",
+    "Program": "plugins.program",
+    "Result": "results.result",
     "Solution": "results.comparison",
     "Study": "results.study",
-    "audit": "results.auditing",
-    "check": "results.checking",
-    "compare": "results.solving",
-    "conform": "results.conformance",
-    "export": "results.export",
-    "front": "results.solving",
+    "audit": "tasks.auditing",
+    "check": "tasks.checking",
+    "compare": "tasks.solving",
+    "conform": "tasks.conformance",
+    "export": "tasks.export",
+    "front": "tasks.solving",
     "load": "formats.load",
-    "method": "engine.registry",
+    "method": "plugins.registry",
     "read_result": "results.stored",
     "run_study": "study.running",
     "save": "report.save",
-    "solve": "results.solving",
+    "solve": "tasks.solving",
 }
 
 __all__ = sorted(_HOMES)

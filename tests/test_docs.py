@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import fmolp
-from fmolp.engine.registry import methods
+from fmolp.plugins.registry import methods
 
 from outside import ROOT
 

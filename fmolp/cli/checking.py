@@ -27,10 +27,10 @@ def check(
     RESULTS are saved JSON results, or studies' folders.
     """
     from fmolp.cli.output import Output, finish
-    from fmolp.engine.budget import Budget
-    from fmolp.report.grid import printable
-    from fmolp.report.verdict_tables import checks_table
+    from fmolp.report.tables.grid import printable
+    from fmolp.report.tables.verdicts import checks_table
     from fmolp.results.stored import heading, plain
+    from fmolp.solvers.budget import Budget
 
     output, checks, budget, limit = Output(shared), [], Budget(), shared["time_limit"]
     budget.allow(limit)
@@ -59,7 +59,7 @@ def audit(instance: str, published: Path, significant: int | None, **shared: Any
     TABLE is CSV or a workbook, with a column for each objective, and optionally method and level.
     """
     from fmolp.cli.output import Output, finish
-    from fmolp.report.verdict_tables import audit_table
+    from fmolp.report.tables.verdicts import audit_table
     from fmolp.results.stored import document
 
     output = Output(shared)
@@ -76,7 +76,7 @@ def audit(instance: str, published: Path, significant: int | None, **shared: Any
 def conform(method: tuple[str, ...], **shared: Any) -> None:
     """Run the conformance suite on a method."""
     from fmolp.cli.output import Output, finish
-    from fmolp.report.verdict_tables import conformance_tables
+    from fmolp.report.tables.verdicts import conformance_tables
     from fmolp.results.stored import document
 
     output = Output(shared)
@@ -84,3 +84,6 @@ def conform(method: tuple[str, ...], **shared: Any) -> None:
         found = fmolp.conform(*method)
     output.show_other(document(found) | {"ok": found.ok}, conformance_tables(found))
     finish(found.ok)
+
+
+COMMANDS = (check, audit, conform)

@@ -1,4 +1,4 @@
-"""The commands whose product is files: a study, a report, a generated network, an export."""
+"""The commands that write files: report and export."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,6 @@ import click
 import fmolp
 from fmolp.cli.options import (
     PATH,
-    format_option,
     instance_argument,
     one_method,
     output_options,
@@ -23,38 +22,6 @@ if TYPE_CHECKING:
     from fmolp.cli.output import Output
 
 _MOST_COMPLAINTS = 10
-
-
-@click.command()
-@click.argument("file", type=PATH, metavar="STUDY.toml")
-@click.option("-o", "--output", "folder", type=PATH, required=True, metavar="DIR", help="Where runs are kept.")
-@click.option("--jobs", default=1, metavar="N", help="Worker processes (default 1); -1 for one a core.")
-@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of --jobs.")
-@click.option("--isolate", is_flag=True, help="Solve each run cold, for fair timings.")
-@settings_options
-@plugin_option
-@format_option
-def study(file: Path, folder: Path, jobs: int, scheduler: str | None, isolate: bool, **shared: Any) -> None:
-    """Run many methods on many instances, with statistics.
-
-    A second start solves only what is missing or failed.
-    """
-    from fmolp.cli.output import Output, finish
-    from fmolp.results.stored import heading
-
-    output = Output(shared)
-    with working(f"reading {file}"):
-        run = fmolp.run_study(file, folder, jobs=jobs, scheduler=scheduler, isolate=isolate, **output.settings)
-    counts = {key: getattr(run, key) for key in ("total", "solved", "reused", "failed")}
-    if output.suffix == ".json":
-        output.show_other(heading("study-run") | counts, [])
-    else:
-        output.show(run.study)
-    rows = [(case, row) for case in run.study.cases for row in case.results]
-    for case, row in [pair for pair in rows if pair[1].status not in ("optimal", "skipped")][:_MOST_COMPLAINTS]:
-        say(row.status, f"{run.study.case_name(case)}, {row.method}: {'; '.join(row.notes)}")
-    say("study", f"{', '.join(f'{count} {key}' for key, count in counts.items())}; see {folder / 'results.csv'}")
-    finish(run.ok)
 
 
 @click.command()
@@ -87,25 +54,6 @@ def _report(output: "Output", results: Path, front: Path | None, prints: bool) -
     output.save(result)
 
 
-@click.command()
-@click.argument("folder", type=PATH, metavar="DIR")
-@click.option("--seed", default=1, metavar="N", show_default=True, help="One seed always gives one network.")
-@click.option("--supply", default=6, metavar="N", show_default=True, help="Supply plants.")
-@click.option("--filling", default=6, metavar="N", show_default=True, help="Filling plants.")
-@click.option("--centres", "--centers", default=82, metavar="N", show_default=True, help="Demand centres.")
-@click.option("--periods", default=6, metavar="N", show_default=True, help="Periods.")
-@click.option("--lanes", default=12, metavar="N", show_default=True, help="Plants that may deliver to each centre.")
-@click.option("--force", is_flag=True, help="Replace other tables that are already there.")
-def generate(folder: Path, force: bool, **sizes: int) -> None:
-    """Write a synthetic LPG network as tables."""
-    from fmolp.results.export import write_tables
-    from fmolp.results.synthetic import synthetic_network
-
-    with working("generating"):
-        write_tables(synthetic_network(**sizes), folder, overwrite=force)
-    say("wrote", f"a synthetic network in {folder}")
-
-
 @click.command(short_help="Write an instance in another format, or a method's LP.")
 @instance_argument
 @click.option(
@@ -130,3 +78,6 @@ def export(instance: str, files: tuple[Path, ...], method: str | None, **setting
         written = [path for file in files for path in fmolp.export(loaded, file, method, **settings)]
     for path in written:
         say("wrote", path)
+
+
+COMMANDS = (report, export)

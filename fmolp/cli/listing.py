@@ -18,7 +18,7 @@ from fmolp.errors import unknown
 def list_(what: str, **shared: Any) -> None:
     """List the methods, bundled instances or solvers."""
     from fmolp.cli.output import Output
-    from fmolp.report.grid import Grid, printable, text_column
+    from fmolp.report.tables.grid import Grid, printable, text_column
     from fmolp.results.stored import heading
 
     listers = {"methods": _methods, "instances": _instances, "solvers": _solvers}
@@ -38,9 +38,9 @@ def list_(what: str, **shared: Any) -> None:
 
 
 def _methods() -> list[dict[str, str]]:
-    from fmolp.engine.registry import methods
-    from fmolp.engine.requests import REQUIRED, annotations, defaults
     from fmolp.model.spec import spell
+    from fmolp.plugins.registry import methods
+    from fmolp.plugins.requests import REQUIRED, annotations, defaults
 
     entries = []
     for method in methods().values():
@@ -102,10 +102,13 @@ def _instances() -> list[dict[str, str]]:
 
 
 def _solvers() -> list[dict[str, str]]:
-    from fmolp.engine.solvers import HOW_TO_INSTALL, installed
+    from fmolp.solvers.catalogue import HOW_TO_INSTALL, installed
 
     found = installed()
     missing = {
         name: f"not installed; install it with {how}" for name, how in HOW_TO_INSTALL.items() if name not in found
     }
     return [{"name": name, "version": version} for name, version in (found | missing).items()]
+
+
+COMMANDS = (list_,)

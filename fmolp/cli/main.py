@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 import fmolp
-from fmolp.cli import checking, filing, listing, solving
+from fmolp.cli import checking, describing, exploring, filing, listing, solving, studying
 from fmolp.cli.terminal import plain_warnings, say
 from fmolp.errors import InputError
 
@@ -27,11 +27,9 @@ def app() -> None:
     """
 
 
-for command in (
-    *(solving.compare, solving.solve, solving.front, checking.check, checking.audit, checking.conform),
-    *(filing.study, filing.report, filing.generate, filing.export, listing.list_),
-):
-    app.add_command(command)
+for module in (solving, checking, describing, exploring, studying, filing, listing):
+    for command in module.COMMANDS:
+        app.add_command(command)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -23,8 +23,8 @@ def _group(*options: Callable[[Any], Any]) -> Callable[[_F], _F]:
 def _load_plugins(_context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> None:
     for path in paths:
         from fmolp.cli.terminal import working
-        from fmolp.engine.registry import load_plugin
         from fmolp.formats.files import read_text
+        from fmolp.plugins.registry import load_plugin
 
         with working(f"loading {path}"):
             load_plugin(str(path.resolve()), read_text(path))

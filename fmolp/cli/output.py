@@ -10,10 +10,10 @@ from fmolp.cli.terminal import working
 from fmolp.errors import InputError, unknown
 from fmolp.formats.files import inputs_protected
 from fmolp.model.settings import SETTING_NAMES, Settings
-from fmolp.report.grid import Grid, Options
 from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
-from fmolp.results.solving import Interrupted
+from fmolp.report.tables.grid import Grid, Options
 from fmolp.results.stored import dumps
+from fmolp.tasks.solving import Interrupted
 
 
 class Output:

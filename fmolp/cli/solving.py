@@ -29,7 +29,7 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, *
     INSTANCE is a bundled name, a file, or a folder of network tables.
     """
     from fmolp.cli.output import Output
-    from fmolp.results.solving import compare_to_draw
+    from fmolp.tasks.solving import compare_to_draw
 
     output = Output(shared)
     run = compare_to_draw if output.draws else fmolp.compare
@@ -71,3 +71,6 @@ def front(instance: str, tolerance: float, points: int, **shared: Any) -> None:
     output.deliver(
         f"reading {instance}", lambda: fmolp.front(instance, tolerance=tolerance, points=points, **output.settings)
     )
+
+
+COMMANDS = (compare, solve, front)

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from fmolp.errors import InputWarning
-from fmolp.report.grid import printable
+from fmolp.report.tables.grid import printable
 
 _QUIET_SECONDS = 0.6
 
@@ -43,7 +43,7 @@ def working(first: str) -> Iterator[None]:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-        from fmolp.engine.budget import listener
+        from fmolp.progress import listener
 
         words = TextColumn("{task.description}", markup=False)
         columns = SpinnerColumn(), words, BarColumn(), TextColumn("{task.fields[count]}"), TimeElapsedColumn()

@@ -1,1 +1,1 @@
-"""Joins a method's small program to the big model, solves it and verifies the answer."""
+"""One method's run: the payoff table, its stages, ties, verification and diagnosis."""

@@ -3,30 +3,31 @@
 import numpy as np
 from scipy import sparse
 
-from fmolp.engine.budget import Budget
 from fmolp.engine.formulation import Formulation
-from fmolp.engine.highs import HighsModel
-from fmolp.engine.lp import SolverFailure, problem_of
-from fmolp.engine.search import Face, minimize
-from fmolp.engine.small import SmallProgram
-from fmolp.engine.space import Space
 from fmolp.errors import listed
 from fmolp.model.instance import Structure
 from fmolp.model.membership import Membership
+from fmolp.search.faces import Face, minimize
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.search.scaled_model import ScaledModel
+from fmolp.search.scaled_program import ScaledProgram
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.highs import HighsModel
+from fmolp.solvers.problem import SolverFailure, problem_of
 
 _NEGLIGIBLE = 1e-7
 
 
-def why_infeasible(space: Space, budget: Budget) -> list[str]:
-    instance, relaxation = space.model.instance, space.problem.relaxed()
+def why_infeasible(scaled: ScaledModel, budget: Budget) -> list[str]:
+    instance, relaxation = scaled.crisp.instance, scaled.problem.relaxed()
     structure = instance.structure
     if structure is not None and len(structure.shortfall_rows()) == len(instance.rows):
-        findings = _shortfalls(space, structure, budget)
+        findings = _shortfalls(scaled, structure, budget)
         if findings:
             return findings
     model = HighsModel(relaxation, budget)
     if model.solve(np.zeros(relaxation.width), relaxation.lower, relaxation.upper).status == "optimal":
-        if not space.problem.integer.any():
+        if not scaled.problem.integer.any():
             raise SolverFailure("verification failed: the solver called a feasible model infeasible")
         return ["the rows can be met with fractions, but not with whole values of the integer variables"]
     budget.remaining()
@@ -36,7 +37,7 @@ def why_infeasible(space: Space, budget: Budget) -> list[str]:
     rows, columns = model.conflict()
     if not rows:
         return ["no plan meets all of the rows and bounds"]
-    names = list(dict.fromkeys(instance.rows.names[space.row_origin[row]] for row in sorted(rows)))
+    names = list(dict.fromkeys(instance.rows.names[scaled.row_origin[row]] for row in sorted(rows)))
     bounds = [instance.variables.names[column] for column in sorted(columns) if column < len(instance.variables)]
     within = f", within the bounds of {listed(bounds)}" if bounds else ""
     if len(names) == 1:
@@ -44,11 +45,11 @@ def why_infeasible(space: Space, budget: Budget) -> list[str]:
     return [f"these rows conflict: {listed(names, most=20)}{within}"]
 
 
-def _shortfalls(space: Space, structure: Structure, budget: Budget) -> list[str]:
+def _shortfalls(scaled: ScaledModel, structure: Structure, budget: Budget) -> list[str]:
     """Lets some rows fall short, as little as can be. The duals then show which limits stand in the way."""
-    problem, rows = space.problem, space.model.instance.rows
+    problem, rows = scaled.problem, scaled.crisp.instance.rows
     width, height = problem.width, problem.matrix.shape[0]
-    penalties = structure.shortfall_rows()[space.row_origin]
+    penalties = structure.shortfall_rows()[scaled.row_origin]
     elastic = np.flatnonzero(penalties)
     slack = sparse.eye_array(height, format="csc")[:, elastic]
     count = 2 * len(elastic)
@@ -62,38 +63,38 @@ def _shortfalls(space: Space, structure: Structure, budget: Budget) -> list[str]
     answer = HighsModel(loose, budget).solve(cost, loose.lower, loose.upper)
     if answer.x is None or answer.duals is None:
         return []
-    model = space.model
-    activity = model.matrix @ space.plan(answer.x[:width])
+    model = scaled.crisp
+    activity = model.matrix @ scaled.plan(answer.x[:width])
     misses = np.clip(activity, model.row_lower, model.row_upper) - activity
     misses[abs(misses) <= _NEGLIGIBLE * np.maximum(1, abs(activity))] = 0
     shortfalls = np.bincount(model.row_origin, misses, len(rows)).astype(float)
-    blocking = np.bincount(space.row_origin, abs(answer.duals), len(rows)) > _NEGLIGIBLE
+    blocking = np.bincount(scaled.row_origin, abs(answer.duals), len(rows)) > _NEGLIGIBLE
     return structure.explain(shortfalls, blocking, problem.transposed @ answer.duals > _NEGLIGIBLE)
 
 
-def why_unbounded(formulation: Formulation, small: SmallProgram) -> str:
-    space, workspace = formulation.space, formulation.yardstick.workspace
-    used = np.flatnonzero(np.diff(small.problem.matrix.indptr)[: space.objectives]).tolist()
+def why_unbounded(plans: FeasibleSet, program: ScaledProgram) -> str:
+    scaled = plans.scaled
+    used = np.flatnonzero(np.diff(program.problem.matrix.indptr)[: scaled.objectives]).tolist()
     for sign, side in ((1, ""), (-1, " on its bad side")):
-        endless = [index for index in used if workspace.extreme(space, index, sign).status == "unbounded"]
-        if names := [formulation.objectives[index].name for index in endless]:
+        endless = [index for index in used if plans.extreme(index, sign).status == "unbounded"]
+        if names := [scaled.crisp.objectives[index].name for index in endless]:
             return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unbounded{side}"
     return "a stage of the method is unbounded; does one of its variables lack a bound?"
 
 
 def why_out_of_reach(formulation: Formulation) -> str:
     """Names the objectives that cannot reach their memberships' 0 ends, alone or else together; empty if all can."""
-    space, frame, workspace = formulation.space, formulation.frame, formulation.yardstick.workspace
-    ends = {i: curve.worst for i, curve in enumerate(formulation.yardstick.curves) if isinstance(curve, Membership)}
+    plans, frame = formulation.plans, formulation.frame
+    ends = {i: curve.worst for i, curve in enumerate(formulation.case.curves) if isinstance(curve, Membership)}
 
     def reachable(indices: list[int]) -> bool:
-        builder = workspace.builder(space)
+        builder = plans.builder()
         builder.held = formulation.builder.held
         for index in indices:
             builder.row("end", {index: 1}, upper=(ends[index] - frame.shift[index]) / frame.scale[index])
-        small = builder.compiled()
-        found = workspace.attempt(
-            space, small, frame, lambda search: minimize(search, Face.of(small), small.direction(0, 0))
+        program = builder.compiled()
+        found = plans.attempt(
+            program, frame, lambda search: minimize(search, Face.of(program), program.direction(0, 0))
         )
         return found.status == "optimal"
 

@@ -3,39 +3,43 @@
 import numpy as np
 from scipy import sparse
 
-from fmolp.engine.direct import Joined
-from fmolp.engine.scaling import power_of_two
-from fmolp.engine.search import Face
-from fmolp.engine.small import Limit, SmallProgram
-from fmolp.engine.space import Frame, Space
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance, Objective, Rows, Variables
+from fmolp.search.direct import Joined
+from fmolp.search.faces import Face
+from fmolp.search.scaled_model import Frame, ScaledModel
+from fmolp.search.scaled_program import Limit, ScaledProgram
+from fmolp.solvers.scaling import power_of_two
 
 # The least that one unit of a plan's dearest variable should move the objective, for small differences to show.
 _VISIBLE = 1 / 16
 
 
 def equivalent(
-    space: Space, small: SmallProgram, frame: Frame, stages: list[float], number: int
+    scaled: ScaledModel, program: ScaledProgram, frame: Frame, stages: list[float], number: int
 ) -> tuple[Instance, list[str]]:
     """The problem of stage `number`, from 0, which holds the optima of `stages` before it; and notes on its units.
 
     Its optimum is the stage's own, in the method's units.
     """
-    joined, stage, instance = Joined(space, small, frame, zoomed=False), small.stages[number], space.model.instance
-    face = Face.of(small)
-    for earlier, optimum in zip(small.stages[:number], stages, strict=False):
+    joined, stage, instance = (
+        Joined(scaled, program, frame, zoomed=False),
+        program.stages[number],
+        scaled.crisp.instance,
+    )
+    face = Face.of(program)
+    for earlier, optimum in zip(program.stages[:number], stages, strict=False):
         aim = earlier.aim
         slack = max(aim.abs_tol, aim.rel_tol * abs(optimum))
         face = face.limited(
-            Limit(earlier.slot, 1, (aim.sign * (optimum - aim.expression.constant) + slack) / earlier.unit)
+            Limit(earlier.position, 1, (aim.sign * (optimum - aim.expression.constant) + slack) / earlier.unit)
         )
     lower, upper = joined.bounds(face.loosened(0))
-    problem, big = joined.problem, space.problem
+    problem, big = joined.problem, scaled.problem
 
     # A level moves by 1e-9 or so a tonne, which solvers take for no move at all. Counting the plan in larger units
     # mends that, and leaves the optimum as it is.
-    felt = stage.unit / (frame.scale / space.norms)[: space.objectives].max()
+    felt = stage.unit / (frame.scale / scaled.norms)[: scaled.objectives].max()
     grain = 1.0 if big.integer.any() else float(power_of_two(max(1, _VISIBLE / felt)))
     coarse = np.ones(len(lower))
     coarse[joined.big] = grain
@@ -45,14 +49,14 @@ def equivalent(
     matrix = sparse.csr_array(sparse.diags_array(1 / rows) @ problem.matrix @ sparse.diags_array(columns))
     lower, upper = lower / coarse, upper / coarse
 
-    softs = instance.soft_names[: space.criteria - space.objectives]
+    softs = instance.soft_names[: scaled.criteria - scaled.objectives]
     column_names = [
         *instance.variables.names,
         *(f"{name}_stretch" for name in softs),
-        *small.names[: small.problem.width],
+        *program.names[: program.problem.width],
     ]
-    row_names = [instance.rows.names[row] for row in space.row_origin]
-    row_names += [*(f"define_{name}" for name in small.names[: len(links)]), *small.names[small.problem.width :]]
+    row_names = [instance.rows.names[row] for row in scaled.row_origin]
+    row_names += [*(f"define_{name}" for name in program.names[: len(links)]), *program.names[program.problem.width :]]
     kept = np.flatnonzero(np.isfinite(lower[problem.width :]) | np.isfinite(upper[problem.width :]))
     cost = np.r_[np.zeros(big.width), stage.aim.sign * stage.unit * stage.cost]
     # Solvers disagree on how a constant is written, so it goes on a column that is fixed at 1.
@@ -76,10 +80,10 @@ def equivalent(
     )
 
     notes = []
-    for objective, shift, scale in zip(space.model.objectives, frame.shift, frame.scale, strict=False):
+    for objective, shift, scale in zip(scaled.crisp.objectives, frame.shift, frame.scale, strict=False):
         start = objective.value_at(shift)
         notes.append(f"{objective.name} = {start:.17g} {objective.sign * scale:+.17g} * {objective.name}_scaled")
-    units = np.r_[space.units, small.units]
+    units = np.r_[scaled.units, program.units]
     if grain > 1:
         notes.append(f"The model's own variables are in units of {grain:.0f}: multiply their values by that.")
     notes += [

@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 
-from fmolp.engine.small import Builder
 from fmolp.model.membership import Membership
+from fmolp.search.scaled_program import ProgramBuilder
 
 
-def add_concave(builder: Builder, name: str, column: int, outcome: int, curve: Membership) -> None:
+def add_concave(builder: ProgramBuilder, name: str, column: int, outcome: int, curve: Membership) -> None:
     """Hannan's form, with a pair of deviations at each inner breakpoint. It only bounds the membership from above."""
     form = curve.hannan()
     terms = {column: 1.0, outcome: -form.b}
@@ -19,7 +19,7 @@ def add_concave(builder: Builder, name: str, column: int, outcome: int, curve: M
 
 
 def add_segments(
-    builder: Builder, name: str, column: int, outcome: int, curve: Membership, least: float | None = None
+    builder: ProgramBuilder, name: str, column: int, outcome: int, curve: Membership, least: float | None = None
 ) -> None:
     """Any curve: its segments fill in order, by binaries. Given the outcome's least value it is exact both ways."""
     points = [*([(least, 1.0)] if least is not None and least < curve.best else []), *curve.points]
@@ -35,7 +35,7 @@ def add_segments(
     builder.row(f"{name}_height", {column: 1, **{fill: left[1] - right[1] for fill, (left, right) in steps}}, 1, 1)
 
 
-def add_exact_stretch(builder: Builder, name: str, stretch: int, sides: dict[int, float]) -> None:
+def add_exact_stretch(builder: ProgramBuilder, name: str, stretch: int, sides: dict[int, float]) -> None:
     """Keeps a stretch from exceeding what some side needs. `sides` gives each side's least value."""
     active = {side: builder.column(f"{name}_active{side}", 0, 1, integer=True) for side in sides}
     builder.row(f"{name}_needed", {stretch: 1, **dict.fromkeys(active.values(), -1)}, upper=0)

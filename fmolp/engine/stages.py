@@ -5,13 +5,21 @@ from itertools import islice, product
 
 import numpy as np
 
-from fmolp.engine.budget import LimitReached
-from fmolp.engine.lp import Status
-from fmolp.engine.search import Face, Found, Search, Unfinished, hold, minimize
-from fmolp.engine.small import Limit
 from fmolp.model.arrays import Floats
+from fmolp.results.result import Status
+from fmolp.search.faces import Face, Found, Search, Unfinished, hold, minimize
+from fmolp.search.scaled_program import Limit
+from fmolp.solvers.budget import LimitReached
 
 _MOST_SIDE_CHOICES = 64
+
+
+class NoAnswer(Exception):
+    """A run ends before its program is solved."""
+
+    def __init__(self, status: Status, note: str = "") -> None:
+        super().__init__(note)
+        self.status: Status = status
 
 
 @dataclass
@@ -30,32 +38,34 @@ class Optimum:
 
 def optimise(search: Search) -> Optimum:
     """Raises Unfinished where time runs out with some feasible plan in hand."""
-    small = search.small
-    face, optima, found = Face.of(small), [], Found("infeasible")
+    program = search.program
+    face, optima, found = Face.of(program), [], Found("infeasible")
     try:
-        for stage in small.stages:
+        for stage in program.stages:
             found = minimize(search, face, stage.cost)
             if found.status != "optimal":
                 return Optimum(found.status, found, face, face)
             optima.append(found.values)
-            allowance = 0.0 if stage is small.stages[-1] else stage.allowance(found.values)
+            allowance = 0.0 if stage is program.stages[-1] else stage.allowance(found.values)
             face = hold(face, found, stage.limit(found.values), allowance)
         optimum = Optimum("optimal", found, face, face, optima)
 
-        held = [stage.cost for stage in small.stages if stage is small.stages[-1] or not stage.allowance(found.values)]
-        for column in range(search.space.criteria):
-            cost = small.direction(column)
+        held = [
+            stage.cost for stage in program.stages if stage is program.stages[-1] or not stage.allowance(found.values)
+        ]
+        for column in range(search.scaled.criteria):
+            cost = program.direction(column)
             if search.exact and any(_parallel(cost, other) for other in held):
                 continue
-            if column >= search.space.objectives and found.values[column] <= 0:
+            if column >= search.scaled.objectives and found.values[column] <= 0:
                 face = face.limited(Limit(column, 1, 0.0))
             elif (better := minimize(search, face, cost)).status == "unbounded":
                 optimum.unbounded_ties.append(column)
             else:
                 found, face = better, hold(face, better, Limit(column, 1, better.values[column]))
         # A level that the stages leave open, as when its weight is 0, is reported at the most that the plan allows.
-        if small.level and not (search.exact and any(_parallel(small.level.cost, other) for other in held)):
-            highest = minimize(search, face, small.level.cost)
+        if program.level and not (search.exact and any(_parallel(program.level.cost, other) for other in held)):
+            highest = minimize(search, face, program.level.cost)
             found = highest if highest.status == "optimal" else found
     except LimitReached as stop:
         if isinstance(stop, Unfinished) or found.status != "optimal":
@@ -70,27 +80,27 @@ def _parallel(cost: Floats, other: Floats) -> bool:
 
 def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
     """Whether no plan in the whole model dominates the one with these scaled outcomes."""
-    criteria = search.space.criteria
+    criteria = search.scaled.criteria
     # A plan that minimises sums with no negative weight, one within the other, in which every criterion counts, is
     # efficient: the duals have already proved it.
     if optimum.chosen.settled is not None and len(optimum.chosen.settled) == criteria:
         return True
-    cost = (np.arange(search.small.problem.width) < criteria).astype(float)
-    face = Face.whole(search.small).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
+    cost = (np.arange(search.program.problem.width) < criteria).astype(float)
+    face = Face.whole(search.program).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
     found = minimize(search, replace(face, witness=optimum.found.values), cost)
     return found.status == "optimal" and bool(cost @ found.values >= outcomes[:criteria].sum() - tolerance)
 
 
 def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
     """Whether the method also accepts a plan that the one with these scaled outcomes dominates."""
-    space, width = search.space, search.small.problem.width
-    sides = list(enumerate(space.side_owners.tolist(), space.criteria))
+    scaled, width = search.scaled, search.program.problem.width
+    sides = list(enumerate(scaled.side_owners.tolist(), scaled.criteria))
     # A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
     # stretches must stay stretched, on one side or another.
-    stretched = [owner for owner in range(space.objectives, space.criteria) if outcomes[owner] > tolerance]
+    stretched = [owner for owner in range(scaled.objectives, scaled.criteria) if outcomes[owner] > tolerance]
     choices = [sorted((s for s, owner in sides if owner == soft), key=lambda s: -outcomes[s]) for soft in stretched]
     for choice in islice(product(*choices), _MOST_SIDE_CHOICES):
-        floors = {column: outcomes[column] for column in range(space.objectives)}
+        floors = {column: outcomes[column] for column in range(scaled.objectives)}
         floors |= {side: outcomes[owner] for side, owner in zip(choice, stretched, strict=True)}
         face = optimum.accepted.limited(*(Limit(column, -1, -value) for column, value in floors.items()))
         trials = [(list(floors), sum(floors.values()))]
@@ -107,4 +117,4 @@ def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance
 
 def extremes(search: Search, face: Face, column: int) -> list[Found]:
     """The plans with the least and the greatest value of one outcome on a face."""
-    return [minimize(search, face, search.small.direction(column, sign)) for sign in (1, -1)]
+    return [minimize(search, face, search.program.direction(column, sign)) for sign in (1, -1)]

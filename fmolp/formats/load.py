@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest
-from fmolp.formats import network_files
 from fmolp.formats.files import stem_of, suffix_of
-from fmolp.formats.workbook import WORKBOOKS
+from fmolp.formats.network import files as network_files
+from fmolp.formats.tables.workbook import WORKBOOKS
 from fmolp.model.instance import Instance
 from fmolp.network.build import build
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
+
+GENERATE = "generate"
 
 _DOCUMENTS = (".toml", ".json")
 _SOLVER_FILES = {".mps": "mps", ".mop": "mps", ".lp": "lp", ".vlp": "vlp"}
@@ -24,6 +26,11 @@ _SOLVER_FILES = {".mps": "mps", ".mop": "mps", ".lp": "lp", ".vlp": "vlp"}
 def bundled() -> dict[str, Path]:
     folder = Path(str(resources.files("fmolp_instances")))
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def is_generated(source: str) -> bool:
+    """Whether a saved result names its instance by a generator's arguments."""
+    return source.startswith(f"{GENERATE}[") and source.endswith("]")
 
 
 def load(source: Source) -> Instance:
@@ -64,13 +71,13 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
         with at(path):
             return build(network, path.resolve().name)
     if suffix in _DOCUMENTS:
-        from fmolp.formats.instance_document import read_instance_document
+        from fmolp.formats.algebra.instance_document import read_instance_document
 
         if path.resolve() in parents:
             raise InputError(f"{path} is its own model")
         return read_instance_document(path, partial(_read, parents=(*parents, path.resolve())))
     if suffix in _SOLVER_FILES:
-        instance: Instance = import_module(f"fmolp.formats.{_SOLVER_FILES[suffix]}").read(path)
+        instance: Instance = import_module(f"fmolp.formats.solver_files.{_SOLVER_FILES[suffix]}").read(path)
         return instance
     if suffix in WORKBOOKS:
         network = network_files.read_workbook(path)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from fmolp.engine.result import Result
 from fmolp.errors import listed
-from fmolp.report.comparison_tables import efficiency
-from fmolp.report.grid import Options, figure_style, level_style, spelled
-from fmolp.report.study_tables import METRIC_NAMES, SIGNIFICANT, p_value, timing
+from fmolp.report.tables.comparison import efficiency
+from fmolp.report.tables.grid import Options, figure_style, level_style, spelled
+from fmolp.report.tables.study import METRIC_NAMES, SIGNIFICANT, p_value, timing
 from fmolp.results.comparison import Comparison, Front
+from fmolp.results.result import Result
 from fmolp.results.statistics import FEWEST_INSTANCES, TIE
 from fmolp.results.study import Study
 

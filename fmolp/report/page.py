@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from fmolp.report.findings import findings
-from fmolp.report.grid import Grid, Options, printable
-from fmolp.report.latex import to_latex
-from fmolp.report.layout import panels
+from fmolp.report.tables.grid import Grid, Options, printable
+from fmolp.report.tables.layout import panels
+from fmolp.report.writers.latex import to_latex
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.study import Study
 
 if TYPE_CHECKING:
-    from fmolp.report.canvas import Drawing
+    from fmolp.report.figures.canvas import Drawing
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40

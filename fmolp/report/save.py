@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING
 
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
-from fmolp.formats.table import csv_text
-from fmolp.report import comparison_tables, study_tables
-from fmolp.report.grid import Grid, Options, spellings
-from fmolp.report.latex import to_latex
-from fmolp.report.plain_text import to_csv, to_markdown, to_text
+from fmolp.formats.tables.table import csv_text
+from fmolp.report.tables import comparison as comparison_tables
+from fmolp.report.tables import study as study_tables
+from fmolp.report.tables.grid import Grid, Options, spellings
+from fmolp.report.writers.latex import to_latex
+from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of, plan_of
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
 
 if TYPE_CHECKING:
-    from fmolp.report.canvas import Drawing
+    from fmolp.report.figures.canvas import Drawing
 
 Reportable = Comparison | Front | Study
 
@@ -94,7 +95,7 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
 
         return to_html(result, grids, list(_drawings(result, options).values()), options)
     if suffix in (".xlsx", ".docx"):
-        from fmolp.report.office import to_docx, to_xlsx
+        from fmolp.report.writers.office import to_docx, to_xlsx
 
         return (to_xlsx if suffix == ".xlsx" else to_docx)(grids)
     return render_grids(grids, suffix, options, result.name if isinstance(result, Study) else result.instance.name)
@@ -141,7 +142,8 @@ def _grids(result: Reportable, options: Options, everything: bool) -> list[Grid]
 
 
 def _drawings(result: Reportable, options: Options) -> dict[str, "Drawing"]:
-    from fmolp.report import comparison_figures, study_figures
+    from fmolp.report.figures import comparison as comparison_figures
+    from fmolp.report.figures import study as study_figures
 
     return (
         study_figures.figures_of(result, options)

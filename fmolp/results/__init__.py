@@ -1,1 +1,1 @@
-"""Comparisons and fronts, their JSON, and the checks that are made on them."""
+"""Records of results, their JSON, and statistics over them."""

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from fmolp.engine.fronts import Points
-from fmolp.engine.result import Result
 from fmolp.errors import unknown
 from fmolp.model.membership import Sense
 from fmolp.model.settings import Settings
 from fmolp.model.spec import short_label
+from fmolp.results.front import Points
+from fmolp.results.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

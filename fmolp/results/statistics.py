@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from fmolp.engine.result import Result
 from fmolp.model.arrays import Floats
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.results.comparison import Comparison
+from fmolp.results.result import Result
 
 METRICS = {"satisfaction": "max", "mean_membership": "max", "spread": "min", "distance_to_ideal": "min"}
 # With fewer, Wilcoxon's two-sided test cannot reach 0.05 whatever the results.

@@ -8,17 +8,16 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar, cast
 
 from fmolp.errors import InputError, at, key_path
-from fmolp.formats.load import bundled
+from fmolp.formats.load import bundled, is_generated
 from fmolp.formats.version import FORMAT
 from fmolp.model.membership import Membership
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.study import STUDY_FILE, TABLE_FILE, Study
-from fmolp.results.synthetic import is_generated
 
 _T = TypeVar("_T")
 
 # Keys that are written only where there is something to say.
-_OPTIONAL = ("variables", "front", "plan", "places")
+_OPTIONAL = ("variables", "shadow_prices", "front", "plan", "places")
 _SHORT_LIST = 40
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study}

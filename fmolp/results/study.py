@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from fmolp.formats.table import csv_text
+from fmolp.formats.tables.table import csv_text
 from fmolp.results.comparison import Comparison
 from fmolp.results.statistics import Statistics, measures, statistics_of
 

@@ -9,10 +9,10 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
-from fmolp.engine.registry import BUILT_IN, Method
-from fmolp.engine.requests import Request
-from fmolp.engine.solvers import solver_version
 from fmolp.model.settings import Settings
+from fmolp.plugins.registry import BUILT_IN, Method
+from fmolp.plugins.requests import Request
+from fmolp.solvers.catalogue import solver_version
 from fmolp.study.own_code import OwnCode
 
 

@@ -12,8 +12,8 @@ from importlib import import_module, util
 from pathlib import Path
 from typing import Any
 
-from fmolp.engine.registry import BUILT_IN, Method, loaded_plugins
-from fmolp.engine.requests import Request
+from fmolp.plugins.registry import BUILT_IN, Method, loaded_plugins
+from fmolp.plugins.requests import Request
 
 _CACHED: Any = type(lru_cache(print))
 

@@ -11,9 +11,6 @@ from typing import Any
 
 from pydantic import Field
 
-from fmolp.engine.budget import progress
-from fmolp.engine.registry import PAPER
-from fmolp.engine.requests import Request, requests
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.documents import Section, read_document, validated
 from fmolp.formats.files import stem_of
@@ -25,10 +22,13 @@ from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.network.data import OBJECTIVES
 from fmolp.network.generate import check_sizes
+from fmolp.plugins.registry import PAPER
+from fmolp.plugins.requests import Request, requests
+from fmolp.progress import progress
 from fmolp.results.comparison import InstanceSummary
-from fmolp.results.solving import instance_summary
-from fmolp.results.synthetic import DESCRIPTION, generated_source
 from fmolp.study.keys import Keys
+from fmolp.tasks.solving import instance_summary
+from fmolp.tasks.synthetic import DESCRIPTION, generated_source
 
 
 class _Generated(Section):

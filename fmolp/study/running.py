@@ -10,24 +10,24 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from fmolp.engine.budget import progress
-from fmolp.engine.requests import Request
-from fmolp.engine.result import Result
-from fmolp.engine.solvers import solver_version
 from fmolp.errors import InputError
 from fmolp.formats.files import write_files
 from fmolp.model.settings import Settings
+from fmolp.plugins.requests import Request
+from fmolp.progress import progress
 from fmolp.results.comparison import Comparison, InstanceSummary, ObjectiveSummary
-from fmolp.results.provenance import provenance
+from fmolp.results.result import Result
 from fmolp.results.statistics import FEWEST_INSTANCES, statistics_of
 from fmolp.results.stored import plain, read_result, result_files
 from fmolp.results.study import STUDY_FILE, Study
+from fmolp.solvers.catalogue import solver_version
 from fmolp.study.keys import code_digest, digest
 from fmolp.study.own_code import OwnCode
 from fmolp.study.plan import Case, Plan, read_plan
 from fmolp.study.slots import LocalSlot, Lost, Slot
 from fmolp.study.store import Record, Store
 from fmolp.study.worker import Model
+from fmolp.tasks.provenance import provenance
 
 Batch = tuple[Model, list[tuple[str, Request]]]
 

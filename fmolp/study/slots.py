@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any, NamedTuple, Protocol
 
-from fmolp.engine.lp import Status
+from fmolp.results.result import Status
 from fmolp.study import worker
 from fmolp.study.store import Record
 from fmolp.study.worker import Model

@@ -1,4 +1,4 @@
-"""What runs inside a worker process. It keeps the current case's runner, and so its pool, from one run to the next."""
+"""What runs inside a worker process. It keeps the current case, and so its pool, from one run to the next."""
 
 import os
 import signal
@@ -7,22 +7,22 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from fmolp.engine.budget import Budget, LimitReached
-from fmolp.engine.lp import SolverFailure
-from fmolp.engine.result import Result
-from fmolp.engine.runner import Runner
-from fmolp.engine.solvers import solver_version
-from fmolp.engine.workspace import Workspace
-from fmolp.engine.yardstick import NoAnswer
+from fmolp.engine.case import Case
+from fmolp.engine.run import Run
+from fmolp.engine.stages import NoAnswer
 from fmolp.errors import InputError
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
-from fmolp.results.solving import instance_summary, objective_summaries
+from fmolp.results.result import Result
 from fmolp.results.stored import plain
-from fmolp.results.synthetic import load_source
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.catalogue import solver_version
+from fmolp.solvers.problem import SolverFailure
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
+from fmolp.tasks.solving import instance_summary, objective_summaries
+from fmolp.tasks.synthetic import load_source
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Model:
 class _Current:
     model: Model
     instance: Instance
-    runner: Runner
+    case: Case
 
 
 _current: _Current | None = None
@@ -60,8 +60,8 @@ def start(parent: int) -> None:
     import pulp  # noqa: F401 - imported here, so that no run is timed with it
 
 
-def _runner(instance: Instance, settings: Settings) -> Runner:
-    return Runner(Workspace(instance, settings, Budget(threads=1)))
+def _case(instance: Instance, settings: Settings) -> Case:
+    return Case(instance, settings, Budget(threads=1))
 
 
 def prepare(model: Model) -> None:
@@ -71,24 +71,24 @@ def prepare(model: Model) -> None:
     if ours != model.versions:
         raise InputError(f"this worker's fmolp or solver ({ours[1]}) is not the study's ({model.versions[1]})")
     instance = load_source(model.instance, threads=1) if isinstance(model.instance, str) else model.instance
-    _current = _Current(model, instance, _runner(instance, model.settings))
+    _current = _Current(model, instance, _case(instance, model.settings))
 
 
 def run(pickled: bytes) -> Record:
     assert _current is not None
     request = unpacked(pickled)
-    model, shared = _current.model, _current.runner
-    runner = _runner(_current.instance, model.settings) if model.isolate else shared
-    runner.workspace.budget.allow(model.settings.time_limit, afresh=True)
+    model, shared = _current.model, _current.case
+    case = _case(_current.instance, model.settings) if model.isolate else shared
+    case.budget.allow(model.settings.time_limit, afresh=True)
     try:
-        result = runner.finish(runner.write(request))
+        result = Run(case, request).finish()
     except InputError as error:
         result = Result(method=request.label, parameters=request.parameters(), status="failed", notes=[str(error)])
     # The distance to the ideal needs the payoff table, but no method is timed for that.
     if result.status == "optimal":
-        shared.workspace.budget.allow(model.settings.time_limit, afresh=True)
+        shared.budget.allow(model.settings.time_limit, afresh=True)
         with suppress(NoAnswer, LimitReached, SolverFailure):
-            shared.yardstick.payoff(relaxed=True)
-            shared.yardstick.curves  # noqa: B018 - reading it solves it
+            shared.payoff(relaxed=True)
+            shared.curves  # noqa: B018 - reading it solves it
     summary = replace(instance_summary(_current.instance), source=None)
     return {"result": plain(result), "instance": plain(summary), "objectives": plain(objective_summaries(shared))}

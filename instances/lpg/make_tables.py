@@ -14,7 +14,7 @@ import numpy as np
 from fmolp.model.arrays import Floats
 from fmolp.model.membership import Membership
 from fmolp.network.data import Network, crisp
-from fmolp.results.export import write_tables
+from fmolp.tasks.export import write_tables
 
 # These two, and the tanker rate below, are tuned so that the ends of the front are within 1% of the paper's.
 TOTAL_TONNES = 387_000

@@ -11,7 +11,7 @@ import pulp
 import pytest
 
 import fmolp
-from fmolp.engine.registry import methods
+from fmolp.plugins.registry import methods
 
 from examples import network_folder
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 import fmolp
 from fmolp import Instance
-from fmolp.engine.yardstick import Yardstick
+from fmolp.engine.payoff import PayoffTable
 
 from examples import ENGINES, FUZZY, as_integer, mixes, values, with_tables
 
@@ -101,10 +101,8 @@ def test_ends_out_of_reach_only_together(engine):
 
 
 def test_the_payoff_table_is_solved_once_and_only_when_needed(engine, monkeypatch):
-    solved, original = [], Yardstick._solve_row
-    monkeypatch.setattr(
-        Yardstick, "_solve_row", lambda self, space, row: (solved.append(row), original(self, space, row))
-    )
+    solved, original = [], PayoffTable._solve_row
+    monkeypatch.setattr(PayoffTable, "_solve_row", lambda self, row: (solved.append(row), original(self, row)))
     assert fmolp.compare("table3", ["piecewise", "goal"], engine=engine).objectives[0].ideal is None
     assert fmolp.compare("table3", engine=engine).objectives[0].ideal == approx(168_990_400) and solved == []
     fmolp.compare("table3", ["chebyshev", "weighted-sum", "single"], engine=engine)

@@ -7,9 +7,11 @@ import pytest
 from pytest import approx
 
 import fmolp
-from fmolp.engine import direct, pricing, workspace
-from fmolp.engine.highs import Highs
-from fmolp.engine.lp import Answer, SolverFailure
+from fmolp.engine import case
+from fmolp.search import direct
+from fmolp.search.decomposition import pricing
+from fmolp.solvers.highs import Highs
+from fmolp.solvers.problem import Answer, SolverFailure
 
 from examples import as_integer, values
 
@@ -36,7 +38,7 @@ def double(monkeypatch):
             def load(self, *arguments, **options):
                 return Loaded(super().load(*arguments, **options))
 
-        monkeypatch.setattr(workspace, "find_solver", lambda _: Double())
+        monkeypatch.setattr(case, "find_solver", lambda _: Double())
 
     return install
 

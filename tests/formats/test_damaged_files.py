@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fmolp
-from fmolp.report.grid import Options
 from fmolp.report.save import render
+from fmolp.report.tables.grid import Options
 
 from examples import NETWORK, as_integer, network_folder
 

@@ -10,7 +10,7 @@ from pytest import approx
 
 import fmolp
 from fmolp import InputError, InputWarning
-from fmolp.formats.expression import Parser
+from fmolp.formats.algebra.expression import Parser
 
 from examples import LEAST_COST, network_folder
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fmolp import InputError
-from fmolp.formats.periods import Periods
+from fmolp.formats.tables.periods import Periods
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import xlwt
 
 import fmolp
 from fmolp import InputError, InputWarning
-from fmolp.formats.workbook import _merged_in_ods
+from fmolp.formats.tables.workbook import _merged_in_ods
 
 from examples import NETWORK, network_folder
 

@@ -6,8 +6,8 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import fmolp
-from fmolp.engine.registry import methods
-from fmolp.results.conformance import twin
+from fmolp.plugins.registry import methods
+from fmolp.tasks.conformance import twin
 
 from examples import ENGINES, FUZZY, problems, values
 

@@ -8,9 +8,10 @@ import pytest
 from matplotlib.text import Text
 
 import fmolp
-from fmolp.report import comparison_figures, study_figures
-from fmolp.report.canvas import STYLE
-from fmolp.report.grid import Options
+from fmolp.report.figures import comparison as comparison_figures
+from fmolp.report.figures import study as study_figures
+from fmolp.report.figures.canvas import STYLE
+from fmolp.report.tables.grid import Options
 
 from examples import HOSTILE, hostile_instance, mixes
 from outside import ROOT, missing, program

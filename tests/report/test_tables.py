@@ -17,10 +17,10 @@ from markdown_it import MarkdownIt
 
 import fmolp
 from fmolp import InputError
-from fmolp.engine.highs import HighsModel
 from fmolp.report.findings import findings
-from fmolp.report.grid import Grid, Options, figure_style, spelled, text_column
-from fmolp.report.layout import folded_text, panels, size_of
+from fmolp.report.tables.grid import Grid, Options, figure_style, spelled, text_column
+from fmolp.report.tables.layout import folded_text, panels, size_of
+from fmolp.solvers.highs import HighsModel
 
 from examples import HOSTILE, hostile_instance, mixes
 from outside import ROOT, program

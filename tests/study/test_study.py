@@ -14,10 +14,10 @@ import pandas as pd
 import pytest
 
 import fmolp
-from fmolp.engine import registry
-from fmolp.engine.requests import requests
 from fmolp.formats.load import bundled
 from fmolp.model.settings import Settings
+from fmolp.plugins import registry
+from fmolp.plugins.requests import requests
 from fmolp.study.keys import Keys
 from fmolp.study.own_code import OwnCode, unpacked
 from fmolp.study.slots import LocalSlot

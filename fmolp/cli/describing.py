@@ -1,0 +1,5 @@
+"""The command describe."""
+
+import click
+
+COMMANDS: tuple[click.Command, ...] = ()

@@ -1,0 +1,5 @@
+"""The command explore."""
+
+import click
+
+COMMANDS: tuple[click.Command, ...] = ()

@@ -1,0 +1,143 @@
+"""A case is one instance under one set of settings. It holds all that the methods run on it have in common.
+
+That is the crisp model, its feasible set with the soft constraints held and with them relaxed, the payoff table of
+each, and the memberships. Each is made when it is first needed. Figures are outcomes: objectives to minimise, without
+their constants.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fmolp.engine.payoff import Payoff, PayoffTable
+from fmolp.engine.stages import NoAnswer
+from fmolp.engine.verify import check_plan
+from fmolp.errors import listed
+from fmolp.model.defuzzify import defuzzify
+from fmolp.model.instance import Instance
+from fmolp.model.membership import Membership
+from fmolp.model.settings import Settings
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.search.scaled_model import Frame, scale_model
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.catalogue import find_solver
+
+FLAT = 1e-9
+"""Best and worst coincide where they differ by less than this share of the sum of the objective's terms."""
+
+
+@dataclass(frozen=True)
+class Held:
+    """In place of a membership, where best and worst coincide."""
+
+    value: float
+    margin: float
+
+    def __call__(self, outcome: float) -> float:
+        return float(outcome <= self.value + self.margin)
+
+
+class Case:
+    def __init__(self, instance: Instance, settings: Settings, budget: Budget) -> None:
+        self.instance, self.settings, self.budget = instance, settings, budget
+        self.solver = find_solver(settings.solver)
+        self.model = defuzzify(instance, settings)
+        self._tables: dict[FeasibleSet, PayoffTable] = {}
+        self._feasible_sets: dict[bool, FeasibleSet] = {}
+        self.diagnoses: dict[FeasibleSet, list[str]] = {}
+        """Why each feasible set is empty, once that has been asked; no sentence where it is not."""
+
+    def feasible_set(self, relaxed: bool) -> FeasibleSet:
+        """With `relaxed`, soft constraints may use their tolerances."""
+        relaxed = relaxed and bool(self.instance.rows.soft)
+        if relaxed not in self._feasible_sets:
+            scaled = scale_model(self.model, relaxed)
+            self._feasible_sets[relaxed] = FeasibleSet(scaled, self.settings, self.solver, self.budget)
+        return self._feasible_sets[relaxed]
+
+    def payoff_table(self, plans: FeasibleSet) -> PayoffTable:
+        if plans not in self._tables:
+            self._tables[plans] = PayoffTable(plans)
+        return self._tables[plans]
+
+    def payoff_is_known(self) -> bool:
+        """Whether `payoff(relaxed=True)` needs no more solving."""
+        relaxed, strict = (self.payoff_table(self.feasible_set(relaxed)) for relaxed in (True, False))
+        return relaxed.complete and (strict.complete or strict.infeasible)
+
+    def payoff(self, relaxed: bool) -> Payoff:
+        """With soft constraints relaxed, the worst values also cover the table without their tolerances (Werners)."""
+        table, strict = self.payoff_table(self.feasible_set(relaxed)), self.payoff_table(self.feasible_set(False))
+        payoff = table.solved()
+        if table is not strict:
+            with suppress(NoAnswer):  # infeasible without the tolerances
+                return replace(payoff, worst=np.maximum(payoff.worst, strict.solved().worst))
+        return payoff
+
+    def unbounded(self, payoff: Payoff) -> str:
+        """A clause that names the objectives which have no ideal."""
+        names = [self.model.objectives[index].name for index in np.flatnonzero(np.isnan(payoff.ideal))]
+        return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unbounded" if names else ""
+
+    def table_of(self, objective: int) -> Membership | None:
+        """The objective's own table, in its own units, where the settings use it."""
+        return self.model.objectives[objective].membership if self.settings.bounds == "stated" else None
+
+    @cached_property
+    def curves(self) -> list[Membership | Held | str]:
+        """Each objective's membership over its outcome, or the reason why it has none."""
+        return [self._curve(objective) for objective in range(len(self.model.objectives))]
+
+    def known_curve(self, index: int) -> Membership | Held | str | None:
+        """As `curves`, but None where that would need solving."""
+        return self.curves[index] if "curves" in vars(self) else None
+
+    def _curve(self, index: int) -> Membership | Held | str:
+        objective = self.model.objectives[index]
+        if (table := self.table_of(index)) is not None:
+            return Membership((objective.sign * (value - objective.constant), level) for value, level in table.points)
+        payoff = self.payoff(relaxed=True)
+        best, worst = payoff.ideal[index], payoff.worst[index]
+        cause = f"{self.unbounded(payoff)}, so there is no payoff table"
+        if self.settings.bounds == "anti-ideal" and not np.isnan(best):
+            worst = self._anti_ideal(index)
+            cause = f"{objective.name} is unbounded on its bad side, so it has no anti-ideal"
+        if np.isnan(best) or np.isnan(worst):
+            stated = "" if self.settings.bounds == "stated" else ", and use bounds = stated"
+            return f"{cause}; state a membership for {objective.name}{stated}"
+        size = self._size(index, payoff.sizes[index])
+        return Held(worst, 1e-5 * size) if self._coincide(best, worst, size) else Membership([(best, 1), (worst, 0)])
+
+    def _anti_ideal(self, index: int) -> float:
+        plans = self.feasible_set(relaxed=True)
+        found = plans.extreme(index, -1)
+        if found.status != "optimal":
+            return np.nan
+        check_plan(plans.scaled, found.x, self.solver.precision)
+        return float((plans.scaled.outcomes @ found.x)[index])
+
+    def _coincide(self, best: float, worst: float, size: float) -> bool:
+        return worst - best <= max(FLAT, 10 * self.solver.precision) * size
+
+    def _size(self, index: int, size: float) -> float:
+        # Where every term is zero but for rounding, one unit of a typical coefficient stands in.
+        return max(size, self.feasible_set(relaxed=False).scaled.norms[index])
+
+    def span(self, index: int, payoff: Payoff) -> float:
+        """Worst less ideal, or 0 where they coincide."""
+        best, worst = payoff.ideal[index], payoff.worst[index]
+        return 0.0 if self._coincide(best, worst, self._size(index, payoff.sizes[index])) else float(worst - best)
+
+    def frame(self, plans: FeasibleSet) -> Frame:
+        """Each objective runs from 0 at its membership's best end to 1 at its worst."""
+        shift, scale = np.zeros((2, plans.scaled.objectives))
+        for index, (objective, curve) in enumerate(zip(self.model.objectives, self.curves, strict=True)):
+            if isinstance(curve, Membership):
+                shift[index], scale[index] = curve.best, curve.worst - curve.best
+            else:
+                goal = 0 if objective.goal is None else abs(objective.goal - objective.constant)
+                shift[index] = curve.value if isinstance(curve, Held) else 0
+                scale[index] = self._size(index, max(self.payoff(True).sizes[index], goal * isinstance(curve, str)))
+        return plans.scaled.frame(shift, scale)

@@ -1,0 +1,138 @@
+"""Tests a published row against the model. Its figures are rounded, so a row is a small box of outcomes."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fmolp.engine.case import Case
+from fmolp.engine.formulation import Formulation
+from fmolp.engine.stages import optimise
+from fmolp.engine.verify import check_plan, resolution
+from fmolp.model.arrays import Floats
+from fmolp.search.faces import Face, Found, Search, hold, minimize
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.search.scaled_model import Frame, ScaledModel
+from fmolp.search.scaled_program import Limit, ScaledProgram
+from fmolp.solvers.highs import Highs, HighsModel
+from fmolp.solvers.problem import SolverFailure
+
+# No figure counts as more exact than a solver can be, in shares of an objective's range.
+_LEAST_WIDTH = 2e-8
+
+
+class RoundedFigures:
+    def __init__(self, case: Case, plans: FeasibleSet, values: Floats, halves: Floats) -> None:
+        """`values` are the objectives in their own units, each exact to its `halves`."""
+        scaled = plans.scaled
+        self._plans, self._scaled, self._frame = plans, scaled, case.frame(plans)
+        count = scaled.objectives
+        signs, constants = np.array([(item.sign, item.constant) for item in scaled.crisp.objectives]).T
+        outcomes, scale = signs * (values - constants), self._frame.scale[:count]
+        centre = (outcomes - self._frame.shift[:count]) / scale
+        noise = 10 * self._plans.solver.precision * abs(values) + 1e-12 * abs(outcomes)
+        width = np.maximum((halves * (1 + 1e-9) + noise) / scale, _LEAST_WIDTH)
+        self._best, self._worst = centre - width, centre + width
+
+    def _within(self, face: Face) -> Face:
+        lower, upper, count = face.lower.copy(), face.upper.copy(), len(self._best)
+        lower[:count], upper[:count] = np.maximum(lower[:count], self._best), np.minimum(upper[:count], self._worst)
+        return replace(face, lower=lower, upper=upper, witness=None, by_limits=None)
+
+    def _holds_plan(self, search: Search, face: Face) -> bool:
+        face = self._within(face.loosened(1e-9))
+        return (
+            bool((face.lower <= face.upper).all())
+            and minimize(search, face, search.program.direction(0, 0)).status == "optimal"
+        )
+
+    def examine(self) -> tuple[bool, list[float] | None]:
+        """Whether some plan has these figures; and the figures of a plan that dominates them, however rounded."""
+        program = self._plans.builder().compiled()
+        return self._plans.attempt(program, self._frame, self._examine)
+
+    def _examine(self, search: Search) -> tuple[bool, list[float] | None]:
+        program, scaled, count = search.program, self._scaled, len(self._best)
+        whole = Face.of(program)
+        total = (np.arange(program.problem.width) < scaled.criteria).astype(float)
+        attained = self._holds_plan(search, whole)
+        # The row is dominated only if the plans in its box that come nearest to the front all are.
+        corners = self._nearest_to_front(search, total) if attained else [self._best]
+        better = None
+        for corner in corners:
+            face = whole.limited(*(Limit(column, 1, value) for column, value in enumerate(corner)))
+            found = minimize(search, face, total)
+            if found.status == "unbounded":
+                floors = (Limit(column, -1, 1 - value) for column, value in enumerate(corner))
+                found = minimize(search, face.limited(*floors), total)
+            if found.status != "optimal":
+                return attained, None
+            if not (found.values[:count] < self._best - resolution(search, found.x)).any():
+                return attained, None
+            better = better or found
+        assert better is not None
+        check_plan(scaled, better.x, self._plans.solver.precision)
+        return attained, scaled.crisp.values(scaled.plan(better.x))
+
+    def _nearest_to_front(self, search: Search, total: Floats) -> list[Floats]:
+        """The criteria of the plans in the box that are best in each objective, and in their sum."""
+        program, criteria, count = search.program, self._scaled.criteria, len(self._best)
+        box = self._within(Face.of(program))
+        for column in range(count):
+            # A solver would lean on its tolerance to reach an edge of the box that lies just beyond the ideal.
+            ideal = minimize(search, Face.of(program), program.direction(column))
+            if ideal.status == "optimal" and ideal.values[column] >= self._best[column]:
+                box.lower[column] = -np.inf
+        corners = [minimize(search, box, total).values[:criteria]]
+        for first in range(count):
+            face, corner = box, corners[0]
+            # The box may be no wider than the solver's tolerance, and then there are no ties left to break.
+            with suppress(SolverFailure):
+                for column in (first, *range(criteria)):
+                    if (found := minimize(search, face, program.direction(column))).status != "optimal":
+                        break
+                    face, corner = hold(face, found, Limit(column, 1, found.values[column])), found.values[:criteria]
+            corners.append(corner)
+        return [corner for corner in corners if len(corner)] or [self._best]
+
+    def holds_optimum(self, program: ScaledProgram) -> bool:
+        """Whether one of a method's optimal plans has these figures."""
+        return self._plans.attempt(
+            program, self._frame, lambda search: self._holds_plan(search, optimise(search).accepted)
+        )
+
+    def levels(self, formulation: Formulation, program: ScaledProgram) -> tuple[float, float] | None:
+        """The least and the greatest level that these figures give, where they give one."""
+        assert program.level is not None
+        count = len(self._best)
+        if self._scaled.criteria > count:
+            # A table does not show how far its soft constraints stretch, so only the greatest level follows.
+            search = self._plans.direct(program, self._frame)
+            found = minimize(search, self._within(Face.of(program)), program.level.cost)
+            return (-np.inf, program.level.value(found.values)) if found.status == "optimal" else None
+        ends = []
+        for corner in (self._worst, self._best):
+            lower, upper = program.problem.lower.copy(), program.problem.upper.copy()
+            lower[:count] = upper[:count] = corner
+            fixed = replace(program, problem=replace(program.problem, lower=lower, upper=upper), held={})
+            optimum = optimise(_Alone(formulation, fixed))
+            ends.append(max(0.0, program.level.value(optimum.found.values)) if optimum.status == "optimal" else 0.0)
+        return min(ends), max(ends)
+
+
+class _Alone:
+    """A program with no model behind it."""
+
+    engine = "direct"
+    exact = True
+    precision = Highs.precision
+
+    def __init__(self, formulation: Formulation, program: ScaledProgram) -> None:
+        self.scaled: ScaledModel = formulation.scaled
+        self.frame: Frame = formulation.frame
+        self.program = program
+        self._model = HighsModel(program.problem, formulation.case.budget, {"mip_rel_gap": 0.0})
+
+    def solve(self, face: Face, cost: Floats) -> Found:
+        answer = self._model.solve(1e3 * cost, face.lower, face.upper)
+        return Found(answer.status) if answer.x is None else Found(answer.status, answer.x)

@@ -1,0 +1,1 @@
+"""Instance files in TOML and JSON, and the algebra in them."""

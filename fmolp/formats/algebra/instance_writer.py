@@ -1,0 +1,124 @@
+"""Writes an Instance in fmolp's own format, as TOML or JSON."""
+
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from fmolp.formats.algebra.expression import quoted
+from fmolp.formats.version import FORMAT
+from fmolp.model.arrays import Matrix
+from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
+from fmolp.model.instance import Instance
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    variables, rows = instance.variables, instance.rows
+    spell = _Speller(instance)
+    document: dict[str, Any] = {"format": FORMAT, "kind": "instance", "name": instance.name}
+    document |= {key: text for key in ("description", "source") if (text := getattr(instance, key))}
+
+    document["variables"] = {}
+    bounds = zip(variables.lower.tolist(), variables.upper.tolist(), variables.integer, strict=True)
+    # A row such as x >= -3 draws the reader's warning, unless x's own bound of 0 is stated.
+    in_lone_rows = set(rows.matrix.indices[rows.matrix.indptr[:-1][np.diff(rows.matrix.indptr) == 1]].tolist())
+    for column, (name, (lower, upper, integer)) in enumerate(zip(variables.names, bounds, strict=True)):
+        entry: dict[str, Any] = {"type": "integer"} if integer else {}
+        entry |= {"lower": lower if lower > -math.inf else None} if lower or column in in_lone_rows else {}
+        entry |= {"upper": upper} if upper < math.inf else {}
+        document["variables"][name] = {"type": "binary"} if integer and (lower, upper) == (0, 1) else entry
+
+    document["objectives"] = {}
+    for objective, (text, fuzzy) in zip(
+        instance.objectives, spell.rows(instance.costs, instance.fuzzy_costs), strict=True
+    ):
+        text += "".join(spell.term(number, "") for number in fuzzy)
+        text += spell.term(objective.constant, "") if objective.constant else ""
+        entry = {f"{objective.sense}imize": text}
+        entry |= {"membership": [list(point) for point in objective.membership.points]} if objective.membership else {}
+        entry |= {
+            key: value for key in ("goal", "weight", "priority") if (value := getattr(objective, key)) is not None
+        }
+        entry |= {key: value for key in ("unit", "abs_tol", "rel_tol") if (value := getattr(objective, key))}
+        document["objectives"][objective.name] = entry
+
+    document["constraints"] = {}
+    softs = {soft.row: soft for soft in rows.soft}
+    for row, (name, (text, fuzzy)) in enumerate(zip(rows.names, spell.rows(rows.matrix, rows.fuzzy), strict=True)):
+        lower, upper = float(rows.lower[row]), float(rows.upper[row])
+        if -math.inf < lower < upper < math.inf:
+            text += "".join(spell.term((-d, -c, -b, -a), "") for a, b, c, d in fuzzy)
+            rule = f"{spell.figure(lower)} <= {text} <= {spell.figure(upper)}"
+        else:
+            relation, side = (
+                ("=", lower) if lower == upper else (">=", lower) if lower > -math.inf else ("<=", min(upper, 1e30))
+            )
+            rule = f"{text} {relation} {spell.total([*fuzzy, *([side] if side or not fuzzy else [])])}"
+        document["constraints"][name] = rule
+        if row in softs:
+            weight = {} if softs[row].weight is None else {"weight": softs[row].weight}
+            document["constraints"][name] = {"rule": rule, "tolerance": softs[row].tolerance, **weight}
+    return document | (
+        {"settings": settings} if (settings := {k: v for k, v in instance.settings if v is not None}) else {}
+    )
+
+
+class _Speller:
+    def __init__(self, instance: Instance) -> None:
+        self._names = [quoted(name) for name in instance.variables.names]
+        # Beside a variable named e or e5, the reader refuses a number with an exponent.
+        self._positional = any(re.fullmatch(r"e\d*", name) for name in self._names)
+
+    def figure(self, value: float) -> str:
+        text = np.format_float_positional(value + 0.0, trim="-") if self._positional else repr(value + 0.0)
+        return text.removesuffix(".0")
+
+    def term(self, value: float | Corners, name: str) -> str:
+        if isinstance(value, tuple):
+            parts = value if value[1] < value[2] else (value[0], value[1], value[3])
+            return f" + ({', '.join(map(self.figure, parts))}) {name}".rstrip()
+        size = "" if abs(value) == 1 and name else f" {self.figure(abs(value))}"
+        return f" {'-' if value < 0 else '+'}{size} {name}".rstrip()
+
+    def total(self, values: list[float | Corners]) -> str:
+        return _opened("".join(self.term(value, "") for value in values))
+
+    def rows(self, matrix: Matrix, fuzzy: FuzzyTerms) -> list[tuple[str, list[Corners]]]:
+        """Each row's terms as text, and its fuzzy constants."""
+        by_row, columns, values = fuzzy.by_row(), matrix.indices.tolist(), matrix.data.tolist()
+        spelled = []
+        for row in range(matrix.shape[0]):
+            span = range(matrix.indptr[row], matrix.indptr[row + 1])
+            terms = [*((columns[entry], values[entry]) for entry in span), *by_row.get(row, [])]
+            text = "".join(self.term(value, self._names[column]) for column, value in terms if column != CONSTANT)
+            constants = [value for column, value in terms if column == CONSTANT]
+            spelled.append((_opened(text) or f"0 {self._names[0]}", constants))
+        return spelled
+
+
+def _opened(terms: str) -> str:
+    return ("-" if terms.startswith(" -") else "") + terms[3:]
+
+
+def to_toml(document: dict[str, Any]) -> str:
+    def key(name: str) -> str:
+        return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else value(name)
+
+    def value(item: Any) -> str:
+        if isinstance(item, dict):
+            return "{ " + ", ".join(pairs(item)) + " }" if item else "{}"
+        # JSON's strings, numbers and lists are TOML's, but for DEL; and None stands only for a lower bound of none.
+        return "-inf" if item is None else json.dumps(item, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+    def pairs(table: dict[str, Any]) -> list[str]:
+        return [f"{key(name)} = {value(item)}" for name, item in table.items()]
+
+    blocks = [pairs({name: item for name, item in document.items() if not isinstance(item, dict) and name != "kind"})]
+    for section, table in document.items():
+        if section == "objectives":
+            blocks += [[f"[objectives.{key(name)}]", *pairs(entry)] for name, entry in table.items()]
+        elif isinstance(table, dict) and table:
+            blocks.append([f"[{section}]", *pairs(table)])
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"

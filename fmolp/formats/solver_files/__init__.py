@@ -1,0 +1,1 @@
+"""The files that solvers read and write: MPS, MOP, LP and VLP."""

@@ -1,0 +1,1 @@
+"""Tables of data as people save them: CSV files, workbooks, numerals and dates."""

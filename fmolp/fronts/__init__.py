@@ -1,0 +1,1 @@
+"""Pareto fronts, one module for each kind."""

@@ -1,0 +1,127 @@
+"""The complete non-dominated set where every objective moves in whole steps, for any number of objectives.
+
+What is left to search is a union of boxes, each below a *corner* (a local upper bound). A query minimises the first
+objective with the others below a corner, which either finds a new point or proves every box with those limits empty.
+"""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.engine.payoff import Payoff
+from fmolp.engine.verify import check_plan
+from fmolp.fronts.neighbours import Neighbours
+from fmolp.model.arrays import Floats, Mask
+from fmolp.progress import progress
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.search.scaled_model import ScaledModel
+from fmolp.solvers.budget import LimitReached
+from fmolp.solvers.integrality import exact_solver
+from fmolp.solvers.problem import Problem, SolverFailure
+
+# With more steps than this in one coefficient, a step would drown in the solver's integrality tolerance.
+_MOST_STEPS = 10**7
+_BATCH = 8
+
+
+def lattice_steps(scaled: ScaledModel, payoff: Payoff) -> Floats | None:
+    """The step in which each objective moves, if every one has a step that a solver can resolve."""
+    steps = []
+    for row in range(scaled.objectives):
+        terms = scaled.outcomes[[row]]
+        if not scaled.problem.integer[terms.indices].all():
+            return None
+        sizes = np.unique(abs(terms.data)) if terms.nnz else np.ones(1)
+        parts = 1
+        for ratio in sizes / sizes[-1]:
+            if abs(ratio * parts - round(ratio * parts)) > 1e-15 * parts:
+                fraction = Fraction(ratio).limit_denominator(_MOST_STEPS)
+                parts = math.lcm(parts, fraction.denominator)
+                if parts > _MOST_STEPS or abs(fraction - ratio) > 1e-15:
+                    return None
+        steps.append(sizes[-1] / parts)
+    return np.array(steps) if (payoff.sizes < 1e12 * np.array(steps)).all() else None
+
+
+class _Known(NamedTuple):
+    point: Floats
+    """In steps."""
+    x: Floats
+
+
+def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Floats]) -> None:
+    scaled, count = plans.scaled, len(steps)
+    lattice = sparse.csr_array(sparse.diags_array(1 / steps) @ scaled.outcomes)
+    lattice.data = np.round(lattice.data)
+    big, free = scaled.problem, np.full(count, np.inf)
+    matrix = sparse.vstack([big.matrix, lattice], format="csc")
+    problem = Problem(matrix, np.r_[big.lower, -free], np.r_[big.upper, free], big.integer)
+    ideal = np.round(payoff.ideal / steps)
+    known: list[_Known] = []
+    neighbours = Neighbours(problem, count, plans.budget)
+
+    def lowest(weights: Floats, most: Floats) -> _Known | None:
+        starts = [item for item in known if (item.point <= most).all()]
+        start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
+        loaded = exact_solver(plans.solver, problem, plans.budget, plans.settings.mip_gap)
+        upper = np.r_[big.upper, most + 0.25]
+        answer = loaded.solve(lattice.T @ weights, problem.lower, upper, neighbours.start(weights, most))
+        if answer.status == "limit":
+            raise LimitReached
+        if answer.x is None:
+            if start is not None:
+                raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
+            return None
+        x = answer.x
+        check_plan(scaled, x, plans.solver.precision)
+        point = lattice @ x
+        if (point > most).any():
+            raise SolverFailure("verification failed: the solver's plan passes a limit on an objective")
+        return start if start and weights @ start.point <= weights @ point else _Known(point, x)
+
+    first = np.eye(count)[0]
+    corners, empty = free[None, :], []
+    # Spread-out first queries open several boxes at once, so that threads have something to share.
+    ends = np.linspace(ideal[1], np.round(payoff.worst[1] / steps[1]), _BATCH).round()
+    queries = [np.where(np.arange(count) == 1, end, np.inf) for end in np.unique(ends)]
+    while queries:
+        answers = plans.budget.in_threads([partial(lowest, first, most) for most in queries])
+        for item in answers:
+            if item is None or any((other.point <= item.point).all() for other in known):
+                continue
+            if any((item.point <= other.point).all() for other in known):
+                # Ties in the first objective: go straight to the end of them, rather than step by step.
+                item = lowest(1 - first, item.point) or item
+            known[:] = [other for other in known if not (item.point <= other.point).all()] + [item]
+            corners = _without(corners, item.point)
+            neighbours.explore(item.x)
+        for most, item in zip(queries, answers, strict=True):
+            empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
+        corners = corners[(corners > ideal).all(axis=1) & ~_at_most(corners, np.array(empty)).any(axis=1)]
+        found[:] = [scaled.outcomes @ item.x for item in known]
+        progress(f"front: {len(known):,} points")
+        limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
+        queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])
+
+
+def _at_most(these: Floats, those: Floats) -> Mask:
+    """For each pair, whether the one is nowhere above the other."""
+    return np.asarray((these[:, None] <= those).all(axis=2))
+
+
+def _without(corners: Floats, point: Floats) -> Floats:
+    """The corners of the region that is left when all that a point dominates is taken away."""
+    hit = (point < corners).all(axis=1)
+    kept, parts = corners[~hit], [corners[~hit]]
+    for axis, value in enumerate(point):
+        split = corners[hit].copy()
+        split[:, axis] = value
+        split = np.unique(split, axis=0)
+        rivals = np.vstack([split, kept[kept[:, axis] == value]])
+        covered = (_at_most(split, rivals) & ~_at_most(rivals, split).T).any(axis=1)
+        parts.append(split[~covered])
+    return np.unique(np.vstack(parts), axis=0)

@@ -1,0 +1,86 @@
+"""A well-spread sample of efficient points, for the fronts that fmolp cannot list in full."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fmolp.engine.payoff import Payoff
+from fmolp.engine.verify import TOLERANCE, check_plan
+from fmolp.model.arrays import Floats, Indices
+from fmolp.model.linear import Aim, Linear
+from fmolp.progress import progress
+from fmolp.search.faces import Face, Search, hold, minimize
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.solvers.problem import SolverFailure
+
+
+def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Floats]) -> None:
+    """From many starting points, go as far as the model allows in all objectives at once; then keep a spread."""
+    scaled, size = plans.scaled, len(spans)
+    frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms)))
+    builder = plans.builder()
+    step = builder.column("step")
+    for index in range(size):
+        builder.row(f"start{index}", {index: 1, step: -1})
+    builder.aims += [Aim(Linear({step: 1}), 1), Aim(Linear(dict.fromkeys(range(size), 1)), 1)]
+    program = builder.compiled()
+    advance, total = program.stages
+
+    def work(search: Search) -> None:
+        found[:] = list(payoff.rows)
+        random = np.random.RandomState(0)
+        # Beyond two objectives a front reaches past its payoff rows, so a first round starts from all over their box.
+        rounds = [_in_box, _in_gaps] if size > 2 else [_in_gaps]
+        for number in range(len(rounds) * count):
+            if number % count == 0:
+                starts = rounds[number // count](frame.scaled(np.array(found)), count, random)
+            if number % count < len(starts):
+                found.append(reached(search, starts[number % count]))
+            progress("front", number + 1, len(rounds) * count)
+
+    def reached(search: Search, start: Floats) -> Floats:
+        upper = program.problem.upper.copy()
+        upper[program.problem.width : program.problem.width + size] = start
+        face = replace(Face.of(program), upper=upper)
+        furthest = minimize(search, face, advance.cost)
+        if furthest.status != "optimal":
+            raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
+        best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
+        check_plan(scaled, best.x, plans.solver.precision)
+        return np.asarray(scaled.outcomes @ best.x)
+
+    try:
+        plans.attempt(program, frame, work)
+    finally:
+        found[:] = [found[index] for index in _spread(_evened(frame.scaled(np.array(found))), count, size)]
+
+
+def _evened(points: Floats) -> Floats:
+    return np.asarray(points / np.maximum(np.ptp(points, axis=0), 1e-3))
+
+
+def _in_box(known: Floats, count: int, random: np.random.RandomState) -> Floats:
+    """A start counts only up to a step in all objectives at once, so the spread is measured across that direction."""
+    cloud = random.uniform(size=(40 * count, known.shape[1])) * 2
+    cloud -= cloud.mean(axis=1, keepdims=True)
+    return cloud[_spread(cloud, count, 1)]
+
+
+def _in_gaps(known: Floats, count: int, random: np.random.RandomState) -> Floats:
+    """Mixes of known points, as far from them and from each other as can be."""
+    shape = (100 * count, known.shape[1])
+    shares = random.dirichlet(np.full(shape[1], 0.5), shape[0])
+    cloud = np.vstack([known, (shares[..., None] * known[random.randint(len(known), size=shape)]).sum(axis=1)])
+    picks = _spread(_evened(cloud), len(known) + count, len(known))
+    return np.asarray(cloud[picks[picks >= len(known)][:count]])
+
+
+def _spread(points: Floats, count: int, first: int) -> Indices:
+    """Distinct points: the leading `first`, then each time the one furthest from those taken."""
+    chosen: list[int] = []
+    distances = np.full(len(points), np.inf)
+    while len(chosen) < max(count, first) and distances.max() > TOLERANCE:
+        leaders = np.flatnonzero(distances[:first] > TOLERANCE)
+        chosen.append(int(leaders[0] if len(leaders) else distances.argmax()))
+        distances = np.minimum(distances, np.linalg.norm(points - points[chosen[-1]], axis=1))
+    return np.array(chosen, np.intp)

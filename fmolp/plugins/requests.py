@@ -1,0 +1,129 @@
+"""From what a user asks for, such as `goal[normalize=range]`, to runs with checked parameters."""
+
+import inspect
+import typing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from fmolp.errors import InputError, at, unknown
+from fmolp.model.spec import Spec, parse_spec, spell
+from fmolp.plugins.registry import PAPER, Method, find, methods
+
+REQUIRED = inspect.Parameter.empty
+
+Choice = str | Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    label: str
+    method: Method
+    arguments: Mapping[str, Any]
+    """Every parameter, with the defaults filled in."""
+
+    def parameters(self) -> dict[str, Any]:
+        return {name: _plain(value) for name, value in self.arguments.items()}
+
+
+def _plain(value: Any) -> Any:
+    """A parameter as JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    finite = isinstance(value, float) and abs(value) < float("inf")
+    return value if value is None or finite or isinstance(value, str | int) else str(value)
+
+
+@lru_cache(256)
+def defaults(method: Method) -> Mapping[str, Any]:
+    parameters = list(inspect.signature(method.function).parameters.values())[1:]
+    return {item.name: item.default for item in parameters if item.kind not in (item.VAR_KEYWORD, item.VAR_POSITIONAL)}
+
+
+def annotations(method: Method) -> dict[str, Any]:
+    """Each parameter's type: as written, else that of its default."""
+    function = inspect.unwrap(method.function)
+    found: dict[str, Any] = {}
+    for name, default in defaults(method).items():
+        written = function.__annotations__.get(name)
+        if written is None:
+            found[name] = {int: int | float, float: float, bool: bool, str: str}.get(type(default), Any)
+            continue
+        holder = type("Holder", (), {"__annotations__": {name: written}})
+        try:
+            found[name] = typing.get_type_hints(holder, function.__globals__, include_extras=True)[name]
+        except NameError as error:
+            raise InputError(f"{method.file}: the type of {name} in the method {method.name!r}: {error}") from None
+    return found
+
+
+def requests(choices: Choice | Iterable[Choice] | None, objectives: Sequence[str]) -> list[Request]:
+    """One request for each row of a comparison, in the order asked; by default, the paper's rows."""
+    asked = PAPER if choices is None else [choices] if isinstance(choices, str) or callable(choices) else list(choices)
+    if not asked:
+        raise InputError("no method is given")
+    found: list[Request] = []
+    for choice in asked:
+        if choice == "all":
+            ready = [item.name for item in methods().values() if _missing(item, {}) is None]
+            found += [request for name in ready for request in _expanded(name, objectives)]
+        else:
+            found += _expanded(choice if isinstance(choice, str) else _name_of(choice), objectives)
+    return found
+
+
+def _name_of(function: object) -> str:
+    for item in methods().values():
+        if item.function is function:
+            return item.name
+    raise InputError(f"{function!r} is not a method: give its name, or a function under @fmolp.method")
+
+
+def _missing(method: Method, given: Mapping[str, Any]) -> str | None:
+    absent = (name for name, default in defaults(method).items() if default is REQUIRED and name not in given)
+    return next((name for name in absent if name != method.for_each), None)
+
+
+def _expanded(text: str, objectives: Sequence[str]) -> list[Request]:
+    spec = parse_spec(text)
+    method = find(spec.name)
+    known, label = defaults(method), text.strip()
+    with at(f"method {label}"):
+        first = next(iter(known), "")
+        if "" in spec.arguments:
+            if not first or first in spec.arguments:
+                raise InputError("it takes no parameters" if not first else f"{first} is given twice")
+            spec = Spec(spec.name, {key or first: value for key, value in spec.arguments.items()})
+            label = str(spec)
+        for key in spec.arguments:
+            if key not in known:
+                raise unknown("parameter", key, known)
+        if (name := _missing(method, spec.arguments)) is not None:
+            raise InputError(f"the parameter {name} is needed: write {method.name}[{name}=...]")
+        arguments = {**known, **{key: _checked(method, key, value) for key, value in spec.arguments.items()}}
+        if method.for_each is None:
+            return [Request(label, method, arguments)]
+        chosen = arguments[method.for_each] if method.for_each in spec.arguments else None
+        if chosen is not None:
+            if chosen not in objectives:
+                raise unknown("objective", chosen, objectives)
+            return [Request(label, method, arguments)]
+    each = [{method.for_each: objective} for objective in objectives]
+    return [Request(str(Spec(spec.name, {**spec.arguments, **one})), method, {**arguments, **one}) for one in each]
+
+
+def _checked(method: Method, name: str, value: Any) -> Any:
+    from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+    config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, arbitrary_types_allowed=True)
+    try:
+        checked = TypeAdapter(annotations(method)[name], config=config).validate_python(value)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Input ")
+        raise InputError(f"{name} {cause}, not {spell(value)}") from None
+    if isinstance(value, bool) and not isinstance(checked, bool):
+        raise InputError(f"{name} should be a number, not {spell(value)}")
+    return checked

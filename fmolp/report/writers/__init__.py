@@ -1,0 +1,1 @@
+"""A table as text, Markdown, CSV, LaTeX, Word or Excel."""

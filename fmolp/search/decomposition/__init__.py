@@ -1,0 +1,1 @@
+"""The decomposing engine: column generation in outcome space."""

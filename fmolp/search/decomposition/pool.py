@@ -1,0 +1,137 @@
+"""The outcomes found so far and the bounds proved so far, shared by every method on one model."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats
+from fmolp.search.decomposition.pricing import Point, Pricer, Vertex
+from fmolp.search.faces import HandOver
+from fmolp.search.scaled_model import ScaledModel
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.highs import solve_small
+from fmolp.solvers.problem import problem_of
+
+# With fewer entries than this, a cold solve is over before a second thread pays.
+_WORTH_THREADS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """No plan on `face` has a lower weighted sum than `vertex`. Off that face it says nothing."""
+
+    face: int
+    weights: Floats
+    vertex: Vertex
+    fixings: int
+
+
+class Pool:
+    def __init__(self, scaled: ScaledModel, budget: Budget) -> None:
+        self.scaled, self._budget = scaled, budget
+        self._pricer = Pricer(scaled, budget)
+        self._points: list[Point] = []
+        self._vertices: list[Vertex] = []
+        self._cuts: list[Cut] = []
+        self._members: dict[int, tuple[int, list[Point]]] = {}
+        self._seeded = False
+
+    def seed(self) -> None:
+        """Solve for each objective alone, side by side. These optima bracket every later set of weights."""
+        if self._seeded:
+            return
+        scaled = self.scaled
+        tasks = [partial(self._pricer.solve, weights) for weights in np.diag(1 / scaled.norms)[: scaled.objectives]]
+        large = scaled.problem.matrix.nnz > _WORTH_THREADS
+        for found in self._budget.in_threads(tasks) if large else [task() for task in tasks]:
+            self._keep(found, 0)
+        if self._points and not self._vertices:
+            self._keep(self._pricer.solve(np.zeros(len(scaled.norms))), 0)
+        self._seeded = True
+
+    @property
+    def seeds(self) -> list[Vertex]:
+        """The optimum of each objective alone, where all are bounded."""
+        self.seed()
+        return self._vertices[: self.scaled.objectives]
+
+    def on(self, face: int) -> list[Point]:
+        seen, members = self._members.get(face, (0, []))
+        members = members + [point for point in self._points[seen:] if not point.off & face]
+        self._members[face] = len(self._points), members
+        return members
+
+    def note_level(self, face: int, weights: Floats) -> None:
+        """These weights are level on a face that was made by minimising them, so the opposite bound holds too."""
+        vertex = next((vertex for vertex in self._vertices if not vertex.point.off & face), None)
+        if vertex is not None:
+            self._cuts += [Cut(face, sign * weights, vertex, face) for sign in (1, -1)]
+
+    def prove(self, weights: Floats, face: int, scale: Floats) -> int | None:
+        """The pins of the optimal face, if the pool holds an optimum for these weights; else None, with a better point.
+
+        `scale` is the range of each outcome, against which a gap counts as closed.
+        """
+        plans = [point for point in self.on(face) if not point.is_ray]
+        best = min(plans, key=lambda point: float(weights @ point.outcomes))
+        weights = weights / abs(weights * scale).max()
+        noise = 1e-12 + 2e-14 * float((best.sizes / scale).max())
+        cuts = [cut for cut in self._cuts if not cut.face & ~face]
+        shares, gap = self._best_bound(weights, cuts, best, scale, noise)
+        used = [(share, cut) for share, cut in zip(shares, cuts, strict=True) if share > 0]
+        if gap <= 10 * noise:
+            fixings = face
+            for share, cut in used:
+                fixings |= cut.fixings if share * abs(cut.weights * scale).max() > 1e-9 else 0
+            return fixings
+
+        if used and not face:
+            near = sorted(
+                ((share, cut.vertex) for share, cut in used), key=lambda pair: weights @ pair[1].point.outcomes
+            )
+        else:
+            near = [(0.0, next(vertex for vertex in self._vertices if vertex.point is best))]
+        found = self._pricer.solve(weights, face, near)
+        if found is None:
+            raise HandOver("a face that holds a plan was found empty")
+        if isinstance(found, Point) and any(
+            p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(face)
+        ):
+            raise HandOver("column generation stalled on an unbounded direction")
+        self._keep(found, face)
+        if isinstance(found, Vertex) and weights @ (best.outcomes - found.point.outcomes) <= 10 * noise:
+            return found.fixings
+        return None
+
+    def _keep(self, found: Vertex | Point | None, face: int) -> None:
+        if isinstance(found, Point):
+            self._points.append(found)
+        elif found is not None:
+            self._points.append(found.point)
+            self._vertices.append(found)
+            if found.weights.any():
+                self._cuts.append(Cut(face, found.weights, found, found.fixings))
+
+    def _best_bound(
+        self, weights: Floats, cuts: list[Cut], best: Point, scale: Floats, noise: float
+    ) -> tuple[Floats, float]:
+        """The mix of cuts that makes these weights and leaves the least room below `best`, and that room."""
+        if not cuts:
+            return np.empty(0), np.inf
+        normals = np.array([cut.weights for cut in cuts])
+        lengths = abs(normals * scale).max(axis=1)
+        rooms = (normals * (best.outcomes - [cut.vertex.point.outcomes for cut in cuts])).sum(axis=1) / lengths
+        # Each cut is charged its rounding error, so huge multiples of nearly opposite ones prove nothing.
+        rooms = np.maximum(rooms, 0) + noise
+        normals, target = normals * scale / lengths[:, None], weights * scale
+        same = np.flatnonzero((abs(normals - target).max(axis=1) < 1e-13) & (rooms <= 10 * noise))
+        if len(same):
+            return np.where(np.arange(len(cuts)) == same[-1], 1 / lengths, 0), float(rooms[same[-1]])
+        shares = np.zeros(len(cuts)), np.full(len(cuts), np.inf)
+        problem = problem_of(sparse.csc_array(normals.T), shares, (target, target), np.zeros(len(cuts), bool))
+        answer = solve_small(problem, 1e4 * rooms / max(1.0, rooms.max()), self._budget)
+        if answer.x is None:
+            return np.zeros(len(cuts)), np.inf
+        return answer.x / lengths, float(rooms @ abs(answer.x))

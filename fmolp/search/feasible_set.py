@@ -1,0 +1,79 @@
+"""The plans of one scaled model, all that is known of them so far, and the choice of engine that searches them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from fmolp.model.settings import Settings
+from fmolp.search.decomposition.master import DecomposedSearch
+from fmolp.search.decomposition.pool import Pool
+from fmolp.search.direct import DirectSearch
+from fmolp.search.faces import Face, Found, HandOver, Search, minimize
+from fmolp.search.scaled_model import Frame, ScaledModel
+from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.problem import Solver, SolverFailure
+
+_T = TypeVar("_T")
+
+# The rule for `auto`, as measured in docs/performance.md.
+_VARIABLES_AN_OUTCOME = 200
+_DECOMPOSE_UP_TO_OUTCOMES = 8
+# Beyond this, column generation needs more rounds than it can ever repay.
+_MOST_OUTCOMES = 60
+
+
+class FeasibleSet:
+    def __init__(self, scaled: ScaledModel, settings: Settings, solver: Solver, budget: Budget) -> None:
+        self.scaled, self.settings, self.solver, self.budget = scaled, settings, solver, budget
+
+    @cached_property
+    def pool(self) -> Pool:
+        return Pool(self.scaled, self.budget)
+
+    def builder(self) -> ProgramBuilder:
+        """A program with nothing in it but the outcomes."""
+        scaled = self.scaled
+        names = [f"{objective.name}_scaled" for objective in scaled.crisp.objectives]
+        softs = scaled.crisp.instance.soft_names[: scaled.criteria - scaled.objectives]
+        sides = [f"{softs[owner - scaled.objectives]}_side{n}" for n, owner in enumerate(scaled.side_owners, 1)]
+        return ProgramBuilder.over([*names, *(f"{name}_stretched" for name in softs), *sides])
+
+    def obstacle(self) -> str | None:
+        """Why this model cannot be decomposed, if it cannot."""
+        if self.solver.name != "highs":
+            return "decomposing needs the solver highs"
+        if self.scaled.problem.integer.any():
+            return "the model has integer variables"
+        too_many = len(self.scaled.norms) > _MOST_OUTCOMES
+        return "there are too many objectives and soft constraints" if too_many else None
+
+    def decomposes(self) -> bool:
+        if self.settings.engine != "auto":
+            return self.settings.engine == "decompose"
+        most = min(self.scaled.problem.width / _VARIABLES_AN_OUTCOME, _DECOMPOSE_UP_TO_OUTCOMES)
+        return len(self.scaled.norms) <= most and self.obstacle() is None
+
+    def attempt(
+        self, program: ScaledProgram, frame: Frame, work: Callable[[Search], _T], notes: list[str] | None = None
+    ) -> _T:
+        """Do some work on a joined program, by decomposing if that is chosen and as far as it goes, else directly."""
+        if self.decomposes():
+            obstacle = self.obstacle()
+            if obstacle is None:
+                try:
+                    return work(DecomposedSearch(self.pool, program, frame, self.budget))
+                except (HandOver, SolverFailure) as error:
+                    obstacle = str(error)
+            if notes is not None:
+                notes.append(f"handed over to the direct engine: {obstacle}")
+        return work(self.direct(program, frame))
+
+    def direct(self, program: ScaledProgram, frame: Frame) -> Search:
+        return DirectSearch(self.scaled, program, frame, self.solver, self.budget, self.settings.mip_gap)
+
+    def extreme(self, outcome: int, sign: float) -> Found:
+        """The plan that minimises one outcome, or with a sign of -1 maximises it, whatever becomes of the others."""
+        program = self.builder().compiled()
+        cost = program.direction(outcome, sign)
+        return self.attempt(program, self.scaled.frame(), lambda search: minimize(search, Face.of(program), cost))

@@ -1,0 +1,141 @@
+"""The big model as solvers see it: scaled, with soft constraints either held at their bounds or free to stretch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats, Indices, Matrix
+from fmolp.model.crisp import CrispModel
+from fmolp.solvers.problem import Problem, problem_of
+from fmolp.solvers.scaling import model_scales, typical_sizes
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Solvers see each outcome u as y = (u - shift) / scale, which is about 0..1 where it matters."""
+
+    shift: Floats
+    scale: Floats
+
+    def scaled(self, outcomes: Floats) -> Floats:
+        return (outcomes - self.shift) / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledModel:
+    """*Outcomes* are all that a method may see of a plan. Each is linear in the columns:
+
+    - every objective, as one to minimise and without its constant;
+    - every soft constraint's *stretch*, a column in 0..1 that is the share of its tolerance in use;
+    - every *side* of a soft constraint: its activity in tolerances, which is past `side_bounds` by at most the stretch.
+
+    The first two kinds are the *criteria*, by which one plan dominates another.
+    """
+
+    crisp: CrispModel
+    problem: Problem
+    units: Floats
+    """The size of one unit of each column, in the instance's own."""
+    row_origin: Indices
+    outcomes: Matrix
+    criteria: int
+    side_owners: Indices
+    """The criterion that is each side's stretch."""
+    side_bounds: Floats
+
+    @property
+    def objectives(self) -> int:
+        return len(self.crisp.objectives)
+
+    @cached_property
+    def norms(self) -> Floats:
+        """The size of each outcome's typical coefficient."""
+        return typical_sizes(self.outcomes)
+
+    def frame(self, shift: Floats | None = None, scale: Floats | None = None) -> Frame:
+        """The frame with these figures for the objectives; without them, one that needs no payoff table."""
+        count, stretches = self.objectives, self.criteria - self.objectives
+        return Frame(
+            np.concatenate([np.zeros(count) if shift is None else shift, np.zeros(stretches), self.side_bounds]),
+            np.concatenate([self.norms[:count] if scale is None else scale, np.ones(len(self.norms) - count)]),
+        )
+
+    def sizes(self, x: Floats) -> Floats:
+        """The sum of the sizes of each outcome's terms, which bounds its rounding error."""
+        return np.asarray(self._magnitudes @ abs(x))
+
+    @cached_property
+    def _magnitudes(self) -> Matrix:
+        return abs(self.outcomes)
+
+    @cached_property
+    def row_magnitudes(self) -> Matrix:
+        return abs(self.crisp.matrix)
+
+    @cached_property
+    def row_units(self) -> Floats:
+        """The size against which a crisp row is checked where its terms are all near 0: 1, unless no entry is."""
+        entries = self.row_magnitudes.tocoo()
+        sizes = entries.data * np.minimum(1, self.units[entries.col])
+        least, greatest = np.full(entries.shape[0], np.nan), np.full(entries.shape[0], np.nan)
+        np.fmin.at(least, entries.row, sizes)
+        np.fmax.at(greatest, entries.row, sizes)
+        return np.asarray(np.nan_to_num(np.clip(1, least, greatest), nan=1))
+
+    def true_outcomes(self, x: Floats) -> Floats:
+        """The outcomes, with each stretch no larger than the plan needs."""
+        outcomes: Floats = self.outcomes @ x
+        outcomes[self.objectives : self.criteria] = 0
+        np.maximum.at(outcomes, self.side_owners, outcomes[self.criteria :] - self.side_bounds)
+        return outcomes
+
+    def plan(self, x: Floats) -> Floats:
+        """The instance's variables in their own units."""
+        return (x * self.units)[: len(self.crisp.instance.variables)] + 0.0
+
+
+def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
+    variables = model.instance.variables
+    softs = model.instance.rows.soft if relaxed else ()
+    count = len(softs)
+    signs = np.array([objective.sign for objective in model.objectives])
+    matrix, lower, upper, origin = model.matrix, model.row_lower, model.row_upper, model.row_origin
+    outcomes = sparse.diags_array(signs) @ model.costs
+    owners, bounds = np.empty(0, np.intp), np.empty(0)
+    if softs:
+        soft_of = np.full(len(model.instance.rows), -1)
+        soft_of[[soft.row for soft in softs]] = np.arange(count)
+        is_soft = soft_of[origin] >= 0
+        below, above = np.flatnonzero(is_soft & np.isfinite(lower)), np.flatnonzero(is_soft & np.isfinite(upper))
+        rows, hard = np.concatenate([below, above]), np.flatnonzero(~is_soft)
+        owners = soft_of[origin[rows]]
+        tolerances = np.array([soft.tolerance for soft in softs])[owners]
+        sides = sparse.vstack([-matrix[below], matrix[above]])
+        limits = np.concatenate([-lower[below], upper[above]])
+        stretches = sparse.csr_array((-tolerances, (np.arange(len(rows)), owners)), shape=(len(rows), count))
+        activities = sparse.diags_array(1 / tolerances) @ sides
+        outcomes = sparse.block_array([[outcomes, None], [None, sparse.eye_array(count)], [activities, None]])
+        matrix = sparse.block_array([[matrix[hard], None], [sides, stretches]])
+        lower = np.concatenate([lower[hard], np.full(len(rows), -np.inf)])
+        upper = np.concatenate([upper[hard], limits])
+        origin, bounds = origin[np.concatenate([hard, rows])], limits / tolerances
+
+    integer = np.concatenate([variables.integer, np.zeros(count, bool)])
+    least = np.where(variables.integer, np.ceil(variables.lower - 1e-9), variables.lower)
+    most = np.where(variables.integer, np.floor(variables.upper + 1e-9), variables.upper)
+    columns = np.concatenate([least, np.zeros(count)]), np.concatenate([most, np.ones(count)])
+    problem = problem_of(matrix, columns, (lower, upper), integer)
+    factors, units = model_scales(
+        problem.matrix, sparse.csr_array(outcomes)[: len(signs)], problem.lower, problem.upper, integer
+    )
+    if (factors != 1).any() or (units != 1).any():
+        entries = sparse.diags_array(factors) @ problem.matrix @ sparse.diags_array(units)
+        problem = problem_of(
+            entries, (columns[0] / units, columns[1] / units), (lower * factors, upper * factors), integer
+        )
+        outcomes = outcomes @ sparse.diags_array(units)
+    return ScaledModel(
+        model, problem, units, origin, sparse.csr_array(outcomes), len(signs) + count, owners + len(signs), bounds
+    )

@@ -1,0 +1,136 @@
+"""A method's small program in arrays, scaled for a solver. Its first columns are the outcomes, in a Frame's units."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats
+from fmolp.model.linear import Aim, Linear
+from fmolp.solvers.problem import Problem, problem_of
+from fmolp.solvers.scaling import power_of_two, program_scales
+
+
+class Limit(NamedTuple):
+    """sign * slot <= value"""
+
+    position: int
+    sign: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Stage:
+    aim: Aim
+    cost: Floats
+    """To be minimised."""
+    unit: float
+    """What a cost of 1 is in the method's own units."""
+    position: int
+    """A free row that equals the cost, to hold it where there are no duals."""
+
+    def value(self, values: Floats) -> float:
+        return float(self.aim.sign * self.unit * (self.cost @ values) + self.aim.expression.constant) + 0.0
+
+    def limit(self, values: Floats) -> Limit:
+        """No worse than at these values."""
+        return Limit(self.position, 1, float(self.cost @ values))
+
+    def allowance(self, values: Floats) -> float:
+        """What later stages may give up, as a cost."""
+        return max(self.aim.abs_tol, self.aim.rel_tol * abs(self.value(values))) / self.unit
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledProgram:
+    problem: Problem
+    names: list[str]
+    """Of every slot."""
+    units: Floats
+    stages: list[Stage]
+    level: Stage | None
+    held: dict[int, float]
+    """Outcomes that may not pass a value which only just can be reached."""
+    measures: dict[int, Callable[[Floats], float]]
+    """Columns that stand for a function of the outcomes: the memberships."""
+    own_rows: int
+    """The first rows are the method's own; the rest define memberships and stages."""
+
+    def direction(self, column: int, sign: float = 1.0) -> Floats:
+        cost = np.zeros(self.problem.width)
+        cost[column] = sign
+        return cost
+
+
+@dataclass
+class ProgramBuilder:
+    names: list[str] = field(default_factory=list)
+    bounds: list[tuple[float, float]] = field(default_factory=list)
+    integer: list[bool] = field(default_factory=list)
+    anchored: list[bool] = field(default_factory=list)
+    rows: list[tuple[str, Mapping[int, float], float, float]] = field(default_factory=list)
+    aims: list[Aim] = field(default_factory=list)
+    level: Linear | None = None
+    held: dict[int, float] = field(default_factory=dict)
+    measures: dict[int, Callable[[Floats], float]] = field(default_factory=dict)
+
+    @classmethod
+    def over(cls, outcomes: list[str]) -> "ProgramBuilder":
+        builder = cls()
+        for name in outcomes:
+            builder.column(name)
+        return builder
+
+    def column(
+        self, name: str, lower: float = -math.inf, upper: float = math.inf, integer: bool = False, anchored: bool = True
+    ) -> int:
+        """An anchored column is known to be about 0..1; any other gets its unit from the rows that it stands in."""
+        self.names.append(name)
+        self.bounds.append((lower, upper))
+        self.integer.append(integer)
+        self.anchored.append(anchored or integer)
+        return len(self.names) - 1
+
+    def row(self, name: str, terms: Mapping[int, float], lower: float = -math.inf, upper: float = math.inf) -> None:
+        self.rows.append((name, terms, lower, upper))
+
+    def only_helped_by(self, sign: float, column: int) -> bool:
+        """Whether moving a column in the direction of `sign` can harm no row and no stage."""
+        for _, terms, lower, upper in self.rows:
+            change = sign * terms.get(column, 0)
+            if (change > 0 and upper < math.inf) or (change < 0 and lower > -math.inf):
+                return False
+        return all(aim.sign * sign * aim.expression.terms.get(column, 0) <= 0 for aim in self.aims)
+
+    def compiled(self, own_rows: int = 0) -> ScaledProgram:
+        width = len(self.names)
+        entries = [(row, *term) for row, (_, terms, _, _) in enumerate(self.rows) for term in terms.items() if term[1]]
+        rows, columns, values = np.array(entries).reshape(-1, 3).T
+        rows, columns = rows.astype(np.intp), columns.astype(np.intp)
+        shape = (len(self.rows), width)
+        factors, units = program_scales(sparse.coo_array((values, (rows, columns)), shape), np.array(self.anchored))
+        matrix = sparse.coo_array((values * factors[rows] * units[columns], (rows, columns)), shape)
+
+        stages: list[Stage] = []
+        for aim in [*self.aims, *([] if self.level is None else [Aim(self.level, -1)])]:
+            cost = np.zeros(width)
+            cost[list(aim.expression.terms)] = list(aim.expression.terms.values())
+            cost *= aim.sign * units
+            sizes = abs(cost[cost != 0]) if cost.any() else np.ones(1)
+            unit = float(power_of_two(max(math.sqrt(sizes.min()) * math.sqrt(sizes.max()), sizes.max() / 2**16)))
+            stages.append(Stage(aim, cost / unit, unit, width + len(self.rows) + len(stages)))
+        free = np.full(len(stages), np.inf)
+        lower, upper = np.array(self.bounds).T / units
+        row_lower, row_upper = np.array([row[2:] for row in self.rows]).reshape(-1, 2).T * factors
+        problem = problem_of(
+            sparse.vstack([matrix, sparse.coo_array(np.reshape([stage.cost for stage in stages], (-1, width)))]),
+            (lower, upper),
+            (np.concatenate([row_lower, -free]), np.concatenate([row_upper, free])),
+            np.array(self.integer),
+        )
+        names = [*self.names, *(row[0] for row in self.rows), *(f"stage_{n}" for n in range(1, len(stages) + 1))]
+        level = None if self.level is None else stages.pop()
+        return ScaledProgram(problem, names, units, stages, level, dict(self.held), dict(self.measures), own_rows)

@@ -1,0 +1,158 @@
+"""The linear program that a solver sees, its answer, and what the duals prove.
+
+Bounds and prices are held by *slot*: the columns first, then the rows.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats, Mask, Matrix
+from fmolp.solvers.budget import Budget
+
+Status = Literal["optimal", "infeasible", "unbounded", "limit"]
+
+# Solvers stop when no price is wrong by more than 1e-7, so a smaller one says nothing.
+ZERO_PRICE = 2e-7
+_AT_BOUND = 1e-6
+_WRONG_PRICE = 1e-6
+
+
+class SolverFailure(Exception):
+    """The solver gave up, or its answer does not hold."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    matrix: Matrix
+    """In CSC form."""
+    lower: Floats
+    upper: Floats
+    integer: Mask
+
+    @property
+    def width(self) -> int:
+        return len(self.integer)
+
+    @cached_property
+    def transposed(self) -> Matrix:
+        return self.matrix.T
+
+    @cached_property
+    def magnitudes(self) -> Matrix:
+        return abs(self.matrix)
+
+    @cached_property
+    def row_sizes(self) -> Floats:
+        sizes = np.zeros(self.matrix.shape[0])
+        np.maximum.at(sizes, self.matrix.indices, abs(self.matrix.data))
+        return sizes
+
+    def activities(self, x: Floats) -> Floats:
+        return np.concatenate([x, self.matrix @ x])
+
+    def sizes(self, x: Floats) -> Floats:
+        """The sum of the sizes of each slot's terms, against which a miss is measured."""
+        return np.concatenate([abs(x), self.magnitudes @ abs(x)])
+
+    def prices(self, cost: Floats, duals: Floats) -> Floats:
+        """What raising each slot by 1 would cost. A row's is weighed by its largest entry, to match a column's."""
+        return np.concatenate([cost - self.transposed @ duals, duals * self.row_sizes])
+
+    def relaxed(self) -> "Problem":
+        return Problem(self.matrix, self.lower, self.upper, np.zeros(self.width, bool))
+
+
+def problem_of(matrix: Matrix, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats], integer: Mask) -> Problem:
+    lower, upper = np.concatenate([columns[0], rows[0]]), np.concatenate([columns[1], rows[1]])
+    return Problem(sparse.csc_array(matrix), lower, upper, integer)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    status: Status
+    x: Floats | None = None
+    """The optimum, or at a limit the best feasible point so far."""
+    duals: Floats | None = None
+    prices: Floats | None = None
+    """`Problem.prices` under these duals, where they are already at hand."""
+
+
+class Loaded(Protocol):
+    """A problem inside a solver, which may keep its basis from one solve to the next."""
+
+    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer: ...
+
+
+class Solver(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def precision(self) -> float:
+        """The relative precision of the figures that it reports."""
+
+    def version(self) -> str: ...
+
+    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> Loaded: ...
+
+
+def binding(
+    problem: Problem,
+    cost: Floats,
+    answer: Answer,
+    bounds: tuple[Floats, Floats],
+    precision: float,
+    values: Floats | None = None,
+) -> tuple[Mask, Mask]:
+    """The slots that every optimum has at their lower bound, and at their upper. `values` are the answer's slots.
+
+    Fixing them holds the optimum exactly, with no row and no slack. The same prices prove that the answer is optimal
+    at all: a slot with a real price that is not at the bound which that price asks for is a SolverFailure.
+    """
+    assert answer.x is not None and answer.duals is not None
+    (lower, upper), width = bounds, problem.width
+    prices = problem.prices(cost, answer.duals) if answer.prices is None else answer.prices
+    largest = max(abs(cost).max(initial=0), abs(prices[width:]).max(initial=0))
+    real = (abs(prices) > ZERO_PRICE + 1e-13 * largest) & (lower < upper)
+    if precision > 1e-12:
+        sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
+        real[:width] &= abs(prices[:width]) > 10 * precision * sizes
+    # Nearly every priced slot sits exactly on its bound, so only the rest are measured against their size.
+    gaps = abs((problem.activities(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
+    if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
+        reach = problem.sizes(answer.x)[off]
+        off = off[gaps[off] > _AT_BOUND + max(1e-9, 10 * precision) * reach]
+        if (abs(prices[off]) > _WRONG_PRICE * largest).any():
+            raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
+        real[off] = False
+    return real & (prices > 0), real & (prices < 0)
+
+
+def pack(at_lower: Mask, at_upper: Mask) -> int:
+    """Two masks of slots as the bits of one number, so that faces intersect, nest and hash cheaply."""
+    return int.from_bytes(np.packbits(np.concatenate([at_lower, at_upper]), bitorder="little").tobytes(), "little")
+
+
+def fixed_bounds(problem: Problem, fixings: int) -> tuple[Floats, Floats]:
+    """The problem's bounds with the slots in `pins` fixed."""
+    if not fixings:
+        return problem.lower, problem.upper
+    count = 2 * len(problem.lower)
+    packed = np.frombuffer(fixings.to_bytes((count + 7) // 8, "little"), np.uint8)
+    at_lower, at_upper = np.unpackbits(packed, count=count, bitorder="little").view(bool).reshape(2, -1)
+    return np.where(at_upper, problem.upper, problem.lower), np.where(at_lower, problem.lower, problem.upper)
+
+
+def improving_ray(
+    solver: Solver, problem: Problem, cost: Floats, bounds: tuple[Floats, Floats], budget: Budget
+) -> Floats | None:
+    """A direction in which the cost falls without end, if there is one."""
+    box = np.where(np.arange(len(problem.lower)) < problem.width, 1.0, np.inf)
+    lower, upper = np.where(np.isfinite(bounds[0]), 0, -box), np.where(np.isfinite(bounds[1]), 0, box)
+    answer = solver.load(problem.relaxed(), budget).solve(cost, lower, upper)
+    budget.remaining()
+    return answer.x if answer.status == "optimal" and answer.x is not None and cost @ answer.x < -1e-8 else None

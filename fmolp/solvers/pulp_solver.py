@@ -1,0 +1,190 @@
+"""Any solver that PuLP can drive. Each solve writes a fresh problem, and no status is taken on trust."""
+
+import math
+import re
+import subprocess
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pulp
+
+from fmolp.model.arrays import Floats
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.problem import Answer, Problem, SolverFailure, Status
+from fmolp.solvers.refinement import refined
+
+# CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
+_CBC_STRATEGIES: tuple[list[str], ...] = (["preprocess off"], [])
+
+
+@dataclass(frozen=True)
+class PulpSolver:
+    name: str
+    driver: str
+    """PuLP's name for it."""
+    precision: float
+    has_duals: bool = False
+
+    def command(self, **options: Any) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            return getattr(pulp, self.driver)(msg=False, **options)
+
+    def available(self) -> bool:
+        try:
+            return bool(self.command().available())
+        except Exception:  # a driver that is absent, or that fails on its licence, is simply not there
+            return False
+
+    def version(self) -> str:
+        flag = {"cbc": "-quit", "glpk": "--version"}.get(self.name)
+        if flag is None:
+            return f"through PuLP {pulp.__version__}"
+        banner = subprocess.run([self.command().path, flag], capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        found = re.search(r"\d+\.\d+(\.\d+)?", banner.stdout)
+        return found[0] if found else "of unknown version"
+
+    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> "_Loaded":
+        return _Loaded(self, problem, budget, mip_gap)
+
+
+class _Loaded:
+    def __init__(self, solver: PulpSolver, problem: Problem, budget: Budget, mip_gap: float) -> None:
+        self._solver, self._problem, self._budget, self._gap = solver, problem, budget, mip_gap
+        self._rows = problem.matrix.tocsr()
+
+    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
+        problem, width = self._problem, self._problem.width
+        if (lower > upper).any():
+            return Answer("infeasible")
+        # Fixed columns are taken out here: later stages fix nearly all, and PuLP pays for every one that it writes.
+        x = np.clip(0, lower[:width], upper[:width])
+        free = np.flatnonzero(lower[:width] < upper[:width])
+        x[free] = 0
+        matrix, taken = self._rows[:, free], self._rows @ x
+        least, most = lower[width:] - taken, upper[width:] - taken
+        empty = np.diff(matrix.indptr) == 0
+        margin = 1e-7 + 10 * self._solver.precision * (problem.magnitudes @ abs(x))
+        if (empty & ((least > margin) | (most < -margin))).any():
+            return Answer("infeasible")
+
+        model = pulp.LpProblem("fmolp")
+        columns = [
+            model.add_variable(
+                f"x{j}", _finite(lower[j]), _finite(upper[j]), "Integer" if problem.integer[j] else "Continuous"
+            )
+            for j in free.tolist()
+        ]
+        # GLPK takes no problem without a row or an objective, so there is always this one.
+        anchor = model.add_variable("anchor", 0, 1)
+        model += _sum([anchor, *columns], [1.0, *cost[free].tolist()])
+        model += anchor <= 1, "anchor_row"
+        indices, data = matrix.indices.tolist(), matrix.data.tolist()
+        for row in np.flatnonzero(~empty & (np.isfinite(least) | np.isfinite(most))).tolist():
+            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            activity = _sum([columns[j] for j in indices[span]], data[span])
+            low, high = float(least[row]), float(most[row])
+            if low == high:
+                model += activity == low, f"q{row}_"
+            if -math.inf < low < high:
+                model += activity >= low, f"g{row}_"
+            if low < high < math.inf:
+                model += activity <= high, f"l{row}_"
+
+        is_mip = bool(problem.integer[free].any())
+
+        def attempt(strategy: list[str]) -> Answer:
+            status, has_plan = self._run(model, is_mip, strategy)
+            if not has_plan or (status == "limit" and not is_mip):
+                return Answer(status)
+            x[free] = np.clip([column.varValue or 0 for column in columns], lower[free], upper[free])
+            return Answer(status, refined(problem, x, lower, upper, self._solver.precision))
+
+        try:
+            if self._solver.name == "cbc" and is_mip:
+                return self._best([partial(attempt, strategy) for strategy in _CBC_STRATEGIES], cost, lower, upper)
+            answer = attempt([])
+        except LimitReached:
+            return Answer("limit")
+        if answer.x is None or is_mip or not self._solver.has_duals:
+            return answer
+        duals = np.zeros(len(least))
+        for constraint in model.constraints():
+            if constraint.name != "anchor_row":
+                duals[int(constraint.name[1:-1])] += constraint.pi or 0
+        return replace(answer, duals=duals)
+
+    def _best(self, attempts: list[Callable[[], Answer]], cost: Floats, lower: Floats, upper: Floats) -> Answer:
+        """The cheapest plan that holds. An attempt that crashes is passed over, unless all do."""
+        problem, answers = self._problem, list[Answer]()
+        for attempt in attempts:
+            try:
+                answers.append(attempt())
+            except LimitReached:
+                answers.append(Answer("limit"))
+            except SolverFailure:
+                if not answers and attempt is attempts[-1]:
+                    raise
+
+        def rank(answer: Answer) -> tuple[int, float]:
+            if (x := answer.x) is None:
+                return 2, 0
+            values, sizes = problem.activities(x), 1 + problem.sizes(x)
+            misses = np.maximum(lower - values, values - upper) / sizes, abs(x - np.round(x)) * problem.integer
+            return int(max(part.max() for part in misses) > 1e-7), float(cost @ x)
+
+        best = min(answers, key=rank)
+        return replace(best, status="limit") if any(answer.status == "limit" for answer in answers) else best
+
+    def _run(self, model: Any, is_mip: bool, strategy: list[str]) -> tuple[Status, bool]:
+        name, left = self._solver.name, self._budget.remaining()
+        options: dict[str, Any] = {"timeLimit": math.ceil(left)} if left < 1e8 else {}
+        if name == "glpk":
+            options["options"] = ["--mipgap", str(self._gap)] if is_mip else strategy
+        elif is_mip:
+            options["gapRel"] = self._gap
+        if name == "cbc" and is_mip:
+            options |= {"gapAbs": 0, "options": ["integerTolerance 1e-9", "increment 1e-7", *strategy]}
+        # GLPK's simplex can cycle for ever on badly scaled figures. Its exact one is slow, but ends.
+        patience = math.ceil(2 + self._rows.nnz / 50) if name == "glpk" and not (is_mip or strategy) else math.inf
+        options |= {"timeLimit": patience} if patience < left else {}
+        start = time.monotonic()
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                command = self._solver.command(**options)
+                command.tmpDir = folder
+                outcome = model.solve(command)
+        except Exception as error:  # each driver raises its own kinds, down to AssertionError
+            self._budget.remaining()
+            cause = "it crashed" if "trying to execute" in str(error) else f"{type(error).__name__}: {error}"
+            raise SolverFailure(f"{name} failed: {cause}") from None
+        if patience < left and time.monotonic() - start >= patience:
+            return self._run(model, is_mip, ["--exact"])
+        if hasattr(outcome, "has_solution"):
+            word, has_plan = outcome.status.name, bool(outcome.has_solution)
+        else:
+            has_plan = model.sol_status in (1, 2)
+            word = "Stopped" if model.sol_status == 2 else pulp.LpStatus[outcome]
+        try:
+            self._budget.remaining()
+        except LimitReached:
+            return "limit", has_plan  # PuLP 3 says "Optimal" of a solve that its time limit stopped
+        if has_plan and (word in ("Optimal", "GapLimit") or (word == "Stopped" and self._gap)):
+            return "optimal", True
+        # Infeasible, unbounded, or "stopped on difficulties": the caller finds out which by further solves.
+        return "infeasible", False
+
+
+def _finite(bound: float) -> float | None:
+    return float(bound) if math.isfinite(bound) else None
+
+
+def _sum(columns: list[Any], coefficients: list[float]) -> Any:
+    terms = [pair for pair in zip(columns, coefficients, strict=True) if pair[1]]
+    return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)

@@ -1,0 +1,1 @@
+"""The verbs: compare, solve, front, check, audit, conform, export and generate."""

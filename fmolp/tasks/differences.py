@@ -1,0 +1,195 @@
+"""Which figures of two results differ. Only what is unique is compared: never variables, engines or times."""
+
+import math
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fmolp.engine.case import Case
+from fmolp.engine.rounded_figures import RoundedFigures
+from fmolp.engine.stages import NoAnswer
+from fmolp.errors import key_path
+from fmolp.progress import progress
+from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+from fmolp.results.front import Points
+from fmolp.results.result import Result
+from fmolp.results.verdicts import UNFINISHED, Difference
+from fmolp.solvers.budget import LimitReached
+from fmolp.solvers.problem import SolverFailure
+
+_P = TypeVar("_P", bound=Points)
+
+RTOL = 1e-6
+# Without an atol, a figure may also move by this share of the largest figure of its objective.
+_NOISE = 1e-7
+
+
+class Comparer:
+    """Each method returns the new thing with every figure that has not really moved left as it was."""
+
+    def __init__(self, old: Comparison | Front, rtol: float, atol: float | None, same_solver: bool) -> None:
+        self.differences: list[Difference] = []
+        self.unfinished = 0
+        """The rows that have no answer to compare, then or now."""
+        self._rtol, self._atol, self._same_solver, self._gap = rtol, atol, same_solver, old.settings.mip_gap
+        self._sizes, self._slopes = {}, {}
+        for objective in old.objectives:
+            figures = [row.objectives.get(objective.name) for row in old.results] if isinstance(old, Comparison) else []
+            self._sizes[objective.name] = max(
+                abs(figure or 0) for figure in (*figures, objective.ideal, objective.worst)
+            )
+            steps = np.diff(objective.membership or [[0, 0], [1, 0]], axis=0)
+            self._slopes[objective.name] = float(abs(steps[:, 1] / steps[:, 0]).max())
+
+    def _margin(self, value: float | None, size: float) -> float:
+        return self._rtol * abs(value or 0) + (_NOISE * size if self._atol is None else self._atol)
+
+    def _exact(self, row: str, figure: str, old: Any, new: Any) -> bool:
+        if old != new:
+            self.differences.append(Difference(row, figure, old, new))
+        return bool(old == new)
+
+    def _figure(self, row: str, figure: str, old: Any, new: Any, size: float, more: float = 0.0) -> Any:
+        if old is not None and new is not None and abs(new - old) <= self._margin(old, size) + more:
+            return old
+        self._exact(row, figure, old, new)
+        return new
+
+    def _list(
+        self, row: str, figures: list[str], old: list[Any], new: list[Any], sizes: list[float], share: float = 0
+    ) -> list[Any]:
+        if len(old) != len(new):
+            self._exact(row, figures[0] if len(set(figures)) == 1 else "figures", old, new)
+            return new
+        return [
+            self._figure(row, *parts, share * abs(parts[1] or 0))
+            for parts in zip(figures, old, new, sizes, strict=False)
+        ]
+
+    def result(self, old: Result, new: Result) -> Result:
+        row, before = old.method, len(self.differences)
+        if not self._exact(row, "status", old.status, new.status):
+            return new
+        if old.status != "optimal":
+            self.unfinished += old.status in UNFINISHED
+            return old
+        count = len(new.stages)
+        # A stage may be a share or in an objective's units. Only one at zero is given the latter's wider margin.
+        largest = max(self._sizes.values()) or 1.0
+        sizes = [largest if abs(stage) < 1e-9 * min(1, largest) else min(1, largest) for stage in old.stages]
+        open_ended = {*old.not_unique, *new.not_unique}
+        gap = 2 * self._gap if open_ended >= set(new.objectives) else 0
+        names = [f"stage {number}" for number in range(1, count + 1)] if len(old.stages) == count else ["stages"]
+        # Under a gap, later stages depend on where the first one stopped.
+        told = 1 if gap and len(old.stages) == count else None
+        stages = self._list(row, names, old.stages[:told], new.stages[:told], sizes, gap) + new.stages[told or count :]
+        kept: dict[str, Any] = {"stages": stages, "objectives": dict(new.objectives), "seconds": old.seconds}
+        for name in dict.fromkeys([*old.objectives, *new.objectives]):
+            if name not in open_ended:
+                figure = self._figure(
+                    row, name, old.objectives.get(name), new.objectives.get(name), self._sizes.get(name, 0)
+                )
+                kept["objectives"] |= {name: figure} if name in new.objectives else {}
+        if not open_ended:
+            # A membership may move as far as its objective's own margin carries it.
+            carried = {
+                name: self._margin(value, self._sizes[name]) * self._slopes[name]
+                for name, value in old.objectives.items()
+            }
+            most = max(carried.values(), default=0)
+            kept["memberships"] = {
+                name: self._figure(
+                    row, f"membership of {name}", old.memberships[name], level, 1, carried.get(name, most)
+                )
+                if name in old.memberships
+                else level
+                for name, level in new.memberships.items()
+            }
+            for key in ("level", "satisfaction"):
+                kept[key] = self._figure(row, key, getattr(old, key), getattr(new, key), 1, most)
+            for key in ("efficient", "worse_ties") if self._same_solver else ():
+                if getattr(old, key) is not None:
+                    self._exact(row, key, getattr(old, key), getattr(new, key))
+        if old.ranges and new.ranges and not gap:
+            kept["ranges"] = {
+                name: self._list(
+                    row, [f"least {name}", f"greatest {name}"], old.ranges[name], ends, [self._sizes[name]] * 2
+                )
+                if name in old.ranges
+                else ends
+                for name, ends in new.ranges.items()
+            }
+        return old if len(self.differences) == before else replace(new, **kept)
+
+    def objectives(
+        self, old: list[ObjectiveSummary], new: list[ObjectiveSummary], same_instance: bool
+    ) -> list[ObjectiveSummary]:
+        aims = [", ".join(f"{item.sense} {item.name}" for item in items) for items in (old, new)]
+        if not self._exact("objectives", "names and senses", *aims):
+            return new
+        names, sizes = list(self._sizes), list(self._sizes.values())
+        merged = []
+        for before, after, size in zip(old, new, sizes, strict=True):
+            row, kept = "payoff table", {}
+            for key in ("ideal", "worst") if not self._gap else ():
+                if getattr(before, key) is not None and getattr(after, key) is not None:
+                    kept[key] = self._figure(
+                        row, f"{key} {before.name}", getattr(before, key), getattr(after, key), size
+                    )
+            if before.payoff and after.payoff and not self._gap:
+                kept["payoff"] = self._list(
+                    row, [f"{name} at best {before.name}" for name in names], before.payoff, after.payoff, sizes
+                )
+            if before.membership and after.membership and np.shape(before.membership) == np.shape(after.membership):
+                margins = [[self._margin(value, size), 0] for value, _ in before.membership]
+                if (abs(np.subtract(before.membership, after.membership)) <= margins).all():
+                    kept["membership"] = before.membership
+            if same_instance and before.membership and after.membership and "membership" not in kept and not self._gap:
+                self._exact("memberships", before.name, before.membership, after.membership)
+            merged.append(replace(after, **kept))
+        return merged
+
+    def front(self, old: Points, new: _P, case: Case) -> _P:
+        if not self._exact("front", "status", old.status, new.status):
+            return new
+        if not old.exact:
+            kept = {item.name: getattr(old, item.name) for item in fields(Points)}
+            return replace(new, **kept) if self._still_efficient(old.points, case) else new
+        if not self._exact("front", "exact", old.exact, new.exact):
+            return new
+        if not self._exact("front", "number of points", len(old.points), len(new.points)):
+            return new
+        pairs = enumerate(zip(old.points, new.points, strict=True), 1)
+        names, sizes = list(self._sizes), list(self._sizes.values())
+        return replace(new, points=[self._list(f"point {number}", names, *pair, sizes) for number, pair in pairs])
+
+    def _still_efficient(self, points: list[list[float]], case: Case) -> bool:
+        """Which points a sample or a subset holds depends on the solver's path. That each is on the front does not."""
+        plans, before = case.feasible_set(relaxed=False), len(self.differences)
+        if [objective.name for objective in case.model.objectives] != list(self._sizes):
+            return False
+        for number, point in enumerate(points, 1):
+            progress("front", number - 1, len(points))
+            margins = np.array([self._margin(*pair) for pair in zip(point, self._sizes.values(), strict=True)])
+            try:
+                attained, better = RoundedFigures(case, plans, np.array(point), margins).examine()
+                found = "dominated" if better and not self._gap else "efficient" if attained else "unattainable"
+            except (LimitReached, NoAnswer, SolverFailure) as error:
+                found = f"not tested ({str(error) or 'the time limit was reached'})"
+            self._exact(f"point {number}", "its standing", "efficient", found)
+        return len(self.differences) == before
+
+
+def differences_between(row: str, old: Any, new: Any, place: tuple[str | int, ...] = ()) -> list[Difference]:
+    """Between two pieces of JSON that only rounding should tell apart."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+        parts = [(key, old[key], new[key]) for key in old]
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        parts = list(zip(range(len(old)), old, new, strict=True))
+    else:
+        figures = isinstance(old, float) and isinstance(new, float)
+        same = math.isclose(old, new, rel_tol=RTOL, abs_tol=1e-12) if figures else old == new
+        shown = [f"{len(part)} entries" if isinstance(part, list | dict) else part for part in (old, new)]
+        return [] if same else [Difference(row, key_path(place), *shown)]
+    return [found for key, *pair in parts for found in differences_between(row, pair[0], pair[1], (*place, key))]

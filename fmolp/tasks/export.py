@@ -1,0 +1,150 @@
+"""An instance in another format, a method's equivalent LP, and a generated network's tables."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.engine.equivalent import equivalent
+from fmolp.engine.run import Run
+from fmolp.errors import InputError, listed, warn
+from fmolp.formats.algebra.instance_writer import instance_document, to_toml
+from fmolp.formats.files import read_bytes, write_files
+from fmolp.formats.load import Source, load
+from fmolp.formats.network.files import network_sheets
+from fmolp.formats.solver_files.writers import portable, to_lp, to_mps
+from fmolp.formats.tables.table import csv_text
+from fmolp.formats.tables.workbook import workbook_bytes
+from fmolp.model.defuzzify import defuzzify
+from fmolp.model.instance import Instance, Objective, Rows
+from fmolp.model.settings import Settings
+from fmolp.network.build import build
+from fmolp.network.data import Network
+from fmolp.network.layout import Layout
+from fmolp.plugins.requests import Choice
+from fmolp.results.stored import dumps
+from fmolp.tasks.solving import case_for, one_request
+
+Files = dict[Path, str | bytes]
+
+
+def export(instance: Source, path: str | os.PathLike[str], method: Choice | None = None, **settings: Any) -> list[Path]:
+    """Write an instance as .toml, .json or .mop, or a network as .xlsx; returns the files written.
+
+    With a method, write its equivalent LP as .lp or .mps. Later stages go beside it, as NAME.stage2.lp and so on.
+    """
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if method is not None and suffix not in (".lp", ".mps"):
+        raise InputError(f"{target}: a method's LP is written as .lp or .mps")
+    if method is not None:
+        files = _stage_files(instance, target, method, settings)
+    elif suffix in (".toml", ".json", ".mop", ".xlsx"):
+        loaded = load(instance)
+        given = {key: value for key, value in settings.items() if value is not None}
+        files = {target: _content(replace(loaded, settings=tuple({**dict(loaded.settings), **given}.items())), target)}
+    else:
+        raise InputError(
+            f"{target}: an instance is written as .toml, .json, .mop or .xlsx; with a method, as .lp or .mps"
+        )
+    write_files(files)
+    return list(files)
+
+
+def _content(instance: Instance, target: Path) -> str | bytes:
+    suffix = target.suffix.lower()
+    if suffix == ".mop":
+        return _mop(instance, target)
+    if suffix == ".xlsx":
+        sheets = network_sheets(_network(instance, target))
+        return workbook_bytes(
+            sheets | ({"about": [["description"], [instance.description]]} if instance.description else {})
+        )
+    document = instance_document(instance)
+    return to_toml(document) if suffix == ".toml" else dumps(document)
+
+
+def _network(instance: Instance, target: Path) -> Network:
+    if not isinstance(instance.structure, Layout):
+        raise InputError(f"{target}: only a network can be written as a workbook, and {instance.name} is none")
+    tables = [(objective.name, objective.membership) for objective in instance.objectives[:2] if objective.membership]
+    network = replace(instance.structure.network, memberships=tuple(tables))
+    if build(network, instance.name).sha256 != replace(instance, settings=()).sha256:
+        raise InputError(f"{target}: {instance.name} adds more to its network than the tables can hold; write .toml")
+    if instance.settings:
+        warn(f"{target}: a workbook cannot hold the settings ({listed([key for key, _ in instance.settings])})")
+    return network
+
+
+def _mop(instance: Instance, target: Path) -> str:
+    settings = Settings.of(dict(instance.settings))
+    model = defuzzify(instance, settings)
+    objectives, first = model.objectives, model.objectives[0]
+    flips = np.array([objective.sign * first.sign for objective in objectives])
+    names = [instance.rows.names[row] for row in model.row_origin]
+    crisp = Instance(
+        instance.variables,
+        Rows(portable(names), model.matrix, model.row_lower, model.row_upper),
+        tuple(
+            Objective(item.name, first.sense, flip * item.constant)
+            for item, flip in zip(objectives, flips, strict=True)
+        ),
+        sparse.diags_array(flips) @ model.costs,
+        name=instance.name,
+    )
+    details = {"membership": "memberships", "goal": "goals", "weight": "weights", "priority": "priorities"}
+    lost = [words for key, words in details.items() if any(getattr(item, key) is not None for item in objectives)]
+    negated = [item.name for item in objectives if item.sense != first.sense]
+    spelled = [list(group) for group in (instance.variables.names, [*(item.name for item in objectives), *names])]
+    for present, words in (
+        (any(item.abs_tol or item.rel_tol for item in objectives), "objectives' tolerances"),
+        (any(item.unit for item in objectives), "units"),
+        (instance.rows.soft, "soft constraints (held at their bounds)"),
+        (instance.fuzzy, f"fuzzy numbers (made crisp by {settings.defuzzify} at alpha {settings.alpha:g})"),
+        (instance.settings, "settings"),
+        (negated, f"mixed senses ({listed(negated)} negated)"),
+        (
+            any(item.constant for item in objectives),
+            "objective constants (written as RHS entries, which PolySCIP drops)",
+        ),
+        (any(portable(group) != group for group in spelled), "some names (respelled in plain ASCII)"),
+    ):
+        lost += [words] if present else []
+    if lost:
+        warn(f"{target}: MOP cannot hold {listed(lost, most=20)}")
+    return to_mps(crisp, [instance.description] if instance.description else [])
+
+
+def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[str, Any]) -> Files:
+    case = case_for(instance, settings)
+    run = Run(case, one_request(case, method))
+    count = len(run.program.stages) if run.program else 0
+    # Later stages hold the earlier optima, and a max-min program changes where its memberships are out of reach.
+    result = run.finish() if count != 1 or (run.formulation and run.formulation.may_extend) else None
+    if run.formulation is None or run.program is None or (count > 1 and result and not result.stages):
+        reason = f"{result.status} ({'; '.join(result.notes)})" if result else "failed"
+        raise InputError(f"{run.request.label} cannot be written, since it ends as {reason}")
+    files: Files = {}
+    description = case.instance.description
+    for number in range(count):
+        problem, notes = equivalent(
+            run.formulation.scaled, run.program, run.formulation.frame, result.stages if result else [], number
+        )
+        title = f"{run.request.label} on {problem.name}, stage {number + 1} of {count}"
+        path = target.with_name(f"{target.stem}.stage{number + 1}{target.suffix}") if number else target
+        writer = to_lp if target.suffix.lower() == ".lp" else to_mps
+        files[path] = writer(problem, [title, *([description] if description else []), *notes])
+        if writer is to_mps and problem.objectives[0].sense == "max":
+            warn(f"{path}: it maximises, which CBC and GLPK do not read from MPS; for them, write .lp")
+    return files
+
+
+def write_tables(network: Network, folder: Path, overwrite: bool = True) -> None:
+    files = {folder / f"{name}.csv": csv_text(rows) for name, rows in network_sheets(network).items()}
+    for path, text in files.items():
+        if not overwrite and path.is_file() and read_bytes(path) != text.encode():
+            raise InputError(f"{path}: another table is already there; choose another folder, or pass --force")
+    write_files(files)

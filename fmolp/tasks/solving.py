@@ -1,0 +1,212 @@
+"""`compare`, `solve` and `front`."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+from fmolp.engine.case import Case
+from fmolp.engine.run import Run, run_all
+from fmolp.errors import InputError, listed
+from fmolp.formats.load import Source, load
+from fmolp.fronts.tracing import Tracer
+from fmolp.model.instance import Instance
+from fmolp.model.membership import Membership
+from fmolp.model.settings import Settings
+from fmolp.network.data import Network
+from fmolp.network.layout import Layout
+from fmolp.network.plan import plan_tables
+from fmolp.plugins.requests import Choice, Request, requests
+from fmolp.progress import progress
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Place, Solution
+from fmolp.results.front import Points
+from fmolp.results.result import Result
+from fmolp.solvers.budget import Budget
+from fmolp.tasks.provenance import provenance
+
+_DRAWN_WITHIN, _DRAWN_POINTS = 1e-3, 30
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what was finished by then."""
+
+    def __init__(self, finished: Any) -> None:
+        self.finished = finished
+
+
+def compare(
+    instance: Source,
+    methods: Choice | Iterable[Choice] | None = None,
+    *,
+    ranges: bool = False,
+    front: bool = False,
+    **settings: Any,
+) -> Comparison:
+    """Run methods on one instance; by default, the five rows of the paper's Table 3.
+
+    The settings are alpha, defuzzify, bounds, solver, engine, time_limit and mip_gap. With `ranges`, each result also
+    gives every objective's least and greatest value over all of the method's optimal plans. With `front`, the
+    comparison also holds the Pareto front, finely enough to draw it.
+    """
+    return compare_on(case_for(instance, settings), methods, ranges, front)
+
+
+def compare_to_draw(
+    instance: Source, methods: Iterable[Choice] | None, *, ranges: bool, front: bool, **settings: Any
+) -> Comparison:
+    """As `compare`, with the front also where it costs little beside its figure. An integer one may cost a lot."""
+    case = case_for(instance, settings)
+    model = case.model
+    cheap = len(model.objectives) == 2 and not model.instance.variables.integer.any() and not model.instance.rows.soft
+    return compare_on(case, methods, ranges, front or cheap)
+
+
+def compare_on(case: Case, methods: Choice | Iterable[Choice] | None, ranges: bool, front: bool) -> Comparison:
+    runs: list[Run] = []
+    try:
+        run_all(case, requests_for(case, methods), runs, ranges)
+        drawn = Tracer(case).trace(_DRAWN_WITHIN, _DRAWN_POINTS) if front else None
+    except KeyboardInterrupt:
+        raise Interrupted(summarised(case, [run.result for run in runs])) from None
+    return replace(summarised(case, [run.result for run in runs]), front=drawn)
+
+
+def solve(instance: Source, method: Choice = "piecewise", *, ranges: bool = False, **settings: Any) -> Solution:
+    """Run one method, and keep its plan. The settings are those of `compare`."""
+    return solve_on(case_for(instance, settings), method, ranges)
+
+
+def solve_on(case: Case, method: Choice, ranges: bool) -> Solution:
+    run = Run(case, one_request(case, method))
+    progress(run.request.label)
+    result = run.finish(ranges)
+    loaded, plan = case.instance, run.plan
+    result = replace(
+        result, variables={} if plan is None else dict(zip(loaded.variables.names, plan.tolist(), strict=True))
+    )
+    comparison = summarised(case, [result])
+    if plan is not None and isinstance(layout := loaded.structure, Layout):
+        tables = plan_tables(layout, plan[: layout.width], comparison.settings)
+        if len(plan) > layout.width:
+            tables["variables"] = {
+                "variable": list(loaded.variables.names[layout.width :]),
+                "value": plan[layout.width :].tolist(),
+            }
+        comparison = replace(comparison, plan=tables, places=_places(layout.network))
+    return Solution(**vars(result), _comparison=comparison)
+
+
+def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **settings: Any) -> Front:
+    """The Pareto front: every vertex of a two-objective LP, or every non-dominated point of integer objectives.
+
+    With a `tolerance`, an LP's front is cut down to vertices whose line is proven to lie within that share of each
+    objective's range. Any other front is a sample of about `points` efficient points, with `exact` False.
+    """
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
+        raise InputError(f"tolerance is a share of the range, from 0 to below 1, not {tolerance!r}")
+    if isinstance(points, bool) or not isinstance(points, Integral) or points < 2:
+        raise InputError(f"points must be a whole number, 2 or more, not {points!r}")
+    return front_on(case_for(instance, settings), float(tolerance), int(points))
+
+
+def front_on(case: Case, tolerance: float, points: int) -> Front:
+    tracer = Tracer(case)
+
+    def described(found: Points) -> Front:
+        summary = summarised(case, [])
+        shared = {key: getattr(summary, key) for key in ("instance", "settings", "objectives", "provenance")}
+        return Front(**vars(found), **shared)
+
+    try:
+        return described(tracer.trace(tolerance, points))
+    except KeyboardInterrupt:
+        raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
+
+
+def _places(network: Network) -> list[Place] | None:
+    if network.coordinates is None:
+        return None
+    kinds: list[Any] = ["supply" if supply else "filling" for supply in network.supply] + ["centre"] * len(
+        network.centres
+    )
+    return [
+        Place(name=name, kind=kind, latitude=latitude, longitude=longitude)
+        for name, kind, (latitude, longitude) in zip(network.places, kinds, network.coordinates.tolist(), strict=True)
+        if not math.isnan(latitude + longitude)
+    ]
+
+
+def case_for(source: Source, overrides: Mapping[str, Any]) -> Case:
+    budget = Budget()
+    Settings.of(overrides)
+    instance = load(source)
+    settings = Settings.of(dict(instance.settings), overrides)
+    budget.allow(settings.time_limit)
+    return Case(instance, settings, budget)
+
+
+def requests_for(case: Case, methods: Choice | Iterable[Choice] | None) -> list[Request]:
+    return requests(methods, [objective.name for objective in case.model.objectives])
+
+
+def one_request(case: Case, method: Choice) -> Request:
+    asked = requests_for(case, method)
+    if len(asked) > 1:
+        raise InputError(f"one method is needed, but {method} stands for {listed([r.label for r in asked], most=4)}")
+    return asked[0]
+
+
+def summarised(case: Case, results: list[Result]) -> Comparison:
+    return Comparison(
+        instance=instance_summary(case.instance),
+        settings=case.settings,
+        objectives=objective_summaries(case),
+        results=results,
+        provenance=provenance(case.settings.solver),
+    )
+
+
+def instance_summary(instance: Instance) -> InstanceSummary:
+    return InstanceSummary(
+        name=instance.name,
+        source=instance.origin,
+        sha256=instance.sha256,
+        description=instance.description,
+        fuzzy=instance.fuzzy,
+        network=instance.structure is not None,
+        variables=len(instance.variables),
+        rows=len(instance.rows),
+        soft_constraints=instance.soft_names,
+        settings=dict(instance.settings),
+    )
+
+
+def objective_summaries(case: Case) -> list[ObjectiveSummary]:
+    """Solves nothing: the payoff table is given only where some run has needed it."""
+    objectives = case.model.objectives
+    payoff = case.payoff(relaxed=True) if case.payoff_is_known() else None
+
+    def own(index: int, outcome: float) -> Any:
+        return None if math.isnan(outcome) else objectives[index].value_at(outcome)
+
+    summaries = []
+    for index, objective in enumerate(objectives):
+        points = None
+        if (table := case.table_of(index)) is not None:
+            points = [list(point) for point in table.points]
+        elif isinstance(curve := case.known_curve(index), Membership):
+            points = sorted([own(index, outcome), level] for outcome, level in curve.points)
+        row: list[Any] = [own(other, outcome) for other, outcome in enumerate(payoff.rows[index])] if payoff else [None]
+        summaries.append(
+            ObjectiveSummary(
+                name=objective.name,
+                sense=objective.sense,
+                unit=objective.unit,
+                ideal=own(index, payoff.ideal[index]) if payoff else None,
+                worst=own(index, payoff.worst[index]) if payoff else None,
+                membership=points,
+                payoff=None if None in row else row,
+            )
+        )
+    return summaries
