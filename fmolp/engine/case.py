@@ -49,6 +49,19 @@ class Case:
         self.diagnoses: dict[FeasibleSet, list[str]] = {}
         """Why each feasible set is empty, once that has been asked; no sentence where it is not."""
 
+    def revised(self, instance: Instance, settings: Settings) -> "Case":
+        """Another case on the same budget. Where the crisp model is the same, it keeps all that is known of it."""
+        case = Case(instance, settings, self.budget)
+        choices = [(item.solver, item.engine, item.mip_gap) for item in (settings, self.settings)]
+        if choices[0] != choices[1]:
+            return case
+        for relaxed, known in self._feasible_sets.items():
+            scaled = scale_model(case.model, relaxed)
+            if scaled.same_as(known.scaled):
+                plans = case._feasible_sets[relaxed] = known.renamed(scaled)
+                case._tables[plans] = self.payoff_table(known).on(plans)
+        return case
+
     def feasible_set(self, relaxed: bool) -> FeasibleSet:
         """With `relaxed`, soft constraints may use their tolerances."""
         relaxed = relaxed and bool(self.instance.rows.soft)

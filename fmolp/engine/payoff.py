@@ -5,6 +5,7 @@ each column's greatest entry is that objective's worst value. All figures here a
 without their constants.
 """
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,12 @@ class PayoffTable:
         self._plans, self._count = plans, plans.scaled.objectives
         self._rows: dict[int, tuple[Floats, Floats]] = {}
         self.infeasible = False
+
+    def on(self, plans: FeasibleSet) -> "PayoffTable":
+        """The same table, for an equal feasible set."""
+        table = copy.copy(self)
+        table._plans = plans
+        return table
 
     @property
     def complete(self) -> bool:

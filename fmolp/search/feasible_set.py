@@ -1,5 +1,6 @@
 """The plans of one scaled model, all that is known of them so far, and the choice of engine that searches them."""
 
+import copy
 from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
@@ -30,6 +31,12 @@ class FeasibleSet:
     @cached_property
     def pool(self) -> Pool:
         return Pool(self.scaled, self.budget)
+
+    def renamed(self, scaled: ScaledModel) -> "FeasibleSet":
+        """The same plans and all that is known of them, under a model with other names, goals or memberships."""
+        plans = copy.copy(self)
+        plans.scaled = scaled
+        return plans
 
     def builder(self) -> ProgramBuilder:
         """A program with nothing in it but the outcomes."""
@@ -62,7 +69,7 @@ class FeasibleSet:
             obstacle = self.obstacle()
             if obstacle is None:
                 try:
-                    return work(DecomposedSearch(self.pool, program, frame, self.budget))
+                    return work(DecomposedSearch(self.pool, self.scaled, program, frame, self.budget))
                 except (HandOver, SolverFailure) as error:
                     obstacle = str(error)
             if notes is not None:

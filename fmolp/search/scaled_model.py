@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -53,6 +54,16 @@ class ScaledModel:
     def norms(self) -> Floats:
         """The size of each outcome's typical coefficient."""
         return typical_sizes(self.outcomes)
+
+    def same_as(self, other: "ScaledModel") -> bool:
+        """Whether the two have the same plans, with the same outcomes."""
+
+        def figures(model: ScaledModel) -> list[Any]:
+            problem, matrices = model.problem, (model.problem.matrix, model.outcomes)
+            entries = [part for matrix in matrices for part in (matrix.indptr, matrix.indices, matrix.data)]
+            return [*entries, problem.lower, problem.upper, problem.integer, model.units, model.side_bounds]
+
+        return all(map(np.array_equal, figures(self), figures(other)))
 
     def frame(self, shift: Floats | None = None, scale: Floats | None = None) -> Frame:
         """The frame with these figures for the objectives; without them, one that needs no payoff table."""

@@ -6,9 +6,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import partial
 from typing import TypeVar
 
 _T = TypeVar("_T")
+
+# The end of the share of the time that the work on this thread has been given.
+_share_ends = ContextVar("share_ends", default=math.inf)
+# Whether the work on this thread may run past the deadline.
+_overtime = ContextVar("overtime", default=False)
 
 
 class LimitReached(Exception):
@@ -18,23 +25,52 @@ class LimitReached(Exception):
 class Budget:
     def __init__(self, threads: int | None = None) -> None:
         self._start, self._deadline = time.monotonic(), math.inf
-        self.threads = threads or min(4, os.cpu_count() or 1)
+        self.threads = threads or min(4, _cores())
         self._stoppers: set[Callable[[], object]] = set()
 
     def allow(self, seconds: float | None, afresh: bool = False) -> None:
-        """Set the deadline, counted from when the budget was made, or else from now."""
+        """Set the deadline, counted from when the budget was made, or else from now. This undoes `cancel`."""
         if afresh:
             self._start = time.monotonic()
         self._deadline = math.inf if seconds is None else self._start + seconds
 
+    @property
+    def limited(self) -> bool:
+        return self._deadline < math.inf
+
+    @property
+    def cancelled(self) -> bool:
+        return self._deadline == -math.inf
+
     def left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        deadline = _share_ends.get() if _overtime.get() else min(self._deadline, _share_ends.get())
+        return max(0.0, deadline - time.monotonic())
 
     def remaining(self) -> float:
         """As `left`, but raises LimitReached where no time is left."""
         if not (left := self.left()):
             raise LimitReached
         return left
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """The work inside may use only this fraction of the time that is left."""
+        token = _share_ends.set(time.monotonic() + fraction * self.left())
+        try:
+            yield
+        finally:
+            _share_ends.reset(token)
+
+    @contextmanager
+    def overtime(self, seconds: float) -> Iterator[None]:
+        """The work inside has at least this long: a plan in hand when time runs out deserves its last, short solve."""
+        ends = _share_ends.set(time.monotonic() + max(seconds, self.left()))
+        overtime = _overtime.set(True)
+        try:
+            yield
+        finally:
+            _overtime.reset(overtime)
+            _share_ends.reset(ends)
 
     @contextmanager
     def running(self, stop: Callable[[], object]) -> Iterator[None]:
@@ -66,7 +102,7 @@ class Budget:
                 except BaseException as error:
                     errors.append(error)
 
-        workers = [threading.Thread(target=work, daemon=True) for _ in tasks[: self.threads]]
+        workers = [threading.Thread(target=copy_context().run, args=[work], daemon=True) for _ in tasks[: self.threads]]
         try:
             for worker in workers:
                 worker.start()
@@ -79,3 +115,17 @@ class Budget:
         if errors:
             raise errors[0]
         return [results[index] for index in range(len(tasks))]
+
+    def in_shares(self, tasks: Sequence[Callable[[], _T]]) -> list[_T]:
+        """As `in_threads`. Each task gets an equal share of the time left when it starts, so none is left without."""
+
+        def with_share(index: int) -> _T:
+            turns = math.ceil((len(tasks) - index) / self.threads)
+            with self.share(1 / turns):
+                return tasks[index]()
+
+        return self.in_threads([partial(with_share, index) for index in range(len(tasks))])
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,7 +15,7 @@ from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.decomposition.pricing import Point
 from fmolp.search.faces import Face, Found, HandOver
-from fmolp.search.scaled_model import Frame
+from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, solve_small
@@ -41,8 +41,8 @@ class DecomposedSearch:
     exact = True
     precision = Highs.precision
 
-    def __init__(self, pool: Pool, program: ScaledProgram, frame: Frame, budget: Budget) -> None:
-        self.scaled, self.program, self.frame = pool.scaled, program, frame
+    def __init__(self, pool: Pool, scaled: ScaledModel, program: ScaledProgram, frame: Frame, budget: Budget) -> None:
+        self.scaled, self.program, self.frame = scaled, program, frame
         self._pool, self._budget = pool, budget
         pool.seed()
 
