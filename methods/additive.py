@@ -8,6 +8,6 @@ Reference: Tiwari, Dharmar and Rao 1987
 import fmolp
 
 
-@fmolp.method("additive", optimises="max sum of w mu")
+@fmolp.method("additive", title="Weighted additive", optimises="max sum of w mu")
 def additive(program: fmolp.Program, weights: list[float] | None = None) -> None:
     program.maximize(program.mean_membership(weights))

@@ -12,7 +12,7 @@ from annotated_types import Ge
 import fmolp
 
 
-@fmolp.method("augmented-max-min", optimises="max L + delta sum of w mu")
+@fmolp.method("augmented-max-min", title="Augmented max–min", optimises="max L + delta sum of w mu")
 def augmented_max_min(
     program: fmolp.Program, delta: Annotated[float, Ge(0)] = 0.01, weights: list[float] | None = None
 ) -> None:

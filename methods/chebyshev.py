@@ -8,7 +8,7 @@ Reference: a textbook form
 import fmolp
 
 
-@fmolp.method("chebyshev", optimises="min largest distance")
+@fmolp.method("chebyshev", title="Chebyshev", optimises="min largest distance")
 def chebyshev(program: fmolp.Program, weights: list[float] | None = None) -> None:
     largest = program.variable("largest", lower=0)
     for objective, weight in zip(program.objectives, program.weights(weights), strict=True):

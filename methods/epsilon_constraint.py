@@ -11,7 +11,7 @@ import fmolp
 from .single import single
 
 
-@fmolp.method("epsilon-constraint", optimises="one objective within limits")
+@fmolp.method("epsilon-constraint", title="ε-constraint", optimises="one objective within limits")
 def epsilon_constraint(
     program: fmolp.Program, objective: str | None = None, *, limits: dict[str, float] | list[float]
 ) -> None:

@@ -10,7 +10,7 @@ import fmolp
 from .goal import Normalize, deviations
 
 
-@fmolp.method("goal-lexicographic", optimises="min deviations by priority")
+@fmolp.method("goal-lexicographic", title="Lexicographic goals", optimises="min deviations by priority")
 def goal_lexicographic(
     program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none"
 ) -> None:

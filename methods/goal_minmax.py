@@ -1,4 +1,4 @@
-"""Minmax goal programming: the least largest weighted deviation from the targets.
+"""Minmax goals: the least largest weighted deviation from the targets.
 
 `weights` and `normalize` are as in `goal`.
 
@@ -10,7 +10,7 @@ import fmolp
 from .goal import Normalize, deviations
 
 
-@fmolp.method("goal-minmax", optimises="min largest deviation")
+@fmolp.method("goal-minmax", title="Minmax goal programming", optimises="min largest deviation")
 def goal_minmax(program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none") -> None:
     largest = program.variable("largest", lower=0)
     for deviation in deviations(program, weights, normalize).values():

@@ -9,7 +9,7 @@ Reference: a textbook form
 import fmolp
 
 
-@fmolp.method("lexicographic", optimises="objectives by priority")
+@fmolp.method("lexicographic", title="Lexicographic", optimises="objectives by priority")
 def lexicographic(program: fmolp.Program, weights: list[float] | None = None) -> None:
     weight_of = dict(zip(program.objectives, program.weights(weights), strict=True))
     for group in program.priorities():

@@ -8,6 +8,6 @@ Reference: Hannan 1981; Liang 2006; Özyörük and Dönmez 2014
 import fmolp
 
 
-@fmolp.method("piecewise")
+@fmolp.method("piecewise", title="Piecewise linear (Hannan)")
 def piecewise(program: fmolp.Program) -> None:
     program.maximize(program.level_below(program.memberships(extend=True)))

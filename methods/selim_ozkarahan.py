@@ -12,7 +12,7 @@ from .torabi_hassini import Share
 from .werners import level_and_surpluses
 
 
-@fmolp.method("selim-ozkarahan", optimises="max blend of L and surplus")
+@fmolp.method("selim-ozkarahan", title="Selim–Ozkarahan", optimises="max blend of L and surplus")
 def selim_ozkarahan(program: fmolp.Program, gamma: Share = 0.7, weights: list[float] | None = None) -> None:
     level, surpluses = level_and_surpluses(program)
     pairs = zip(program.membership_weights(weights), surpluses, strict=True)

@@ -8,7 +8,7 @@ Reference: as compared by Özyörük and Dönmez 2014
 import fmolp
 
 
-@fmolp.method("single", for_each="objective", invariant=True)
+@fmolp.method("single", title="{objective}", for_each="objective", invariant=True)
 def single(program: fmolp.Program, objective: str) -> None:
     chosen = program.objective(objective)
     optimise = program.minimize if chosen.sense == "min" else program.maximize

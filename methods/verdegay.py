@@ -12,7 +12,7 @@ from .single import single
 from .torabi_hassini import Share
 
 
-@fmolp.method("verdegay", for_each="objective", invariant=True)
+@fmolp.method("verdegay", title="Verdegay, {objective}", for_each="objective", invariant=True)
 def verdegay(program: fmolp.Program, level: Share = 0.5, *, objective: str) -> None:
     softs = program.soft_constraints()
     for soft in softs:

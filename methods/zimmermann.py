@@ -8,6 +8,6 @@ Reference: Zimmermann 1978
 import fmolp
 
 
-@fmolp.method("zimmermann")
+@fmolp.method("zimmermann", title="Zimmermann")
 def zimmermann(program: fmolp.Program) -> None:
     program.maximize(program.level_below(program.memberships(linear=True, extend=True)))

@@ -117,7 +117,7 @@ def _with_spreads(
             objectives.append(centre)
             cost_rows.append(costs[[row]])
             continue
-        weight = (1.0 if centre.weight is None else centre.weight) / 3
+        weight = centre.mean_weight / 3
         objectives.append(replace(centre, weight=weight))
         cost_rows.append(costs[[row]])
         for suffix, (matrix, constants), same in (("below", below, False), ("above", above, True)):

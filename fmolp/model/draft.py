@@ -9,10 +9,9 @@ from scipy import sparse
 
 from fmolp.model.arrays import Matrix
 from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
-from fmolp.model.instance import Objective, Rows, SoftRow, Variables
+from fmolp.model.parts import Objective, Parts, RowRule, Rows, SoftRow, Variables
 
-Parts = tuple[Variables, Rows, tuple[Objective, ...], Matrix, FuzzyTerms]
-"""The leading arguments of Instance."""
+__all__ = ["Draft", "Parts", "Terms"]
 
 
 @dataclass
@@ -45,6 +44,7 @@ class Draft:
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
         self.soft: dict[int, SoftRow] = {}
+        self.rules: list[RowRule] = []
         self.terms = Terms()
         self.objectives: list[Objective] = []
         self.costs = Terms()
@@ -58,6 +58,7 @@ class Draft:
         draft.integer = variables.integer.tolist()
         draft.row_names, draft.row_lower, draft.row_upper = list(rows.names), rows.lower.tolist(), rows.upper.tolist()
         draft.soft = {soft.row: soft for soft in rows.soft}
+        draft.rules = list(rows.rules)
         draft.objectives = list(objectives)
         draft.terms, draft.costs = _terms(rows.matrix, rows.fuzzy), _terms(costs, fuzzy_costs)
         return draft
@@ -99,6 +100,7 @@ class Draft:
             np.array(self.row_upper),
             FuzzyTerms.of(self.terms.fuzzy),
             tuple(self.soft.values()),
+            tuple(self.rules),
         )
         costs = self.costs.matrix((len(self.objectives), width))
         return variables, rows, tuple(self.objectives), costs, FuzzyTerms.of(self.costs.fuzzy)

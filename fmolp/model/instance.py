@@ -2,9 +2,8 @@
 
 import hashlib
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -12,100 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fmolp.errors import InputError, at
-from fmolp.model.arrays import Floats, LazyNames, Mask, Matrix, frozen, frozen_matrix
+from fmolp.model.arrays import Floats, Mask, Matrix, frozen_matrix
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.limits import INFINITE, check_limit
-from fmolp.model.membership import Membership, Sense
+from fmolp.model.parts import Objective, RowRule, Rows, SoftRow, Variables, check_unique
 from fmolp.model.settings import Settings
 
-
-@dataclass(frozen=True, eq=False)
-class Variables:
-    names: Sequence[str]
-    lower: Floats
-    upper: Floats
-    integer: Mask
-
-    def __post_init__(self) -> None:
-        _freeze_bounds(self, "variable")
-        object.__setattr__(self, "integer", frozen(self.integer, bool))
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-
-@dataclass(frozen=True)
-class SoftRow:
-    row: int
-    tolerance: float
-    weight: float | None = None
-
-    def __post_init__(self) -> None:
-        if not 0 < self.tolerance < INFINITE:
-            raise InputError(f"tolerance must be a number above 0, not {self.tolerance!r}")
-        _check_not_negative(self, "weight")
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """lower <= matrix x <= upper. A fuzzy right-hand side is added to whichever of the two is finite."""
-
-    names: Sequence[str]
-    matrix: Matrix
-    lower: Floats
-    upper: Floats
-    fuzzy: FuzzyTerms = field(default_factory=FuzzyTerms)
-    soft: tuple[SoftRow, ...] = ()
-
-    def __post_init__(self) -> None:
-        _freeze_bounds(self, "constraint")
-        object.__setattr__(self, "matrix", frozen_matrix(self.matrix))
-        object.__setattr__(self, "soft", tuple(sorted(self.soft, key=lambda soft: soft.row)))
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-
-@dataclass(frozen=True)
-class Objective:
-    """All that is said of an objective but its coefficients."""
-
-    name: str
-    sense: Sense
-    constant: float = 0.0
-    unit: str = ""
-    membership: Membership | None = None
-    goal: float | None = None
-    weight: float | None = None
-    priority: int | None = None
-    abs_tol: float = 0.0
-    rel_tol: float = 0.0
-
-    def __post_init__(self) -> None:
-        if self.sense not in ("min", "max"):
-            raise InputError(f"the sense must be 'min' or 'max', not {self.sense!r}")
-        for name in ("constant", "goal"):
-            if not math.isfinite(getattr(self, name) or 0):
-                raise InputError(f"the {name} must be finite, not NaN or infinity")
-        for name in ("weight", "abs_tol", "rel_tol"):
-            _check_not_negative(self, name)
-        if self.priority is not None and self.priority < 1:
-            raise InputError(f"priority must be 1 or more (1 goes first), not {self.priority}")
-        if self.membership is not None and self.membership.sense != self.sense:
-            aim, end = ("minimised", "lowest") if self.sense == "min" else ("maximised", "highest")
-            raise InputError(
-                f"the membership runs against its objective: {self.name} is {aim}, so its {end} value must have "
-                "membership 1"
-            )
-
-    @property
-    def sign(self) -> float:
-        """The factor that turns this objective into one to minimise."""
-        return 1.0 if self.sense == "min" else -1.0
-
-    def value_at(self, outcome: float) -> float:
-        """Its value in its own units, from the figure that solvers minimise, which lacks its sign and constant."""
-        return float(self.sign * outcome + self.constant) + 0.0
+__all__ = ["Instance", "Objective", "RowRule", "Rows", "SoftRow", "Structure", "Variables"]
 
 
 class Structure(Protocol):
@@ -145,7 +57,7 @@ class Instance:
         if not len(self.variables):
             raise InputError("there is no variable")
         names = [objective.name for objective in self.objectives]
-        _check_unique([*names, *self.soft_names], "objective or soft constraint")
+        check_unique([*names, *self.soft_names], "objective or soft constraint")
         self._check_terms(self.rows.matrix, self.rows.fuzzy, "constraint", self.rows.names)
         self._check_terms(self.costs, self.fuzzy_costs, "objective", names)
         with at("settings"):
@@ -184,17 +96,22 @@ class Instance:
         for matrix, fuzzy in ((rows.matrix, rows.fuzzy), (self.costs, self.fuzzy_costs)):
             arrays += [matrix.indptr, matrix.indices, matrix.data, fuzzy.rows, fuzzy.columns, fuzzy.corners]
         for objective in self.objectives:
-            figures = (objective.goal, objective.weight, objective.priority, objective.abs_tol, objective.rel_tol)
-            arrays.append([objective.sign, objective.constant, *figures])
+            weights = objective.weight if isinstance(objective.weight, tuple) else [objective.weight]
+            figures = (objective.goal, *weights, objective.priority, objective.abs_tol, objective.rel_tol)
+            arrays.append([0 if objective.sense == "near" else objective.sign, objective.constant, *figures])
             arrays.append(objective.membership.points if objective.membership else [])
-        arrays += [astuple(soft) for soft in rows.soft]
+        arrays += [(soft.row, *np.atleast_1d(soft.tolerance), soft.weight) for soft in rows.soft]
+        arrays += [rule.rows for rule in rows.rules]
         digest = hashlib.sha256()
         for array in arrays:
             # Adding zero turns -0.0 into 0.0; None becomes NaN, and then a figure whose bits are fixed.
             values = np.nan_to_num(np.asarray(array, "<f8") + 0.0, nan=-INFINITE)
             digest.update(f"{values.size}:".encode() + values.tobytes())
         words = [[objective.name for objective in self.objectives], self.soft_names, sorted(self.settings)]
-        digest.update(repr(words).encode())
+        choices: list[Any] = [(objective.shape, objective.defuzzify, objective.alpha) for objective in self.objectives]
+        choices += [(rule.defuzzify, rule.alpha) for rule in rows.rules]
+        stated = any(part is not None for choice in choices for part in choice)
+        digest.update(repr([*words, choices] if stated else words).encode())
         return digest.hexdigest()
 
     @classmethod
@@ -246,32 +163,3 @@ class Instance:
         from fmolp.model.adapters import annotated, parts_from_pulp
 
         return annotated(cls(*parts_from_pulp(problem, objectives), name=problem.name), memberships, tolerances)
-
-
-def _check_not_negative(holder: object, name: str) -> None:
-    value = getattr(holder, name)
-    if value is not None and not 0 <= value < math.inf:
-        raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
-
-
-def _check_unique(names: Sequence[str], kind: str) -> None:
-    if len(set(names)) < len(names):
-        raise InputError(f"more than one {kind} is named {Counter(names).most_common(1)[0][0]!r}")
-
-
-def _freeze_bounds(part: "Variables | Rows", kind: str) -> None:
-    if not isinstance(part.names, LazyNames):
-        object.__setattr__(part, "names", tuple(part.names))
-        _check_unique(part.names, kind)
-    for side in ("lower", "upper"):
-        values = np.asarray(getattr(part, side), float)
-        object.__setattr__(part, side, frozen(np.where(abs(values) >= INFINITE, np.copysign(np.inf, values), values)))
-    for index in np.flatnonzero(~(part.lower <= part.upper) | (part.lower == np.inf) | (part.upper == -np.inf)):
-        lower, upper = part.lower[index], part.upper[index]
-        if math.isnan(lower) or math.isnan(upper):
-            cause = "a bound is NaN"
-        elif lower > upper:
-            cause = f"its lower bound {lower:.12g} is above its upper bound {upper:.12g}"
-        else:
-            cause = f"it is held at infinity, which is how solvers read {INFINITE:g} or more"
-        raise InputError(f"{kind} {part.names[int(index)]}: {cause}")

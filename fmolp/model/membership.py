@@ -11,7 +11,7 @@ import numpy as np
 from fmolp.errors import InputError
 from fmolp.model.arrays import Floats
 
-Sense = Literal["min", "max"]
+Sense = Literal["min", "max", "near"]
 
 
 class HannanForm(NamedTuple):
@@ -25,7 +25,10 @@ class HannanForm(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Membership:
-    """A table of (objective value, membership) that runs monotonically between 1 and 0. Any order will do."""
+    """A table of (objective value, membership), in any order.
+
+    It runs monotonically between 1 and 0; or, for a `near` objective, it rises from 0 to 1 and falls to 0 again.
+    """
 
     points: tuple[tuple[float, float], ...]
 
@@ -40,23 +43,43 @@ class Membership:
     @property
     def sense(self) -> Sense:
         """The sense of the objectives that this table suits."""
-        return "min" if self.points[0][1] == 1 else "max"
+        if self.points[0][1] == 1:
+            return "min"
+        return "max" if self.points[-1][1] == 1 else "near"
+
+    @property
+    def peak(self) -> tuple[float, float]:
+        """The least and the greatest value in the table whose membership is 1."""
+        full = [value for value, level in self.points if level == 1]
+        return full[0], full[-1]
+
+    def sides(self) -> list["Membership"]:
+        """A two-sided table as its rising side and its falling side; any other as itself."""
+        if self.sense != "near":
+            return [self]
+        first, last = self.peak
+        rising = Membership(point for point in self.points if point[0] <= first)
+        return [rising, Membership(point for point in self.points if point[0] >= last)]
 
     @property
     def best(self) -> float:
-        """The end of the table at membership 1."""
-        return self.points[0 if self.sense == "min" else -1][0]
+        """The end of a one-sided table at membership 1."""
+        return self.points[self._best_end()][0]
 
     @property
     def worst(self) -> float:
-        """The end of the table at membership 0."""
-        return self.points[-1 if self.sense == "min" else 0][0]
+        """The end of a one-sided table at membership 0."""
+        return self.points[-1 - self._best_end()][0]
 
     @property
     def aspiration(self) -> float:
-        """The least demanding value whose membership is 1."""
-        full = [value for value, level in self.points if level == 1]
-        return full[-1 if self.sense == "min" else 0]
+        """The least demanding value of a one-sided table whose membership is 1."""
+        return self.peak[-1 - self._best_end()]
+
+    def _best_end(self) -> int:
+        if self.sense == "near":
+            raise ValueError("a two-sided membership has two worst ends and a peak: ask each of its sides()")
+        return 0 if self.sense == "min" else -1
 
     @property
     def concave(self) -> bool:
@@ -100,6 +123,18 @@ def _check(table: list[tuple[float, float]]) -> None:
             raise InputError("a membership's figures must be finite, not NaN or infinity")
         if not 0 <= level <= 1:
             raise InputError(f"the membership at {value:.12g} is {level:g}, outside 0..1")
+    levels = [level for _, level in table]
+    if levels[0] == levels[-1] == 0 and 1 in levels:
+        top = levels.index(1)
+        _check_side(table[: top + 1])
+        _check_side(table[top:])
+    elif levels[0] == levels[-1] == 0 < max(levels):
+        raise InputError(f"a membership that rises and falls must reach 1, but its peak is {max(levels):g}")
+    else:
+        _check_side(table)
+
+
+def _check_side(table: list[tuple[float, float]]) -> None:
     direction = table[-1][1] - table[0][1]
     for (value, level), (next_value, next_level) in pairwise(table):
         if value == next_value:

@@ -23,18 +23,20 @@ class Settings:
     engine: str = "auto"
     time_limit: float | None = None
     mip_gap: float = 0.0
+    shape: str = "linear"
 
     def __post_init__(self) -> None:
         self._number("alpha", 1, "between 0 and 1")
         self._number("mip_gap", 1, "between 0 and 1")
         if self.time_limit is not None:
             self._number("time_limit", math.inf, "of seconds, 0 or more")
-        for name in ("defuzzify", "bounds", "solver", "engine"):
+        for name in ("defuzzify", "shape", "bounds", "solver", "engine"):
             if not isinstance(getattr(self, name), str):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
         for name, choices in (("bounds", BOUNDS), ("engine", ENGINES)):
             if getattr(self, name) not in choices:
                 raise unknown(name, getattr(self, name), choices)
+        parse_spec(self.shape)
         self.defuzzifier()
 
     def _number(self, name: str, most: float, wanted: str) -> None:

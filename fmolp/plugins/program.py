@@ -60,7 +60,7 @@ class ObjectiveView:
         self.sense: Sense = objective.sense
         self.sign: float = objective.sign
         """1 where it is minimised and -1 where it is maximised: `sign * value` is always to be made small."""
-        self.weight: float = 1.0 if objective.weight is None else objective.weight
+        self.weight: float = objective.mean_weight
         self.priority: int | None = objective.priority
         self.abs_tol: float = objective.abs_tol
         self.rel_tol: float = objective.rel_tol

@@ -35,6 +35,7 @@ class Method:
     file: str
     """Where it is defined, as is `line`. The function itself forgets its file on the way to a worker."""
     line: int
+    title: str = ""
 
     @property
     def built_in(self) -> bool:
@@ -60,10 +61,11 @@ _plugins: dict[str, str] = {}
 
 
 def method(
-    name: str, *, optimises: str = "", for_each: str | None = None, invariant: bool | None = None
+    name: str, *, title: str = "", optimises: str = "", for_each: str | None = None, invariant: bool | None = None
 ) -> Callable[[_F], _F]:
     """Register a function that fills in a Program. Its keyword parameters, with types and defaults, are its options.
 
+    `title` names it for readers, in documents and figures; there `{objective}` stands for words such as "min cost".
     `optimises` is a few words for the table, such as "max L". `for_each` names a parameter that takes an objective's
     name: where the user leaves it out, the method gives one row for each objective. `invariant` says whether scaling,
     shifting or flipping an objective leaves the plan unchanged; by default, methods that use memberships claim so.
@@ -75,7 +77,7 @@ def method(
 
     def register(function: _F) -> _F:
         code = inspect.unwrap(function).__code__
-        new = Method(name, function, optimises, for_each, invariant, code.co_filename, code.co_firstlineno)
+        new = Method(name, function, optimises, for_each, invariant, code.co_filename, code.co_firstlineno, title)
         if not new.built_in:
             _import_all(BUILT_IN)  # first, so that a clash of names is blamed on the newcomer
         old = _methods.get(name)
