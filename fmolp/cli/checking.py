@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fmolp
-from fmolp.cli.options import PATH, format_option, instance_argument, plugin_option, settings_options
+from fmolp.cli.options import PATH, format_option, instance_argument, plugin_option, reading, settings_options
 from fmolp.cli.terminal import working
 
 
@@ -64,7 +64,7 @@ def audit(instance: str, published: Path, significant: int | None, **shared: Any
 
     output = Output(shared)
     with working(f"reading {instance}"):
-        found = fmolp.audit(instance, published, digits=significant, **output.settings)
+        found = fmolp.audit(instance, published, digits=significant, **reading(shared), **output.settings)
     output.show_other(document(found), [audit_table(found)])
     finish(found.ok)
 

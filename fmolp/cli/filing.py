@@ -69,12 +69,14 @@ def _report(output: "Output", results: Path, front: Path | None, prints: bool) -
 @one_method("Write this method's equivalent LP, a file for each stage.")
 @settings_options
 @plugin_option
-def export(instance: str, files: tuple[Path, ...], method: str | None, **settings: Any) -> None:
+def export(instance: str, files: tuple[Path, ...], method: str | None, **shared: Any) -> None:
     """Write an instance in another format, or a method's equivalent LP."""
     from fmolp.formats.files import inputs_protected
+    from fmolp.tasks.solving import split_keywords
 
+    keywords, settings = split_keywords(shared)
     with inputs_protected(), working(f"reading {instance}"):
-        loaded = fmolp.load(instance)
+        loaded = fmolp.load(instance, **keywords)
         written = [path for file in files for path in fmolp.export(loaded, file, method, **settings)]
     for path in written:
         say("wrote", path)

@@ -1,10 +1,12 @@
 """Options that several commands share, each declared once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from fmolp.errors import InputError
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -39,7 +41,34 @@ def one_method(help_text: str) -> Callable[[_F], _F]:
     return click.option("-m", "--method", multiple=True, callback=only, metavar="METHOD", help=help_text)
 
 
-instance_argument = click.argument("instance")
+def _assignments(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str, str] | None:
+    values: dict[str, str] = {}
+    for text in given:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"--set takes NAME=VALUE, not {text!r}")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {name} twice, as {values[name]} and as {value}")
+    return values or None
+
+
+def reading(shared: Mapping[str, Any]) -> dict[str, Any]:
+    """What `--data` and `--set` say, as keywords of `load` and of every function that takes an instance."""
+    return {key: shared[key] for key in ("data", "parameters") if shared[key] is not None}
+
+
+data_options = _group(
+    click.option("--data", type=PATH, metavar="PATH", help="A folder or workbook, in place of the model's own tables."),
+    click.option(
+        "--set",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="A new value for a parameter of the model that has no index. Repeatable.",
+    ),
+)
+instance_argument = _group(click.argument("instance"), data_options)
 ranges_option = click.option("--ranges", is_flag=True, help="Also give each objective's range over a method's optima.")
 plugin_option = click.option(
     "--plugin",
@@ -48,14 +77,15 @@ plugin_option = click.option(
     metavar="FILE",
     expose_value=False,
     callback=_load_plugins,
-    help="A Python file with methods of your own. Repeatable.",
+    help="A Python file with methods, shapes or rules of your own. Repeatable.",
 )
 format_option = click.option(
     "--format", "format_", metavar="NAME", help="Standard output: table (default), json, csv, markdown or latex."
 )
 settings_options = _group(
     click.option("--alpha", type=float, metavar="X", help="The level, 0 to 1, for making data crisp (default 0.5)."),
-    click.option("--defuzzify", metavar="NAME", help="weighted-mean (default), jimenez or lai-hwang."),
+    click.option("--defuzzify", metavar="NAME", help="weighted-mean (default), or another of `list defuzzifiers`."),
+    click.option("--shape", metavar="NAME", help="Of memberships: linear (default), or another of `list shapes`."),
     click.option("--bounds", metavar="NAME", help="Where memberships end: stated (default), payoff or anti-ideal."),
     click.option("--solver", metavar="NAME", help="highs (default), cbc, glpk, or another that PuLP finds."),
     click.option("--engine", metavar="NAME", help="auto (default), direct or decompose."),
@@ -77,6 +107,13 @@ output_options = _group(
     click.option("--figure", metavar="NAME", help="Which figure."),
     click.option("--digits", type=int, metavar="N", help="Decimals in tables."),
     click.option("--columns", metavar="NAMES", help="The table's columns, separated by commas."),
+    click.option("--transpose", is_flag=True, help="Turn the table, so that its rows become columns."),
+    click.option(
+        "--width",
+        metavar="WIDTH",
+        help="The page's text width: 160mm (default), 3.5in, 252pt, or elsarticle, ieee, ieee-column.",
+    ),
+    click.option("--base", metavar="METHOD", help="For --table relative: measure from this method, not the ideal."),
     click.option("--rename", multiple=True, metavar="METHOD=TEXT", help="A method's name in print. Repeatable."),
     click.option("--caption", metavar="TEXT", help="The table's caption."),
     click.option("--label", metavar="TEXT", help="The table's LaTeX label."),

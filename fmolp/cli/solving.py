@@ -11,6 +11,7 @@ from fmolp.cli.options import (
     output_options,
     plugin_option,
     ranges_option,
+    reading,
     settings_options,
 )
 
@@ -20,10 +21,11 @@ from fmolp.cli.options import (
 @click.option("-m", "--method", multiple=True, metavar="METHOD", help="name, name[key=value, ...] or all. Repeatable.")
 @ranges_option
 @click.option("--front", is_flag=True, help="Keep the Pareto front with the results, for figures.")
+@click.option("--plans", is_flag=True, help="Keep each method's plan, and set them side by side.")
 @settings_options
 @plugin_option
 @output_options
-def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, **shared: Any) -> None:
+def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, plans: bool, **shared: Any) -> None:
     """Compare methods on one instance; by default, the rows of the paper's Table 3.
 
     INSTANCE is a bundled name, a file, or a folder of network tables.
@@ -33,9 +35,14 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, *
 
     output = Output(shared)
     run = compare_to_draw if output.draws else fmolp.compare
-    output.deliver(
-        f"reading {instance}", lambda: run(instance, method or None, ranges=ranges, front=front, **output.settings)
-    )
+    extras = {
+        "ranges": ranges,
+        "front": front,
+        "plans": plans or getattr(output, "needs_plans", False),
+        "payoff": getattr(output, "needs_payoff", False),
+    }
+    keywords = extras | reading(shared) | output.settings
+    output.deliver(f"reading {instance}", lambda: run(instance, method or None, **keywords))
 
 
 @click.command()
@@ -51,9 +58,9 @@ def solve(instance: str, method: str | None, ranges: bool, **shared: Any) -> Non
     from fmolp.results.comparison import comparison_of
 
     output = Output(shared)
+    keywords = {"ranges": ranges, "payoff": getattr(output, "needs_payoff", False)} | reading(shared) | output.settings
     output.deliver(
-        f"reading {instance}",
-        lambda: comparison_of(fmolp.solve(instance, method or "piecewise", ranges=ranges, **output.settings)),
+        f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method or "piecewise", **keywords))
     )
 
 
@@ -69,7 +76,8 @@ def front(instance: str, tolerance: float, points: int, **shared: Any) -> None:
 
     output = Output(shared)
     output.deliver(
-        f"reading {instance}", lambda: fmolp.front(instance, tolerance=tolerance, points=points, **output.settings)
+        f"reading {instance}",
+        lambda: fmolp.front(instance, tolerance=tolerance, points=points, **reading(shared), **output.settings),
     )
 
 

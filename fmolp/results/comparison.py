@@ -1,12 +1,11 @@
 """A comparison of methods on one instance, and one method's plan."""
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from fmolp.errors import unknown
-from fmolp.model.membership import Sense
 from fmolp.model.settings import Settings
 from fmolp.model.spec import short_label
 from fmolp.results.front import Points
@@ -21,6 +20,12 @@ class InstanceSummary:
     name: str
     source: str | None = None
     """A bundled name or a path, from which it can be loaded again."""
+    data: str | None = None
+    """The tables that replaced the model's own (`--data`)."""
+    parameters: dict[str, Any] | None = None
+    """The values that replaced the model's own (`--set`)."""
+    scales: dict[str, float] | None = None
+    """The factors by which a sweep multiplied its data."""
     sha256: str = ""
     description: str = ""
     fuzzy: bool = False
@@ -35,7 +40,7 @@ class InstanceSummary:
 @dataclass(frozen=True, kw_only=True)
 class ObjectiveSummary:
     name: str
-    sense: Sense
+    sense: Literal["min", "max", "near"]
     unit: str = ""
     ideal: float | None = None
     worst: float | None = None
@@ -43,6 +48,14 @@ class ObjectiveSummary:
     """The points of the membership that the results are measured on."""
     payoff: list[float] | None = None
     """This objective's row of the payoff table."""
+    target: list[float] | None = None
+    """What goal programming aims at, as [low, high]. The two differ only on a membership's flat top."""
+    weights: list[float] | None = None
+    """Those that the instance states for a deviation [under, over] the target."""
+    shape: str | None = None
+    """The shape that bends its membership, if one does."""
+    curve: list[list[float]] | None = None
+    """Points along a bent membership, so that it can be drawn without the shape's code."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +74,11 @@ class Comparison:
     results: list[Result]
     front: Points | None = None
     plan: dict[str, dict[str, list[Any]]] | None = None
-    """A solved network's tables."""
+    """From `solve`: a network's tables, or a table for each family of an indexed model's variables."""
+    families: dict[str, list[str]] | None = None
+    """For each table of `plan` that is a family, the columns that index it."""
+    with_plans: bool = False
+    """Whether the results keep their variables to be set side by side, rather than as the plan of `solve`."""
     places: list[Place] | None = None
     provenance: dict[str, Any] = field(default_factory=dict)
 
@@ -101,11 +118,25 @@ class Comparison:
         after["notes"] = ["; ".join(result.notes) for result in results]
         if self.instance.description:
             after["description"] = [self.instance.description] * len(results)
+        after |= self._occasional_columns()
         values = {
             f"objective[{name}]" if name in before or name in after else name: [r.objectives.get(name) for r in results]
             for name in (objective.name for objective in self.objectives)
         }
         return before | values | after
+
+    def _occasional_columns(self) -> dict[str, list[Any]]:
+        """Those that few results have. They come last, so that the others keep their places."""
+        results, columns = self.results, dict[str, list[Any]]()
+        if any(result.gap is not None for result in results):
+            columns |= {key: [getattr(result, key) for result in results] for key in ("bound", "gap")}
+        for name in dict.fromkeys(name for result in results for name in result.fuzzy_objectives):
+            values = [result.fuzzy_objectives.get(name) for result in results]
+            for index, corner in enumerate(("low", "likely1", "likely2", "high")):
+                columns[f"{corner}[{name}]"] = [value[index] if value else None for value in values]
+        if self.with_plans:
+            columns |= _plan_columns([result.variables or None for result in results])
+        return columns
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each result."""
@@ -131,18 +162,30 @@ class Solution(Result):
     _comparison: Comparison = field(compare=False, repr=False)
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """For a network: purchases, tanker flows, deliveries, stocks and cost by kind. Otherwise: variables."""
+        """The plan as DataFrames, by name.
+
+        An indexed model has one for each family of variables, indexed by its sets, with the column `value`. A network
+        has purchases, tanker flows, deliveries, stocks and cost by kind. All other variables are in `variables`.
+        """
         import pandas as pd
 
-        return {title: pd.DataFrame(columns) for title, columns in plan_of(self._comparison).items()}
+        frames = {title: pd.DataFrame(columns) for title, columns in plan_of(self._comparison).items()}
+        families = self._comparison.families or {}
+        return frames | {name: frames[name].set_index(sets) for name, sets in families.items()}
 
 
 def plan_of(comparison: Comparison) -> dict[str, dict[str, list[Any]]]:
     """The tables of the plan that `solve` kept; none for any other comparison."""
-    variables = comparison.results[0].variables if comparison.results else None
+    variables = comparison.results[0].variables if comparison.results and not comparison.with_plans else None
     return comparison.plan or (
         {"variables": {"variable": [*variables], "value": [*variables.values()]}} if variables else {}
     )
+
+
+def _plan_columns(plans: Sequence[dict[str, float] | None]) -> dict[str, list[Any]]:
+    """A column for each variable that is not 0 in every plan."""
+    used = dict.fromkeys(name for plan in plans for name, value in (plan or {}).items() if value)
+    return {f"variable[{name}]": [None if plan is None else plan.get(name, 0.0) for plan in plans] for name in used}
 
 
 def comparison_of(solution: Solution) -> Comparison:
@@ -162,8 +205,13 @@ class Front(Points):
     def ok(self) -> bool:
         return self.status == "optimal"
 
+    def columns(self) -> dict[str, list[Any]]:
+        """The flat table behind `to_frame` and the CSV format: the objectives, then any plans."""
+        values = {item.name: [point[index] for point in self.points] for index, item in enumerate(self.objectives)}
+        return values | _plan_columns(self.plans or [])
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each point."""
         import pandas as pd
 
-        return pd.DataFrame(self.points, columns=[objective.name for objective in self.objectives])
+        return pd.DataFrame(self.columns())

@@ -5,6 +5,8 @@ from typing import Literal
 
 from fmolp.results.result import Status
 
+FrontShape = Literal["vertices", "points", "grid", "sample"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Points:
@@ -12,8 +14,14 @@ class Points:
     """In rising order of the first objective."""
     exact: bool
     """Whether these are all of the vertices, or all of the non-dominated points."""
-    shape: Literal["vertices", "points", "sample"] = "sample"
+    shape: FrontShape = "sample"
     within: float | None = None
-    """For vertices: no efficient point lies further than this share of the ranges from the line through them."""
+    """For vertices: no efficient point is further than this share of the ranges from the mixes of these points."""
     status: Status = "optimal"
     notes: list[str] = field(default_factory=list)
+    grid: int | None = None
+    """For a grid: the number of steps into which each range was cut."""
+    facets: list[list[int]] | None = field(default=None, repr=False)
+    """For the vertices of three objectives: each efficient face or lone edge, by its points in order round its rim."""
+    plans: list[dict[str, float]] | None = field(default=None, repr=False)
+    """Where they were asked for: a plan for each point, without the variables that are 0."""

@@ -17,7 +17,11 @@ from fmolp.results.study import STUDY_FILE, TABLE_FILE, Study
 _T = TypeVar("_T")
 
 # Keys that are written only where there is something to say.
-_OPTIONAL = ("variables", "shadow_prices", "front", "plan", "places")
+_OPTIONAL = {
+    *("data", "parameters", "scales", "curve"),
+    *("variables", "shadow_prices", "front", "plan", "families", "places"),
+    *("grid", "facets", "plans"),
+}
 _SHORT_LIST = 40
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study}
@@ -49,8 +53,9 @@ def _with_sources(result: _T, change: Callable[[str], str]) -> _T:
     changed: Any = result
     if isinstance(result, Study):
         changed = replace(result, cases=[_with_sources(case, change) for case in result.cases])
-    elif (summary := getattr(result, "instance", None)) and summary.source is not None:
-        changed = replace(changed, instance=replace(summary, source=change(summary.source)))
+    elif summary := getattr(result, "instance", None):
+        paths = {key: change(path) for key in ("source", "data") if (path := getattr(summary, key)) is not None}
+        changed = replace(changed, instance=replace(summary, **paths))
     return cast(_T, changed)
 
 
@@ -130,6 +135,10 @@ def _check_shape(result: Comparison | Front) -> None:
     rows = [objective.payoff for objective in result.objectives if objective.payoff] + (front.points if front else [])
     if any(len(row) != len(names) for row in rows):
         raise InputError(f"a point does not have {len(names)} figures, one for each objective")
+    if front and front.plans is not None and len(front.plans) != len(front.points):
+        raise InputError("plans: there must be one for each point")
+    if front and any(not 0 <= number < len(front.points) for facet in front.facets or () for number in facet):
+        raise InputError("facets: one names a point that is not there")
     for objective in result.objectives:
         if objective.membership is not None:
             with at(f"objectives.{objective.name}.membership"):

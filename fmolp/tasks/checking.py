@@ -106,7 +106,7 @@ class _Checker:
         chosen = asdict(settings) | (
             {"time_limit": self._budget.left()} if self._overrides.get("time_limit") is not None else {}
         )
-        for key in ("alpha", "defuzzify", "bounds", "mip_gap"):
+        for key in ("alpha", "defuzzify", "shape", "bounds", "mip_gap"):
             if getattr(old.settings, key) != getattr(settings, key):
                 self.settings[f"{key} was {getattr(old.settings, key)}, is now {getattr(settings, key)}"] = None
         comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)

@@ -18,13 +18,13 @@ from fmolp.formats.network.files import network_sheets
 from fmolp.formats.solver_files.writers import portable, to_lp, to_mps
 from fmolp.formats.tables.table import csv_text
 from fmolp.formats.tables.workbook import workbook_bytes
-from fmolp.model.defuzzify import defuzzify
 from fmolp.model.instance import Instance, Objective, Rows
 from fmolp.model.settings import Settings
 from fmolp.network.build import build
 from fmolp.network.data import Network
 from fmolp.network.layout import Layout
 from fmolp.plugins.requests import Choice
+from fmolp.plugins.rules import defuzzify
 from fmolp.results.stored import dumps
 from fmolp.tasks.solving import case_for, one_request
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
 from fmolp.engine.case import Case
 from fmolp.engine.run import Run, run_all
+from fmolp.engine.stages import NoAnswer
 from fmolp.errors import InputError, listed
 from fmolp.formats.load import Source, load
 from fmolp.fronts.tracing import Tracer
@@ -22,10 +24,12 @@ from fmolp.progress import progress
 from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Place, Solution
 from fmolp.results.front import Points
 from fmolp.results.result import Result
-from fmolp.solvers.budget import Budget
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.problem import SolverFailure
 from fmolp.tasks.provenance import provenance
 
 _DRAWN_WITHIN, _DRAWN_POINTS = 1e-3, 30
+_READING = ("data", "parameters")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -41,50 +45,86 @@ def compare(
     *,
     ranges: bool = False,
     front: bool = False,
+    plans: bool = False,
+    payoff: bool = False,
     **settings: Any,
 ) -> Comparison:
     """Run methods on one instance; by default, the five rows of the paper's Table 3.
 
-    The settings are alpha, defuzzify, bounds, solver, engine, time_limit and mip_gap. With `ranges`, each result also
-    gives every objective's least and greatest value over all of the method's optimal plans. With `front`, the
-    comparison also holds the Pareto front, finely enough to draw it.
+    The settings are alpha, defuzzify, shape, bounds, solver, engine, time_limit and mip_gap; `data` and `parameters`
+    are those of `load`. With `ranges`, each result also gives every objective's least and greatest value over all of
+    the method's optimal plans, and with `plans` its variables. With `front`, the comparison also holds the Pareto
+    front, finely enough to draw it. With `payoff`, the payoff table is solved even where no method needs it.
     """
-    return compare_on(case_for(instance, settings), methods, ranges, front)
+    return compare_on(case_for(instance, settings), methods, ranges, front, plans, payoff)
 
 
 def compare_to_draw(
-    instance: Source, methods: Iterable[Choice] | None, *, ranges: bool, front: bool, **settings: Any
+    instance: Source,
+    methods: Iterable[Choice] | None,
+    *,
+    ranges: bool,
+    front: bool,
+    plans: bool,
+    payoff: bool,
+    **settings: Any,
 ) -> Comparison:
     """As `compare`, with the front also where it costs little beside its figure. An integer one may cost a lot."""
     case = case_for(instance, settings)
     model = case.model
     cheap = len(model.objectives) == 2 and not model.instance.variables.integer.any() and not model.instance.rows.soft
-    return compare_on(case, methods, ranges, front or cheap)
+    return compare_on(case, methods, ranges, front or cheap, plans, payoff)
 
 
-def compare_on(case: Case, methods: Choice | Iterable[Choice] | None, ranges: bool, front: bool) -> Comparison:
+def compare_on(
+    case: Case,
+    methods: Choice | Iterable[Choice] | None,
+    ranges: bool,
+    front: bool,
+    plans: bool = False,
+    payoff: bool = False,
+) -> Comparison:
     runs: list[Run] = []
+
+    def finished() -> Comparison:
+        results = [_with_variables(run) if plans else run.result for run in runs]
+        return replace(summarised(case, results), with_plans=plans)
+
     try:
         run_all(case, requests_for(case, methods), runs, ranges)
+        if payoff:
+            _solve_payoff_table(case)
         drawn = Tracer(case).trace(_DRAWN_WITHIN, _DRAWN_POINTS) if front else None
     except KeyboardInterrupt:
-        raise Interrupted(summarised(case, [run.result for run in runs])) from None
-    return replace(summarised(case, [run.result for run in runs]), front=drawn)
+        raise Interrupted(finished()) from None
+    return replace(finished(), front=drawn)
 
 
-def solve(instance: Source, method: Choice = "piecewise", *, ranges: bool = False, **settings: Any) -> Solution:
-    """Run one method, and keep its plan. The settings are those of `compare`."""
-    return solve_on(case_for(instance, settings), method, ranges)
+def _with_variables(run: Run) -> Result:
+    names, plan = run.case.instance.variables.names, run.plan
+    return replace(run.result, variables={} if plan is None else dict(zip(names, plan.tolist(), strict=True)))
 
 
-def solve_on(case: Case, method: Choice, ranges: bool) -> Solution:
+def _solve_payoff_table(case: Case) -> None:
+    """Where there is none to be had, the summaries stay without it, and the rows have already said why."""
+    with suppress(NoAnswer, LimitReached, SolverFailure):
+        case.payoff(relaxed=True)
+
+
+def solve(
+    instance: Source, method: Choice = "piecewise", *, ranges: bool = False, payoff: bool = False, **settings: Any
+) -> Solution:
+    """Run one method, and keep its plan. The keywords are those of `compare`."""
+    return solve_on(case_for(instance, settings), method, ranges, payoff)
+
+
+def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> Solution:
     run = Run(case, one_request(case, method))
     progress(run.request.label)
-    result = run.finish(ranges)
-    loaded, plan = case.instance, run.plan
-    result = replace(
-        result, variables={} if plan is None else dict(zip(loaded.variables.names, plan.tolist(), strict=True))
-    )
+    run.finish(ranges)
+    if payoff:
+        _solve_payoff_table(case)
+    loaded, plan, result = case.instance, run.plan, _with_variables(run)
     comparison = summarised(case, [result])
     if plan is not None and isinstance(layout := loaded.structure, Layout):
         tables = plan_tables(layout, plan[: layout.width], comparison.settings)
@@ -138,12 +178,20 @@ def _places(network: Network) -> list[Place] | None:
 
 
 def case_for(source: Source, overrides: Mapping[str, Any]) -> Case:
+    """`overrides` are settings, and may hold the `data` and `parameters` of `load` too."""
     budget = Budget()
+    reading, overrides = split_keywords(overrides)
     Settings.of(overrides)
-    instance = load(source)
+    instance = load(source, **reading)
     settings = Settings.of(dict(instance.settings), overrides)
     budget.allow(settings.time_limit)
     return Case(instance, settings, budget)
+
+
+def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that say how the instance is loaded, and the rest, which are settings."""
+    reading = {key: keywords[key] for key in _READING if keywords.get(key) is not None}
+    return reading, {key: value for key, value in keywords.items() if key not in _READING}
 
 
 def requests_for(case: Case, methods: Choice | Iterable[Choice] | None) -> list[Request]:
@@ -207,6 +255,23 @@ def objective_summaries(case: Case) -> list[ObjectiveSummary]:
                 worst=own(index, payoff.worst[index]) if payoff else None,
                 membership=points,
                 payoff=None if None in row else row,
+                target=_target(case, index),
+                weights=None if objective.weight is None else list(objective.side_weights),
             )
         )
     return summaries
+
+
+def _target(case: Case, index: int) -> list[float] | None:
+    """As goal programming sees it, which holds soft constraints at their bounds. Solves nothing."""
+    objective, table = case.model.objectives[index], case.table_of(index)
+    if objective.sense == "near":
+        return list(objective.peak)
+    if objective.goal is not None:
+        return [objective.goal] * 2
+    if table is not None:
+        return [table.aspiration] * 2
+    with suppress(NoAnswer):
+        if case.payoff_is_known() and not math.isnan(ideal := case.payoff(relaxed=False).ideal[index]):
+            return [objective.value_at(ideal)] * 2
+    return None
