@@ -15,6 +15,19 @@ from fmolp.report.tables.grid import Grid, Options
 from fmolp.results.stored import dumps
 from fmolp.tasks.solving import Interrupted
 
+_TABLE_OPTIONS = (
+    "table",
+    "figure",
+    "digits",
+    "columns",
+    "caption",
+    "label",
+    "standalone",
+    "transpose",
+    "width",
+    "base",
+)
+
 
 class Output:
     """Made before any solving, so that a slip in these options costs no time."""
@@ -32,12 +45,11 @@ class Output:
             if not (found := re.fullmatch(r"([^=\[]+(?:\[.*?\])?)=(.*)", text)):
                 raise InputError(f"--rename takes METHOD=TEXT, not {text!r}")
             labels[found[1].strip()] = found[2].strip()
-        given = {
-            key: values[key]
-            for key in ("table", "figure", "digits", "columns", "caption", "label", "standalone")
-            if key in values
-        }
+        given = {key: values[key] for key in _TABLE_OPTIONS if key in values}
         self.options = Options(labels=labels, **given)
+        named = set(self.options.tables)
+        self.needs_payoff = bool(named & {"payoff", "all"}) or ("relative" in named and self.options.base is None)
+        self.needs_plans = "plans" in named
 
     def show(self, result: Reportable) -> None:
         sys.stdout.write(str(render(result, self.suffix, self.options, _folder_of_stdout())))

@@ -1,20 +1,16 @@
-"""The findings of a result, in a few plain sentences."""
+"""The findings of a comparison or a front, in a few plain sentences."""
 
 from collections.abc import Iterable
 
 from fmolp.errors import listed
 from fmolp.report.tables.comparison import efficiency
 from fmolp.report.tables.grid import Options, figure_style, level_style, spelled
-from fmolp.report.tables.study import METRIC_NAMES, SIGNIFICANT, p_value, timing
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.result import Result
-from fmolp.results.statistics import FEWEST_INSTANCES, TIE
-from fmolp.results.study import Study
+from fmolp.results.statistics import TIE
 
 
-def findings(result: Comparison | Front | Study, options: Options) -> list[str]:
-    if isinstance(result, Study):
-        return _of_study(result, options)
+def findings(result: Comparison | Front, options: Options) -> list[str]:
     return _of_comparison(result, options) if isinstance(result, Comparison) else _of_front(result)
 
 
@@ -66,29 +62,3 @@ def _of_front(front: Front) -> list[str]:
         if front.exact
         else f"These {len(front.points):,} {what} are not the whole front."
     ]
-
-
-def _of_study(study: Study, options: Options) -> list[str]:
-    methods, rankings = study.statistics.methods, study.statistics.rankings
-    count = len({case.instance.name for case in study.cases})
-    solved, runs = sum(method.solved for method in methods), sum(method.runs for method in methods)
-    sentences = [
-        f"{solved:,} of {runs:,} runs, on {count:,} instance{'s' * (count > 1)}, ended optimal; {timing(study)}."
-    ]
-    for ranking in rankings:
-        top = ranking.standings[0].mean_rank
-        leaders = [options.method(item.method) for item in ranking.standings if item.mean_rank <= top + TIE]
-        test = ""
-        if ranking.friedman is not None:
-            verdict = "Methods differ" if ranking.friedman < SIGNIFICANT else "No difference is shown"
-            equals = "= " * (ranking.friedman >= 0.001)
-            test = f" {verdict} (Friedman's p {equals}{p_value(ranking.friedman)})."
-        sentences.append(
-            f"First by {METRIC_NAMES[ranking.metric].lower()}, with mean rank {top:.2f}: {listed(leaders, most=5)}."
-            + test
-        )
-    if rankings:
-        sentences.append("Each metric favours the method that optimises it, so no one ranking settles which is best.")
-    if count < FEWEST_INSTANCES:
-        sentences.append(f"With fewer than {FEWEST_INSTANCES} instances, tests of significance are withheld.")
-    return sentences

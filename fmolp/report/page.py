@@ -2,21 +2,15 @@
 
 import base64
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from importlib import resources
-from typing import TYPE_CHECKING
 
 import jinja2
 
-from fmolp.report.findings import findings
+from fmolp.report.contents import Contents
 from fmolp.report.tables.grid import Grid, Options, printable
 from fmolp.report.tables.layout import panels
 from fmolp.report.writers.latex import to_latex
-from fmolp.results.comparison import Comparison, Front
-from fmolp.results.study import Study
-
-if TYPE_CHECKING:
-    from fmolp.report.figures.canvas import Drawing
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40
@@ -24,35 +18,17 @@ _FOLDED_FROM = 40
 _PAGE, _GAP = 116, 2
 
 
-def to_html(
-    result: Comparison | Front | Study, grids: Sequence[Grid], drawings: Sequence["Drawing"], options: Options
-) -> str:
-    if isinstance(result, Study):
-        name, title = result.name, f"Results of {result.name}"
-        description = ""
-        first = asdict(result.cases[0].settings)
-        settings = {
-            key: ", ".join(dict.fromkeys(str(getattr(case.settings, key)) for case in result.cases)) for key in first
-        }
-        facts = {"runs": "each solved cold" if result.isolated else "sharing one pool for each model"}
-    else:
-        name, description = result.instance.name, result.instance.description
-        title = f"{'Pareto front of' if isinstance(result, Front) else 'Methods compared on'} {name}"
-        settings = {key: str(value) for key, value in asdict(result.settings).items()}
-        sizes = result.instance.variables, result.instance.rows
-        facts = {"instance": f"{sizes[0] or 0:,} variables, {sizes[1] or 0:,} rows", "sha256": result.instance.sha256}
-    facts |= {key: text for key, text in settings.items() if text != "None"}
-    facts |= {key: str(value) for key, value in result.provenance.items() if key != "statistics"}
-
+def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
+    name, description = contents.name, contents.description
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True)
     template = environment.from_string(
         resources.files("fmolp.report").joinpath("page.html").read_text(encoding="utf-8")
     )
     plain = replace(options, standalone=False, label=None)
     return template.render(
-        title=printable(title),
+        title=printable(contents.title),
         description=printable(description),
-        findings=[printable(sentence) for sentence in findings(result, options)],
+        findings=[printable(sentence) for sentence in contents.findings()],
         tables=[
             {
                 "grid": grid,
@@ -69,7 +45,8 @@ def to_html(
             for grid in grids
         ],
         figures=[
-            (printable(drawing.caption), base64.b64encode(drawing.render(".svg")).decode()) for drawing in drawings
+            (printable(drawing.caption), base64.b64encode(drawing.render(".svg")).decode())
+            for drawing in contents.figures().values()
         ],
-        facts={key.replace("_", " "): printable(text) for key, text in facts.items()},
+        facts={key.replace("_", " "): printable(text) for key, text in contents.facts.items()},
     )

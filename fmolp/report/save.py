@@ -1,40 +1,26 @@
 """Renders a result in the format that an extension names."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
-from fmolp.formats.tables.table import csv_text
-from fmolp.report.tables import comparison as comparison_tables
-from fmolp.report.tables import study as study_tables
+from fmolp.report import one_instance, study_contents
+from fmolp.report.contents import Contents
 from fmolp.report.tables.grid import Grid, Options, spellings
 from fmolp.report.writers.latex import to_latex
 from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
-from fmolp.results.comparison import Comparison, Front, Solution, comparison_of, plan_of
+from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
-
-if TYPE_CHECKING:
-    from fmolp.report.figures.canvas import Drawing
 
 Reportable = Comparison | Front | Study
 
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 FIGURES = (".pdf", ".svg", ".png")
 SUFFIXES = (*FORMATS.values(), ".xlsx", ".docx", ".html", *FIGURES)
-
-_NEEDS = {
-    "ranges": "compare with --ranges",
-    "payoff": "it needs the payoff table, which the rows of `single` give",
-    "front": "compare with --front",
-    "map": "it needs `solve` on a network whose tables give coordinates",
-    "pairs": "the study has too few instances",
-    "sweep": "the study sweeps nothing",
-}
 
 
 def save(
@@ -49,15 +35,20 @@ def save(
     caption: str | None = None,
     label: str | None = None,
     standalone: bool = False,
+    transpose: bool = False,
+    width: str | None = None,
+    base: str | None = None,
 ) -> None:
     """Write a result by extension: .json, .csv, .md, .tex, .txt, .xlsx, .docx, .html; a figure as .pdf, .svg or .png.
 
     `table` and `figure` choose which ("all" for every table); `labels` renames methods; `caption` and `label` are the
-    table's; `standalone` makes LaTeX a whole document. A failed write leaves an existing file as it was.
+    table's; `standalone` makes LaTeX a whole document. `transpose` turns the tables; `width` is the page's, such as
+    "84mm" or "ieee-column"; `base` is the method that the table `relative` measures from.
+    A failed write leaves an existing file as it was.
     """
     if not isinstance(result, Reportable | Solution):
         raise InputError(f"save takes a comparison, a solution, a front or a study, not {type(result).__name__}")
-    options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone)
+    options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone, transpose, width, base)
     save_all(comparison_of(result) if isinstance(result, Solution) else result, [Path(path)], options)
 
 
@@ -78,27 +69,35 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
     """`folder` is where it will be kept, to which JSON names its instance."""
     if suffix == ".json":
         return dumps(document(result, folder))
-    _check_labels(result, options)
+    options = replace(options, titled=suffix not in (".txt", ".csv"))
+    contents = contents_of(result, options)
+    _check_labels(contents, options)
     if suffix in FIGURES:
-        drawings = _drawings(result, options)
+        drawings = contents.figures()
         if options.figure is None and not drawings:
             raise InputError("there is no figure to draw: no run has a plan with two objectives or a membership")
         name = next(iter(drawings)) if options.figure is None else options.figure
         if name not in drawings:
-            raise _absent("figure", name, drawings)
+            raise _absent("figure", name, contents, list(drawings))
         return drawings[name].render(suffix)
-    if suffix == ".csv" and replace(options, figure=None, caption=None, label=None, standalone=False) == Options():
-        return _data(result)
-    grids = _grids(result, options, everything=suffix == ".html")
+    if suffix == ".csv" and not _shapes_a_table(options):
+        return contents.data()
+    grids = _grids(contents, options, everything=suffix == ".html")
     if suffix == ".html":
         from fmolp.report.page import to_html
 
-        return to_html(result, grids, list(_drawings(result, options).values()), options)
+        return to_html(contents, grids, options)
     if suffix in (".xlsx", ".docx"):
         from fmolp.report.writers.office import to_docx, to_xlsx
 
         return (to_xlsx if suffix == ".xlsx" else to_docx)(grids)
-    return render_grids(grids, suffix, options, result.name if isinstance(result, Study) else result.instance.name)
+    return render_grids(grids, suffix, options, contents.name)
+
+
+def contents_of(result: Reportable, options: Options) -> Contents:
+    if isinstance(result, Comparison | Front):
+        return one_instance.contents_of(result, options)
+    return study_contents.contents_of(result, options)
 
 
 def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str) -> str:
@@ -109,60 +108,35 @@ def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str
     )
 
 
-def _data(result: Reportable) -> str:
-    """The CSV that is for programs: every figure in full, under the JSON's names."""
-    if isinstance(result, Study):
-        return result.csv()
-    if isinstance(result, Front):
-        return csv_text([[objective.name for objective in result.objectives], *result.points])
-    if plan_of(result):
-        return to_csv(list(comparison_tables.plan_tables(result, Options()).values()))
-    columns = result.columns()
-    return csv_text([list(columns), *zip(*columns.values(), strict=True)])
+def _shapes_a_table(options: Options) -> bool:
+    return bool(options.tables or options.columns or options.labels or options.transpose) or options.digits is not None
 
 
-def _grids(result: Reportable, options: Options, everything: bool) -> list[Grid]:
-    if isinstance(result, Study):
-        available, usual = study_tables.tables_of(result, options), list(study_tables.USUAL_TABLES)
-    else:
-        available, usual = comparison_tables.tables_of(result, options), comparison_tables.usual_tables(result)
+def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]:
+    def filled(names: Iterable[str]) -> dict[str, Grid]:
+        made = {name: contents.tables[name]() for name in names if name in contents.tables}
+        return {name: grid for name, grid in made.items() if grid is not None}
+
     if options.table == "all" or (options.table is None and everything):
-        # A comparison's front is there to be drawn; as a table it is given only by name.
-        names = [name for name in available if name != "front" or isinstance(result, Front)]
-    elif options.table is None:
-        names = [name for name in usual if name in available]
+        grids = filled(name for name in contents.tables if name not in contents.by_name_only)
     else:
-        names = [name.strip() for name in options.table.split(",")]
-    for name in names:
-        if name not in available:
-            raise _absent("table", name, available)
-    first, *rest = (available[name] for name in dict.fromkeys(names))
+        grids = filled(options.tables or contents.usual)
+        for name in options.tables:
+            if name not in grids:
+                raise _absent("table", name, contents, list(filled(contents.tables)))
+    first, *rest = grids.values()
     first = first.only(options.columns) if options.columns else first
     return [replace(first, caption=options.caption or first.caption), *rest]
 
 
-def _drawings(result: Reportable, options: Options) -> dict[str, "Drawing"]:
-    from fmolp.report.figures import comparison as comparison_figures
-    from fmolp.report.figures import study as study_figures
-
-    return (
-        study_figures.figures_of(result, options)
-        if isinstance(result, Study)
-        else comparison_figures.figures_of(result, options)
-    )
-
-
-def _absent(kind: str, name: str, available: Mapping[str, object]) -> InputError:
-    if name in _NEEDS:
-        return InputError(f"this result has no {kind} {name!r}: {_NEEDS[name]}")
+def _absent(kind: str, name: str, contents: Contents, available: list[str]) -> InputError:
+    if name in contents.needs:
+        return InputError(f"this result has no {kind} {name!r}: {contents.needs[name]}")
     return unknown(kind, name, available)
 
 
-def _check_labels(result: Reportable, options: Options) -> None:
-    if isinstance(result, Study):
-        methods = [summary.method for summary in result.statistics.methods]
-    else:
-        methods = [row.method for row in result.results] if isinstance(result, Comparison) else []
+def _check_labels(contents: Contents, options: Options) -> None:
+    known = dict.fromkeys(spelt for method in contents.methods for spelt in spellings(method))
     for name in options.labels:
-        if name not in (known := [spelt for method in methods for spelt in spellings(method)]):
-            raise unknown("method to label", name, dict.fromkeys(known))
+        if name not in known:
+            raise unknown("method to label", name, known)

@@ -48,17 +48,23 @@ class Drawing:
     key: str
     caption: str
     draw: Callable[[], Figure]
+    about: str = ""
+    """Where the data come from. It goes into the file's metadata and the page's caption, and not into the picture."""
 
     def render(self, suffix: str) -> bytes:
         buffer = io.BytesIO()
-        undated: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None, "Creator": None}, ".png": {}}[
-            suffix
-        ]
+        title, about = printable(self.caption), printable(self.about)
+        # Undated, so that the same result gives the same bytes.
+        metadata: dict[str, dict[str, Any]] = {
+            ".pdf": {"Title": title, "Subject": about, "CreationDate": None},
+            ".svg": {"Title": title, "Description": about, "Date": None, "Creator": None},
+            ".png": {"Title": title, "Description": about},
+        }
         with matplotlib.rc_context(), warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always")
             matplotlib.rcdefaults()
             matplotlib.rcParams.update(STYLE)
-            self.draw().savefig(buffer, format=suffix[1:], dpi=300, metadata=undated)
+            self.draw().savefig(buffer, format=suffix[1:], dpi=300, metadata=metadata[suffix])
         if suffix != ".svg" and any("missing from" in str(warning.message) for warning in raised):
             warn("the figure's font lacks some characters of the names; SVG keeps them as text")
         return buffer.getvalue()

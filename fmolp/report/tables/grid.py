@@ -8,6 +8,7 @@ from functools import cached_property
 
 from fmolp.errors import InputError, unknown
 from fmolp.model.spec import short_label
+from fmolp.report.tables.page_width import parse_width
 
 _LEVEL_DIGITS = 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -24,14 +25,27 @@ class Options:
     caption: str | None = None
     label: str | None = None
     standalone: bool = False
+    transpose: bool = False
+    width: str | None = None
+    base: str | None = None
+    titled: bool = False
+    """Whether methods are named for readers, as in documents and figures, or as users type them."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """The titles that the result itself holds, by method."""
 
     def __post_init__(self) -> None:
+        parse_width(self.width)
         if self.digits is not None and (not isinstance(self.digits, int) or not 0 <= self.digits <= 15):
             raise InputError(f"digits must be a whole number from 0 to 15, not {self.digits!r}")
         if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", self.label):
             raise InputError(f"the label {self.label!r} may hold only letters, digits and : . _ / + -")
         if isinstance(self.columns, str):
             object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
+
+    @property
+    def tables(self) -> list[str]:
+        """Those that the user has named."""
+        return [] if self.table is None else [name.strip() for name in self.table.split(",")]
 
     def method(self, label: str) -> str:
         """A method's name in a table: the user's label, else its short form."""
@@ -67,6 +81,8 @@ class Column:
     """The best place to break a table that is too wide."""
     follows: bool = False
     """Whether it stays in one panel with the column before it."""
+    spare: int = 0
+    """Above 0 for a column of words that is dropped where the table does not fit; the highest goes first."""
 
     @cached_property
     def width(self) -> int:
@@ -79,6 +95,8 @@ class Note:
     text: str
     column: str | None = None
     """The note is left out together with this column."""
+    brief: str = ""
+    """What LaTeX and Word say instead, in their one short note. Without it they say nothing."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +105,8 @@ class Grid:
     caption: str
     columns: list[Column]
     notes: list[Note] = field(default_factory=list)
+    lead: list[str] = field(default_factory=list)
+    """Paragraphs that go before the table in plain text, Markdown, LaTeX and Word."""
 
     def rows(self) -> list[tuple[Cell, ...]]:
         return list(zip(*(column.cells for column in self.columns), strict=True))
