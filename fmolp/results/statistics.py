@@ -9,6 +9,7 @@ import numpy as np
 
 from fmolp.model.arrays import Floats
 from fmolp.model.spec import Spec, parse_spec
+from fmolp.results.coincidence import coinciding
 from fmolp.results.comparison import Comparison
 from fmolp.results.result import Result
 
@@ -17,6 +18,7 @@ METRICS = {"satisfaction": "max", "mean_membership": "max", "spread": "min", "di
 FEWEST_INSTANCES = 6
 TIME_SHIFT = 0.01
 TIE = 1e-6
+SIGNIFICANT = 0.05
 _EXACT_UP_TO = 50
 
 
@@ -66,6 +68,8 @@ class Ranking:
 class Statistics:
     methods: list[MethodSummary]
     rankings: list[Ranking]
+    coincide: list[list[str]] | None = None
+    """The groups of methods that gave the same objective values everywhere. None only in a file that lacks them."""
 
 
 def measures(case: Comparison, result: Result) -> dict[str, float | None]:
@@ -103,10 +107,35 @@ def method_keys(cases: Sequence[Comparison]) -> list[list[str]]:
     return [[key(case, result) for result in case.results] for case in cases]
 
 
+def results_by_method(cases: Sequence[Comparison]) -> list[dict[str, Result]]:
+    """Each case's results, under the names that the statistics use."""
+    return [dict(zip(keys, case.results, strict=True)) for case, keys in zip(cases, method_keys(cases), strict=True)]
+
+
+def accepts_dominated(result: Result) -> bool | None:
+    """Whether a dominated plan is among the method's optima, so that only tie-breaking keeps it out. None if untested."""
+    if result.status != "optimal" or result.efficient is None:
+        return None
+    return not result.efficient or bool(result.worse_ties)
+
+
+def critical_difference(ranking: Ranking) -> float:
+    """Nemenyi's: k methods' mean ranks over N instances differ where they lie q sqrt(k (k + 1) / (12 N)) apart.
+
+    q is the quantile of the studentized range of k means.
+    """
+    from scipy import stats
+
+    methods = len(ranking.standings)
+    quantile = float(stats.studentized_range.ppf(1 - SIGNIFICANT, methods, math.inf))
+    return quantile * math.sqrt(methods * (methods + 1) / (12 * ranking.instances))
+
+
 def statistics_of(cases: Sequence[Comparison]) -> Statistics:
     runs: dict[str, dict[str, list[tuple[Result, dict[str, float | None]]]]] = {}
-    for case, keys in zip(cases, method_keys(cases), strict=True):
-        for key, result in zip(keys, case.results, strict=True):
+    results = results_by_method(cases)
+    for case, by_method in zip(cases, results, strict=True):
+        for key, result in by_method.items():
             runs.setdefault(key, {}).setdefault(case.instance.name, []).append((result, measures(case, result)))
     summaries = []
     for method, by_instance in runs.items():
@@ -137,7 +166,7 @@ def statistics_of(cases: Sequence[Comparison]) -> Statistics:
         scores = scores[~np.isnan(scores).all(axis=1)]
         if len(scores):
             rankings.append(_ranking(metric, ranked, scores * (1 if sense == "min" else -1)))
-    return Statistics(methods=summaries, rankings=rankings)
+    return Statistics(methods=summaries, rankings=rankings, coincide=coinciding(cases, results))
 
 
 def _ranks(values: Floats) -> Floats:

@@ -1,11 +1,15 @@
 """The results of a study: a comparison for each instance and choice of settings, and statistics over them."""
 
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+from fmolp.formats.load import is_generated
 from fmolp.formats.tables.table import csv_text
+from fmolp.model.settings import SETTING_NAMES
+from fmolp.model.spec import parse_spec, spell
+from fmolp.results.coincidence import coinciding
 from fmolp.results.comparison import Comparison
-from fmolp.results.statistics import Statistics, measures, statistics_of
+from fmolp.results.statistics import Statistics, measures, results_by_method, statistics_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,9 +23,23 @@ class Study:
     isolated: bool
     """Whether each run was solved cold. Otherwise runs on one model shared its pool, and later ones were quicker."""
     swept: list[str]
+    """A setting by its name, a model's parameter as `data.budget`, and one that is scaled as `scale.demand`."""
+    added: list[str] = field(default_factory=list)
+    """The methods that were added to those of the study's file. The report says how each of them fares."""
     statistics: Statistics = field(repr=False)
     cases: list[Comparison] = field(repr=False)
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in self.swept:
+            if not self._records(name):
+                raise ValueError(f"swept names {name}, but not every case has a value for it")
+        if self.statistics.coincide is None:
+            groups = coinciding(self.cases, results_by_method(self.cases))
+            object.__setattr__(self, "statistics", replace(self.statistics, coincide=groups))
+
+    def _records(self, name: str) -> bool:
+        return name in SETTING_NAMES or all(value_in(case, name) is not None for case in self.cases)
 
     @property
     def ok(self) -> bool:
@@ -29,16 +47,18 @@ class Study:
         return all(case.ok for case in self.cases)
 
     def case_name(self, case: Comparison) -> str:
-        return ", ".join([case.instance.name, *(f"{key}={getattr(case.settings, key)}" for key in self.swept)])
+        values = {name: value_in(case, name) for name in self.swept if not name.startswith("method.")}
+        return ", ".join([case.instance.name, *(f"{name}={value}" for name, value in values.items())])
 
-    def with_cases(self, cases: list[Comparison]) -> "Study":
-        return replace(self, cases=cases, statistics=statistics_of(cases))
+    def with_cases(self, cases: list[Comparison]) -> Self:
+        return self if cases == self.cases else replace(self, cases=cases, statistics=statistics_of(cases))
 
     def records(self) -> list[dict[str, Any]]:
         """One for each run. Objectives go by position, since instances need not share their names."""
         records = []
+        has_families = any(map(family_of, self.cases))
         for case in self.cases:
-            settings = asdict(case.settings)
+            settings = asdict(case.settings) | {name: cell(value_in(case, name)) for name in self.swept}
             for result in case.results:
                 record = {"instance": case.instance.name, "method": result.method, **settings}
                 record |= {"status": result.status, "level": result.level, **measures(case, result)}
@@ -48,6 +68,8 @@ class Study:
                     "notes": "; ".join(result.notes),
                     "description": case.instance.description,
                 }
+                if has_families:
+                    record["family"] = family_of(case)
                 for number, objective in enumerate(case.objectives, 1):
                     record |= {
                         f"objective_{number}": objective.name,
@@ -57,7 +79,7 @@ class Study:
         return records
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each run, as in results.csv."""
+        """One row for each run, as in the CSV format."""
         import pandas as pd
 
         return pd.DataFrame(self.records())
@@ -65,11 +87,27 @@ class Study:
     def csv(self) -> str:
         records = self.records()
         header = list(dict.fromkeys(key for record in records for key in record))
-        return csv_text([header, *([_rounded(key, record.get(key)) for key in header] for record in records)])
+        return csv_text([header, *([self._written(key, record.get(key)) for key in header] for record in records)])
+
+    def _written(self, key: str, value: Any) -> Any:
+        """Without the last digits, which depend on the order in which runs filled their pool."""
+        if not isinstance(value, float) or key in SETTING_NAMES or key in self.swept:
+            return value
+        return float(f"{value:.11g}") if key.startswith("value_") else round(value, 9) + 0.0
 
 
-def _rounded(key: str, value: Any) -> Any:
-    """Without the last digits, which depend on the order in which runs filled their pool."""
-    if not isinstance(value, float) or key in ("alpha", "mip_gap", "time_limit"):
-        return value
-    return float(f"{value:.11g}") if key.startswith("value_") else round(value, 9) + 0.0
+def value_in(case: Comparison, swept: str) -> Any:
+    """The value that a case has for a swept setting, model parameter or scale."""
+    kind, _, name = swept.partition(".")
+    recorded = {"data": case.instance.parameters, "scale": case.instance.scales}
+    return (recorded[kind] or {}).get(name) if kind in recorded else asdict(case.settings).get(swept)
+
+
+def cell(value: Any) -> Any:
+    """A swept value as one cell of a table: a list, such as weights or a fuzzy number, is spelled out."""
+    return spell(value) if isinstance(value, list | tuple | dict | bool) else value
+
+
+def family_of(case: Comparison) -> str | None:
+    source = case.instance.source or ""
+    return parse_spec(source).arguments.get("family") if is_generated(source) else None
