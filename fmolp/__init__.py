@@ -9,10 +9,13 @@ if TYPE_CHECKING:
     from fmolp.errors import InputError as InputError
     from fmolp.errors import InputWarning as InputWarning
     from fmolp.formats.load import load as load
+    from fmolp.model.fuzzy import Fuzzy as Fuzzy
     from fmolp.model.instance import Instance as Instance
     from fmolp.model.membership import Membership as Membership
     from fmolp.plugins.program import Program as Program
+    from fmolp.plugins.registry import defuzzifier as defuzzifier
     from fmolp.plugins.registry import method as method
+    from fmolp.plugins.registry import shape as shape
     from fmolp.report.save import save as save
     from fmolp.results.comparison import Comparison as Comparison
     from fmolp.results.comparison import Front as Front
@@ -39,6 +42,7 @@ _HOMES = {
     "Comparison": "results.comparison",
     "Conformance": "results.verdicts",
     "Front": "results.comparison",
+    "Fuzzy": "model.fuzzy",
     "InputError": "errors",
     "InputWarning": "errors",
     "Instance": "model.instance",
@@ -51,6 +55,7 @@ _HOMES = {
     "check": "tasks.checking",
     "compare": "tasks.solving",
     "conform": "tasks.conformance",
+    "defuzzifier": "plugins.registry",
     "export": "tasks.export",
     "front": "tasks.solving",
     "load": "formats.load",
@@ -58,6 +63,7 @@ _HOMES = {
     "read_result": "results.stored",
     "run_study": "study.running",
     "save": "report.save",
+    "shape": "plugins.registry",
     "solve": "tasks.solving",
 }
 

@@ -1,1 +1,1 @@
-"""The built-in methods, one a file, written on the public API alone."""
+"""The built-in methods, shapes and fuzzy-data rules, one a file, written on the public API alone."""

@@ -50,7 +50,7 @@ def write(tmp_path):
 
 @pytest.fixture(autouse=True)
 def own_registry(monkeypatch):
-    """Methods that one test registers are gone in the next."""
+    """Plugins that one test registers are gone in the next."""
     registry.methods()
-    monkeypatch.setattr(registry, "_methods", dict(registry._methods))
+    monkeypatch.setattr(registry, "_registered", dict(registry._registered))
     monkeypatch.setattr(registry, "_plugins", {})

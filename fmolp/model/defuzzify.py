@@ -1,70 +1,166 @@
-"""The three ways to make fuzzy data crisp. Each is linear, so a crisp entry and a fuzzy one in its place just add."""
+"""From an instance to its crisp model, given the rule for each objective and each row.
 
-from dataclasses import replace
-from typing import NamedTuple
+A rule reads every fuzzy number by itself, knowing only its corners and its place. The figure is added to whatever
+crisp entry stands in that place. Most rules leave each row one row; two built-in ones also change the model's form.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fmolp.errors import InputError
-from fmolp.model.arrays import Floats, Mask, Matrix, frozen, frozen_matrix
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix, frozen, frozen_matrix
 from fmolp.model.crisp import CrispModel
-from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
-from fmolp.model.instance import Instance, Objective, Rows
-from fmolp.model.settings import Settings
+from fmolp.model.fuzzy import CONSTANT, Fuzzy, FuzzyTerms
+from fmolp.model.instance import Instance
+from fmolp.model.parts import Objective, Rows
+
+LOWER, BOTH, UPPER = -1, 0, 1
 
 
-class _Reading(NamedTuple):
-    """Some rows, with a value for each fuzzy term; `side` keeps only their lower (-1) or upper (1) bound."""
+class Reading(NamedTuple):
+    """Some rows, with a value for each fuzzy term of their rule. `side` says which of their bounds they keep."""
 
     rows: Mask
     values: Floats
-    side: int = 0
+    side: int = BOTH
 
 
-def defuzzify(instance: Instance, settings: Settings) -> CrispModel:
-    rule, shares = settings.defuzzifier()
-    rows, alpha = instance.rows, settings.alpha
-    objectives, costs = _objectives(instance, crisp_costs(instance.fuzzy_costs.corners, settings))
-    if rule == "jimenez":
-        readings = _jimenez(rows, alpha)
-    elif rule == "lai-hwang":
-        readings = _lai_hwang(rows, alpha, shares)
-        objectives, costs = _with_spreads(instance, objectives, costs)
-    else:
-        readings = [_Reading(np.ones(len(rows), bool), _cut(rows.fuzzy.corners, alpha) @ shares)]
+class CrispObjective(NamedTuple):
+    objective: Objective
+    costs: Matrix
 
-    matrices, lowers, uppers, origins = [], [], [], []
-    for reading in readings:
-        kept = np.flatnonzero(reading.rows)
-        coefficients, sides = _placed(rows.fuzzy, reading.values, rows.matrix.shape)
-        matrices.append((rows.matrix + coefficients)[kept])
-        lowers.append((rows.lower + sides)[kept] - (np.inf if reading.side > 0 else 0))
-        uppers.append((rows.upper + sides)[kept] + (np.inf if reading.side < 0 else 0))
-        origins.append(kept)
+
+@dataclass(frozen=True)
+class Rule:
+    read: Callable[[Fuzzy, float], Floats]
+    """The figures for many numbers that stand in places of one kind."""
+    alpha: float
+
+    def costs(self, corners: Floats, sense: str) -> Floats:
+        low, likely1, likely2, high = corners.T
+        adverse = {"min": 1, "max": -1, "near": 0}[sense]
+        return self.read(Fuzzy(low, likely1, likely2, high, adverse, in_objective=True), self.alpha)
+
+    def objectives(self, objective: Objective, costs: Matrix, terms: FuzzyTerms) -> list[CrispObjective]:
+        """What becomes of one objective, whose crisp costs and fuzzy terms these are."""
+        added, constant = _cost_row(terms, self.costs(terms.corners, objective.sense), costs.shape[1])
+        return [CrispObjective(replace(objective, constant=objective.constant + constant), costs + added)]
+
+    def readings(self, rows: Rows, chosen: Mask, terms: FuzzyTerms) -> list[Reading]:
+        """What becomes of the chosen rows, whose fuzzy terms these are. A range is split where its sides differ."""
+        has_lower, has_upper = np.isfinite(rows.lower), np.isfinite(rows.upper)
+        first_side = np.where(rows.lower == rows.upper, BOTH, np.where(has_upper, UPPER, LOWER))
+        values = self.row_values(terms, first_side[terms.rows])
+        in_range = (has_lower & (first_side == UPPER))[terms.rows]
+        from_below = values.copy()
+        from_below[in_range] = self.row_values(terms.only(in_range), np.full(in_range.sum(), LOWER))
+        split = _rows_with(terms.rows[from_below != values], len(rows))
+        return [Reading(chosen & ~split, values), Reading(split, from_below, LOWER), Reading(split, values, UPPER)]
+
+    def row_values(self, terms: FuzzyTerms, sides: Indices) -> Floats:
+        """A figure for each term, against the bound that `sides` gives for it."""
+        # Under an upper bound, a higher coefficient tightens the row, and a higher right-hand side loosens it.
+        adverse = np.where(terms.columns == CONSTANT, -sides, sides)
+        values = np.empty(len(terms))
+        for direction in (-1, 0, 1):
+            if (these := adverse == direction).any():
+                low, likely1, likely2, high = terms.corners[these].T
+                values[these] = self.read(Fuzzy(low, likely1, likely2, high, direction), self.alpha)
+        return values
+
+
+class JimenezRule(Rule):
+    """A fuzzy equality becomes two inequalities, each at half of alpha."""
+
+    def readings(self, rows: Rows, chosen: Mask, terms: FuzzyTerms) -> list[Reading]:
+        equalities = _rows_with(terms.rows, len(rows)) & (rows.lower == rows.upper)
+        halved = replace(self, alpha=self.alpha / 2)
+        sides = [Reading(equalities, halved.row_values(terms, np.full(len(terms), s)), s) for s in (LOWER, UPPER)]
+        return [*(r._replace(rows=r.rows & ~equalities) for r in super().readings(rows, chosen, terms)), *sides]
+
+
+class LaiHwangRule(Rule):
+    """A fuzzy objective becomes three, and so does an inequality with fuzzy coefficients."""
+
+    def objectives(self, objective: Objective, costs: Matrix, terms: FuzzyTerms) -> list[CrispObjective]:
+        (centre,) = super().objectives(objective, costs, terms)
+        if objective.sense == "near":
+            return [centre]
+        weight, number = objective.mean_weight / 3, Fuzzy(*terms.corners.T)
+        made = [centre._replace(objective=replace(centre.objective, weight=weight))]
+        for suffix, spread, sense in (
+            ("below", number.likely - number.low, "max" if objective.sense == "min" else "min"),
+            ("above", number.high - number.likely, objective.sense),
+        ):
+            row, constant = _cost_row(terms, spread, costs.shape[1])
+            spread_objective = Objective(
+                f"{objective.name}.{suffix}",
+                "min" if sense == "min" else "max",
+                constant,
+                objective.unit,
+                weight=weight,
+                priority=objective.priority,
+                shape=objective.shape,
+            )
+            made.append(CrispObjective(spread_objective, row))
+        return made
+
+    def readings(self, rows: Rows, chosen: Mask, terms: FuzzyTerms) -> list[Reading]:
+        tripled = _rows_with(terms.rows[terms.columns != CONSTANT], len(rows)) & (rows.lower < rows.upper)
+        number = Fuzzy(*terms.corners.T)
+        low, high = number.cut(self.alpha)
+        means = self.row_values(terms, np.full(len(terms), BOTH))
+        return [Reading(chosen & ~tripled, means), *(Reading(tripled, values) for values in (low, number.likely, high))]
+
+
+def crisp_model(
+    instance: Instance, objective_rules: Sequence[Rule], row_rules: Sequence[tuple[Mask, Rule]]
+) -> CrispModel:
+    """`row_rules` gives each rule with the rows that it reads; between them they have every row once."""
+    rows = instance.rows
+    matrices, lowers, uppers, origins = [rows.matrix[:0]], [rows.lower[:0]], [rows.upper[:0]], [np.empty(0, np.intp)]
+    for chosen, rule in row_rules:
+        terms = rows.fuzzy.only(chosen[rows.fuzzy.rows])
+        for reading in rule.readings(rows, chosen, terms):
+            kept = np.flatnonzero(reading.rows)
+            if not len(kept):
+                continue
+            coefficients, sides = _placed(terms, reading.values, rows.matrix.shape)
+            matrices.append((rows.matrix + coefficients)[kept])
+            lowers.append((rows.lower + sides)[kept] - (np.inf if reading.side == UPPER else 0))
+            uppers.append((rows.upper + sides)[kept] + (np.inf if reading.side == LOWER else 0))
+            origins.append(kept)
+    objectives = _crisp_objectives(instance, objective_rules)
     return CrispModel(
         instance,
         frozen_matrix(sparse.vstack(matrices)),
         frozen(np.concatenate(lowers)),
         frozen(np.concatenate(uppers)),
         frozen(np.concatenate(origins), np.intp),
-        objectives,
-        frozen_matrix(costs),
+        tuple(made.objective for made in objectives),
+        frozen_matrix(sparse.vstack([made.costs for made in objectives])),
     )
 
 
-def crisp_costs(numbers: Floats, settings: Settings) -> Floats:
-    """The figure that stands for each fuzzy cost in the objective that bears its name."""
-    rule, shares = settings.defuzzifier()
-    if rule == "weighted-mean":
-        return _cut(numbers, settings.alpha) @ shares
-    return np.asarray((numbers if rule == "jimenez" else numbers[:, 1:3]).mean(axis=1))
+def _crisp_objectives(instance: Instance, rules: Sequence[Rule]) -> list[CrispObjective]:
+    taken = {*(objective.name for objective in instance.objectives), *instance.soft_names}
+    made: list[CrispObjective] = []
+    for row, (objective, rule) in enumerate(zip(instance.objectives, rules, strict=True)):
+        costs, terms = instance.costs[[row]], instance.fuzzy_costs.only(instance.fuzzy_costs.rows == row)
+        own = rule.objectives(objective, costs, terms) if len(terms) else [CrispObjective(objective, costs)]
+        for name in taken.intersection(added.objective.name for added in own[1:]):
+            raise InputError(f"lai-hwang needs the name {name!r} for an objective, but the instance uses it")
+        made += own
+    return made
 
 
-def _cut(numbers: Floats, alpha: float) -> Floats:
-    """Low, likely and high of each number's alpha cut."""
-    low, likely1, likely2, high = numbers.T
-    return np.column_stack([low + alpha * (likely1 - low), (likely1 + likely2) / 2, high - alpha * (high - likely2)])
+def _rows_with(positions: Indices, count: int) -> Mask:
+    return np.bincount(positions, minlength=count) > 0
 
 
 def _placed(terms: FuzzyTerms, values: Floats, shape: tuple[int, int]) -> tuple[Matrix, Floats]:
@@ -74,66 +170,14 @@ def _placed(terms: FuzzyTerms, values: Floats, shape: tuple[int, int]) -> tuple[
     return matrix, np.bincount(terms.rows[constant], values[constant], shape[0]).astype(float)
 
 
-def _jimenez(rows: Rows, alpha: float) -> list[_Reading]:
-    terms = rows.fuzzy
-    fuzzy = np.isin(np.arange(len(rows)), terms.rows)
-    first, second = terms.corners[:, :2].mean(axis=1), terms.corners[:, 2:].mean(axis=1)
-    degree = np.where(rows.lower == rows.upper, alpha / 2, alpha)[terms.rows]
-    rising, falling = first + degree * (second - first), second - degree * (second - first)
-    constant = terms.columns == CONSTANT
-    return [
-        _Reading(~fuzzy, rising),
-        _Reading(fuzzy & np.isfinite(rows.lower), np.where(constant, rising, falling), -1),
-        _Reading(fuzzy & np.isfinite(rows.upper), np.where(constant, falling, rising), 1),
-    ]
+def _cost_row(terms: FuzzyTerms, values: Floats, width: int) -> tuple[Matrix, float]:
+    """A value for each fuzzy term of one objective, as a row of costs and a constant."""
+    row = int(terms.rows[0])
+    matrix, constants = _placed(terms, values, (row + 1, width))
+    return matrix[[row]], float(constants[row])
 
 
-def _lai_hwang(rows: Rows, alpha: float, shares: tuple[float, ...]) -> list[_Reading]:
-    terms = rows.fuzzy
-    tripled = np.isin(np.arange(len(rows)), terms.rows[terms.columns != CONSTANT]) & (rows.lower < rows.upper)
-    cut = _cut(terms.corners, alpha)
-    return [_Reading(~tripled, cut @ shares), *(_Reading(tripled, values) for values in cut.T)]
-
-
-def _objectives(instance: Instance, values: Floats) -> tuple[tuple[Objective, ...], Matrix]:
-    coefficients, constants = _placed(instance.fuzzy_costs, values, instance.costs.shape)
-    objectives = tuple(
-        replace(objective, constant=objective.constant + float(constant))
-        for objective, constant in zip(instance.objectives, constants, strict=True)
-    )
-    return objectives, instance.costs + coefficients
-
-
-def _with_spreads(
-    instance: Instance, centres: tuple[Objective, ...], costs: Matrix
-) -> tuple[tuple[Objective, ...], Matrix]:
-    terms = instance.fuzzy_costs
-    low, likely, high = _cut(terms.corners, 0).T
-    below, above = (_placed(terms, spread, costs.shape) for spread in (likely - low, high - likely))
-    taken = {*(objective.name for objective in centres), *instance.soft_names}
-    objectives, cost_rows = [], []
-    for row, centre in enumerate(centres):
-        if row not in terms.rows:
-            objectives.append(centre)
-            cost_rows.append(costs[[row]])
-            continue
-        weight = centre.mean_weight / 3
-        objectives.append(replace(centre, weight=weight))
-        cost_rows.append(costs[[row]])
-        for suffix, (matrix, constants), same in (("below", below, False), ("above", above, True)):
-            name = f"{centre.name}.{suffix}"
-            if name in taken:
-                raise InputError(f"lai-hwang needs the name {name!r} for an objective, but the instance uses it")
-            minimised = (centre.sense == "min") == same
-            objectives.append(
-                Objective(
-                    name,
-                    "min" if minimised else "max",
-                    float(constants[row]),
-                    centre.unit,
-                    weight=weight,
-                    priority=centre.priority,
-                )
-            )
-            cost_rows.append(matrix[[row]])
-    return tuple(objectives), sparse.vstack(cost_rows)
+def __getattr__(name: str) -> Any:
+    if name not in ("defuzzify", "crisp_costs"):
+        raise AttributeError(name)
+    return getattr(import_module("fmolp.plugins.rules"), name)

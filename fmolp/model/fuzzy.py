@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from fmolp.errors import InputError
-from fmolp.model.arrays import Floats, Indices, frozen
+from fmolp.model.arrays import Floats, Indices, Mask, frozen
 
 Corners = tuple[float, float, float, float]
 
@@ -36,6 +37,31 @@ def times(number: Corners, factor: float) -> Corners:
     return (a, b, c, d) if factor >= 0 else (d, c, b, a)
 
 
+@dataclass(frozen=True)
+class Fuzzy:
+    """A fuzzy number in its place, as a rule sees it. For a vectorised rule, each corner is an array."""
+
+    low: Any
+    likely1: Any
+    likely2: Any
+    high: Any
+    adverse: int = 0
+    """1 where a higher value tightens its row or worsens its objective, and -1 where a lower one does.
+
+    It is 0 in an equality and in a `near` objective.
+    """
+    in_objective: bool = False
+
+    @property
+    def likely(self) -> Any:
+        """The middle of the core."""
+        return (self.likely1 + self.likely2) / 2
+
+    def cut(self, alpha: float) -> tuple[Any, Any]:
+        """The least and the greatest value whose membership is alpha or more."""
+        return self.low + alpha * (self.likely1 - self.low), self.high - alpha * (self.high - self.likely2)
+
+
 @dataclass(frozen=True, eq=False)
 class FuzzyTerms:
     """The fuzzy entries of a matrix. Each is added to whatever crisp entry stands in its place."""
@@ -56,6 +82,9 @@ class FuzzyTerms:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def only(self, chosen: Mask) -> "FuzzyTerms":
+        return self if chosen.all() else FuzzyTerms(self.rows[chosen], self.columns[chosen], self.corners[chosen])
 
     def by_row(self) -> dict[int, list[tuple[int, Corners]]]:
         grouped: dict[int, list[tuple[int, Corners]]] = {}

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fmolp.errors import InputError, at
 from fmolp.model.arrays import Floats, Mask, Matrix, frozen_matrix
+from fmolp.model.families import Family, Inputs
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.limits import INFINITE, check_limit
 from fmolp.model.parts import Objective, RowRule, Rows, SoftRow, Variables, check_unique
@@ -47,6 +48,11 @@ class Instance:
     origin: str | None = None
     """The bundled name or absolute path from which `load` reads it again."""
     structure: Structure | None = None
+    families: tuple[Family, ...] = ()
+    row_families: tuple[Family, ...] = ()
+    inputs: Inputs = field(default_factory=Inputs)
+    outline: object | None = None
+    """The declarations of an indexed model, for describing it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "costs", frozen_matrix(self.costs))

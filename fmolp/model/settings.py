@@ -6,10 +6,9 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
-from fmolp.errors import InputError, at, unknown
+from fmolp.errors import InputError, unknown
 from fmolp.model.spec import parse_spec
 
-DEFUZZIFIERS = ("weighted-mean", "jimenez", "lai-hwang")
 BOUNDS = ("stated", "payoff", "anti-ideal")
 ENGINES = ("auto", "direct", "decompose")
 
@@ -36,8 +35,9 @@ class Settings:
         for name, choices in (("bounds", BOUNDS), ("engine", ENGINES)):
             if getattr(self, name) not in choices:
                 raise unknown(name, getattr(self, name), choices)
+        # Only their notation: a stored result must open without the plugins that it was made with.
+        parse_spec(self.defuzzify)
         parse_spec(self.shape)
-        self.defuzzifier()
 
     def _number(self, name: str, most: float, wanted: str) -> None:
         value = getattr(self, name)
@@ -56,26 +56,6 @@ class Settings:
                 if value is not None:
                     chosen[key] = value
         return cls(**chosen)
-
-    def defuzzifier(self) -> tuple[str, tuple[float, ...]]:
-        """The rule's name, and the shares of low, likely and high in its weighted mean."""
-        spec = parse_spec(self.defuzzify)
-        if spec.name not in DEFUZZIFIERS:
-            raise unknown("way to defuzzify", spec.name, DEFUZZIFIERS)
-        with at(f"defuzzify {self.defuzzify!r}"):
-            known = [] if spec.name == "jimenez" else ["weights"]
-            for key in spec.arguments:
-                if key not in known:
-                    raise unknown("parameter", key, known)
-            weights = spec.arguments.get("weights", [1, 4, 1])
-            if not (
-                isinstance(weights, list)
-                and len(weights) == 3
-                and all(isinstance(weight, int | float) and 0 <= weight < math.inf for weight in weights)
-                and sum(weights) > 0
-            ):
-                raise InputError("weights must be three numbers, none negative and not all 0")
-        return spec.name, tuple(weight / sum(weights) for weight in weights)
 
 
 SETTING_NAMES = tuple(setting.name for setting in fields(Settings))

@@ -1,4 +1,4 @@
-"""Where methods are registered and found: the decorator, entry points, and a user's plugin files."""
+"""Where methods, shapes and fuzzy-data rules are registered and found: decorators, entry points and plugin files."""
 
 import hashlib
 import inspect
@@ -7,16 +7,17 @@ import re
 import sys
 import traceback
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from fmolp.errors import InputError, nearest, unknown, warn
 
-ENTRY_POINTS = "fmolp.methods"
+ENTRY_POINTS = ("fmolp.methods", "fmolp.shapes", "fmolp.defuzzifiers")
 BUILT_IN = "fmolp_methods"
 PAPER = ("piecewise", "zimmermann", "goal", "single")
 
@@ -26,16 +27,17 @@ _PLUGIN = "fmolp_plugin_"
 
 
 @dataclass(frozen=True)
-class Method:
+class Plugin:
+    kind: ClassVar[str]
+    """The name of its decorator."""
+    takes: ClassVar[tuple[str, ...]]
+    """What fmolp passes to the function. Any further parameters are the user's options."""
+
     name: str
     function: Callable[..., Any]
-    optimises: str
-    for_each: str | None
-    invariant: bool | None
     file: str
     """Where it is defined, as is `line`. The function itself forgets its file on the way to a worker."""
     line: int
-    title: str = ""
 
     @property
     def built_in(self) -> bool:
@@ -55,8 +57,45 @@ class Method:
         found = re.search(r"^Reference: (.*?)(?:\n\n|\Z)", self.doc, re.MULTILINE | re.DOTALL)
         return " ".join(found[1].split()) if found else ""
 
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Whatever its function raises inside becomes an InputError that gives the line."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(describe_failure(error, self.file, self.function.__module__)) from None
 
-_methods: dict[str, Method] = {}
+
+@dataclass(frozen=True)
+class Method(Plugin):
+    kind, takes = "method", ("the program",)
+
+    title: str
+    optimises: str
+    for_each: str | None
+    invariant: bool | None
+
+
+@dataclass(frozen=True)
+class Shape(Plugin):
+    kind, takes = "shape", ("the distance",)
+
+    inflections: tuple[float, ...] | None
+
+
+@dataclass(frozen=True)
+class Defuzzifier(Plugin):
+    kind, takes = "defuzzifier", ("the number", "alpha")
+
+    vectorised: bool
+
+
+_P = TypeVar("_P", bound=Plugin)
+_FIRST = (*PAPER, "linear", "weighted-mean", "jimenez", "lai-hwang")
+
+_registered: dict[tuple[str, str], Plugin] = {}
 _plugins: dict[str, str] = {}
 
 
@@ -70,33 +109,62 @@ def method(
     name: where the user leaves it out, the method gives one row for each objective. `invariant` says whether scaling,
     shifting or flipping an objective leaves the plan unchanged; by default, methods that use memberships claim so.
     """
+    if name == "all":
+        raise InputError("'all' cannot name a method: it stands for every one")
+    return _decorator(Method, name, title, optimises, for_each, invariant)
+
+
+def shape(name: str, *, inflections: Sequence[float] | None = None) -> Callable[[_F], _F]:
+    """Register a function from a distance, 0 at the best end and 1 at the worst, to a membership that never rises.
+
+    Its further parameters are its options. `inflections` are the distances at which it turns from concave to convex or
+    back, and () says that it never does. Without them, fmolp finds them by sampling the curve.
+    """
+    if inflections is not None and not all(0 < distance < 1 for distance in inflections):
+        raise InputError(f"the inflections of the shape {name!r} must lie between 0 and 1")
+    return _decorator(Shape, name, None if inflections is None else tuple(sorted(inflections)))
+
+
+def defuzzifier(name: str, *, vectorised: bool = False) -> Callable[[_F], _F]:
+    """Register a function from a Fuzzy and alpha to the figure that stands for it. Further parameters are its options.
+
+    A `vectorised` one is given many numbers at once: a Fuzzy whose corners are NumPy arrays.
+    """
+    return _decorator(Defuzzifier, name, vectorised)
+
+
+def _decorator(kind: type[Plugin], name: str, *details: Any) -> Callable[[_F], _F]:
     if not isinstance(name, str):
-        raise InputError('a method needs a name: write @fmolp.method("my-method")')
-    if not _NAME.fullmatch(name) or name == "all":
-        raise InputError(f"{name!r} cannot name a method: use letters, digits and hyphens, and not 'all'")
+        raise InputError(f'a {kind.kind} needs a name: write @fmolp.{kind.kind}("my-{kind.kind}")')
+    if not _NAME.fullmatch(name):
+        raise InputError(f"{name!r} cannot name a {kind.kind}: use letters, digits and hyphens")
 
     def register(function: _F) -> _F:
         code = inspect.unwrap(function).__code__
-        new = Method(name, function, optimises, for_each, invariant, code.co_filename, code.co_firstlineno, title)
+        new = kind(name, function, code.co_filename, code.co_firstlineno, *details)
         if not new.built_in:
-            _import_all(BUILT_IN)  # first, so that a clash of names is blamed on the newcomer
-        old = _methods.get(name)
-        parameters = list(inspect.signature(function).parameters)
-        if not parameters or (for_each is not None and for_each not in parameters[1:]):
-            raise InputError(
-                f"the method {name!r} must take the program first{f', and {for_each}' if for_each else ''}"
-            )
+            _import_built_in()  # first, so that a clash of names is blamed on the newcomer
+        _check_signature(new)
+        old = _registered.get((kind.kind, name))
         if old is not None and not _redefines(new, old):
             raise InputError(
-                f"two methods are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
+                f"two {kind.kind}s are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
             )
-        _methods[name] = new
+        _registered[kind.kind, name] = new
         return function
 
     return register
 
 
-def _redefines(new: Method, old: Method) -> bool:
+def _check_signature(plugin: Plugin) -> None:
+    parameters = list(inspect.signature(plugin.function).parameters)
+    for_each = plugin.for_each if isinstance(plugin, Method) else None
+    if len(parameters) < len(plugin.takes) or (for_each is not None and for_each not in parameters[1:]):
+        also = f", and {for_each}" if for_each else ""
+        raise InputError(f"the {plugin.kind} {plugin.name!r} must take {' and '.join(plugin.takes)} first{also}")
+
+
+def _redefines(new: Plugin, old: Plugin) -> bool:
     """Whether this is the same definition run again, as when a notebook's cell or a module is reloaded."""
     names = [(item.function.__module__, item.function.__qualname__) for item in (new, old)]
     return names[0] == names[1] and (new.file != old.file or new.line == old.line)
@@ -110,48 +178,75 @@ def _import_all(name: str) -> None:
             import_module(f"{name}.{found.name}")
 
 
+def _import_built_in() -> None:
+    for package in (BUILT_IN, f"{BUILT_IN}.shapes", f"{BUILT_IN}.rules"):
+        _import_all(package)
+
+
 @cache
 def _discover() -> None:
-    for entry in sorted(metadata.entry_points(group=ENTRY_POINTS), key=lambda entry: entry.value != BUILT_IN):
+    _import_built_in()
+    installed = metadata.entry_points()
+    for entry in (entry for group in ENTRY_POINTS for entry in installed.select(group=group)):
         try:
             if entry.attr is None:
                 _import_all(entry.module)
             else:
                 import_module(entry.module)
+        except InputError:
+            raise
         except Exception as error:
-            if entry.value == BUILT_IN or isinstance(error, InputError):
-                raise
-            warn(f"the installed methods {entry.value!r} could not be loaded: {type(error).__name__}: {error}")
+            kinds = entry.group.removeprefix("fmolp.")
+            warn(f"the installed {kinds} {entry.value!r} could not be loaded: {type(error).__name__}: {error}")
+
+
+def _all_of(kind: type[_P]) -> dict[str, _P]:
+    _discover()
+
+    def rank(item: Plugin) -> tuple[bool, int, str]:
+        return not item.built_in, _FIRST.index(item.name) if item.name in _FIRST else len(_FIRST), item.name
+
+    return {item.name: item for item in sorted(_registered.values(), key=rank) if isinstance(item, kind)}
 
 
 def methods() -> dict[str, Method]:
     """Every method by name: the paper's first, then the other built-in ones, then the user's."""
-    _discover()
-
-    def rank(item: Method) -> tuple[int, bool, str]:
-        return PAPER.index(item.name) if item.name in PAPER else len(PAPER), not item.built_in, item.name
-
-    return {item.name: item for item in sorted(_methods.values(), key=rank)}
+    return _all_of(Method)
 
 
-def find(name: str) -> Method:
-    known = methods()
+def shapes() -> dict[str, Shape]:
+    return _all_of(Shape)
+
+
+def defuzzifiers() -> dict[str, Defuzzifier]:
+    return _all_of(Defuzzifier)
+
+
+def find(kind: type[_P], name: str) -> _P:
+    known = _all_of(kind)
     if name not in known:
         hint = "" if nearest(name, known) else ". For one of your own, pass --plugin FILE.py"
-        raise InputError(f"{unknown('method', name, known)}{hint}")
+        what = "way to defuzzify" if kind.kind == Defuzzifier.kind else kind.kind
+        raise InputError(f"{unknown(what, name, known)}{hint}")
     return known[name]
 
 
+def adopt(plugins: Iterable[Plugin]) -> None:
+    """Register plugins that have come from another process, in place of any with their names."""
+    _discover()
+    _registered.update({(plugin.kind, plugin.name): plugin for plugin in plugins})
+
+
 def load_plugin(file: str, source: str) -> None:
-    """Run a plugin's source, which registers its methods. The same source is run only once."""
+    """Run a plugin's source, which registers its methods, shapes and rules. The same source is run only once."""
     if _plugins.get(file) == source:
         return
     _discover()
     module = types.ModuleType(_PLUGIN + hashlib.sha256(file.encode()).hexdigest()[:12])
     module.__file__ = file
-    for name in [name for name, item in _methods.items() if item.function.__module__ == module.__name__]:
-        del _methods[name]
-    before = dict(_methods)
+    for key in [key for key, item in _registered.items() if item.function.__module__ == module.__name__]:
+        del _registered[key]
+    before = dict(_registered)
     sys.modules[module.__name__] = module
     # As for a script, the modules beside it can be imported; but they go last, and so hide no installed one.
     if (folder := str(Path(file).parent)) not in sys.path:
@@ -159,11 +254,14 @@ def load_plugin(file: str, source: str) -> None:
     try:
         exec(compile(source, file, "exec"), module.__dict__)
     except (Exception, SystemExit) as error:
-        _methods.clear()
-        _methods.update(before)
+        _registered.clear()
+        _registered.update(before)
         raise InputError(describe_failure(error, file, module.__name__)) from None
-    if _methods == before:
-        raise InputError(f'{file}: it registers no method; put @fmolp.method("name") above the function')
+    if _registered == before:
+        raise InputError(
+            f'{file}: it registers no method, shape or defuzzifier; put a decorator such as @fmolp.method("name") '
+            "above the function"
+        )
     _plugins[file] = source
 
 

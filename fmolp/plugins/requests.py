@@ -9,7 +9,7 @@ from typing import Any
 
 from fmolp.errors import InputError, at, unknown
 from fmolp.model.spec import Spec, parse_spec, spell
-from fmolp.plugins.registry import PAPER, Method, find, methods
+from fmolp.plugins.registry import PAPER, Method, Plugin, find, methods
 
 REQUIRED = inspect.Parameter.empty
 
@@ -38,16 +38,17 @@ def _plain(value: Any) -> Any:
 
 
 @lru_cache(256)
-def defaults(method: Method) -> Mapping[str, Any]:
-    parameters = list(inspect.signature(method.function).parameters.values())[1:]
+def defaults(plugin: Plugin) -> Mapping[str, Any]:
+    """The options of a method, a shape or a rule, with their defaults."""
+    parameters = list(inspect.signature(plugin.function).parameters.values())[len(plugin.takes) :]
     return {item.name: item.default for item in parameters if item.kind not in (item.VAR_KEYWORD, item.VAR_POSITIONAL)}
 
 
-def annotations(method: Method) -> dict[str, Any]:
+def annotations(plugin: Plugin) -> dict[str, Any]:
     """Each parameter's type: as written, else that of its default."""
-    function = inspect.unwrap(method.function)
+    function = inspect.unwrap(plugin.function)
     found: dict[str, Any] = {}
-    for name, default in defaults(method).items():
+    for name, default in defaults(plugin).items():
         written = function.__annotations__.get(name)
         if written is None:
             found[name] = {int: int | float, float: float, bool: bool, str: str}.get(type(default), Any)
@@ -56,7 +57,8 @@ def annotations(method: Method) -> dict[str, Any]:
         try:
             found[name] = typing.get_type_hints(holder, function.__globals__, include_extras=True)[name]
         except NameError as error:
-            raise InputError(f"{method.file}: the type of {name} in the method {method.name!r}: {error}") from None
+            place = f"{plugin.file}: the type of {name} in the {plugin.kind} {plugin.name!r}"
+            raise InputError(f"{place}: {error}") from None
     return found
 
 
@@ -82,28 +84,40 @@ def _name_of(function: object) -> str:
     raise InputError(f"{function!r} is not a method: give its name, or a function under @fmolp.method")
 
 
-def _missing(method: Method, given: Mapping[str, Any]) -> str | None:
-    absent = (name for name, default in defaults(method).items() if default is REQUIRED and name not in given)
-    return next((name for name in absent if name != method.for_each), None)
+def _missing(plugin: Plugin, given: Mapping[str, Any]) -> str | None:
+    absent = (name for name, default in defaults(plugin).items() if default is REQUIRED and name not in given)
+    return next((name for name in absent if not (isinstance(plugin, Method) and name == plugin.for_each)), None)
+
+
+def keyed(plugin: Plugin, spec: Spec) -> Spec:
+    """The same choice, with a key for a first value that was given without one."""
+    if "" not in spec.arguments:
+        return spec
+    first = next(iter(defaults(plugin)), "")
+    if not first or first in spec.arguments:
+        raise InputError("it takes no parameters" if not first else f"{first} is given twice")
+    return Spec(spec.name, {key or first: value for key, value in spec.arguments.items()})
+
+
+def arguments_for(plugin: Plugin, spec: Spec) -> dict[str, Any]:
+    """Every option of a plugin: those that are given, checked against their types, and the defaults of the rest."""
+    known, given = defaults(plugin), keyed(plugin, spec).arguments
+    for key in given:
+        if key not in known:
+            raise unknown("parameter", key, known)
+    if (name := _missing(plugin, given)) is not None:
+        raise InputError(f"the parameter {name} is needed: write {plugin.name}[{name}=...]")
+    return {**known, **{key: _checked(plugin, key, value) for key, value in given.items()}}
 
 
 def _expanded(text: str, objectives: Sequence[str]) -> list[Request]:
     spec = parse_spec(text)
-    method = find(spec.name)
-    known, label = defaults(method), text.strip()
+    method, label = find(Method, spec.name), text.strip()
     with at(f"method {label}"):
-        first = next(iter(known), "")
         if "" in spec.arguments:
-            if not first or first in spec.arguments:
-                raise InputError("it takes no parameters" if not first else f"{first} is given twice")
-            spec = Spec(spec.name, {key or first: value for key, value in spec.arguments.items()})
+            spec = keyed(method, spec)
             label = str(spec)
-        for key in spec.arguments:
-            if key not in known:
-                raise unknown("parameter", key, known)
-        if (name := _missing(method, spec.arguments)) is not None:
-            raise InputError(f"the parameter {name} is needed: write {method.name}[{name}=...]")
-        arguments = {**known, **{key: _checked(method, key, value) for key, value in spec.arguments.items()}}
+        arguments = arguments_for(method, spec)
         if method.for_each is None:
             return [Request(label, method, arguments)]
         chosen = arguments[method.for_each] if method.for_each in spec.arguments else None
@@ -115,12 +129,12 @@ def _expanded(text: str, objectives: Sequence[str]) -> list[Request]:
     return [Request(str(Spec(spec.name, {**spec.arguments, **one})), method, {**arguments, **one}) for one in each]
 
 
-def _checked(method: Method, name: str, value: Any) -> Any:
+def _checked(plugin: Plugin, name: str, value: Any) -> Any:
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
     config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, arbitrary_types_allowed=True)
     try:
-        checked = TypeAdapter(annotations(method)[name], config=config).validate_python(value)
+        checked = TypeAdapter(annotations(plugin)[name], config=config).validate_python(value)
     except ValidationError as error:
         cause = error.errors()[0]["msg"].removeprefix("Input ")
         raise InputError(f"{name} {cause}, not {spell(value)}") from None

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import fmolp
-from fmolp.model.defuzzify import defuzzify
 from fmolp.model.settings import Settings
+from fmolp.plugins.rules import defuzzify
 
 INF = np.inf
 

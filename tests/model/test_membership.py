@@ -46,7 +46,7 @@ def test_ends_aspiration_and_clipping():
         ([(1, 1)], "at least two"),
         ([(0, 0), (1, 1), (2, 0.5), (3, 1), (4, 0)], "not monotone"),
         ([(0, 0), (1, 0.8), (2, 0)], "must reach 1, but its peak is 0.8"),
-        ([(1, 0), (2, 1), (3, 0)], "not monotone"),
+        ([(1, 1), (2, 0.4), (3, 0.6), (4, 0)], "not monotone"),
         ([(1, 0.9), (2, 0)], "between 1 and 0"),
         ([(1, 1), (1, 0)], "twice"),
         ([(1, 100), (2, 0)], "outside 0..1"),

@@ -1,0 +1,42 @@
+"""What an instance remembers of an indexed model: its families of variables and rows, and how it was loaded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fmolp.model.arrays import Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Consecutive columns or rows that share a name, such as `make[pump,Nov]`. One with no subscript has one member."""
+
+    name: str
+    start: int
+    index_names: tuple[str, ...]
+    """A distinct title for each subscript: its set, or for a set of tuples its column or index."""
+    labels: tuple[Sequence[str], ...]
+    """For each subscript, the members of its set in order."""
+    codes: Indices
+    """A line for each column or row, with each subscript's position in `labels`."""
+    unit: str = ""
+    description: str = ""
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def positions(self) -> Indices:
+        return np.arange(self.start, self.start + len(self))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What `load` was given beside the model."""
+
+    data: str | Mapping[str, Any] | None = None
+    """An absolute path, or DataFrames by name."""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    scale: Mapping[str, float] = field(default_factory=dict)

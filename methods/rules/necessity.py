@@ -1,0 +1,18 @@
+"""Each inequality holds with a necessity of alpha or more. Objectives and equalities take the expected value.
+
+Reference: Dubois and Prade 1988
+"""
+
+from typing import Any
+
+import fmolp
+
+from .expected_value import expected_value
+
+
+@fmolp.defuzzifier("necessity", vectorised=True)
+def necessity(number: fmolp.Fuzzy, alpha: float) -> Any:
+    if number.in_objective or not number.adverse:
+        return expected_value(number, alpha)
+    low, high = number.cut(1 - alpha)
+    return high if number.adverse > 0 else low
