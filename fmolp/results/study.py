@@ -51,7 +51,7 @@ class Study:
         return ", ".join([case.instance.name, *(f"{name}={value}" for name, value in values.items())])
 
     def with_cases(self, cases: list[Comparison]) -> Self:
-        return self if cases == self.cases else replace(self, cases=cases, statistics=statistics_of(cases))
+        return replace(self, cases=cases, statistics=statistics_of(cases))
 
     def records(self) -> list[dict[str, Any]]:
         """One for each run. Objectives go by position, since instances need not share their names."""
