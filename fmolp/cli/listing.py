@@ -3,25 +3,36 @@
 import textwrap
 import types
 import typing
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import click
 
 from fmolp.cli.options import format_option, plugin_option
 from fmolp.errors import unknown
 
+if TYPE_CHECKING:
+    from fmolp.plugins.registry import Plugin
+
 
 @click.command("list")
-@click.argument("what", metavar="methods|instances|solvers")
+@click.argument("what", metavar="methods|shapes|defuzzifiers|instances|solvers")
 @plugin_option
 @format_option
 def list_(what: str, **shared: Any) -> None:
-    """List the methods, bundled instances or solvers."""
+    """List the methods, shapes, fuzzy-data rules, bundled instances or solvers."""
     from fmolp.cli.output import Output
+    from fmolp.plugins import registry
     from fmolp.report.tables.grid import Grid, printable, text_column
     from fmolp.results.stored import heading
 
-    listers = {"methods": _methods, "instances": _instances, "solvers": _solvers}
+    listers: dict[str, Callable[[], list[dict[str, str]]]] = {
+        "methods": lambda: _plugins(registry.methods()),
+        "shapes": lambda: _plugins(registry.shapes()),
+        "defuzzifiers": lambda: _plugins(registry.defuzzifiers()),
+        "instances": _instances,
+        "solvers": _solvers,
+    }
     if what not in listers:
         raise unknown("list", what, listers)
     output, entries = Output(shared), listers[what]()
@@ -37,18 +48,17 @@ def list_(what: str, **shared: Any) -> None:
                 print(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False))
 
 
-def _methods() -> list[dict[str, str]]:
+def _plugins(plugins: Mapping[str, "Plugin"]) -> list[dict[str, str]]:
     from fmolp.model.spec import spell
-    from fmolp.plugins.registry import methods
     from fmolp.plugins.requests import REQUIRED, annotations, defaults
 
     entries = []
-    for method in methods().values():
-        kinds, parameters = annotations(method), []
-        for name, default in defaults(method).items():
+    for plugin in plugins.values():
+        kinds, parameters = annotations(plugin), []
+        for name, default in defaults(plugin).items():
             usual = (
                 "each in turn"
-                if name == method.for_each
+                if name == getattr(plugin, "for_each", None)
                 else "required"
                 if default is REQUIRED
                 else "optional"
@@ -58,10 +68,10 @@ def _methods() -> list[dict[str, str]]:
             parameters.append(f"{name} ({_kind(kinds[name])}; {usual})")
         entries.append(
             {
-                "name": method.name,
-                "description": method.summary,
+                "name": plugin.name,
+                "description": plugin.summary,
                 "parameters": ", ".join(parameters),
-                "reference": method.reference,
+                "reference": plugin.reference,
             }
         )
     return entries
@@ -89,6 +99,7 @@ def _kind(annotation: Any) -> str:
         str: "name",
         bool: "true or false",
         list: "[...]",
+        Sequence: "[...]",
         dict: "{name=value}",
     }
     return words.get(origin or annotation, "any value")

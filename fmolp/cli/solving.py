@@ -38,8 +38,8 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, p
     extras = {
         "ranges": ranges,
         "front": front,
-        "plans": plans or getattr(output, "needs_plans", False),
-        "payoff": getattr(output, "needs_payoff", False),
+        "plans": plans or output.needs_plans,
+        "payoff": output.needs_payoff,
     }
     keywords = extras | reading(shared) | output.settings
     output.deliver(f"reading {instance}", lambda: run(instance, method or None, **keywords))
@@ -58,7 +58,7 @@ def solve(instance: str, method: str | None, ranges: bool, **shared: Any) -> Non
     from fmolp.results.comparison import comparison_of
 
     output = Output(shared)
-    keywords = {"ranges": ranges, "payoff": getattr(output, "needs_payoff", False)} | reading(shared) | output.settings
+    keywords = {"ranges": ranges, "payoff": output.needs_payoff} | reading(shared) | output.settings
     output.deliver(
         f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method or "piecewise", **keywords))
     )

@@ -13,6 +13,7 @@ from fmolp.formats.version import FORMAT
 from fmolp.model.membership import Membership
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.study import STUDY_FILE, TABLE_FILE, Study
+from fmolp.results.sweep import Sweep
 
 _T = TypeVar("_T")
 
@@ -24,7 +25,7 @@ _OPTIONAL = {
 }
 _SHORT_LIST = 40
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-_KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study}
+_KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study, "sweep": Sweep}
 
 
 def plain(value: Any) -> Any:
@@ -109,7 +110,7 @@ def result_file(path: Path) -> Path:
 
 
 def read_result(path: str | os.PathLike[str]) -> Comparison | Front | Study:
-    """A saved comparison, front or study. A study's folder will do."""
+    """A saved comparison, front, study or sweep. A study's folder will do."""
     from fmolp.formats.documents import read_document
 
     file = result_file(Path(path))

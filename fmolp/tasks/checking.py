@@ -58,10 +58,10 @@ def check(
             if instance is not None and len({case.instance.name for case in old.cases}) > 1:
                 raise InputError("a study of several instances cannot be checked against one")
             cases = [checker.again(case, f"{old.case_name(case)}, ") for case in old.cases]
-            checker.differences += differences_between(
-                "statistics", plain(old.statistics), plain(statistics_of(old.cases))
-            )[:_MOST_STATISTICS]
-            new = old.with_cases(cases) if update else old
+            due = statistics_of(old.cases)
+            moved = differences_between("statistics", plain(old.statistics), plain(due))
+            checker.differences += moved[:_MOST_STATISTICS]
+            new = old.with_cases(cases) if update and cases != old.cases else replace(old, statistics=due)
         else:
             new = checker.again(old, "")
     versions: list[dict[str, str]] = [
@@ -154,10 +154,11 @@ def _comparison_again(old: Comparison, case: Case, comparer: Comparer) -> Compar
     if not old.results:
         raise InputError("there are no results to check")
     ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
-    if old.results[0].variables is not None:
-        new = comparison_of(solve_on(case, labels[0], ranges))
+    payoff = any(objective.payoff for objective in old.objectives)
+    if old.results[0].variables is not None and not old.with_plans:
+        new = comparison_of(solve_on(case, labels[0], ranges, payoff))
     else:
-        new = compare_on(case, labels, ranges, front=False)
+        new = compare_on(case, labels, ranges, front=False, plans=old.with_plans, payoff=payoff)
     by_label = {row.method: row for row in new.results}
     rows = [comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results]
     if old.front is not None:

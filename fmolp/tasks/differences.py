@@ -1,4 +1,7 @@
-"""Which figures of two results differ. Only what is unique is compared: never variables, engines or times."""
+"""Which figures of two results differ. Only what is unique is compared.
+
+So variables and what hangs on them (fuzzy values, shadow prices) are not, nor are engines, times, bounds and gaps.
+"""
 
 import math
 from dataclasses import fields, replace
@@ -91,7 +94,8 @@ class Comparer:
                     row, name, old.objectives.get(name), new.objectives.get(name), self._sizes.get(name, 0)
                 )
                 kept["objectives"] |= {name: figure} if name in new.objectives else {}
-        if not open_ended:
+        if open_ended.isdisjoint([*old.objectives, *new.objectives]):
+            # Only the memberships of some soft constraints may be open now.
             # A membership may move as far as its objective's own margin carries it.
             carried = {
                 name: self._margin(value, self._sizes[name]) * self._slopes[name]
@@ -102,13 +106,14 @@ class Comparer:
                 name: self._figure(
                     row, f"membership of {name}", old.memberships[name], level, 1, carried.get(name, most)
                 )
-                if name in old.memberships
+                if name in old.memberships and name not in open_ended
                 else level
                 for name, level in new.memberships.items()
             }
-            for key in ("level", "satisfaction"):
+            for key in ("level",) if open_ended else ("level", "satisfaction"):
                 kept[key] = self._figure(row, key, getattr(old, key), getattr(new, key), 1, most)
-            for key in ("efficient", "worse_ties") if self._same_solver else ():
+            verdicts = ("efficient",) if open_ended else ("efficient", "worse_ties")
+            for key in verdicts if self._same_solver else ():
                 if getattr(old, key) is not None:
                     self._exact(row, key, getattr(old, key), getattr(new, key))
         if old.ranges and new.ranges and not gap:
@@ -182,8 +187,8 @@ class Comparer:
 
 
 def differences_between(row: str, old: Any, new: Any, place: tuple[str | int, ...] = ()) -> list[Difference]:
-    """Between two pieces of JSON that only rounding should tell apart."""
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+    """Between two pieces of JSON that only rounding should tell apart. The new one may have more keys."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
         parts = [(key, old[key], new[key]) for key in old]
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         parts = list(zip(range(len(old)), old, new, strict=True))
