@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from fmolp.errors import InputError as InputError
     from fmolp.errors import InputWarning as InputWarning
     from fmolp.formats.load import load as load
+    from fmolp.model.adapters.pulp_numbers import fuzzy as fuzzy
     from fmolp.model.fuzzy import Fuzzy as Fuzzy
     from fmolp.model.instance import Instance as Instance
     from fmolp.model.membership import Membership as Membership
@@ -58,6 +59,7 @@ _HOMES = {
     "defuzzifier": "plugins.registry",
     "export": "tasks.export",
     "front": "tasks.solving",
+    "fuzzy": "model.adapters.pulp_numbers",
     "load": "formats.load",
     "method": "plugins.registry",
     "read_result": "results.stored",

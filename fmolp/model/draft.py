@@ -11,7 +11,10 @@ from fmolp.model.arrays import Matrix
 from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
 from fmolp.model.parts import Objective, Parts, RowRule, Rows, SoftRow, Variables
 
-__all__ = ["Draft", "Parts", "Terms"]
+__all__ = ["Draft", "Parts", "Term", "Terms"]
+
+Term = tuple[str | None, float | Corners]
+"""A variable and its coefficient; or None, and a fuzzy constant."""
 
 
 @dataclass
@@ -72,9 +75,7 @@ class Draft:
             self.integer.append(False)
         return self.columns[name]
 
-    def add_row(
-        self, name: str, terms: Iterable[tuple[str | None, float | Corners]], lower: float, upper: float
-    ) -> int:
+    def add_row(self, name: str, terms: Iterable[Term], lower: float, upper: float) -> int:
         """A term whose variable is None is a fuzzy right-hand side."""
         self._add(self.terms, len(self.row_names), terms)
         self.row_names.append(name)
@@ -82,11 +83,11 @@ class Draft:
         self.row_upper.append(upper)
         return len(self.row_names) - 1
 
-    def add_objective(self, objective: Objective, terms: Iterable[tuple[str | None, float | Corners]]) -> None:
+    def add_objective(self, objective: Objective, terms: Iterable[Term]) -> None:
         self._add(self.costs, len(self.objectives), terms)
         self.objectives.append(objective)
 
-    def _add(self, target: Terms, row: int, terms: Iterable[tuple[str | None, float | Corners]]) -> None:
+    def _add(self, target: Terms, row: int, terms: Iterable[Term]) -> None:
         for name, value in terms:
             target.add(row, CONSTANT if name is None else self.column(name), value)
 

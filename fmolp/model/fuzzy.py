@@ -80,6 +80,12 @@ class FuzzyTerms:
     def of(cls, terms: Sequence[tuple[int, int, Corners]]) -> "FuzzyTerms":
         return cls(*map(np.array, zip(*terms, strict=True))) if terms else cls()
 
+    @classmethod
+    def joined(cls, *parts: "FuzzyTerms") -> "FuzzyTerms":
+        return cls(
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "corners"))
+        )
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -11,6 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fmolp.errors import InputError, at
+from fmolp.model.adapters.from_arrays import parts_from_arrays
+from fmolp.model.adapters.from_pulp import parts_from_pulp
+from fmolp.model.adapters.from_pyomo import parts_from_pyomo
+from fmolp.model.adapters.preferences import Preferences
 from fmolp.model.arrays import Floats, Mask, Matrix, frozen_matrix
 from fmolp.model.families import Family, Inputs
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
@@ -33,7 +37,7 @@ class Structure(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Make one with `fmolp.load`, `Instance.from_arrays` or `Instance.from_pulp`."""
+    """Make one with `fmolp.load`, `Instance.from_arrays`, `Instance.from_pulp` or `Instance.from_pyomo`."""
 
     variables: Variables
     rows: Rows
@@ -137,12 +141,17 @@ class Instance:
         variable_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
         memberships: Mapping[str, Any] | None = None,
-        tolerances: Mapping[str, float] | None = None,
+        tolerances: Mapping[str, Any] | None = None,
+        goals: Mapping[str, float] | None = None,
+        weights: Mapping[str, Any] | None = None,
+        priorities: Mapping[str, int] | None = None,
         name: str = "instance",
     ) -> "Instance":
-        """Optimise each row of `objectives` subject to row_lower <= matrix x <= row_upper; dense or sparse."""
-        from fmolp.model.adapters import annotated, parts_from_arrays
+        """Optimise each row of `objectives` subject to row_lower <= matrix x <= row_upper; dense or sparse.
 
+        For fuzzy numbers, give `objectives`, `matrix`, a row bound or `constants` one more axis, of 3 or 4 corners.
+        """
+        preferences = Preferences(memberships, tolerances, goals, weights, priorities)
         parts = parts_from_arrays(
             objectives,
             matrix,
@@ -150,8 +159,9 @@ class Instance:
             (lower, upper, integer),
             (senses, constants),
             (objective_names, variable_names, row_names),
+            preferences,
         )
-        return annotated(cls(*parts, name=name), memberships, tolerances)
+        return cls(*preferences.softened(parts), name=name)
 
     @classmethod
     def from_pulp(
@@ -160,12 +170,38 @@ class Instance:
         objectives: Mapping[str, Any] | Sequence[Any] | None = None,
         *,
         memberships: Mapping[str, Any] | None = None,
-        tolerances: Mapping[str, float] | None = None,
+        tolerances: Mapping[str, Any] | None = None,
+        goals: Mapping[str, float] | None = None,
+        weights: Mapping[str, Any] | None = None,
+        priorities: Mapping[str, int] | None = None,
     ) -> "Instance":
         """The rows of a PuLP problem, with objectives such as {"cost": expression, "profit": ("max", expression)}.
 
-        An objective without a sense takes the problem's. The problem is not changed.
+        An objective without a sense takes the problem's. Fuzzy numbers come from `fmolp.fuzzy`. The problem is not
+        changed.
         """
-        from fmolp.model.adapters import annotated, parts_from_pulp
+        preferences = Preferences(memberships, tolerances, goals, weights, priorities)
+        return cls(*preferences.softened(parts_from_pulp(problem, objectives, preferences)), name=problem.name)
 
-        return annotated(cls(*parts_from_pulp(problem, objectives), name=problem.name), memberships, tolerances)
+    @classmethod
+    def from_pyomo(
+        cls,
+        model: Any,
+        *,
+        fuzzy: Mapping[str, Any] | None = None,
+        senses: Mapping[str, str] | None = None,
+        memberships: Mapping[str, Any] | None = None,
+        tolerances: Mapping[str, Any] | None = None,
+        goals: Mapping[str, float] | None = None,
+        weights: Mapping[str, Any] | None = None,
+        priorities: Mapping[str, int] | None = None,
+    ) -> "Instance":
+        """The active constraints of a concrete Pyomo model, and all of its objectives, active or not, in order.
+
+        `fuzzy` gives corners to mutable parameters, as {"demand": {"Ankara": (9, 10, 12)}, "price": (4, 5, 7)}.
+        `senses` overrides an objective's own, as {"workforce": "near"}. The model is not changed.
+        """
+        preferences = Preferences(memberships, tolerances, goals, weights, priorities)
+        parts, families = parts_from_pyomo(model, fuzzy, senses, preferences)
+        name = "instance" if model.local_name == "unknown" else model.local_name
+        return cls(*preferences.softened(parts), name=name, families=families)
