@@ -1,0 +1,132 @@
+"""The page's controls. Those of a method, a shape or a fuzzy-data rule are read off its own signature."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from pydantic import PydanticUserError, TypeAdapter
+
+from fmolp.model.instance import Instance, Objective
+from fmolp.model.settings import BOUNDS, Settings
+from fmolp.model.spec import spell
+from fmolp.plugins.registry import Plugin, defuzzifiers, methods, shapes
+from fmolp.plugins.requests import REQUIRED, annotations, defaults
+
+
+@dataclass(frozen=True)
+class Control:
+    """A text field; with a `range` also a slider; with `choices` a list; with `plugins` a list and their parameters."""
+
+    key: str
+    title: str
+    blank: str = ""
+    """What holds while nothing is entered."""
+    help: str = ""
+    range: tuple[float, float] | None = None
+    whole: bool = False
+    choices: list[tuple[str, str]] | None = None
+    """Each one's entry, and its words."""
+    plugins: list["Offer"] | None = None
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A plugin that can be chosen."""
+
+    name: str
+    summary: str
+    parameters: list[Control] = field(default_factory=list)
+
+
+def form_of(instance: Instance, settings: Settings, objectives: Sequence[str]) -> dict[str, Any]:
+    """`objectives` are the names that a method's parameter may take."""
+    return {
+        "name": instance.name,
+        "description": instance.description,
+        "methods": _offers(methods(), objectives),
+        "settings": _setting_controls(instance, settings),
+        "objectives": [{"controls": _objective_controls(objective)} for objective in instance.objectives],
+    }
+
+
+def _setting_controls(instance: Instance, settings: Settings) -> list[Control]:
+    of_memberships = [
+        _plugin_control("shape", "Shape of memberships", shapes()),
+        Control("bounds", "Ends of memberships", settings.bounds, choices=[(name, name) for name in BOUNDS]),
+    ]
+    of_fuzzy_data = [
+        _plugin_control("defuzzify", "Rule for fuzzy data", defuzzifiers()),
+        Control("alpha", "Alpha", _entry(settings.alpha), "The level at which fuzzy data is made crisp", (0, 1)),
+    ]
+    return of_memberships + of_fuzzy_data if instance.fuzzy else of_memberships
+
+
+def _objective_controls(objective: Objective) -> list[Control]:
+    pair = "; or two, for under and over the goal: 4, 2" if objective.sense == "near" else ""
+    return [
+        Control("goal", "Goal", _entry(objective.goal) or "at membership 1", "What goal programming aims at"),
+        Control("weight", "Weight", _entry(objective.weight) or "1", f"A number, 0 or more{pair}"),
+        Control("priority", "Priority", _entry(objective.priority), "For lexicographic methods; 1 goes first"),
+        _plugin_control("shape", "Shape", shapes(), blank=objective.shape or "as in settings"),
+    ]
+
+
+def _plugin_control(key: str, title: str, plugins: Mapping[str, Plugin], blank: str = "") -> Control:
+    choices = [("", blank)] if blank else []
+    return Control(key, title, choices=choices + [(name, name) for name in plugins], plugins=_offers(plugins, ()))
+
+
+def _offers(plugins: Mapping[str, Plugin], objectives: Sequence[str]) -> list[Offer]:
+    return [
+        Offer(name, plugin.summary, [_parameter_control(plugin, key, objectives) for key in defaults(plugin)])
+        for name, plugin in plugins.items()
+    ]
+
+
+def _parameter_control(plugin: Plugin, key: str, objectives: Sequence[str]) -> Control:
+    default, schema = defaults(plugin)[key], _schema(plugin, key)
+    blank = "needed" if default is REQUIRED else "automatic" if default is None else entry_for(plugin, key, default)
+    for_each = key == getattr(plugin, "for_each", None)
+    if objectives and (for_each or (key == "objective" and takes_text(plugin, key))):
+        values, blank = list(objectives), "each in turn" if for_each else blank
+    else:
+        values = [True, False] if schema.get("type") == "boolean" else schema.get("enum", [])
+    if values:
+        choices = [
+            (entry_for(plugin, key, value), value if isinstance(value, str) else spell(value)) for value in values
+        ]
+        return Control(key, key, blank, choices=choices if blank in dict(choices) else [("", blank), *choices])
+    least, greatest = (schema.get(side, schema.get(f"exclusive{side.title()}")) for side in ("minimum", "maximum"))
+    if least is not None and greatest is not None:
+        return Control(key, key, blank, range=(least, greatest), whole=schema.get("type") == "integer")
+    return Control(key, key, blank, "Numbers with commas between: 1, 2" if schema.get("type") == "array" else "")
+
+
+@lru_cache(1024)
+def _schema(plugin: Plugin, key: str) -> dict[str, Any]:
+    """A parameter's type as a JSON schema. Of a union, only an optional type says anything."""
+    try:
+        schema = TypeAdapter(annotations(plugin)[key]).json_schema()
+    except (PydanticUserError, ValueError):  # a type of the author's own; the run itself will judge what is typed
+        return {}
+    kinds = [kind for kind in schema.get("anyOf", [schema]) if kind.get("type") != "null"]
+    return dict(kinds[0]) if len(kinds) == 1 else {}
+
+
+def takes_text(plugin: Plugin, key: str) -> bool:
+    """Whether what is entered is the value itself, with no quotes to be put round it."""
+    return key in defaults(plugin) and _schema(plugin, key).get("type") == "string"
+
+
+def entry_for(plugin: Plugin, key: str, value: Any) -> str:
+    """A parameter's value as it would be entered."""
+    return value if isinstance(value, str) and takes_text(plugin, key) else _entry(value)
+
+
+def _entry(value: Any) -> str:
+    if isinstance(value, list | tuple) and len(value) > 1:
+        return ", ".join(map(_entry, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else spell(value)

@@ -1,0 +1,104 @@
+"""Answers, fronts and iterations as the page draws them. Tables are those of the reports, cell for cell."""
+
+from itertools import accumulate
+from typing import Any
+
+from fmolp.explorer.iterations import iterations_table
+from fmolp.explorer.overlay import command
+from fmolp.explorer.session import Answer, Session
+from fmolp.report.tables.comparison import about, comparison_table, front_table
+from fmolp.report.tables.grid import Grid, Note, Options
+from fmolp.results.comparison import Front, ObjectiveSummary
+
+# Columns that say what kind of method a row is. No change on the page moves them.
+_DESCRIPTIVE = ("objectives", "data", "demand", "goals", "optimises")
+# With more memberships than this, the table of iterations shows them only when it is saved.
+_MOST_MEMBERSHIPS = 3
+# The digits of a membership's end that comes from the payoff table; the rest are rounding error.
+_DIGITS = 11
+
+
+def answer_view(answer: Answer) -> dict[str, Any]:
+    comparison = answer.comparison
+    names = [objective.name for objective in comparison.objectives]
+    grid = comparison_table(comparison, Options())
+    hidden = [column.key for column in grid.columns if column.key in _DESCRIPTIVE and not column.numeric]
+    return {
+        "model": answer.model,
+        "command": command(answer.revision),
+        "table": _grid_view(grid, hidden, about(comparison)),
+        "objectives": [_objective_view(answer, objective) for objective in comparison.objectives],
+        "plans": [
+            {
+                "row": row,
+                "name": Options().method(result.method),
+                "values": [result.objectives[name] for name in names],
+                "levels": [result.memberships.get(name) for name in names],
+            }
+            for row, result in enumerate(comparison.results)
+            if result.objectives
+        ],
+    }
+
+
+def _objective_view(answer: Answer, objective: ObjectiveSummary) -> dict[str, Any]:
+    own = {item.name: (position, item) for position, item in enumerate(answer.revision.instance.objectives)}
+    position, original = own.get(objective.name, (None, None))
+    points = objective.membership or []
+    if original is None or original.membership is None or answer.revision.settings.bounds != "stated":
+        points = [[float(f"{value:.{_DIGITS}g}"), level] for value, level in points]
+    note = ""
+    if original is None:
+        note = "The rule for fuzzy data adds this objective, and its membership comes from the payoff table."
+    elif not points:
+        note = "The payoff table gives this objective no range. Add points to state a membership."
+    ends = [objective.ideal, objective.worst]
+    return {
+        "name": objective.name,
+        "sense": objective.sense,
+        "unit": objective.unit,
+        "position": position,
+        "points": points,
+        "curve": objective.curve or points,
+        "attainable": [] if None in ends or objective.sense == "near" else ends,
+        "note": note,
+    }
+
+
+def front_view(model: int, front: Front) -> dict[str, Any]:
+    grid = front_table(front, Options())
+    notes = [note.text for note in grid.notes if note not in about(front)] if grid else []
+    if len(front.objectives) > 2 and front.points:
+        notes.insert(0, "Each grey line is an efficient plan, and better is higher.")
+    joined = front.shape == "vertices" and front.status == "optimal"
+    return {"model": model, "points": front.points, "joined": joined, "note": " ".join(notes)}
+
+
+def iterations_view(session: Session) -> dict[str, Any]:
+    if not (kept := session.kept):
+        return {"kept": []}
+    grid = iterations_table(session.instance, kept, Options())
+    memberships = [column.key for column in grid.columns if column.key.startswith("membership[")]
+    first_rows = accumulate((len(iteration.compromises) for iteration in kept), initial=0)
+    return {
+        "table": _grid_view(
+            grid, memberships if len(memberships) > _MOST_MEMBERSHIPS else [], about(kept[0].comparison)
+        ),
+        "kept": [
+            {"number": number, "firstRow": row, "state": iteration.entries.model_dump()}
+            for number, (iteration, row) in enumerate(zip(kept, first_rows, strict=False), 1)
+        ],
+    }
+
+
+def _grid_view(grid: Grid, hidden: list[str], said: list[Note]) -> dict[str, Any]:
+    """Without the `hidden` columns of words or memberships, and the notes that the page has `said` elsewhere."""
+    columns = [column for column in grid.columns if column.key not in hidden]
+    return {
+        "columns": [{"key": column.key, "title": column.title, "numeric": column.numeric} for column in columns],
+        "rows": [
+            [{"text": cell.text, "best": cell.best} for cell in row]
+            for row in zip(*(column.cells for column in columns), strict=True)
+        ],
+        "notes": [note.text for note in grid.notes if note not in said and note.column not in hidden],
+    }
