@@ -1,4 +1,5 @@
-"""The "fuzzy and": a common level, plus some credit for the mean surplus over it.
+"""The "fuzzy and": a common level, plus some credit for the mean surplus over it. What some sources call
+"Werners' method" is `zimmermann` with soft constraints.
 
 `gamma` 1 is max-min; below it, the surplus counts with the factor 1 - gamma.
 

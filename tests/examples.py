@@ -18,6 +18,8 @@ FUZZY = [
     "werners",
     "selim-ozkarahan",
     "augmented-max-min",
+    "sakawa",
+    "leximin",
 ]
 ENGINES = ["direct", "decompose"]
 HOSTILE = ["R&D_50%", "<script>", "=1+1", "$x$", "[red]", "Şanlıurfa"]

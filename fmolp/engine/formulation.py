@@ -54,6 +54,12 @@ class Formulation:
         self._relax()
         return [Linear({stretch: -1}, 1) for stretch in range(self.scaled.objectives, self.scaled.criteria)]
 
+    def width(self, index: int) -> float:
+        curve = self.case.curves[index]
+        if isinstance(curve, str):
+            raise NoAnswer("unbounded", curve)
+        return 0.0 if isinstance(curve, Held) else float(np.mean([abs(s.worst - s.best) for s in curve.sides()]))
+
     def add_variable(self, name: str, lower: float, upper: float, integer: bool) -> Linear:
         return Linear({self.builder.column(name, lower, upper, integer, anchored=False): 1.0})
 

@@ -39,6 +39,9 @@ class Recorder(Protocol):
 
     def soft_memberships(self) -> list[Linear]: ...
 
+    def width(self, index: int) -> float:
+        """Of an objective's membership, in its own units; 0 where its ends coincide."""
+
     def add_variable(self, name: str, lower: float, upper: float, integer: bool) -> Linear: ...
 
     def add_row(self, terms: Mapping[int, float], lower: float, upper: float) -> None: ...
@@ -153,6 +156,11 @@ class Program:
         own = [item.weight for item in self.objectives] + [soft.weight for soft in self.soft_constraints()]
         weights = self._weights(given, own)
         return [weight / sum(weights) for weight in weights]
+
+    def membership_widths(self) -> list[float]:
+        """One for each membership, as a divisor: the distance between its ends, or the mean of its two sides'."""
+        widths = [self._recorder.width(index) or 1.0 for index in range(len(self.objectives))]
+        return widths + [sum(soft.tolerances) / 2 for soft in self._recorder.instance.rows.soft]
 
     def _weights(self, given: Sequence[float] | None, own: list[float]) -> list[float]:
         count = len(self.objectives)

@@ -1,10 +1,13 @@
 """Published figures, and ones computed by plain LPs apart from this project."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import fmolp
+from fmolp.model.parts import RowRule
 
 from examples import ENGINES, as_integer, values, with_tables
 from outside import shared
@@ -42,7 +45,10 @@ NETWORKS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize(("size", "variables"), [("small", 180), ("paper-size", 6358), ("tenfold", 60_790)])
+@pytest.mark.parametrize(
+    ("size", "variables"),
+    [("small", 180), ("paper-size", 6358), pytest.param("tenfold", 60_790, marks=pytest.mark.slow)],
+)
 def test_networks(engine, size, variables):
     instance, (piecewise, zimmermann, goal, ends) = fmolp.load(shared("networks", size)), NETWORKS[size]
     assert len(instance.variables) == variables
@@ -88,6 +94,7 @@ def test_zimmermann_1978(engine):
         ("augmented-max-min[weights=[0.7, 0.3]]", 0.732496513, [160.859135, 193.926081]),
         ("additive[weights=[7, 3]]", 0.758979592, [156, 200]),
         ("weighted-max-min[weights=[0.7, 0.3]]", 1.265083690, [150.438692, 227.806540]),
+        ("fuzzy-goal", 0.006512991, [156, 200]),
         # These follow from the published front: (143, 265), (156, 200), (176, 175), (186, 171), (208, 167).
         ("goal[normalize=none]", 33 + 8, [176, 175]),
         ("goal[normalize=range]", 13 / 65 + 33 / 98, [156, 200]),
@@ -172,3 +179,39 @@ def test_the_payoff_table_is_lexicographic(engine):
         np.array([[0, 4, 4], [1, 0, 9], [5, 5, 0]])
     )
     assert rows[0].level == approx(17 / 30, abs=1e-12)
+
+
+def test_sakawa(engine):
+    result = fmolp.solve("aneja-nair", "sakawa[reference=[1, 0.7], rho=0]", engine=engine)
+    assert (result.stages, values(result)) == (approx([0.162175], abs=1e-6), approx([153.5414, 212.2932], abs=1e-4))
+
+
+def test_leximin(engine):
+    result, least_first = (
+        fmolp.solve("five-objectives", "leximin", engine=engine),
+        [0.5, 0.5, 0.558824, 0.573171, 0.8125],
+    )
+    assert sorted(result.memberships.values()) == approx(least_first, abs=1e-6)
+    assert (result.stages, result.level) == (approx(least_first, abs=1e-6), approx(0.5))
+
+
+@pytest.mark.parametrize(
+    ("rule", "costs"),
+    [
+        ("possibility", [972.497435, 1069.951691]),
+        ("necessity", [1179.684710, 1302.214156]),
+        ("credibility", [1029.323843, 1251.331242]),
+        ("expected-value", [1111.111111] * 2),
+        ("graded-mean", [1111.764706] * 2),
+        ("centroid", [1110.447761] * 2),
+    ],
+)
+def test_more_rules_on_jimenez(engine, rule, costs):
+    found = [fmolp.solve("jimenez", "single", defuzzify=rule, alpha=alpha, engine=engine) for alpha in (0.3, 0.8)]
+    assert [result.objectives["cost"] for result in found] == approx(costs, abs=1e-6)
+
+
+def test_a_rule_for_each_row(engine):
+    instance = fmolp.load("jimenez")
+    rows = replace(instance.rows, rules=(RowRule([0], "credibility", 0.9), RowRule([1], "possibility", 0.5)))
+    assert fmolp.solve(replace(instance, rows=rows), "single", engine=engine).stages == approx([1028.083141], abs=1e-6)

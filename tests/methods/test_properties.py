@@ -9,9 +9,10 @@ import fmolp
 from fmolp.plugins.registry import methods
 from fmolp.tasks.conformance import twin
 
-from examples import ENGINES, FUZZY, problems, values
+from examples import ENGINES, FUZZY, enumerated, problems, values
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(problems(), st.sampled_from([(1e9, 0), (1e-9, 0), (1, 1e6), (-1, 0), (-1e9, 1e12)]), st.sampled_from(ENGINES))
 def test_scaling_shifting_and_flipping_change_no_membership(instance, change, engine):
@@ -35,6 +36,7 @@ def gain_over(instance, result):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(problems(tables="any"), st.sampled_from(ENGINES))
 def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
@@ -67,6 +69,7 @@ def test_identities(instance, gamma):
         assert rows[3].level == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [name for name in methods() if name != "epsilon-constraint"] + ["epsilon-constraint[limits={z2=200}]"]
 )
@@ -75,3 +78,23 @@ def test_every_built_in_conforms(name):
     assert [verdict for verdict in verdicts.values() if verdict.outcome == "fail"] == []
     assert verdicts["both engines"].outcome == verdicts["integer variables"].outcome == "pass"
     assert verdicts["scaled by 1e9"].outcome == ("pass" if name in [*FUZZY, "single", "verdegay"] else "skip")
+
+
+@settings(max_examples=15)
+@given(problems(objectives=(2, 4), tables="any", integer=True))
+def test_leximin_is_the_best_of_all_plans_with_their_memberships_sorted(instance):
+    comparison = fmolp.compare(instance, "leximin")
+    tables = [objective.membership and fmolp.Membership(objective.membership) for objective in comparison.objectives]
+    if comparison.ok and all(tables):
+        points = enumerated(instance)
+        reached = np.all(
+            [(z - t.worst) * (t.best - t.worst) >= -1e-9 for t, z in zip(tables, points.T, strict=True)], 0
+        )
+        grades = np.array([table(column) for table, column in zip(tables, points[reached].T, strict=True)]).T
+        assert comparison[0].stages == approx(max(np.sort(grades).round(9).tolist()), abs=1e-7)
+
+
+def test_leximin_says_why_it_skips_hundreds_of_memberships():
+    soft = {f"c{number}": 1 for number in range(1, 301)}
+    result = fmolp.solve(fmolp.Instance.from_arrays([[1]], np.ones((300, 1)), row_lower=2, tolerances=soft), "leximin")
+    assert result.status == "skipped" and "at most 40, but there are 301" in result.notes[0]

@@ -1,6 +1,7 @@
 """Instances from arrays, PuLP and Pyomo."""
 
 import copy
+import re
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from fmolp import InputError, InputWarning, Instance
 from fmolp.model.settings import Settings
 from fmolp.plugins.registry import defuzzifiers
 from fmolp.plugins.rules import defuzzify
+
+from outside import ROOT
 
 ROWS, LIMITS = [[-1, 3], [1, 3], [4, 3], [3, 1]], [21, 27, 45, 30]
 
@@ -354,3 +357,11 @@ def test_an_abstract_model_is_refused_and_an_idle_fuzzy_parameter_is_reported(py
     model.room.deactivate()
     with pytest.warns(InputWarning, match=r"fuzzy\['space'\] has no effect"):
         Instance.from_pyomo(model, fuzzy=fuzzy)
+
+
+def test_the_manuals_examples_run_and_its_arrays_are_its_pulp_model(pyomo):
+    page, made = (ROOT / "docs" / "from-python.md").read_text(encoding="utf-8"), []
+    for example in re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL):
+        exec(example, scope := {})
+        made.append(scope["instance"])
+    assert len(made) == 3 and made[0].sha256 == made[2].sha256

@@ -63,6 +63,7 @@ def test_bad_plugins(cli, write, source, cause):
     assert outcome.status == 2 and cause in outcome.err and "my.py" in outcome.err
 
 
+@pytest.mark.slow
 def test_an_installed_packages_entry_point(write, tmp_path):
     write("site/theirs.py", CAUTIOUS)
     write("site/theirs-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: theirs\nVersion: 1.0\n")
@@ -90,6 +91,8 @@ def test_a_notebook_cell_can_be_run_again():
         ("goal[weights=[1]]", r"weights has 1 entries, but 2 are needed \(cost, distance\)"),
         ("additive[weights=[1, -1]]", "0 or more"),
         ("single[objective=cots]", "did you mean 'cost'"),
+        ("sakawa[reference=[1]]", r"reference has 1 entries, but 2 are needed \(cost, distance\)"),
+        ("sakawa[reference=[1, 70]]", "reference should be less than or equal to 1"),
         ("epsilon-constraint", "the parameter limits is needed"),
         ("epsilon-constraint[limits={distanse=1}]", "did you mean 'distance'"),
     ],
