@@ -1,6 +1,5 @@
-"""Rebuilds this folder: the baselines, the paper's Table 3, `lpg`, and one study of every method."""
+"""Rebuilds this folder: the baselines, the paper's Table 3 and `lpg`."""
 
-import tempfile
 from pathlib import Path
 
 import fmolp
@@ -18,11 +17,6 @@ RENDERED = {
     "lpg/report.html": ("lpg/results.json", {}),
     "lpg/front.svg": ("lpg/results.json", {"figure": "front"}),
     "lpg/memberships.svg": ("lpg/results.json", {"figure": "memberships"}),
-    "study/summary.md": ("study/study.json", {"table": "summary,ranks,wins,significance"}),
-    "study/summary.tex": ("study/study.json", {}),
-    "study/results.csv": ("study/study.json", {}),
-    "study/ranks.svg": ("study/study.json", {"figure": "ranks"}),
-    "study/profile.svg": ("study/study.json", {"figure": "profile"}),
 }
 
 
@@ -32,8 +26,6 @@ def main() -> None:
     for name in ("table3", "lpg"):
         fmolp.save(fmolp.compare(name, ranges=True, front=True), HERE / name / "results.json")
     fmolp.save(fmolp.solve("lpg"), HERE / "lpg" / "map.svg")
-    with tempfile.TemporaryDirectory() as folder:
-        fmolp.save(fmolp.run_study(HERE / "study.toml", folder, isolate=True).study, HERE / "study" / "study.json")
     for name, (source, options) in RENDERED.items():
         fmolp.save(fmolp.read_result(HERE / source), HERE / name, **options)
 

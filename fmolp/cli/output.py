@@ -1,8 +1,10 @@
 """From a command's shared options to its settings, standard output and files."""
 
 import re
+import shutil
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from fmolp.formats.files import inputs_protected
 from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
 from fmolp.report.tables.grid import Grid, Options
+from fmolp.report.tables.widths import parse_width
 from fmolp.results.stored import dumps
 from fmolp.tasks.solving import Interrupted
 
@@ -48,16 +51,25 @@ class Output:
         given = {key: values[key] for key in _TABLE_OPTIONS if key in values}
         self.options = Options(labels=labels, **given)
         named = set(self.options.tables)
-        self.needs_payoff = bool(named & {"payoff", "all"}) or ("relative" in named and self.options.base is None)
+        self.needs_payoff = bool(named & {"payoff", "deviations", "all"}) or (
+            "relative" in named and self.options.base is None
+        )
         self.needs_plans = "plans" in named
 
     def show(self, result: Reportable) -> None:
-        sys.stdout.write(str(render(result, self.suffix, self.options, _folder_of_stdout())))
+        sys.stdout.write(str(render(result, self.suffix, self._for_stdout(), _folder_of_stdout())))
 
     def show_other(self, document: dict[str, Any], grids: Sequence[Grid]) -> None:
-        sys.stdout.write(
-            dumps(document) if self.suffix == ".json" else render_grids(grids, self.suffix, self.options, "fmolp")
-        )
+        if self.suffix == ".json":
+            sys.stdout.write(dumps(document))
+        else:
+            sys.stdout.write(render_grids(grids, self.suffix, self._for_stdout(), "fmolp"))
+
+    def _for_stdout(self) -> Options:
+        """Tables fit a terminal's window, unless the user gives a width in characters. A pipe has no width."""
+        if self.suffix != ".txt" or not sys.stdout.isatty() or parse_width(self.options.width).characters:
+            return self.options
+        return replace(self.options, width=f"{min(max(shutil.get_terminal_size().columns, 20), 10_000)}ch")
 
     def save(self, result: Reportable) -> None:
         if self.files:

@@ -1,24 +1,55 @@
 """What a comparison, one method's plan or a front has to show."""
 
-from dataclasses import asdict
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fmolp.formats.tables.table import csv_text
+from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
 from fmolp.report.findings import findings
-from fmolp.report.tables.comparison import plan_tables, tables_of, usual_tables
-from fmolp.report.tables.grid import Options
+from fmolp.report.tables import attainment, comparison, objectives, plans
+from fmolp.report.tables.grid import Grid, Options
 from fmolp.report.writers.plain_text import to_csv
 from fmolp.results.comparison import Comparison, Front, plan_of
 
 if TYPE_CHECKING:
     from fmolp.report.figures.canvas import Drawing
 
+_Makers = dict[str, Callable[[Any, Options], Grid | None]]
+
+_OF_A_COMPARISON: _Makers = {
+    "comparison": comparison.comparison_table,
+    "fuzzy": comparison.fuzzy_table,
+    "degrees": attainment.degrees_table,
+    "deviations": attainment.deviations_table,
+    "relative": attainment.relative_table,
+    "ranges": comparison.ranges_table,
+    "front": objectives.front_table,
+    "memberships": objectives.memberships_table,
+    "hannan": objectives.hannan_table,
+    "payoff": objectives.payoff_table,
+    "verification": comparison.verification_table,
+    "plans": plans.plans_table,
+    "shadow-prices": plans.shadow_prices_table,
+}
+_OF_A_FRONT: _Makers = {
+    "front": objectives.front_table,
+    "payoff": objectives.payoff_table,
+    "plans": plans.front_plans_table,
+}
 _NEEDS = {
+    "fuzzy": "it needs a plan, and an objective with fuzzy coefficients",
+    "degrees": "it needs methods' plans and their memberships",
+    "deviations": "it needs methods' plans and the goals' targets; compare again with --table deviations",
+    "relative": "it needs methods' plans, and --base or the ideals; compare again with --table relative",
     "ranges": "compare with --ranges",
-    "payoff": "it needs the payoff table, which the rows of `single` give",
+    "payoff": "the payoff table was not solved; compare again with --table payoff, or in Python with payoff=True",
     "front": "compare with --front",
+    "plans": "it needs `compare --plans` or `front --plans`",
+    "shadow-prices": "it needs `solve` on a continuous model, by a method without binaries",
     "map": "it needs `solve` on a network whose tables give coordinates",
 }
 
@@ -29,23 +60,48 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
 
         return figures_of(result, options)
 
-    instance, is_front = result.instance, isinstance(result, Front)
-    grids = tables_of(result, options)
+    if isinstance(result, Front):
+        title, methods, makers, usual = "Pareto front of", [], _OF_A_FRONT, ["front", "plans"]
+        parts = {}
+    else:
+        options = replace(options, titles=titles_of(result)) if options.titled else options
+        title, methods, makers = "Methods compared on", [row.method for row in result.results], _OF_A_COMPARISON
+        parts = _parts_of_the_plan(result, options)
+        usual = ["comparison", "ranges", "plans", *parts]
     return Contents(
-        name=instance.name,
-        title=f"{'Pareto front of' if is_front else 'Methods compared on'} {instance.name}",
-        description=instance.description,
-        methods=[row.method for row in result.results] if isinstance(result, Comparison) else [],
-        tables={key: partial(grids.get, key) for key in grids},
-        usual=usual_tables(result),
+        name=result.instance.name,
+        title=f"{title} {result.instance.name}",
+        description=result.instance.description,
+        methods=methods,
+        tables={key: partial(make, result, options) for key, make in makers.items()} | parts,
+        usual=usual,
         # A comparison's front is there to be drawn.
-        by_name_only=[] if is_front else ["front"],
+        by_name_only=[] if isinstance(result, Front) else ["front"],
         figures=figures,
         findings=partial(findings, result, options),
         facts=_facts(result),
         data=partial(_data, result),
         needs=_NEEDS,
     )
+
+
+def titles_of(result: Comparison) -> dict[str, str]:
+    """Each method's title. Methods that would share one keep their labels."""
+    senses = {objective.name: objective.sense for objective in result.objectives}
+    titles = {row.method: row.title or title_of(row.method, senses) for row in result.results}
+    uses = Counter(titles.values())
+    return {label: title if uses[title] == 1 else label for label, title in titles.items()}
+
+
+def _parts_of_the_plan(result: Comparison, options: Options) -> dict[str, Callable[[], Grid | None]]:
+    """A family of variables that has the name of another table is `plan-NAME`."""
+
+    def part(title: str, key: str) -> Grid:
+        return replace(plans.plan_table(result, title, options), key=key)
+
+    keys = {title: plans.key_of(result, title) for title in plan_of(result)}
+    keys = {title: f"plan-{key}" if key in (*_OF_A_COMPARISON, "all") else key for title, key in keys.items()}
+    return {key: partial(part, title, key) for title, key in keys.items()}
 
 
 def _facts(result: Comparison | Front) -> dict[str, str]:
@@ -59,9 +115,7 @@ def _facts(result: Comparison | Front) -> dict[str, str]:
 
 
 def _data(result: Comparison | Front) -> str:
-    if isinstance(result, Front):
-        return csv_text([[objective.name for objective in result.objectives], *result.points])
-    if plan_of(result):
-        return to_csv(list(plan_tables(result, Options()).values()))
+    if isinstance(result, Comparison) and plan_of(result):
+        return to_csv(plans.long_tables(result, Options()))
     columns = result.columns()
     return csv_text([list(columns), *zip(*columns.values(), strict=True)])

@@ -8,14 +8,15 @@ from importlib import resources
 import jinja2
 
 from fmolp.report.contents import Contents
-from fmolp.report.tables.grid import Grid, Options, printable
-from fmolp.report.tables.layout import panels
+from fmolp.report.tables.grid import Column, Grid, Options, printable
+from fmolp.report.tables.layout import Page, fitted
+from fmolp.report.tables.reshaping import each_column, for_reading
 from fmolp.report.writers.latex import to_latex
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40
-# The characters that fit across a desktop window or a printed page, and between columns.
-_PAGE, _GAP = 116, 2
+# The characters that fit across a desktop window or a printed page.
+_PAGE = Page(150)
 
 
 def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
@@ -32,7 +33,7 @@ def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
         tables=[
             {
                 "grid": grid,
-                "panels": panels(grid, _PAGE, _GAP),
+                "panels": _panels(grid),
                 "caption": printable(grid.caption),
                 "notes": [
                     note
@@ -45,8 +46,14 @@ def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
             for grid in grids
         ],
         figures=[
-            (printable(drawing.caption), base64.b64encode(drawing.render(".svg")).decode())
+            (printable(drawing.caption), printable(drawing.about), base64.b64encode(drawing.render(".svg")).decode())
             for drawing in contents.figures().values()
         ],
         facts={key.replace("_", " "): printable(text) for key, text in contents.facts.items()},
     )
+
+
+def _panels(grid: Grid) -> list[Grid]:
+    """The page drops no column."""
+    ordered = for_reading(grid)
+    return fitted(each_column(ordered, Column.kept), _PAGE)

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
-from fmolp.report import one_instance, study_contents
+from fmolp.report import one_instance
 from fmolp.report.contents import Contents
+from fmolp.report.study import contents as study_contents
 from fmolp.report.tables.grid import Grid, Options, spellings
+from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import to_latex
 from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
@@ -90,7 +92,7 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
     if suffix in (".xlsx", ".docx"):
         from fmolp.report.writers.office import to_docx, to_xlsx
 
-        return (to_xlsx if suffix == ".xlsx" else to_docx)(grids)
+        return to_xlsx(grids) if suffix == ".xlsx" else to_docx(grids, parse_width(options.width).points)
     return render_grids(grids, suffix, options, contents.name)
 
 
@@ -101,11 +103,11 @@ def contents_of(result: Reportable, options: Options) -> Contents:
 
 
 def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str) -> str:
-    return (
-        to_latex(grids, options, name)
-        if suffix == ".tex"
-        else {".txt": to_text, ".md": to_markdown, ".csv": to_csv}[suffix](grids)
-    )
+    if suffix == ".tex":
+        return to_latex(grids, options, name)
+    if suffix == ".txt":
+        return to_text(grids, parse_width(options.width).characters)
+    return to_markdown(grids) if suffix == ".md" else to_csv(grids)
 
 
 def _shapes_a_table(options: Options) -> bool:
@@ -124,7 +126,7 @@ def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]
         for name in options.tables:
             if name not in grids:
                 raise _absent("table", name, contents, list(filled(contents.tables)))
-    first, *rest = grids.values()
+    first, *rest = (replace(grid, turn=options.transpose, digits=options.digits) for grid in grids.values())
     first = first.only(options.columns) if options.columns else first
     return [replace(first, caption=options.caption or first.caption), *rest]
 

@@ -9,8 +9,8 @@ from matplotlib.text import Text
 
 import fmolp
 from fmolp.report.figures import comparison as comparison_figures
-from fmolp.report.figures import study as study_figures
 from fmolp.report.figures.canvas import STYLE
+from fmolp.report.study import figures as study_figures
 from fmolp.report.tables.grid import Options
 
 from examples import HOSTILE, hostile_instance, mixes

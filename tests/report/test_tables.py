@@ -19,7 +19,8 @@ import fmolp
 from fmolp import InputError
 from fmolp.report.findings import findings
 from fmolp.report.tables.grid import Grid, Options, figure_style, spelled, text_column
-from fmolp.report.tables.layout import folded_text, panels, size_of
+from fmolp.report.tables.layout import Page, fitted
+from fmolp.report.tables.reshaping import folded_text
 from fmolp.solvers.highs import HighsModel
 
 from examples import HOSTILE, hostile_instance, mixes
@@ -68,7 +69,7 @@ def test_the_best_of_each_column_is_marked_and_footnotes_warn(cli):
         "0.9494",
         "95,471,620",
     ]
-    assert "do not compare" in text and "dominated plan: piecewise, single[cost] and single[distance]." in text
+    assert "do not compare" in text and "dominated plan: Piecewise linear (Hannan), Min cost and Min distance." in text
 
 
 def test_a_dominated_row_is_named(tmp_path):
@@ -102,11 +103,9 @@ def test_options(cli):
         "tab:x",
     ]
     text = cli("report", TABLE3, "--table", "comparison", "--format", "latex", *options).out
-    assert (
-        r"\caption{Ours}\label{tab:x}" in text
-        and r"zimmermann & 0.92 & 169,001,600 \\" in text
-        and "Least cost &  & " in text
-    )
+    text = " ".join(text.split())
+    assert r"\caption{Ours} \label{tab:x}" in text and r"Zimmermann & 0.92 & 169,001,600 \\" in text
+    assert r"Least cost$^{\dagger}$ & & " in text
     assert "Satisfaction" not in text and r"\documentclass" not in text
     for bad, message in (
         (["--columns", "cots"], "'cost'"),
@@ -247,25 +246,25 @@ def test_a_long_parameter_breaks_at_a_comma():
 
 
 def test_long_names_fit_a_terminal(tmp_path):
-    fmolp.save(long_winded(), tmp_path / "t.txt", table="all")
+    fmolp.save(long_winded(), tmp_path / "t.txt", table="all", width="80ch")
     assert max(map(len, (tmp_path / "t.txt").read_text(encoding="utf-8").splitlines())) <= 80
 
 
 @given(st.lists(st.tuples(st.text("ab [(", max_size=50), st.text("ab [", max_size=70)), min_size=2, max_size=9))
 def test_panels_hold_every_column_once_and_fit(texts):
     grid = Grid("g", "", [text_column(str(n), title, [text]) for n, (title, text) in enumerate(texts)])
-    pieces = panels(grid, 80, 2)
+    pieces = fitted(grid, Page(80))
     kept = [pieces[0].columns[0], *(column for piece in pieces for column in piece.columns[1:])]
     assert [["".join(text.split()) for text in (column.title, column.cells[0].text)] for column in kept] == [
         ["".join(text.split()) for text in pair] for pair in texts
     ]
-    assert all(size_of(piece.columns, 2) <= 80 for piece in pieces)
+    assert all(Page(80).holds(piece) for piece in pieces)
 
 
 def test_each_objective_has_its_own_digits_among_the_ranges(tmp_path):
     comparison = fmolp.compare(mixes([(1.6e7, 0.0184), (1.9e7, 0.0118)]), "single[z1]", ranges=True)
     fmolp.save(comparison, tmp_path / "t.txt", table="ranges")
-    rows = [line.split()[1:] for line in (tmp_path / "t.txt").read_text().splitlines()[4:]]
+    rows = [line.split()[-3:] for line in (tmp_path / "t.txt").read_text().splitlines()[4:]]
     assert rows == [["z1", "16,000,000", "16,000,000"], ["z2", "0.0184", "0.0184"]]
 
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fmolp.errors import warn
 from fmolp.report.tables.grid import figure_style, printable, spelled
-from fmolp.report.tables.layout import folded_text
+from fmolp.report.tables.reshaping import folded_text
 
 COLUMN = 3.4
 """Inches."""

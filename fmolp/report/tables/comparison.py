@@ -1,12 +1,14 @@
-"""The tables of a comparison: the paper's Table 3 and Table 2, the payoff table, Hannan's equations, ranges, a plan."""
+"""The methods side by side, as in the paper's Table 3; their ranges and fuzzy values; and their verification."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from fmolp.errors import listed
-from fmolp.model.membership import Membership
+from fmolp.report.tables.columns import about as about
+from fmolp.report.tables.columns import goal_notes, method_column, objective_column, said_once
+from fmolp.report.tables.columns import heading as heading
+from fmolp.report.tables.formulas import LEVEL, optimised
 from fmolp.report.tables.grid import (
+    Cell,
     Column,
     Grid,
     Note,
@@ -16,116 +18,182 @@ from fmolp.report.tables.grid import (
     number_column,
     spelled,
     text_column,
-    typeset,
+    with_unit,
 )
-from fmolp.results.comparison import Comparison, Front, ObjectiveSummary, plan_of
+from fmolp.report.tables.objectives import front_table as front_table
+from fmolp.results.comparison import Comparison, ObjectiveSummary
 from fmolp.results.result import Result
 
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SHAPES = {"vertices": "vertices", "points": "non-dominated points", "sample": "efficient points"}
-
-
-def heading(objective: ObjectiveSummary) -> str:
-    return f"{objective.name} ({objective.unit})" if objective.unit else objective.name
-
-
-def about(result: Comparison | Front) -> list[Note]:
-    """The instance's own description, which is where synthetic data says that it is."""
-    return (
-        [Note(f"Instance {result.instance.name}: {result.instance.description}")] if result.instance.description else []
-    )
+# For each verdict on efficiency but "yes": its mark, what the mark means, and that at length.
+_DOUBTS = {
+    "tie-break": (
+        "†",
+        "Efficient only by tie-breaking",
+        "Efficient only by tie-breaking, since the method also accepts a dominated plan",
+    ),
+    "no": ("‡", "Dominated", "Dominated by another feasible plan"),
+}
 
 
 def efficiency(result: Result) -> str:
-    return (
-        ""
-        if result.efficient is None
-        else "no"
-        if not result.efficient
-        else "tie-break"
-        if result.worse_ties
-        else "yes"
-    )
+    if not result.efficient:
+        return "" if result.efficient is None else "no"
+    return "tie-break" if result.worse_ties else "yes"
 
 
 def comparison_table(comparison: Comparison, options: Options) -> Grid:
-    results, instance, settings = comparison.results, comparison.instance, comparison.settings
-    names = [options.method(result.method) for result in results]
-    data = "demand" if instance.network else "data"
-    goals = {True: "fuzzy", False: "crisp", None: ""}
-    levels = level_style(options.digits)
-    verdicts = [efficiency(result) for result in results]
-    figures = [number_column("level", "L", [result.level for result in results], levels)]
-    for objective in comparison.objectives:
-        values = [result.objectives.get(objective.name) for result in results]
-        figures.append(
-            number_column(
-                objective.name, heading(objective), values, figure_style(values, options.digits), objective.sense
-            )
-        )
-    if softs := instance.soft_constraints:
-        least = [
-            min(result.memberships.get(name) or 0.0 for name in softs) if result.memberships else None
-            for result in results
-        ]
-        figures.append(number_column("soft", "Soft constraints", least, levels, "max"))
-    figures += [
-        number_column("satisfaction", "Satisfaction", [result.satisfaction for result in results], levels, "max"),
-        replace(text_column("efficient", "Efficient", verdicts), follows=True),
-    ]
-    if any(result.status != "optimal" for result in results):
-        figures.insert(0, text_column("status", "Status", [result.status for result in results]))
+    """The columns are in the order of the CSV. In print, the spare words go after the figures."""
+    results = comparison.results
+    methods = method_column(results, options)
+    marks = [_DOUBTS[verdict][0] if verdict in _DOUBTS else "" for verdict in map(efficiency, results)]
     columns = [
-        text_column("method", "Method", names),
-        text_column(
-            "objectives", "Objectives", ["multi" if result.multi_objective else "single" for result in results]
-        ),
-        text_column(data, data.title(), ["fuzzy" if instance.fuzzy else "crisp"] * len(results)),
-        text_column("goals", "Goals", [goals[result.fuzzy_goals] for result in results]),
-        text_column("optimises", "Optimises", [result.optimises for result in results]),
-        replace(figures[0], starts_panel=True),
-        *figures[1:],
+        replace(methods, cells=[replace(cell, mark=mark) for cell, mark in zip(methods.cells, marks, strict=True)]),
+        *_words(comparison, options),
+        *([text_column("status", "Status", [row.status for row in results])] if _any_unsolved(results) else []),
+        number_column("level", LEVEL, [row.level for row in results], level_style(options.digits)),
+    ]
+    for objective in comparison.objectives:
+        values = [row.objectives.get(objective.name) for row in results]
+        columns.append(replace(objective_column(objective, values, options, marks_best=True), starts_panel=True))
+        columns += _corner_columns(objective, results, options)
+    columns += _scores(comparison, options) + _gap_and_time(results)
+    notes = _notes(comparison, [cell.text for cell in methods.cells])
+    return Grid("comparison", f"Comparison of methods on {comparison.instance.name}", columns, notes)
+
+
+def _any_unsolved(results: list[Result]) -> bool:
+    return any(row.status != "optimal" for row in results)
+
+
+def _data_word(comparison: Comparison) -> str:
+    return "demand" if comparison.instance.network else "data"
+
+
+def _words(comparison: Comparison, options: Options) -> list[Column]:
+    """The less a column tells the methods apart, the sooner it is dropped."""
+    results, data = comparison.results, _data_word(comparison)
+    goals = {True: "fuzzy", False: "crisp", None: ""}
+    words = [
+        ("objectives", 4, ["multi" if row.multi_objective else "single" for row in results]),
+        (data, 5, ["fuzzy" if comparison.instance.fuzzy else "crisp"] * len(results)),
+        ("goals", 2, [goals[row.fuzzy_goals] for row in results]),
+        ("optimises", 3, [optimised(row.optimises) if options.titled else row.optimises for row in results]),
+    ]
+    return [replace(text_column(key, key.title(), texts), spare=spare) for key, spare, texts in words]
+
+
+def _corners(objective: ObjectiveSummary, results: list[Result]) -> dict[str, list[float | None]]:
+    """The corners of an objective's fuzzy value in each row: three of a triangle, or four of a trapezoid."""
+    numbers = [row.fuzzy_objectives.get(objective.name) for row in results]
+    if not any(numbers):
+        return {}
+    triangles = all(number[1] == number[2] for number in numbers if number)
+    names = {"low": 0, "likely": 1, "high": 3} if triangles else {"low": 0, "likely1": 1, "likely2": 2, "high": 3}
+    return {name: [number[index] if number else None for number in numbers] for name, index in names.items()}
+
+
+def _corner_columns(objective: ObjectiveSummary, results: list[Result], options: Options) -> list[Column]:
+    style = figure_style([row.objectives.get(objective.name) for row in results], options.digits)
+    return [
+        replace(
+            number_column(
+                f"{corner}[{objective.name}]", with_unit(f"{objective.name} {corner}", objective.unit), values, style
+            ),
+            unit=objective.unit,
+            follows=True,
+            elsewhere="fuzzy",
+        )
+        for corner, values in _corners(objective, results).items()
     ]
 
+
+def least_soft(comparison: Comparison, options: Options) -> Column:
+    softs = comparison.instance.soft_constraints
+    least = [
+        min(row.memberships.get(name) or 0.0 for name in softs) if row.memberships else None
+        for row in comparison.results
+    ]
+    return replace(number_column("soft", "Soft constraints", least, level_style(options.digits), "max"), short="Soft")
+
+
+def satisfaction_column(results: list[Result], options: Options) -> Column:
+    values = [row.satisfaction for row in results]
+    column = number_column("satisfaction", "Satisfaction", values, level_style(options.digits), "max")
+    return replace(column, short="Satisf.")
+
+
+def _scores(comparison: Comparison, options: Options) -> list[Column]:
+    results = comparison.results
+    return [
+        *([least_soft(comparison, options)] if comparison.instance.soft_constraints else []),
+        satisfaction_column(results, options),
+        replace(text_column("efficient", "Efficient", map(efficiency, results)), spare=1, as_marks=True),
+    ]
+
+
+def _gap_and_time(results: list[Result]) -> list[Column]:
+    if all(row.gap is None for row in results):
+        return []
+    gaps = number_column("gap", "Gap (%)", [None if row.gap is None else 100 * row.gap for row in results], ".2f")
+    # A gap that is not closed must not read as 0.
+    cells = [
+        replace(cell, text=spelled(cell.value, ".0e")) if cell.value and cell.text == "0.00" else cell
+        for cell in gaps.cells
+    ]
+    times = number_column("seconds", "Time (s)", [row.seconds for row in results], ",.1f")
+    return [replace(gaps, cells=cells), replace(times, follows=True, unit="s")]
+
+
+def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
+    results, instance, settings = comparison.results, comparison.instance, comparison.settings
     notes = []
-    if sum(result.level is not None for result in results) > 1:
-        notes.append(
-            Note(
-                "Each L is on its method's own memberships, so levels from different ones do not compare.",
-                column="level",
-            )
-        )
-    if any(result.satisfaction is not None for result in results):
-        notes.append(
-            Note(
-                "Satisfaction is the least of the instance's memberships: one yardstick for all rows.",
-                column="satisfaction",
-            )
-        )
-    if softs:
-        notes += [
-            Note("Soft constraints: their least membership. Below 1, a plan uses their tolerances.", column="soft"),
-            Note("Efficiency counts the soft constraints' memberships beside the objectives.", column="efficient"),
-        ]
-    for verdict, text in (
-        ("tie-break", "Efficient only by tie-breaking, since the method also accepts a dominated plan"),
-        ("no", "Dominated by another feasible plan"),
-    ):
-        if rows := [name for name, given in zip(names, verdicts, strict=True) if given == verdict]:
-            notes.append(Note(f"{text}: {listed(rows, most=30)}."))
+    if sum(row.level is not None for row in results) > 1:
+        notes.append(Note("Each L is on its method's own memberships, so levels do not compare.", "level"))
+    if any(row.satisfaction is not None for row in results):
+        notes.append(Note("Satisfaction is the least of the instance's memberships, for every row.", "satisfaction"))
+    if instance.soft_constraints:
+        text = "Soft constraints: their least membership, which efficiency counts. Below 1, a plan uses a tolerance."
+        notes.append(Note(text, "soft"))
+    if any(row.gap is not None for row in results):
+        notes.append(Note("The gap lies between a plan and the proven bound on its first unproved stage.", "gap"))
+    for verdict, (mark, brief, text) in _DOUBTS.items():
+        if rows := [name for name, row in zip(names, results, strict=True) if efficiency(row) == verdict]:
+            notes.append(Note(f"{text}: {listed(rows, most=30)}.", "method", f"{mark}{brief}."))
     said: dict[str, list[str]] = {}
-    for name, result in zip(names, results, strict=True):
-        for note in result.notes:
+    for name, row in zip(names, results, strict=True):
+        for note in row.notes:
             said.setdefault(note, []).append(name)
     notes += [
         Note(f"{'All rows' if len(rows) == len(names) > 1 else listed(rows, most=30)}: {note}.")
         for note, rows in said.items()
     ]
     if instance.fuzzy:
-        notes.append(
-            Note(f"Every row uses the same {data}, made crisp by {settings.defuzzify} at alpha {settings.alpha:g}.")
-        )
-    return Grid("comparison", f"Comparison of methods on {instance.name}", columns, notes + about(comparison))
+        rule = f"made crisp by {settings.defuzzify} at alpha {settings.alpha:g}"
+        notes.append(Note(f"Every row uses the same {_data_word(comparison)}, {rule}."))
+    return notes + goal_notes(comparison.objectives) + about(comparison)
+
+
+def fuzzy_table(comparison: Comparison, options: Options) -> Grid | None:
+    """Each fuzzy value as papers write it: (low, likely, high)."""
+    results, columns = comparison.results, []
+    for objective in comparison.objectives:
+        if corners := _corners(objective, results):
+            style = figure_style([value for values in corners.values() for value in values], options.digits)
+            numbers = [
+                [spelled(value, style) for value in number if value is not None]
+                for number in zip(*corners.values(), strict=True)
+            ]
+            between = "; " if any("," in text for number in numbers for text in number) else ", "
+            minus = "−" if options.titled else "-"
+            cells = [Cell(f"({between.join(number)})".replace("-", minus) if number else "") for number in numbers]
+            columns.append(replace(text_column(objective.name, heading(objective), []), cells=cells, numeric=True))
+    if not columns:
+        return None
+    note = Note(
+        "Each is the objective's value at the plan with its fuzzy coefficients, by its corners from low to high."
+    )
+    caption = f"Fuzzy objective values on {comparison.instance.name}"
+    return Grid("fuzzy", caption, [method_column(results, options), *columns], [note, *about(comparison)])
 
 
 def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
@@ -143,7 +211,7 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
     ]
     methods, names, least, greatest = zip(*rows, strict=True)
     columns = [
-        text_column("method", "Method", methods),
+        said_once(text_column("method", "Method", methods), [name == names[0] for name in names]),
         text_column("objective", "Objective", names),
         Column("least", "Least", list(least), numeric=True),
         Column("greatest", "Greatest", list(greatest), numeric=True, follows=True),
@@ -151,107 +219,16 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
     return Grid("ranges", "Range of each objective over a method's optimal plans", columns, about(comparison))
 
 
-def _memberships(comparison: Comparison | Front) -> list[tuple[ObjectiveSummary, Membership]]:
-    return [
-        (objective, Membership(objective.membership)) for objective in comparison.objectives if objective.membership
-    ]
-
-
-def memberships_table(comparison: Comparison | Front, options: Options) -> Grid | None:
-    tables = _memberships(comparison)
-    if not tables:
-        return None
-    length = max(len(table.points) for _, table in tables)
-    columns = [text_column("point", "Point", map(str, range(1, length + 1)))]
-    for objective, table in tables:
-        points: list[Any] = [*table.points[:: 1 if table.sense == "min" else -1], *[(None, None)] * length][:length]
-        values, levels = zip(*points, strict=True)
-        columns += [
-            replace(
-                number_column(objective.name, heading(objective), values, figure_style(values, options.digits)),
-                starts_panel=True,
-            ),
-            replace(
-                number_column(
-                    f"membership[{objective.name}]", "Membership", levels, figure_style(levels, options.digits, 5)
-                ),
-                follows=True,
-            ),
-        ]
-    notes = [Note("Each membership is linear between its points.")]
-    return Grid(
-        "memberships",
-        f"Memberships of the objectives of {comparison.instance.name}",
-        columns,
-        notes + about(comparison),
-    )
-
-
-def _equation(table: Membership, style: str) -> str:
-    def signed(value: float, spec: str) -> str:
-        return f"{'−' if value < 0 else '+'} {typeset(format(abs(value), spec))}"
-
-    form = table.hannan()
-    terms = [f"{signed(a, style)} |z {signed(-x, ',.12g')}|" for a, x in zip(form.a, form.breakpoints, strict=True)]
-    text = " ".join([*terms, f"{signed(form.b, style)} z", signed(form.c, style)])
-    return f"μ(z) = {'−' * text.startswith('−')}{text[2:]}"
-
-
-def hannan_table(comparison: Comparison | Front, options: Options) -> Grid | None:
-    rows: list[tuple[str, str, float | None, float]] = []
-    for objective, table in _memberships(comparison):
-        form = table.hannan()
-        rows += [
-            (objective.name, f"a{e}".translate(_LOWERED), x, a)
-            for e, (x, a) in enumerate(zip(form.breakpoints, form.a, strict=True), 1)
-        ]
-        rows += [(objective.name, "b", None, form.b), (objective.name, "c", None, form.c)]
-    if not rows:
-        return None
-    names, terms, breakpoints, values = zip(*rows, strict=True)
-    style = f".{6 if options.digits is None else options.digits + 1}g"
-    columns = [
-        text_column("objective", "Objective", names),
-        text_column("coefficient", "Coefficient", terms),
-        number_column("breakpoint", "Breakpoint X", breakpoints, figure_style(breakpoints, options.digits)),
-        number_column("value", "Value", values, style),
-    ]
-    columns = [column for column in columns if any(cell.text for cell in column.cells)]
-    notes = [Note("Between the ends of its table, μ(z) = a₁ |z − X₁| + a₂ |z − X₂| + … + b z + c.")]
-    notes += [Note(f"For {item.name}, {_equation(table, style)}.") for item, table in _memberships(comparison)]
-    if bent := [objective.name for objective, table in _memberships(comparison) if not table.concave]:
-        notes.append(Note(f"Not concave, so the deviation form would be wrong in an LP: {listed(bent)}."))
-    return Grid(
-        "hannan", f"Hannan's form of the memberships of {comparison.instance.name}", columns, notes + about(comparison)
-    )
-
-
-def payoff_table(comparison: Comparison | Front, options: Options) -> Grid | None:
-    objectives = comparison.objectives
-    solved = [objective for objective in objectives if objective.payoff]
-    if not solved:
-        return None
-    columns = [text_column("plan", "Plan", [*(f"{row.sense} {row.name}" for row in solved), "Ideal", "Worst"])]
-    for index, objective in enumerate(objectives):
-        values = [*(row.payoff[index] for row in solved if row.payoff), objective.ideal, objective.worst]
-        columns.append(number_column(objective.name, heading(objective), values, figure_style(values, options.digits)))
-    notes = [Note("Each plan is best in its own objective, then in the others in order.")]
-    if comparison.instance.soft_constraints:
-        notes.append(Note("These plans may use the soft constraints' tolerances. Worst also covers the table without."))
-    return Grid("payoff", f"Payoff table of {comparison.instance.name}", columns, notes + about(comparison))
-
-
 def verification_table(comparison: Comparison, options: Options) -> Grid:
     results = comparison.results
-    optima = [
-        "; ".join(spelled(stage, ",.0f" if 1e10 <= abs(stage) < 1e15 else ",.10g") for stage in result.stages)
-        for result in results
-    ]
+    optima = ["; ".join(map(_in_full, result.stages)) for result in results]
+    bounds = ["" if result.bound is None else _in_full(result.bound) for result in results]
     columns = [
-        text_column("method", "Method", [options.method(result.method) for result in results]),
+        method_column(results, options),
         text_column("status", "Status", [result.status for result in results]),
         text_column("engine", "Engine", [result.engine or "" for result in results]),
         replace(text_column("optimum", "Own optimum", optima), numeric=True),
+        *([replace(text_column("bound", "Bound", bounds), numeric=True)] if any(bounds) else []),
         number_column("violation", "Largest violation", [result.max_violation for result in results], ".0e"),
     ]
     notes = [
@@ -265,67 +242,5 @@ def verification_table(comparison: Comparison, options: Options) -> Grid:
     )
 
 
-def front_table(result: Comparison | Front, options: Options) -> Grid | None:
-    front = result if isinstance(result, Front) else result.front
-    if front is None:
-        return None
-    columns = [text_column("point", "Point", map(str, range(1, len(front.points) + 1)))]
-    for index, objective in enumerate(result.objectives):
-        values = [point[index] for point in front.points]
-        columns.append(number_column(objective.name, heading(objective), values, figure_style(values, options.digits)))
-    what = _SHAPES[front.shape]
-    if front.status != "optimal":
-        verdict = f"Not exact: the status is {front.status}."
-    elif front.exact:
-        verdict = f"Exact: these are all of the {what}."
-    elif front.within:
-        verdict = f"Not exact: the line through these vertices is proven to be within {front.within:.2%} of the front."
-    else:
-        verdict = f"Not exact: a sample of the {what}."
-    notes = [Note(verdict), *(Note(f"{note[0].upper()}{note[1:]}.") for note in front.notes if note)]
-    return Grid("front", f"Pareto front of {result.instance.name}", columns, notes + about(result))
-
-
-def plan_tables(comparison: Comparison, options: Options) -> dict[str, Grid]:
-    grids = {}
-    for title, table in plan_of(comparison).items():
-        columns = []
-        for key, cells in table.items():
-            if cells and not isinstance(cells[0], str):
-                style = (
-                    ",.2f"
-                    if key in ("tonnes", "cost") and options.digits is None
-                    else figure_style(cells, options.digits)
-                )
-                columns.append(number_column(key, key.title(), cells, style))
-            else:
-                columns.append(text_column(key, key.title(), cells))
-        key = title.replace(" ", "-")
-        grids[key] = Grid(key, title.capitalize(), columns, about(comparison))
-    return grids
-
-
-_TABLES: dict[str, Callable[[Any, Options], Grid | None]] = {
-    "comparison": comparison_table,
-    "ranges": ranges_table,
-    "front": front_table,
-    "memberships": memberships_table,
-    "hannan": hannan_table,
-    "payoff": payoff_table,
-    "verification": verification_table,
-}
-
-
-def tables_of(result: Comparison | Front, options: Options) -> dict[str, Grid]:
-    """Every table that this result can fill."""
-    names = ("front", "payoff") if isinstance(result, Front) else _TABLES
-    grids = {name: grid for name in names if (grid := _TABLES[name](result, options)) is not None}
-    return grids if isinstance(result, Front) else grids | plan_tables(result, options)
-
-
-def usual_tables(result: Comparison | Front) -> list[str]:
-    """Those shown where the user names none."""
-    if isinstance(result, Front):
-        return ["front"]
-    ranges = ["ranges"] if any(row.ranges for row in result.results) else []
-    return ["comparison", *ranges, *(title.replace(" ", "-") for title in plan_of(result))]
+def _in_full(value: float) -> str:
+    return spelled(value, ",.0f" if 1e10 <= abs(value) < 1e15 else ",.10g")

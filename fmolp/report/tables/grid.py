@@ -2,13 +2,15 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from fmolp.errors import InputError, unknown
 from fmolp.model.spec import short_label
-from fmolp.report.tables.page_width import parse_width
+from fmolp.plugins.titles import title_of
+from fmolp.report.tables.widths import parse_width
 
 _LEVEL_DIGITS = 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -48,9 +50,13 @@ class Options:
         return [] if self.table is None else [name.strip() for name in self.table.split(",")]
 
     def method(self, label: str) -> str:
-        """A method's name in a table: the user's label, else its short form."""
+        """A method's name in a table: the user's label, else its title or its short form."""
         names = spellings(label)
-        return next((self.labels[name] for name in names if name in self.labels), names[-1])
+        given = next((self.labels[name] for name in names if name in self.labels), None)
+        if given is not None or not self.titled:
+            return names[-1] if given is None else given
+        title = self.titles.get(label) or title_of(label)
+        return names[-1] if title == label else title
 
 
 def spellings(label: str) -> list[str]:
@@ -59,8 +65,21 @@ def spellings(label: str) -> list[str]:
     return [label, short, re.sub(r"^(single\[)([`'\"])(.*)\2\]$", r"\1\3]", short)]
 
 
+class Formula(str):
+    """Text of our own that LaTeX sets as mathematics. It is never folded."""
+
+    latex: str
+
+    def __new__(cls, text: str, latex: str = "") -> "Formula":
+        formula = super().__new__(cls, text)
+        formula.latex = latex
+        return formula
+
+
 def printable(text: str) -> str:
     """Text on one line, with nothing in it that a terminal would obey or that XML forbids."""
+    if isinstance(text, Formula):
+        return text
     return _CONTROL.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 
@@ -69,6 +88,14 @@ class Cell:
     text: str = ""
     value: float | None = None
     best: bool = False
+    mark: str = ""
+    """A sign such as † that follows the text in LaTeX and Word, and that a brief note explains."""
+    repeats: bool = False
+    """Whether it only repeats the cell above, and so is blank in all but CSV and Excel."""
+
+    @property
+    def printed(self) -> str:
+        return self.text if self.value is None else typeset(self.text)
 
 
 @dataclass(frozen=True)
@@ -83,11 +110,37 @@ class Column:
     """Whether it stays in one panel with the column before it."""
     spare: int = 0
     """Above 0 for a column of words that is dropped where the table does not fit; the highest goes first."""
+    elsewhere: str = ""
+    """The table that gives these figures too, so that they may be dropped rather than split the table."""
+    as_marks: bool = False
+    """Whether LaTeX and Word have marks in its place."""
+    short: str = ""
+    """A heading for a narrow page."""
+    unit: str = ""
+    """The unit in which the heading ends."""
+
+    def kept(self) -> "Column":
+        """As one that no format drops."""
+        return replace(self, spare=0, elsewhere="", as_marks=False)
 
     @cached_property
     def width(self) -> int:
-        texts = [self.title, *(cell.text for cell in self.cells)]
-        return max(len(line) for text in texts for line in text.split("\n"))
+        """In the characters of a terminal."""
+        texts = {self.title, *(cell.text for cell in self.cells)}
+        return max(_characters(line) for text in texts for line in text.split("\n"))
+
+    @cached_property
+    def lines(self) -> set[tuple[str, bool]]:
+        """Each line as it is printed, and whether it is bold."""
+        texts = {(self.title, False), *((cell.printed, cell.best) for cell in self.cells)}
+        return {(line, bold) for text, bold in texts for line in (text.split("\n") if "\n" in text else [text])}
+
+
+def _characters(line: str) -> int:
+    """The places that a line takes in a terminal: two for a Chinese character, and none for an accent."""
+    if line.isascii():
+        return len(line)
+    return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in line)
 
 
 @dataclass(frozen=True)
@@ -107,6 +160,14 @@ class Grid:
     notes: list[Note] = field(default_factory=list)
     lead: list[str] = field(default_factory=list)
     """Paragraphs that go before the table in plain text, Markdown, LaTeX and Word."""
+    turn: bool = False
+    """Whether the user has asked for its rows as columns."""
+    digits: int | None = None
+    """The decimals that the user has asked for."""
+    turned: bool = False
+    """Whether its columns are what it was made with as rows."""
+    left_out: list[Column] = field(default_factory=list)
+    """The columns for which the page had no room."""
 
     def rows(self) -> list[tuple[Cell, ...]]:
         return list(zip(*(column.cells for column in self.columns), strict=True))
@@ -117,20 +178,31 @@ class Grid:
         return [[column.title for column in self.columns], *body]
 
     def only(self, keys: Iterable[str]) -> "Grid":
+        """These columns in this order, none of which a narrow page may drop."""
         by_name = {name.lower(): column for column in self.columns for name in (column.title, column.key)}
         exact = {column.key: column for column in self.columns}
         chosen = []
         for key in keys:
             if key not in exact and key.lower() not in by_name:
                 raise unknown("column", key, exact)
-            chosen.append(exact.get(key) or by_name[key.lower()])
+            chosen.append((exact.get(key) or by_name[key.lower()]).kept())
         kept = {None, *(column.key for column in chosen)}
         return replace(self, columns=chosen, notes=[note for note in self.notes if note.column in kept])
 
     def footnotes(self, marks_best: bool = True) -> list[Note]:
-        cells = [cell for column in self.columns for cell in column.cells]
-        bold = [Note("Bold: the best value in its column.")] if marks_best and any(cell.best for cell in cells) else []
-        return [replace(note, text=printable(note.text)) for note in (*bold, *self.notes)]
+        notes = list(self.notes)
+        if marks_best and any(cell.best for column in self.columns for cell in column.cells):
+            line = "row" if self.turned else "column"
+            notes.insert(0, Note(f"Bold: the best value in its {line}.", brief=f"Bold: best in its {line}."))
+        return [replace(note, text=printable(note.text), brief=printable(note.brief)) for note in notes]
+
+    def brief_note(self) -> list[str]:
+        """The sentences of the one short note that a paper has."""
+        return list(dict.fromkeys(note.brief for note in self.footnotes() if note.brief))
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def text_column(key: str, title: str, texts: Iterable[str]) -> Column:
@@ -142,7 +214,8 @@ def number_column(
 ) -> Column:
     """`style` is a format specification; `best` is "min" or "max". Values that print alike are equally best."""
     known = [value for value in values if value is not None]
-    winner = spelled((min if best == "min" else max)(known), style) if best and len(known) > 1 else None
+    choose = {"min": min, "max": max}.get(best or "")
+    winner = spelled(choose(known), style) if choose and len(known) > 1 else None
     texts = [blank if value is None else spelled(value, style) for value in values]
     cells = [Cell(text, value, value is not None and text == winner) for text, value in zip(texts, values, strict=True)]
     return Column(key, printable(title), cells, numeric=True)
@@ -157,7 +230,11 @@ def typeset(figure: str) -> str:
     digits, _, power = figure.partition("e")
     if power and not float(digits):
         return "0"
-    return digits.replace("-", "−") + (f" × 10{str(int(power)).translate(_RAISED)}" if power else "")
+    return digits.replace("-", "−") + (f" × 10{raised(int(power))}" if power else "")
+
+
+def raised(power: int) -> str:
+    return str(power).translate(_RAISED)
 
 
 def level_style(digits: int | None) -> str:

@@ -1,47 +1,130 @@
-"""Fits a table to a width: by folding its text onto more lines, and failing that by splitting it into panels."""
+"""Fits a table to a page. The first of these that is narrow enough is taken:
+
+1. the table as it is, or with its headings folded;
+2. without its spare columns of words, one after another;
+3. with short headings, then with thousands or millions in the headings, then with its words folded ever more;
+4. turned, so that its rows are columns;
+5. all of that again, without the columns that another table gives in full;
+6. in panels, each under the first column.
+
+A folded cell or heading holds newlines.
+"""
 
 import math
-import textwrap
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import accumulate, chain, pairwise
 
 from fmolp.report.tables.grid import Column, Grid
+from fmolp.report.tables.reshaping import (
+    abbreviated,
+    each_column,
+    folded,
+    for_reading,
+    oriented,
+    shortened,
+    turned,
+    without,
+)
 
-# Each step folds text to fewer characters a line.
-_FOLDS = (60, 44, 32, 24, 18)
+# Each step folds words to fewer characters a line. A table is turned rather than folded as far as the last.
+_FOLDS, _LAST_FOLD = (60, 44, 32, 24, 18), 12
 # A panel more is as bad as this many lines more.
 _PANEL_LINES = 8
+# A table with more rows is turned only on request.
+_MOST_TURNED = 40
 
 
-def panels(grid: Grid, width: float, gap: float) -> list[Grid]:
-    """The table in pieces that fit a width in characters, each with the first column. A folded cell holds newlines."""
-    if size_of(grid.columns, gap) <= width:
-        return [grid]
-    folds = [min(most, int(0.75 * width)) for most in _FOLDS]
-    layouts = [grid.columns, *([_folded(column, most) for column in grid.columns] for most in folds)]
+@dataclass(frozen=True)
+class Page:
+    """The room for a table, in characters unless `measure` gives a column's width in another unit."""
 
-    def piece(span: slice, deepest: int) -> Grid:
-        """Folded no more than it needs."""
-        choices = [[columns[0], *columns[span]] for columns in layouts[: deepest + 1]]
-        return replace(grid, columns=next((part for part in choices if size_of(part, gap) <= width), choices[-1]))
+    width: float = math.inf
+    gap: float = 2
+    measure: Callable[[Column], float] = lambda column: column.width
+
+    def size_of(self, grid: Grid) -> float:
+        return sum(self.measure(column) + self.gap for column in grid.columns) - self.gap
+
+    def holds(self, grid: Grid) -> bool:
+        return self.size_of(grid) <= self.width
+
+
+def fitted(grid: Grid, page: Page) -> list[Grid]:
+    """One table that the page holds, or as a last resort its panels."""
+    grid = for_reading(grid)
+    forms = _forms(grid)
+    if given_elsewhere := [column for column in grid.columns if column.elsewhere]:
+        forms = chain(forms, _forms(without(grid, given_elsewhere)))
+    whole = next(filter(page.holds, forms), None)
+    return [whole] if whole else _panels(without(grid, _spare(grid)), page)
+
+
+def _spare(grid: Grid) -> list[Column]:
+    return sorted((column for column in grid.columns if column.spare), key=lambda column: -column.spare)
+
+
+def _folded(grid: Grid, most: int) -> Grid:
+    return each_column(grid, partial(folded, most=most))
+
+
+def _may_turn(grid: Grid) -> bool:
+    return any(column.numeric for column in grid.columns) and 0 < len(grid.columns[0].cells) <= _MOST_TURNED
+
+
+def _forms(grid: Grid) -> Iterator[Grid]:
+    spare = _spare(grid)
+    for count in range(len(spare) + 1):
+        lean = without(grid, spare[:count])
+        yield oriented(lean)
+        yield _folded(oriented(lean), _FOLDS[0])
+    terse = each_column(lean, abbreviated)
+    steps = [lean, terse, each_column(terse, partial(shortened, digits=grid.digits))]
+    upright = [] if grid.turn else steps
+    sideways = [turned(step) for step in steps] if grid.turn or _may_turn(grid) else []
+    for folds in (_FOLDS, [_LAST_FOLD]):
+        for choices in (upright, sideways):
+            yield from (_folded(choice, most) for most in folds for choice in choices)
+
+
+def _panels(grid: Grid, page: Page) -> list[Grid]:
+    """Of all ways to fold, turn and split the table, the one that takes the least room."""
 
     def faults(pieces: list[Grid]) -> tuple[float, int]:
-        overhang = max(0.0, *(size_of(part.columns, gap) - width for part in pieces))
-        return overhang, sum(_PANEL_LINES + height_of(part) for part in pieces) + 3 * unasked_breaks(pieces)
+        overhang = max(0.0, *(page.size_of(piece) - page.width for piece in pieces))
+        unasked_breaks = sum(not piece.columns[1].starts_panel for piece in pieces[1:])
+        return overhang, sum(_PANEL_LINES + height_of(piece) for piece in pieces) + 3 * unasked_breaks
 
-    splits = ([piece(span, depth) for span in _split(columns, width, gap)] for depth, columns in enumerate(layouts))
-    return min(splits, key=faults)
-
-
-def unasked_breaks(pieces: Sequence[Grid]) -> int:
-    return sum(not piece.columns[1].starts_panel for piece in pieces[1:])
+    ways = [grid, turned(grid)] if not grid.turn and _may_turn(grid) else [oriented(grid)]
+    return min((_split(_folded(way, most), page) for way in ways for most in (*_FOLDS, _LAST_FOLD)), key=faults)
 
 
-def size_of(columns: Sequence[Column], gap: float) -> float:
-    return sum(column.width + gap for column in columns) - gap
+def _split(grid: Grid, page: Page) -> list[Grid]:
+    """The fewest panels, then breaks where the table asks for them, then even widths."""
+    first, *rest = grid.columns
+    widths, room = [page.measure(column) + page.gap for column in rest], page.width - page.measure(first)
+
+    @cache
+    def best(start: int) -> tuple[int, int, float, tuple[int, ...]]:
+        found: list[tuple[int, int, float, tuple[int, ...]]] = []
+        for end in range(start + 1, len(rest) + 1):
+            used = sum(widths[start:end])
+            if used > room and found:
+                break
+            if end < len(rest) and rest[end].follows and used + widths[end] <= room:
+                continue
+            count, unasked, unevenness, ends = best(end) if end < len(rest) else (0, 0, 0.0, ())
+            unasked += end < len(rest) and not rest[end].starts_panel
+            unasked += 2 * (end < len(rest) and rest[end].follows)
+            found.append((count + 1, unasked, unevenness + used**2, (end, *ends)))
+        return min(found)
+
+    for start in reversed(range(len(rest))):  # from the end, so that the recursion stays shallow
+        best(start)
+    ends = best(0)[3] if rest else (0,)
+    return [replace(grid, columns=[first, *rest[start:end]]) for start, end in pairwise((0, *ends))]
 
 
 def _row_heights(grid: Grid) -> list[int]:
@@ -65,66 +148,3 @@ def cut_to(grid: Grid, lines: float) -> list[Grid]:
         replace(grid, columns=[replace(column, cells=column.cells[start:end]) for column in grid.columns])
         for start, end in pairwise(edges)
     ]
-
-
-def _folded(column: Column, most: int) -> Column:
-    if not column.numeric:
-        column = replace(column, cells=[replace(cell, text=folded_text(cell.text, most)) for cell in column.cells])
-    room = replace(column, title="").width
-    if len(column.title) <= room:
-        return column
-    name, space, unit = column.title.partition(" (")
-    room = max(room, min(most, max(min(len(name), most) // 2, *map(len, name.split() or [""]))), 1)
-    return replace(
-        column,
-        title="\n".join([folded_text(name, room), *([folded_text(f"({unit}", max(room, most))] if space else [])]),
-    )
-
-
-def folded_text(text: str, most: int) -> str:
-    """Text breaks at spaces, and a method's parameters go below its name where a word would not fit."""
-    if len(text) <= most:
-        return text
-    stem, bracket, rest = text.partition("[")
-    parts = [stem, bracket + rest] if stem and rest and len(text.split()[0]) > most else [text]
-    return "\n".join(
-        piece
-        for part in parts
-        for line in textwrap.wrap(part, most, break_long_words=False, break_on_hyphens=False)
-        for piece in _pieces(line, most + 4)
-    )
-
-
-def _pieces(line: str, most: int) -> list[str]:
-    """A word that is too long breaks after a comma where it has one, and so not inside a number."""
-    pieces = []
-    while len(line) > most:
-        end = line.rfind(",", 0, most) + 1 or most
-        pieces.append(line[:end])
-        line = line[end:]
-    return [*pieces, line]
-
-
-def _split(columns: list[Column], width: float, gap: float) -> list[slice]:
-    """Each panel's own columns: the fewest panels, then breaks where the table asks for them, then even widths."""
-    first, *rest = columns
-    widths, room = [column.width + gap for column in rest], width - first.width
-
-    @cache
-    def best(start: int) -> tuple[int, int, float, tuple[int, ...]]:
-        found: list[tuple[int, int, float, tuple[int, ...]]] = []
-        for end in range(start + 1, len(rest) + 1):
-            used = sum(widths[start:end])
-            if used > room and found:
-                break
-            if end < len(rest) and rest[end].follows:
-                continue
-            count, unasked, unevenness, ends = best(end) if end < len(rest) else (0, 0, 0.0, ())
-            unasked += end < len(rest) and not rest[end].starts_panel
-            found.append((count + 1, unasked, unevenness + used**2, (end, *ends)))
-        return min(found)
-
-    for start in reversed(range(len(rest))):  # from the end, so that the recursion stays shallow
-        best(start)
-    ends = best(0)[3] if rest else (0,)
-    return [slice(start + 1, end + 1) for start, end in zip((0, *ends), ends, strict=False)]

@@ -1,136 +1,123 @@
-"""Tables in LaTeX. A fragment needs only booktabs, and graphicx to shrink a table that a narrow page cannot hold."""
+"""Tables in LaTeX, as an author would write them: a `table`, a `tabular` with booktabs' rules, and a row to a line.
+
+Nothing is measured when the paper is compiled. Each table is fitted here, from the widths of its characters.
+"""
 
 import re
-import unicodedata
+import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
-from fmolp.report.tables.grid import Cell, Column, Grid, Note, Options, printable, typeset
-from fmolp.report.tables.layout import cut_to, height_of, panels, size_of, unasked_breaks
+from fmolp.report.tables.grid import Cell, Column, Grid, Options
+from fmolp.report.tables.layout import Page, cut_to, fitted, height_of
+from fmolp.report.tables.reshaping import for_paper
+from fmolp.report.tables.widths import A4, POINTS, parse_width
+from fmolp.report.writers.latex_text import escaped as escaped
+from fmolp.report.writers.latex_text import prose
+from fmolp.report.writers.type_widths import ems
 
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
-    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+
+class _Type(NamedTuple):
+    command: str
+    em: float
+    """In points. Small sizes of Computer Modern are wide for their height."""
+    line: float
+    padding: int
+
+    def page(self, width: float) -> Page:
+        return Page(width, 2 * self.padding, lambda column: self.em * ems(column))
+
+
+# From the largest. \small is taken at its size in a 12 pt paper, and the others are the same in every paper.
+_SMALL = _Type(r"\small", 10.95, 13.6, 6)
+_NINE, _EIGHT, _SEVEN = (
+    _Type(r"\fontsize{9}{11}\selectfont", 9.25, 11, 4),
+    _Type(r"\fontsize{8}{10}\selectfont", 8.5, 10, 3),
+    _Type(r"\fontsize{7}{9}\selectfont", 8.0, 9, 2),
 )
-_SPECIAL = {
-    **{char: "\\" + char for char in "&%$#_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},
-    **{
-        char: rf"\textsuperscript{{{plain}}}" for char, plain in zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", ["$-$", *"0123456789"], strict=True)
-    },
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
-    **{
-        char: rf"\ensuremath{{{command}}}"
-        for char, command in zip(
-            "−≤≥≠≈∞∑√→←₀₁₂₃₄₅₆₇₈₉",
-            [
-                *[r"-", r"\leq", r"\geq", r"\neq", r"\approx", r"\infty", r"\sum", r"\surd", r"\to", r"\gets"],
-                *(f"_{digit}" for digit in range(10)),
-            ],
-            strict=True,
-        )
-    },
-    **{
-        char: rf"\ensuremath{{\{name}}}"
-        for char, name in zip(
-            "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-            _GREEK.split(),
-            strict=True,
-        )
-    },
-}
-# What pdfLaTeX sets from UTF-8 in any font encoding, and what it sets only in T1.
-_ANYWHERE = re.compile("[ -~\xa0-\u017e\u0218-\u021b–—‘’“”…€†‡•]")
-_ONLY_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
-_NOWHERE = "ĦħĸĿŀŉŦŧ"
-# The text width of the article class, in characters of \small, and the least gap between columns.
-_PAGE, _GAP = 78, 1.6
-# A table may be shrunk by this much where that saves a panel; and up to this width it suits one of two columns.
-_SHRUNK, _ONE_COLUMN = 1.15, 50
-# The lines of a page at 12 pt. A longer table goes on in further floats: longtable cannot be set in two columns.
-_LINES = 42
+# The points of a short page's height that are left for rows and notes, below a caption. A longer table goes on in
+# further floats: longtable cannot be set in two columns.
+_HEIGHT = 500
 # LaTeX holds only so many floats that are waiting for a page.
 _MOST_WAITING = 10
+# Cells are padded so that the source lines up, unless they are longer than this.
+_ALIGNED = 40
 
-_PREAMBLE = r"""\documentclass{article}
-\usepackage[T1]{fontenc}
-\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
-\usepackage{booktabs,graphicx}
-\begin{document}
+
+def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
+    """`stem` starts each table's label."""
+    width = parse_width(options.width).points
+    blocks = []
+    for grid in grids:
+        label = options.label or f"tab:{_slug(stem)}-{_slug(grid.key)}"
+        label += f"-{_slug(grid.key)}" if options.label and grid is not grids[0] else ""
+        # Only a page of two columns is wider than A4's text, and there a table must span both.
+        kind = "table*" if width > A4 + 1 and not options.standalone else "table"
+        blocks += [
+            textwrap.fill(prose(text), 100, break_long_words=False, break_on_hyphens=False) for text in grid.lead
+        ]
+        blocks.append("\n".join(_floats(grid, kind, label, width)))
+    body = "\n\n".join(blocks) + "\n"
+    if options.standalone:
+        return document(body, width)
+    return f"% Needs \\usepackage{{booktabs}}. Fitted to a width of {width / POINTS['mm']:.0f} mm.\n{body}"
+
+
+def document(body: str, width: float = A4) -> str:
+    """A whole document on A4, or on wider paper where the text needs it."""
+    millimetres = width / POINTS["mm"]
+    paper = "a4paper" if millimetres <= 190 else f"paperwidth={millimetres + 50:.0f}mm,paperheight=297mm"
+    return rf"""\documentclass{{article}}
+\usepackage[{paper},textwidth={millimetres:.4g}mm,vmargin=25mm]{{geometry}}
+\usepackage[T1]{{fontenc}}
+\IfFileExists{{lmodern.sty}}{{\usepackage{{lmodern}}}}{{}}
+\usepackage{{amsmath,amssymb,booktabs}}
+\begin{{document}}
+{body}\end{{document}}
 """
 
 
-def escaped(text: str) -> str:
-    text = unicodedata.normalize("NFC", printable(text))
-    text = "".join(map(_character, text))
-    return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # no ligatures
+def _slug(name: str) -> str:
+    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
 
 
-def _prose(text: str) -> str:
-    """As `escaped`, with places to break a name that is longer than any word."""
-    return r"\allowbreak{}".join(map(escaped, re.findall(r".*?\S{24}(?=\S{4})|.+", printable(text))))
+def _set(grid: Grid, width: float) -> tuple[list[Grid], _Type]:
+    """The table as it fits at 8 pt, or at 7 pt where that saves panels; and then the largest type that it allows."""
+    pieces = fitted(grid, _EIGHT.page(width))
+    if len(pieces) > 1 and len(smaller := fitted(grid, _SEVEN.page(width))) == 1:
+        return smaller, _SEVEN
+    lines = sum(height_of(piece) + 3 for piece in pieces)
+    for larger in (_SMALL, _NINE):
+        adds_a_page = lines * _EIGHT.line <= _HEIGHT < lines * larger.line
+        if all(map(larger.page(width).holds, pieces)) and not adds_a_page:
+            return pieces, larger
+    return pieces, _EIGHT
 
 
-def _character(char: str) -> str:
-    if char in _SPECIAL:
-        return _SPECIAL[char]
-    if char in _ONLY_T1:
-        return rf"{{\ifdefined\Umathcode\else\fontencoding{{T1}}\selectfont\fi {char}}}"
-    if _ANYWHERE.fullmatch(char) and char not in _NOWHERE:
-        return char
-    # XeLaTeX and LuaLaTeX set the character itself; pdfLaTeX, which would stop, shows its code point.
-    return rf"\ifdefined\Umathcode {char}\else{{[}}U+{ord(char):04X}{{]}}\fi{{}}"
-
-
-def _cell(cell: Cell) -> str:
-    text = _stacked(cell.text, "t", "l") if cell.value is None else escaped(typeset(cell.text))
-    # This is the bold whose digits are as wide as the plain ones.
-    return rf"{{\fontseries{{b}}\selectfont {text}}}" if cell.best else text
-
-
-def _stacked(text: str, position: str, align: str) -> str:
-    if "\n" not in text:
-        return escaped(text)
-    lines = r"\\".join(map(escaped, text.split("\n")))
-    return rf"\begin{{tabular}}[{position}]{{@{{}}{align}@{{}}}}{lines}\end{{tabular}}"
-
-
-def _heading(column: Column) -> str:
-    return "$L$" if column.key == "level" else _stacked(column.title, "b", "r" if column.numeric else "l")
-
-
-def _lines(grid: Grid) -> tuple[str, str, list[str]]:
-    """The column specification, the header and the rows."""
-    aligns = "".join("r" if column.numeric else "l" for column in grid.columns)
-    header, *rows = [list(map(_heading, grid.columns)), *(list(map(_cell, row)) for row in grid.rows())]
-    return aligns, " & ".join(header) + r" \\", [" & ".join(row) + r" \\" for row in rows]
-
-
-def _notes(notes: list[Note]) -> list[str]:
-    texts = [_prose(note.text) + r"\par" for note in notes]
-    return [r"\parbox{\linewidth}{\footnotesize\raggedright", *texts, "}"] if notes else []
-
-
-def _tabular(panel: Grid, spread: bool) -> list[str]:
-    aligns, header, rows = _lines(panel)
-    plain = rf"\begin{{tabular}}{{@{{}}{aligns}@{{}}}}\fmolprows\end{{tabular}}"
-    fitting = (
-        rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{aligns}@{{}}}}\fmolprows\end{{tabular*}}"
-        if spread
-        else r"\usebox0"
-    )
-    return [
-        *(r"\def\fmolprows{\toprule", header, r"\midrule", *rows, r"\bottomrule}"),
-        rf"\sbox0{{{plain}}}",
-        r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\else",
-        rf"{fitting}\fi\par\medskip",
-    ]
+def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
+    pieces, size = _set(for_paper(grid), width)
+    note, left_out = pieces[0].brief_note(), pieces[0].left_out
+    across = width / (0.5 * size.em)
+    foot = sum(map(len, note)) // across + 1 if note else 0
+    pages = _pages(pieces, _HEIGHT / size.line - 2 * (len(grid.caption) // across), foot)
+    lines = [f"% Left out for want of room: {', '.join(column.title for column in left_out)}."] if left_out else []
+    for number, page in enumerate(pages):
+        heading = [rf"\caption{{{prose(grid.caption)}}}", rf"\label{{{label}}}"]
+        body = [
+            r"\centering",
+            *([r"\tablename~\thetable{} (continued)\par"] if number else heading),
+            r"\smallskip",
+            size.command,
+            *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not _SMALL else []),
+        ]
+        for index, panel in enumerate(page):
+            body += [r"\par\medskip"] * bool(index) + _tabular(panel, size)
+        if note and page is pages[-1]:
+            body += [r"\par\smallskip", " ".join(map(prose, note))]
+        lines += [rf"\begin{{{kind}}}[htbp]", *(f"  {line}" for line in body), rf"\end{{{kind}}}"]
+        lines += [r"\clearpage"] * ((number + 1) % _MOST_WAITING == 0)
+    return lines
 
 
 def _pages(pieces: list[Grid], room: float, foot: float) -> list[list[Grid]]:
@@ -145,37 +132,40 @@ def _pages(pieces: list[Grid], room: float, foot: float) -> list[list[Grid]]:
     return pages
 
 
-def _floats(grid: Grid, label: str, standalone: bool) -> list[str]:
-    choices = (panels(grid, width, _GAP) for width in (_PAGE, _PAGE * _SHRUNK))
-    pieces = min(choices, key=lambda choice: (len(choice), unasked_breaks(choice)))
-    width = max(size_of(piece.columns, _GAP) for piece in pieces)
-    narrow = len(pieces) == 1 and width <= _ONE_COLUMN
-    kind = "table" if narrow or standalone else "table*"
-    foot = 0.85 * sum(len(note.text) // (_ONE_COLUMN if narrow else _PAGE) + 1 for note in grid.footnotes())
-    pages, lines = _pages(pieces, _LINES - 2 - len(grid.caption) // _PAGE, foot), []
-    for number, page in enumerate(pages):
-        caption = rf"\caption{{{_prose(grid.caption)}}}\label{{{label}}}"
-        lines += [
-            rf"\begin{{{kind}}}[htbp]",
-            rf"\centering\small\setlength{{\tabcolsep}}{{{6 if narrow else 3}pt}}",
-            r"\tablename~\thetable{} (continued)\par" if number else caption,
-            r"\smallskip",
-            *(line for panel in page for line in _tabular(panel, spread=not narrow)),
-            *(_notes(grid.footnotes()) if page is pages[-1] else []),
-            rf"\end{{{kind}}}",
-            *([r"\clearpage"] if (number + 1) % _MOST_WAITING == 0 else []),
-        ]
-    return lines
+def _tabular(grid: Grid, size: _Type) -> list[str]:
+    titles = [_lines(column.title) for column in grid.columns]
+    headings = [list(row) for row in zip_longest(*titles, fillvalue="")]
+    rows = [[_cell(cell, column) for cell, column in zip(row, grid.columns, strict=True)] for row in grid.rows()]
+    lines = _lined_up([*headings, *rows])
+    return [
+        rf"\begin{{tabular}}{{@{{}}{''.join(_alignment(column, size) for column in grid.columns)}@{{}}}}",
+        *(f"  {line}" for line in (r"\toprule", *lines[: len(headings)], r"\midrule", *lines[len(headings) :])),
+        r"  \bottomrule",
+        r"\end{tabular}",
+    ]
 
 
-def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
-    """`stem` starts each table's label."""
-    blocks = []
-    for grid in grids:
-        label = options.label or f"tab:{re.sub('[^a-z0-9]+', '-', stem.lower()).strip('-')}-{grid.key}"
-        label += f"-{grid.key}" if options.label and grid is not grids[0] else ""
-        blocks.append("\n".join(_floats(grid, label, options.standalone)))
-    body = "\n\n".join(blocks) + "\n"
-    if options.standalone:
-        return _PREAMBLE + body + "\\end{document}\n"
-    return f"% Needs \\usepackage{{booktabs,graphicx}}\n{body}"
+def _lines(text: str) -> list[str]:
+    return [escaped(line) for line in text.split("\n")] if "\n" in text else [escaped(text)]
+
+
+def _alignment(column: Column, size: _Type) -> str:
+    if column.numeric:
+        return "r"
+    return f"p{{{size.em * ems(column):.1f}pt}}" if any("\n" in cell.text for cell in column.cells) else "l"
+
+
+def _cell(cell: Cell, column: Column) -> str:
+    lines = _lines(cell.printed)
+    if column.numeric and len(lines) > 1:  # words in a turned table
+        return r"\shortstack[r]{" + r"\\".join(lines) + "}"
+    text = r"\newline ".join(lines)
+    if cell.best and "$" in text:
+        return rf"\textbf{{\boldmath {text}}}"
+    return rf"\textbf{{{text}}}" if cell.best else text
+
+
+def _lined_up(rows: list[list[str]]) -> list[str]:
+    columns = zip(*rows, strict=True)
+    widths = [max((len(text) for text in texts if len(text) <= _ALIGNED), default=0) for texts in columns]
+    return [" & ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)) + r" \\" for row in rows]

@@ -7,12 +7,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from fmolp.formats.tables.workbook import new_sheet, new_workbook
-from fmolp.report.tables.grid import Cell, Grid, printable, typeset
-from fmolp.report.tables.layout import panels
+from fmolp.report.tables.grid import Cell, Column, Formula, Grid, printable
+from fmolp.report.tables.layout import Page, fitted
+from fmolp.report.tables.reshaping import for_paper, oriented
+from fmolp.report.tables.widths import A4
+from fmolp.report.writers.type_widths import ems
 
-# In points: a page's text, a character of the table's font, a cell's margins, and a bold digit of a wide font.
-_PAGE, _CHARACTER, _PADDING, _WIDE_DIGIT = 453, 4.7, 7, 6.2
-_FONT, _SIZE = "Times New Roman", 9
+_FONT = "Times New Roman"
+# In points: the sizes of type that are tried, the space between columns, and A4 with its margins.
+_SIZES, _SMALLEST, _GAP = (10, 9, 8), 7, 6
+_PAPER_WIDTH, _PAPER_HEIGHT, _MARGIN = 595.3, 841.9, 70.85
 
 
 def to_xlsx(grids: Sequence[Grid]) -> bytes:
@@ -27,7 +31,7 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
                 styles[key] = book.add_format(properties)
             return styles[key]
 
-        for grid in grids:
+        for grid in map(oriented, grids):
             sheet = new_sheet(book, grid.key.replace("-", " "), len(grid.rows()) + len(grid.notes) + 4)
             for position, column in enumerate(grid.columns):
                 placed = {"align": "right"} if column.numeric else {"align": "left", "indent": min(position, 1)}
@@ -56,7 +60,7 @@ def _excel_format(cell: Cell) -> str:
     return f"0{fraction}E+00" if "e" in cell.text else f"#,##0{fraction}"
 
 
-def to_docx(grids: Sequence[Grid]) -> bytes:
+def to_docx(grids: Sequence[Grid], width: float = A4) -> bytes:
     """Real Word tables, ruled as journals rule them, each with a numbered caption."""
     import docx
     from docx.shared import Pt, RGBColor
@@ -66,27 +70,33 @@ def to_docx(grids: Sequence[Grid]) -> bytes:
     properties.author, properties.comments, properties.title = "", "", printable(grids[0].caption)[:255]
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
     section = document.sections[0]
-    section.page_width, section.page_height = Pt(595), Pt(842)
-    section.left_margin = section.right_margin = Pt((595 - _PAGE) / 2)
-    for name, size in (("Normal", _SIZE), ("Caption", 10)):
+    width *= 72 / 72.27  # from TeX's points
+    paper = max(_PAPER_WIDTH, width + _MARGIN)
+    section.page_width, section.page_height = Pt(paper), Pt(_PAPER_HEIGHT)
+    section.left_margin = section.right_margin = Pt((paper - width) / 2)
+    section.top_margin = section.bottom_margin = Pt(_MARGIN)
+    for name in ("Normal", "Caption"):
         font = document.styles[name].font
-        font.name, font.size, font.bold, font.color.rgb = _FONT, Pt(size), False, RGBColor(0, 0, 0)
+        font.name, font.size, font.bold, font.color.rgb = _FONT, Pt(10), False, RGBColor(0, 0, 0)
     spacing = document.styles["Normal"].paragraph_format
     spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(1.5), Pt(1.5), 1
 
     for number, grid in enumerate(grids, 1):
+        for text in grid.lead:
+            document.add_paragraph(printable(text)).paragraph_format.space_before = Pt(8)
         caption = document.add_paragraph("Table ", "Caption")
         caption.paragraph_format.keep_with_next = True
         caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(16), Pt(4)
         field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
         field.append(caption.add_run(str(number))._r)
         caption.add_run(f". {printable(grid.caption)}")
-        for index, panel in enumerate(panels(grid, _PAGE / _CHARACTER, 1.5 * _PADDING / _CHARACTER)):
+        pieces, size = _set(for_paper(grid), width)
+        for index, panel in enumerate(pieces):
             if index:
                 document.add_paragraph().paragraph_format.keep_with_next = True
-            _word_table(document, panel)
-        for note in grid.footnotes():
-            document.add_paragraph().add_run(note.text).font.size = Pt(8)
+            _word_table(document, panel, size, width)
+        if note := pieces[0].brief_note():
+            document.add_paragraph().add_run(" ".join(note)).font.size = Pt(min(size, 8))
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()
@@ -101,20 +111,38 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
     return element
 
 
-def _widths(grid: Grid) -> list[float]:
-    """Text can fold but a figure must not, so spare room goes first to figures, in case a wider font stands in."""
-    needs = [column.width * _CHARACTER + _PADDING * (1 if column.numeric else 2) for column in grid.columns]
-    wishes = [
-        max(0, max((len(cell.text) for cell in column.cells), default=0) * _WIDE_DIGIT + _PADDING - need)
-        * column.numeric
-        for column, need in zip(grid.columns, needs, strict=True)
-    ]
-    granted = min(1, max(0, _PAGE - sum(needs)) / (sum(wishes) or 1))
-    needs = [need + granted * wish for need, wish in zip(needs, wishes, strict=True)]
-    return [need * _PAGE / sum(needs) for need in needs]
+def _page(width: float, size: int) -> Page:
+    """A Word table also has half a gap at each side."""
+    return Page(width - _GAP, _GAP, lambda column: size * ems(column))
 
 
-def _word_table(document: Any, grid: Grid) -> None:
+def _set(grid: Grid, width: float) -> tuple[list[Grid], int]:
+    """The table as it fits in small type, or in smaller where that saves panels; and the largest type it allows."""
+    pieces = fitted(grid, _page(width, _SIZES[-1]))
+    if len(pieces) > 1 and len(smaller := fitted(grid, _page(width, _SMALLEST))) == 1:
+        return smaller, _SMALLEST
+    return pieces, next((size for size in _SIZES if all(map(_page(width, size).holds, pieces))), _SIZES[-1])
+
+
+def _widths(columns: list[Column], size: int, width: float) -> list[float]:
+    """Spare room is shared out, in case a wider font stands in, but a narrow table is not spread across the page."""
+    needs = [size * ems(column) + _GAP for column in columns]
+    stretch = min(1.25, width / sum(needs))
+    return [need * stretch for need in needs]
+
+
+def _write(paragraph: Any, cell: Cell, size: int) -> None:
+    """In a formula, a letter that stands alone is a symbol, and so in italics."""
+    from docx.shared import Pt
+
+    text = cell.printed
+    parts = re.split(r"(\b[^\W\dΣ]{1,2}\b)", text) if isinstance(text, Formula) else [text]
+    for index, part in enumerate(parts):
+        run = paragraph.add_run(part)
+        run.bold, run.italic, run.font.size = cell.best or None, bool(index % 2) or None, Pt(size)
+
+
+def _word_table(document: Any, grid: Grid, size: int, width: float) -> None:
     from docx.enum.text import WD_ALIGN_PARAGRAPH
     from docx.shared import Pt
 
@@ -123,11 +151,11 @@ def _word_table(document: Any, grid: Grid) -> None:
     table.autofit = False
     margins = _element(table._tbl.tblPr, "tblCellMar")
     for side in ("left", "right"):
-        _element(margins, side, w=str(10 * _PADDING), type="dxa")
+        _element(margins, side, w=str(10 * _GAP), type="dxa")
     if (look := table._tbl.tblPr.find(margins.tag.replace("tblCellMar", "tblLook"))) is not None:
         look.addprevious(margins)  # Word insists on the schema's order
-    for column, width in zip(table.columns, _widths(grid), strict=True):
-        column.width = Pt(width)
+    for column, points in zip(table.columns, _widths(grid.columns, size, width), strict=True):
+        column.width = Pt(points)
     for number, cells in enumerate(rows):
         row = table.add_row()
         if not number:
@@ -137,13 +165,9 @@ def _word_table(document: Any, grid: Grid) -> None:
             paragraph = box.paragraphs[0]
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if column.numeric else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.keep_with_next = len(rows) < 40
-            run = paragraph.add_run(cell.text if cell.value is None else typeset(cell.text))
-            run.bold, run.italic = cell.best or None, (not number and column.key == "level") or None
-            if column is not grid.columns[0] and not column.numeric:
-                paragraph.paragraph_format.left_indent = Pt(_PADDING / 2)
+            paragraph.paragraph_format.line_spacing = Pt(1.2 * size)  # or an empty cell would make its row taller
+            _write(paragraph, cell, size)
             if rules:
                 borders = _element(box._tc.get_or_add_tcPr(), "tcBorders")
-                for edge, size in rules.items():
-                    _element(borders, edge, val="single", sz=size, space="0", color="000000")
-            if not number:
-                _element(box._tc.get_or_add_tcPr(), "vAlign", val="bottom")
+                for edge, thickness in rules.items():
+                    _element(borders, edge, val="single", sz=thickness, space="0", color="000000")

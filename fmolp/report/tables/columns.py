@@ -1,0 +1,66 @@
+"""Columns and notes that the tables of one instance share."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from fmolp.report.tables.grid import Column, Note, Options, figure_style, number_column, spelled, text_column, with_unit
+from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+from fmolp.results.result import Result
+
+_SYNTHETIC = re.compile(r"(?<!not )(?<!non-)\bsynthetic", re.IGNORECASE)
+
+
+def is_synthetic(description: str) -> bool:
+    """An instance says so in its description."""
+    return bool(_SYNTHETIC.search(description))
+
+
+def about(result: Comparison | Front) -> list[Note]:
+    instance = result.instance
+    brief = "Synthetic data." if is_synthetic(instance.description) else ""
+    return [Note(f"Instance {instance.name}: {instance.description}", brief=brief)] if instance.description else []
+
+
+def heading(objective: ObjectiveSummary) -> str:
+    return with_unit(objective.name, objective.unit)
+
+
+def method_column(rows: Iterable[Result], options: Options) -> Column:
+    return text_column("method", "Method", [options.method(row.method) for row in rows])
+
+
+def said_once(column: Column, firsts: Iterable[bool]) -> Column:
+    """For a column that holds one thing for each group of rows; `firsts` tells which rows start a group."""
+    cells = [replace(cell, repeats=not first) for cell, first in zip(column.cells, firsts, strict=True)]
+    return replace(column, cells=cells)
+
+
+def missed_by(objective: ObjectiveSummary, value: float) -> tuple[float, float]:
+    """How far a value is under the objective's target, and how far over."""
+    low, high = objective.target or (value, value)
+    return max(low - value, 0.0), max(value - high, 0.0)
+
+
+def objective_column(
+    objective: ObjectiveSummary, values: Sequence[float | None], options: Options, marks_best: bool = False
+) -> Column:
+    style = figure_style(values, options.digits)
+    column = number_column(objective.name, heading(objective), values, style, objective.sense if marks_best else None)
+    if marks_best and objective.sense == "near" and objective.target:
+        distances = [None if value is None else sum(missed_by(objective, value)) for value in values]
+        nearest = number_column("", "", distances, style, "min")
+        cells = [replace(cell, best=other.best) for cell, other in zip(column.cells, nearest.cells, strict=True)]
+        column = replace(column, cells=cells)
+    return replace(column, unit=objective.unit)
+
+
+def goal_notes(objectives: Iterable[ObjectiveSummary]) -> list[Note]:
+    """A two-sided goal is neither minimised nor maximised, so its figures mean little without it."""
+    goals = [
+        f"{objective.name} {' to '.join(dict.fromkeys(spelled(end, ',.10g') for end in objective.target))}"
+        for objective in objectives
+        if objective.sense == "near" and objective.target
+    ]
+    text = f"Two-sided goal{'s' * (len(goals) > 1)}: {'; '.join(goals)}."
+    return [Note(text, brief=text)] if goals else []

@@ -1,0 +1,150 @@
+"""Tables of the variables and rows: one plan, several side by side, and shadow prices."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fmolp.errors import listed
+from fmolp.report.tables.columns import about
+from fmolp.report.tables.grid import (
+    Cell,
+    Column,
+    Grid,
+    Note,
+    Options,
+    figure_style,
+    number_column,
+    spelled,
+    text_column,
+)
+from fmolp.results.comparison import Comparison, Front, plan_of
+
+Table = Mapping[str, Sequence[Any]]
+"""Columns by their names."""
+
+# A value below this share of the largest is a solver's rounding of 0.
+_ROUNDING = 1e-12
+# A family with two indices is a list where its matrix would have more cells than this, and be mostly empty.
+_MOST_CELLS, _SPARSE = 2000, 0.25
+
+
+def long_tables(comparison: Comparison, options: Options) -> list[Grid]:
+    """The plan of `solve` with a row for each variable, as the plain CSV has it."""
+    return [_listed(comparison, title, table, options) for title, table in plan_of(comparison).items()]
+
+
+def plan_table(comparison: Comparison, title: str, options: Options) -> Grid:
+    """One part of the plan of `solve`, for reading."""
+    table, sets = plan_of(comparison)[title], (comparison.families or {}).get(title, [])
+    if len(sets) < 2:
+        return _listed(comparison, title, table, options)
+    values = table["value"]
+    if len(sets) == 2:
+        cells = len(set(table[sets[0]])) * len(set(table[sets[1]]))
+        if cells <= _MOST_CELLS or len(values) >= _SPARSE * cells:
+            return _matrix(comparison, title, table, sets, options)
+    rounding = _ROUNDING * max(map(abs, values), default=0)
+    used = [row for row, value in enumerate(values) if abs(value) > rounding]
+    grid = _listed(comparison, title, {key: [cells[row] for row in used] for key, cells in table.items()}, options)
+    return replace(grid, notes=[*_zeros_left_out(len(values) - len(used), "that are 0"), *grid.notes])
+
+
+def key_of(comparison: Comparison, title: str) -> str:
+    return title if title in (comparison.families or {}) else title.replace(" ", "-")
+
+
+def _zeros_left_out(count: int, which: str) -> list[Note]:
+    return [Note(f"Variables {which} are left out ({count:,}).", brief=f"Variables {which} are left out.")] * bool(
+        count
+    )
+
+
+def _listed(comparison: Comparison, title: str, table: Table, options: Options) -> Grid:
+    """The user's own names of families and sets are left as they are."""
+    sets = (comparison.families or {}).get(title)
+    columns = []
+    for key, cells in table.items():
+        if key in (sets or []):
+            columns.append(text_column(key, key, map(str, cells)))
+        elif cells and not isinstance(cells[0], str):
+            money_or_tonnes = key in ("tonnes", "cost") and options.digits is None
+            style = ",.2f" if money_or_tonnes else figure_style(cells, options.digits)
+            columns.append(number_column(key, key.title(), cells, style))
+        else:
+            columns.append(text_column(key, key.title(), cells))
+    caption = title.capitalize() if sets is None else f"{title} by {listed(sets)}" if sets else title
+    return Grid(key_of(comparison, title), caption, columns, about(comparison))
+
+
+def _matrix(comparison: Comparison, title: str, table: Table, sets: list[str], options: Options) -> Grid:
+    """The first index down the side and the second along the top. A pair that has no variable is blank."""
+    down, across = (table[name] for name in sets)
+    values = dict(zip(zip(down, across, strict=True), table["value"], strict=True))
+    style, members = figure_style(table["value"], options.digits), list(dict.fromkeys(down))
+    columns = [text_column(sets[0], sets[0], map(str, members))]
+    for other in dict.fromkeys(across):
+        column = number_column(str(other), str(other), [values.get((member, other)) for member in members], style)
+        columns.append(replace(column, starts_panel=True))
+    return Grid(title, f"{title} by {sets[0]} (rows) and {sets[1]} (columns)", columns, about(comparison))
+
+
+def _side_by_side(plans: Sequence[Mapping[str, float]], digits: int | None) -> tuple[dict[str, list[Cell]], int]:
+    """Each variable's cells, with its own decimals, unless it is 0 in every plan; and the number of those that are."""
+    names = dict.fromkeys(name for plan in plans for name in plan)
+    rounding = _ROUNDING * max((abs(value) for plan in plans for value in plan.values()), default=0)
+    rows = {}
+    for name in names:
+        values = [plan.get(name, 0.0) for plan in plans]
+        if max(map(abs, values)) > rounding:
+            style = figure_style(values, digits, 6)
+            rows[name] = [Cell(spelled(value, style), value) for value in values]
+    return rows, len(names) - len(rows)
+
+
+def plans_table(comparison: Comparison, options: Options) -> Grid | None:
+    results = [row for row in comparison.results if row.variables] if comparison.with_plans else []
+    if not results:
+        return None
+    rows, zeros = _side_by_side([row.variables or {} for row in results], options.digits)
+    columns = [text_column("variable", "Variable", rows)]
+    for index, row in enumerate(results):
+        column = text_column(row.method, options.method(row.method), [])
+        columns.append(
+            replace(column, cells=[cells[index] for cells in rows.values()], numeric=True, starts_panel=True)
+        )
+    notes = _zeros_left_out(zeros, "that are 0 in every plan")
+    notes.append(Note("Another plan may give the same objective values."))
+    if planless := [options.method(row.method) for row in comparison.results if not row.variables]:
+        notes.append(Note(f"No plan: {listed(planless, most=30)}."))
+    return Grid("plans", f"The methods' plans for {comparison.instance.name}", columns, notes + about(comparison))
+
+
+def front_plans_table(front: Front, options: Options) -> Grid | None:
+    if not front.plans:
+        return None
+    rows, _ = _side_by_side(front.plans, options.digits)
+    columns = [text_column("variable", "Variable", rows)]
+    for index in range(len(front.plans)):
+        cells = [cells[index] for cells in rows.values()]
+        columns.append(Column(str(index + 1), f"Point {index + 1}", cells, numeric=True, starts_panel=True))
+    text = "Variables that are 0 in every plan are left out."
+    caption = f"The plan at each point of the front of {front.instance.name}"
+    return Grid("plans", caption, columns, [Note(text, brief=text), *about(front)])
+
+
+def shadow_prices_table(comparison: Comparison, options: Options) -> Grid | None:
+    row = next((row for row in comparison.results if row.shadow_prices is not None), None)
+    if row is None or row.shadow_prices is None:
+        return None
+    binding = {name: price for name, price in row.shadow_prices.items() if price}
+    style = f",.{6 if options.digits is None else options.digits + 1}g"
+    prices = number_column("price", "Shadow price", list(binding.values()), style)
+    if options.digits is not None and all(abs(price) >= 10**-options.digits for price in binding.values()):
+        prices = number_column("price", "Shadow price", list(binding.values()), f",.{options.digits}f")
+    others = "Every other row's price is 0." if binding else "Every row's price is 0."
+    meaning = (
+        "A price is the rate at which the optimum of the method's first stage changes with the row's right-hand side."
+    )
+    notes = [Note(meaning), Note(others, brief=others), Note("At a degenerate optimum, other prices are valid too.")]
+    caption = f"Shadow prices of the binding rows of {comparison.instance.name}, by {options.method(row.method)}"
+    return Grid("shadow-prices", caption, [text_column("row", "Row", binding), prices], notes + about(comparison))

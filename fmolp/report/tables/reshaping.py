@@ -1,0 +1,130 @@
+"""The ways to make a table narrower: leave out a column, shorten its figures, fold its text, or turn it."""
+
+import re
+import textwrap
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from fmolp.report.tables.grid import Cell, Column, Formula, Grid, figure_style, raised, spelled, with_unit
+
+# The significant digits of a shortened column's largest figure, and the fewest that any figure is left with.
+_SIGNIFICANT, _FEWEST = 5, 3
+_LONG_LINE = 60
+
+
+def each_column(grid: Grid, change: Callable[[Column], Column]) -> Grid:
+    return replace(grid, columns=[change(column) for column in grid.columns])
+
+
+def without(grid: Grid, columns: Iterable[Column]) -> Grid:
+    gone = {id(column): column for column in columns}
+    kept = [column for column in grid.columns if id(column) not in gone]
+    keys = {None, *(column.key for column in kept)}
+    notes = [note for note in grid.notes if note.column in keys]
+    return replace(grid, columns=kept, notes=notes, left_out=[*grid.left_out, *gone.values()])
+
+
+def for_reading(grid: Grid) -> Grid:
+    """Figures before spare words, and nothing said again that the row above has said."""
+
+    def once(column: Column) -> Column:
+        return replace(column, cells=[Cell() if cell.repeats else cell for cell in column.cells])
+
+    return each_column(replace(grid, columns=sorted(grid.columns, key=lambda column: column.spare > 0)), once)
+
+
+def for_paper(grid: Grid) -> Grid:
+    """With the marks in its cells, and without the columns that those stand for."""
+
+    def marked(column: Column) -> Column:
+        cells = [replace(cell, text=cell.text + cell.mark) if cell.mark else cell for cell in column.cells]
+        return replace(column, cells=cells)
+
+    return each_column(replace(grid, columns=[column for column in grid.columns if not column.as_marks]), marked)
+
+
+def turned(grid: Grid) -> Grid:
+    """The first column becomes the headings, and the headings the first column."""
+    first, *rest = grid.columns
+    numeric = any(column.numeric for column in rest)
+    columns = [Column(first.key, first.title, [Cell(column.title) for column in rest])]
+    columns += [Column(name.text, name.text, cells, numeric, starts_panel=True) for name, *cells in grid.rows()]
+    return replace(grid, columns=columns, turn=False, turned=not grid.turned)
+
+
+def oriented(grid: Grid) -> Grid:
+    """Turned if the user has asked for that."""
+    return turned(grid) if grid.turn else grid
+
+
+def abbreviated(column: Column) -> Column:
+    return replace(column, title=column.short or column.title)
+
+
+def shortened(column: Column, digits: int | None) -> Column:
+    """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`."""
+    values = [cell.value for cell in column.cells if cell.value is not None]
+    largest = max(map(abs, values), default=0)
+    choices = [column]
+    for power in (0, 3, 6, 9, 12):
+        if largest < max(100, 10**power):
+            break
+        style = figure_style([value / 10**power for value in values], digits, _SIGNIFICANT)
+        cells = [
+            cell if cell.value is None else replace(cell, text=spelled(cell.value / 10**power, style))
+            for cell in column.cells
+        ]
+        pairs = zip(column.cells, cells, strict=True)
+        if all(_digits(new.text) >= min(_FEWEST, _digits(old.text)) for old, new in pairs):
+            name = column.title.removesuffix(f" ({column.unit})")
+            title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
+            choices.append(replace(column, title=title, cells=cells))
+    return min(choices, key=lambda choice: folded(choice, _LONG_LINE).width)
+
+
+def _digits(figure: str) -> int:
+    return len(re.sub(r"\D", "", figure.partition("e")[0]).lstrip("0"))
+
+
+def folded(column: Column, most: int) -> Column:
+    """Words in lines of about `most` characters, and a heading in lines as narrow as the cells, its unit below."""
+    cells = column.cells
+    if not column.numeric or any(cell.value is not None for cell in cells):
+        cells = [cell if cell.value is not None else replace(cell, text=folded_text(cell.text, most)) for cell in cells]
+    room = replace(column, title="", cells=cells).width
+    if len(column.title) <= room or isinstance(column.title, Formula):
+        return replace(column, cells=cells)
+    name, space, unit = column.title.partition(" (")
+    longest_word = max(map(len, name.split()), default=1)
+    room = max(room, min(most, max(min(len(name), most) // 2, longest_word)), 1)
+    lines = [folded_text(name, room), *([folded_text(f"({unit}", max(room, min(most, 12)))] if space else [])]
+    return replace(column, title="\n".join(lines), cells=cells)
+
+
+def folded_text(text: str, most: int) -> str:
+    """Text breaks at spaces, and a method's parameters go below its name where they can stay together."""
+    if len(text) <= most or isinstance(text, Formula):
+        return text
+    stem, bracket, rest = text.partition("[")
+    title, space, details = text.partition(" (")
+    parts = [text]
+    if stem and rest and len(text.split()[0]) > most:
+        parts = [stem, bracket + rest]
+    elif space and details.endswith(")") and len(details) < most:
+        parts = [title, f"({details}"]
+    return "\n".join(
+        piece
+        for part in parts
+        for line in textwrap.wrap(part, most, break_long_words=False, break_on_hyphens=False)
+        for piece in _pieces(line, most + 4)
+    )
+
+
+def _pieces(line: str, most: int) -> list[str]:
+    """A word that is too long breaks after a comma or a dash where it has one, and so not inside a number."""
+    pieces = []
+    while len(line) > most:
+        end = max(line.rfind(mark, 1, most) for mark in ",-–=") + 1 or most
+        pieces.append(line[:end])
+        line = line[end:]
+    return [*pieces, line]

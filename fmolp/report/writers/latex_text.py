@@ -1,0 +1,94 @@
+"""Any text as LaTeX that prints it as written, with Greek letters, signs and powers as mathematics."""
+
+import re
+import unicodedata
+
+from fmolp.report.tables.grid import Formula, printable
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
+    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_SIGN_NAMES = "leq geq neq approx infty sum surd to gets times"
+_GREEK, _SIGNS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", "≤≥≠≈∞∑√→←×"
+_RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹†‡", "₀₁₂₃₄₅₆₇₈₉"
+_IN_MATHEMATICS = {
+    **{char: f"\\{name} " for char, name in zip(_GREEK + _SIGNS, f"{_GREEK_NAMES} {_SIGN_NAMES}".split(), strict=True)},
+    **dict(zip(_RAISED, [*"-0123456789", r"\dagger ", r"\ddagger "], strict=True)),
+    **dict(zip(_LOWERED, "0123456789", strict=True)),
+    "−": "-",
+    ",": "{,}",
+}
+_NUMBER = r"[0-9]+(?:[,.][0-9]+)*"
+_MATHEMATICS = re.compile(
+    rf"""(
+        [{_GREEK}]\ =\ −?{_NUMBER}(?![\w.])                  # a parameter
+        | (?:−?{_NUMBER}\ ×\ )?(?<![\w.,])10[{_RAISED}]+     # a power of ten
+        | −{_NUMBER}
+        | [{_GREEK}{_SIGNS}−{_RAISED}{_LOWERED}]+
+    )""",
+    re.VERBOSE,
+)
+_IN_TEXT = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "—": "---",
+}
+# What pdfLaTeX sets from UTF-8 in any font encoding, and what it sets only in T1.
+_ANYWHERE = re.compile("[ -~\xa0-\u017e\u0218-\u021b‘’“”…€•]")
+_ONLY_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
+_NOWHERE = "ĦħĸĿŀŉŦŧ"
+
+
+def escaped(text: str) -> str:
+    if isinstance(text, Formula):
+        return f"${text.latex}$"
+    parts = _MATHEMATICS.split(unicodedata.normalize("NFC", printable(text)))
+    latex = "".join(_mathematics(part) if index % 2 else _words(part) for index, part in enumerate(parts))
+    # At the start of a row, these would be read as a part of the line break before them.
+    return re.sub(r"^( *)([\[*])", r"\1{\2}", latex)
+
+
+def prose(text: str) -> str:
+    """As `escaped`, with places to break a name that is longer than any word."""
+    if isinstance(text, Formula):
+        return escaped(text)
+    return r"\allowbreak{}".join(map(escaped, re.findall(r".*?\S{24}(?=\S{4})|.+", printable(text))))
+
+
+def settable(char: str) -> bool:
+    """Whether pdfLaTeX has this character."""
+    known = char in _IN_TEXT or char in _IN_MATHEMATICS or char in _ONLY_T1
+    return known or (bool(_ANYWHERE.fullmatch(char)) and char not in _NOWHERE)
+
+
+def _mathematics(text: str) -> str:
+    text = re.sub(f"[{_RAISED}]+", r"^{\g<0>}", text)
+    text = re.sub(f"[{_LOWERED}]+", r"_{\g<0>}", text)
+    text = re.sub(r"\}(?=[\^_])", "}{}", text)  # TeX takes only one of each on a symbol
+    latex = "".join(_IN_MATHEMATICS.get(char, char) for char in text)
+    return "$" + re.sub(r" +(?=[ }]|$)", "", latex) + "$"
+
+
+def _words(text: str) -> str:
+    apart = re.split(r"(?<=[-–—])(?=[-–—])|(?<=')(?=')|(?<=,)(?=,)", text)  # or TeX would join them
+    return "{}".join("".join(map(_character, part)) for part in apart)
+
+
+def _character(char: str) -> str:
+    if char in _IN_TEXT:
+        return _IN_TEXT[char]
+    if char in _ONLY_T1:
+        return rf"{{\ifdefined\Umathcode\else\fontencoding{{T1}}\selectfont\fi {char}}}"
+    if settable(char):
+        return char
+    # XeLaTeX and LuaLaTeX set the character itself; pdfLaTeX, which would stop, shows its code point.
+    return rf"\ifdefined\Umathcode {char}\else{{[}}U+{ord(char):04X}{{]}}\fi{{}}"

@@ -1,0 +1,48 @@
+"""How wide a column is in print, in ems. The widths are Computer Modern's, rounded up; Times is a little narrower."""
+
+import unicodedata
+from functools import lru_cache
+
+from fmolp.report.tables.grid import Column, Formula
+from fmolp.report.writers.latex_text import settable
+
+_EMS = {
+    char: width
+    for chars, width in (
+        ("il.,:;'!|[]ı", 0.28),
+        ("fj", 0.31),
+        (" -\xa0", 0.335),
+        ("I()rst", 0.39),
+        ("cez†‡⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", 0.45),
+        ('0123456789ago$*/?"–{}\\`', 0.5),
+        ("kqvxyJ", 0.53),
+        ("bdhnpuS", 0.56),
+        ("EFLPZ⁻", 0.68),
+        ("ABCHNRTUVXYw", 0.75),
+        ("DGKOQ&+=<>@_~^−×≤≥", 0.785),
+        ("m#%", 0.84),
+        ("M", 0.92),
+        ("W—…Σ", 1.06),
+    )
+    for char in chars
+}
+_UNKNOWN, _SUBSCRIPT, _BOLD = 0.8, 0.45, 1.15
+# pdfLaTeX shows a character that it lacks as its code point, [U+4E2D].
+_CODE_POINT = 4.9
+
+
+def ems(column: Column) -> float:
+    return max(_line(text) * (_BOLD if bold else 1) for text, bold in column.lines)
+
+
+@lru_cache(4096, typed=True)
+def _line(text: str) -> float:
+    subscripts = text.latex.count("_") if isinstance(text, Formula) else 0
+    return sum(map(_character, text)) + _SUBSCRIPT * subscripts
+
+
+def _character(char: str) -> float:
+    letter = unicodedata.normalize("NFD", char)[0]
+    if letter in _EMS:
+        return _EMS[letter]
+    return 0 if unicodedata.combining(char) else _UNKNOWN if settable(char) else _CODE_POINT
