@@ -88,6 +88,7 @@ def _parameter_control(plugin: Plugin, key: str, objectives: Sequence[str]) -> C
     default, schema = defaults(plugin)[key], _schema(plugin, key)
     blank = "needed" if default is REQUIRED else "automatic" if default is None else entry_for(plugin, key, default)
     for_each = key == getattr(plugin, "for_each", None)
+    values: list[Any]
     if objectives and (for_each or (key == "objective" and takes_text(plugin, key))):
         values, blank = list(objectives), "each in turn" if for_each else blank
     else:

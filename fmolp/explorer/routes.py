@@ -34,7 +34,7 @@ Reply = dict[str, Any]
 
 
 def application(session: Session, host: str, token: str) -> Flask:
-    """The page is at `/?token=TOKEN`. All else is under `/TOKEN/`, where its modules find each other by relative name."""
+    """The page is at `/?token=TOKEN`. All else is under `/TOKEN/`, where its modules find each other by name."""
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     app.register_blueprint(_conversation(session), url_prefix=f"/{token}")

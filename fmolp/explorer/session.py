@@ -144,7 +144,7 @@ class Session:
 
 def _compared(case: Case, revision: Revision) -> Comparison:
     """The comparison. What a method has against its parameters is to be shown beside that method."""
-    controls = {}
+    controls: dict[str, str] = {}
     for position, label in enumerate(revision.methods):
         with beside(f"methods.{position}"):
             controls |= {request.label: f"methods.{position}" for request in requests_for(case, label)}
