@@ -111,7 +111,7 @@ output_options = _group(
     click.option(
         "--width",
         metavar="WIDTH",
-        help="The page's text width: 160mm (default), 3.5in, 252pt, or elsarticle, ieee, ieee-column.",
+        help="The page's text width: 160mm (default), 3.5in, 252pt, elsarticle, ieee, ieee-column; for text, 100ch.",
     ),
     click.option("--base", metavar="METHOD", help="For --table relative: measure from this method, not the ideal."),
     click.option("--rename", multiple=True, metavar="METHOD=TEXT", help="A method's name in print. Repeatable."),

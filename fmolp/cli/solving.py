@@ -14,6 +14,7 @@ from fmolp.cli.options import (
     reading,
     settings_options,
 )
+from fmolp.cli.terminal import say
 
 
 @click.command(short_help="Compare methods on one instance.")
@@ -66,19 +67,33 @@ def solve(instance: str, method: str | None, ranges: bool, **shared: Any) -> Non
 
 @click.command()
 @instance_argument
+@click.option("--exact", is_flag=True, help="Every vertex of an LP with three to six objectives.")
+@click.option("--grid", type=int, metavar="N", help="The points of AUGMECON, on N steps of each range.")
 @click.option("--tolerance", default=0.0, metavar="T", help="Just the vertices needed for this share of the range.")
-@click.option("--points", default=50, metavar="N", help="The size of a sample, where the front cannot be listed.")
+@click.option("--points", type=int, metavar="N", help="The size of a sample, where the front is one (default 50).")
+@click.option("--plans", is_flag=True, help="Keep each point's plan.")
 @settings_options
+@plugin_option
 @output_options
-def front(instance: str, tolerance: float, points: int, **shared: Any) -> None:
+def front(
+    instance: str, exact: bool, grid: int | None, tolerance: float, points: int | None, plans: bool, **shared: Any
+) -> None:
     """Give the Pareto front."""
     from fmolp.cli.output import Output
+    from fmolp.results.front import NO_EFFECT
 
     output = Output(shared)
-    output.deliver(
-        f"reading {instance}",
-        lambda: fmolp.front(instance, tolerance=tolerance, points=points, **reading(shared), **output.settings),
-    )
+    wanted = {"exact": exact, "grid": grid, "tolerance": tolerance, "points": points}
+    keywords = wanted | {"plans": plans or output.needs_plans} | reading(shared) | output.settings
+
+    def traced() -> "fmolp.Front":
+        found = fmolp.front(instance, **keywords)
+        for note in found.notes:
+            if NO_EFFECT in note and output.suffix == ".csv":  # every other format shows the notes
+                say("warning", note)
+        return found
+
+    output.deliver(f"reading {instance}", traced)
 
 
 COMMANDS = (compare, solve, front)

@@ -1,7 +1,16 @@
 """The complete non-dominated set where every objective moves in whole steps, for any number of objectives.
 
-What is left to search is a union of boxes, each below a *corner* (a local upper bound). A query minimises the first
-objective with the others below a corner, which either finds a new point or proves every box with those limits empty.
+The outcomes that no known point dominates are a union of boxes {z : z < u}, each below a *corner* u (a local upper
+bound). In whole steps, z_g < u_g is z_g <= u_g - 1.
+
+1. For a corner u, solve the MILP: minimise z_1(x) subject to z_g(x) <= u_g - 1 for every g > 1.
+2. Its optimum proves that box empty below that z_1. If it is a new point, it replaces the points that it dominates, and
+   splits each box that holds it into one for each objective.
+3. Drop the boxes that are proved empty or reach no further than the ideal, and go on until none is left.
+
+Several corners are solved side by side, each from the best plan that `neighbours` knows for it.
+
+Reference: Klamroth, Lacour and Vanderpooten 2015, for the corners
 """
 
 import math
@@ -13,8 +22,8 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.engine.payoff import Payoff
-from fmolp.engine.verify import check_plan
 from fmolp.fronts.neighbours import Neighbours
+from fmolp.fronts.plans import Plan
 from fmolp.model.arrays import Floats, Mask
 from fmolp.progress import progress
 from fmolp.search.feasible_set import FeasibleSet
@@ -50,12 +59,13 @@ def lattice_steps(scaled: ScaledModel, payoff: Payoff) -> Floats | None:
 class _Known(NamedTuple):
     point: Floats
     """In steps."""
-    x: Floats
+    plan: Plan
 
 
-def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Floats]) -> None:
+def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Plan]) -> None:
+    """Keeps in `found` the non-dominated plans so far, and in the end all of them."""
     scaled, count = plans.scaled, len(steps)
-    lattice = sparse.csr_array(sparse.diags_array(1 / steps) @ scaled.outcomes)
+    lattice = sparse.csr_array(sparse.diags_array(1 / steps) @ scaled.outcomes[:count])
     lattice.data = np.round(lattice.data)
     big, free = scaled.problem, np.full(count, np.inf)
     matrix = sparse.vstack([big.matrix, lattice], format="csc")
@@ -76,12 +86,10 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
             return None
-        x = answer.x
-        check_plan(scaled, x, plans.solver.precision)
-        point = lattice @ x
+        plan, point = Plan.verified(plans, answer.x), lattice @ answer.x
         if (point > most).any():
             raise SolverFailure("verification failed: the solver's plan passes a limit on an objective")
-        return start if start and weights @ start.point <= weights @ point else _Known(point, x)
+        return start if start and weights @ start.point <= weights @ point else _Known(point, plan)
 
     first = np.eye(count)[0]
     corners, empty = free[None, :], []
@@ -98,11 +106,11 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
                 item = lowest(1 - first, item.point) or item
             known[:] = [other for other in known if not (item.point <= other.point).all()] + [item]
             corners = _without(corners, item.point)
-            neighbours.explore(item.x)
+            neighbours.explore(item.plan.x)
         for most, item in zip(queries, answers, strict=True):
             empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
         corners = corners[(corners > ideal).all(axis=1) & ~_at_most(corners, np.array(empty)).any(axis=1)]
-        found[:] = [scaled.outcomes @ item.x for item in known]
+        found[:] = [item.plan for item in known]
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
         queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])

@@ -1,4 +1,11 @@
-"""Good plans of a small integer model, by Pareto local search. They prove nothing, but halve a solver's search."""
+"""Good plans of a small integer model, by Pareto local search. They prove nothing, but halve a solver's search.
+
+The neighbours of a plan x are x + e_i - e_j: one variable a step up, another a step down, or only one of the two.
+
+1. Take a kept plan, and work out the rows and objectives of all its neighbours at once.
+2. Keep those that are feasible and that no kept plan dominates, and drop the kept plans that they dominate.
+3. Go on with the new ones, for a fixed number of plans.
+"""
 
 import numpy as np
 

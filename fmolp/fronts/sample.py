@@ -1,11 +1,22 @@
-"""A well-spread sample of efficient points, for the fronts that fmolp cannot list in full."""
+"""A well-spread sample of efficient points, for the fronts that fmolp cannot list in full.
+
+From a start s, in shares of the ranges, solve: minimise t subject to z_g(x) <= s_g + t for every g; then minimise the
+sum of the z_g, so that the plan is efficient and not only weakly so.
+
+1. With three or more objectives, take starts from all over the box of the ranges.
+2. Take starts in the gaps: mixes of the points found, as far from them as can be.
+3. Keep the rows of the payoff table, then each time the point that is furthest from those kept.
+
+Reference: Pascoletti and Serafini 1984
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from fmolp.engine.payoff import Payoff
-from fmolp.engine.verify import TOLERANCE, check_plan
+from fmolp.engine.verify import TOLERANCE
+from fmolp.fronts.plans import Plan, outcomes_of
 from fmolp.model.arrays import Floats, Indices
 from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
@@ -14,10 +25,10 @@ from fmolp.search.feasible_set import FeasibleSet
 from fmolp.solvers.problem import SolverFailure
 
 
-def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Floats]) -> None:
-    """From many starting points, go as far as the model allows in all objectives at once; then keep a spread."""
+def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Plan]) -> None:
+    """`found` begins with the plans of the payoff table, and ends with about `count` plans."""
     scaled, size = plans.scaled, len(spans)
-    frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms)))
+    frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms[:size])))
     builder = plans.builder()
     step = builder.column("step")
     for index in range(size):
@@ -26,19 +37,22 @@ def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found:
     program = builder.compiled()
     advance, total = program.stages
 
+    def points() -> Floats:
+        return np.asarray((outcomes_of(found) - payoff.ideal) / frame.scale[:size])
+
     def work(search: Search) -> None:
-        found[:] = list(payoff.rows)
+        del found[size:]
         random = np.random.RandomState(0)
         # Beyond two objectives a front reaches past its payoff rows, so a first round starts from all over their box.
         rounds = [_in_box, _in_gaps] if size > 2 else [_in_gaps]
         for number in range(len(rounds) * count):
             if number % count == 0:
-                starts = rounds[number // count](frame.scaled(np.array(found)), count, random)
+                starts = rounds[number // count](points(), count, random)
             if number % count < len(starts):
                 found.append(reached(search, starts[number % count]))
             progress("front", number + 1, len(rounds) * count)
 
-    def reached(search: Search, start: Floats) -> Floats:
+    def reached(search: Search, start: Floats) -> Plan:
         upper = program.problem.upper.copy()
         upper[program.problem.width : program.problem.width + size] = start
         face = replace(Face.of(program), upper=upper)
@@ -46,13 +60,12 @@ def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found:
         if furthest.status != "optimal":
             raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
         best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
-        check_plan(scaled, best.x, plans.solver.precision)
-        return np.asarray(scaled.outcomes @ best.x)
+        return Plan.verified(plans, best.x)
 
     try:
         plans.attempt(program, frame, work)
     finally:
-        found[:] = [found[index] for index in _spread(_evened(frame.scaled(np.array(found))), count, size)]
+        found[:] = [found[index] for index in _spread(_evened(points()), count, size)]
 
 
 def _evened(points: Floats) -> Floats:

@@ -1,19 +1,28 @@
-"""Every vertex of a two-objective LP's front, by Aneja and Nair's bisection of the weights."""
+"""Every vertex of a two-objective LP's front, by Aneja and Nair's bisection of the weights.
 
-from collections.abc import Callable
+The front is a convex chain from the plan that is best in z_1 to the one that is best in z_2.
+
+1. Take two neighbouring points, and the weights w under which they are equally good.
+2. Minimise w·z(x). An optimum below their chord is a new point between them; otherwise the chord is an edge.
+3. Go on from left to right until every chord is an edge.
+
+Between two points the front runs inside the triangle of their chord and their two supporting lines. Where that triangle
+is lower than the tolerance, step 2 is left out.
+
+Reference: Aneja and Nair 1979
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
 from fmolp.engine.payoff import Payoff
-from fmolp.engine.verify import check_plan
+from fmolp.fronts.plans import Plan
+from fmolp.fronts.weighted_sums import WeightedSums
 from fmolp.model.arrays import Floats
 from fmolp.progress import progress
-from fmolp.search.decomposition.pricing import Pricer, Vertex
-from fmolp.search.faces import Face, minimize
+from fmolp.search.decomposition.pricing import Vertex
 from fmolp.search.feasible_set import FeasibleSet
-from fmolp.search.scaled_model import Frame
-from fmolp.solvers.problem import SolverFailure
 
 
 class _Corner(NamedTuple):
@@ -21,23 +30,22 @@ class _Corner(NamedTuple):
 
     point: Floats
     weights: Floats
-    outcomes: Floats
+    plan: Plan
     vertex: Vertex | None = None
 
 
-_Oracle = Callable[[Floats, _Corner, _Corner], tuple[Floats, Vertex | None]]
+def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> float:
+    """`found` begins with the two plans of the payoff table, and ends with the vertices.
 
-
-def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Floats]) -> float:
-    """Fills `found`. Returns the proven distance of the front from the line through it: 0 where nothing is left out."""
-    scaled, precision = plans.scaled, plans.solver.precision
-    frame = scaled.frame(payoff.ideal, payoff.worst - payoff.ideal)
-    noise = 1e-12 + 4 * precision * float((payoff.sizes / frame.scale).max())
-    decomposed = plans.settings.engine != "direct" and plans.obstacle() is None
-    optimum = (_by_pricing if decomposed else _directly)(plans, frame, bool(tolerance))
-    seeds = plans.pool.seeds if decomposed else [None, None]
-    left, right = (_Corner(frame.scaled(payoff.rows[g]), np.eye(2)[g], payoff.rows[g], seeds[g]) for g in (0, 1))
-    found.append(right.outcomes)
+    Returns the proven distance of the front from the line through them: 0 where nothing is left out.
+    """
+    ideal, ranges = payoff.ideal, payoff.worst - payoff.ideal
+    noise = 1e-12 + 4 * plans.solver.precision * float((payoff.sizes / ranges).max())
+    sums = WeightedSums(plans, ideal, ranges)
+    left, right = (
+        _Corner((plan.outcomes - ideal) / ranges, weights, plan, seed)
+        for plan, weights, seed in zip(found, np.eye(2), sums.seeds(), strict=True)
+    )
     line, waiting, within = [left], [right], 0.0
     while waiting:
         left, right = line[-1], waiting[-1]
@@ -45,24 +53,23 @@ def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: 
         weights = np.maximum([-chord[1], chord[0]], 0) / np.hypot(*chord)
         room = _room(left, right, weights)
         if room > max(tolerance, noise):
-            x, vertex = optimum(weights, left, right)
-            outcomes = scaled.outcomes @ x
-            point = frame.scaled(outcomes)
+            optimum = sums.minimise(weights / ranges, [left.vertex, right.vertex])
+            # A point inside an edge drops out once the edge's ends are found, but under a tolerance they may never be.
+            best = sums.break_ties(optimum, np.eye(2)[0] / ranges) if tolerance else optimum
+            point = (best.outcomes - ideal) / ranges
             if weights @ (left.point - point) > noise:
-                check_plan(scaled, x, precision)
-                waiting.append(_Corner(point, weights, outcomes, vertex))
-                found.append(outcomes)
+                found.append(Plan.verified(plans, best.x))
+                waiting.append(_Corner(point, weights, found[-1], optimum.vertex))
                 progress(f"front: {len(found):,} vertices")
                 continue
         elif room > noise:
             within = max(within, room)
         waiting.pop()
-        # A solver may stop in the middle of an edge, which the next point then shows.
         while len(line) > 1 and _depth(line[-2].point, line[-1].point, right.point) <= noise:
             line.pop()
         line[-1] = line[-1]._replace(vertex=None)
         line.append(right)
-    found[:] = [corner.outcomes for corner in line]
+    found[:] = [corner.plan for corner in line]
     return within
 
 
@@ -81,36 +88,3 @@ def _room(left: _Corner, right: _Corner, weights: Floats) -> float:
         return 0.0
     cotangents = left.weights @ weights / sines[0] + right.weights @ weights / sines[1]
     return float(np.hypot(*(right.point - left.point)) / cotangents)
-
-
-def _by_pricing(plans: FeasibleSet, frame: Frame, corners_only: bool) -> _Oracle:
-    scaled = plans.scaled
-    pricer = Pricer(scaled, plans.budget)
-
-    def optimum(weights: Floats, left: _Corner, right: _Corner) -> tuple[Floats, Vertex | None]:
-        assert left.vertex is not None and right.vertex is not None
-        weights, a, b = weights / frame.scale, left.vertex.weights, right.vertex.weights
-        near = [(_cross(weights, b) / _cross(a, b), left.vertex), (_cross(a, weights) / _cross(a, b), right.vertex)]
-        vertex = end = pricer.solve(weights, 0, sorted(near, key=lambda pair: weights @ pair[1].point.outcomes))
-        if corners_only and isinstance(vertex, Vertex):
-            end = pricer.solve(np.eye(2)[0], vertex.fixings, [(0.0, vertex)])
-        if not (isinstance(vertex, Vertex) and isinstance(end, Vertex)):
-            raise SolverFailure("the solver found no optimum between two that it had found")
-        return end.point.add_to(np.zeros(scaled.problem.width), 1), vertex
-
-    return optimum
-
-
-def _directly(plans: FeasibleSet, frame: Frame, corners_only: bool) -> _Oracle:
-    program = plans.builder().compiled()
-    search = plans.direct(program, frame)
-
-    def optimum(weights: Floats, _left: _Corner, _right: _Corner) -> tuple[Floats, Vertex | None]:
-        found = minimize(search, Face.of(program), weights)
-        if corners_only and found.optima is not None:
-            found = minimize(search, found.optima, program.direction(0))
-        if found.status != "optimal":
-            raise SolverFailure("the solver found no optimum between two that it had found")
-        return found.x, None
-
-    return optimum

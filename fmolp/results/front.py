@@ -6,6 +6,8 @@ from typing import Literal
 from fmolp.results.result import Status
 
 FrontShape = Literal["vertices", "points", "grid", "sample"]
+NO_EFFECT = "has no effect"
+"""How a note says that an option was given in vain."""
 
 
 @dataclass(frozen=True, kw_only=True)

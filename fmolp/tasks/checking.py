@@ -11,7 +11,7 @@ from fmolp.engine.case import Case
 from fmolp.errors import InputError, at
 from fmolp.formats.files import write_files
 from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import Tracer
+from fmolp.fronts.tracing import Tracer, Wanted
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import Comparison, Front, comparison_of
@@ -113,7 +113,7 @@ class _Checker:
         case = case_for(instance, chosen)
         merged: Any
         if isinstance(old, Front):
-            merged = comparer.front(old, front_on(case, *_as_traced(old)), case)
+            merged = comparer.front(old, front_on(case, _as_traced(old)), case)
             self.rows += len(old.points)
         else:
             assert isinstance(old, Comparison)
@@ -145,9 +145,15 @@ class _Checker:
             ) from None
 
 
-def _as_traced(front: Points) -> tuple[float, int]:
-    """The tolerance and the size of sample that give a front like this one."""
-    return min(front.within or 0.0, 0.99), max(2, len(front.points))
+def _as_traced(front: Points) -> Wanted:
+    """The options that give a front like this one."""
+    return Wanted(
+        tolerance=min(front.within or 0.0, 0.99),
+        points=max(2, len(front.points)) if front.shape == "sample" else None,
+        grid=front.grid,
+        exact=front.shape == "vertices" and any(len(point) > 2 for point in front.points),
+        plans=front.plans is not None,
+    )
 
 
 def _comparison_again(old: Comparison, case: Case, comparer: Comparer) -> Comparison:
@@ -162,6 +168,6 @@ def _comparison_again(old: Comparison, case: Case, comparer: Comparer) -> Compar
     by_label = {row.method: row for row in new.results}
     rows = [comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results]
     if old.front is not None:
-        traced = Tracer(case).trace(*_as_traced(old.front))
+        traced = Tracer(case, _as_traced(old.front)).trace(drawn=True)
         new = replace(new, front=comparer.front(old.front, traced, case))
     return replace(new, results=rows) if comparer.differences else replace(old, objectives=new.objectives)

@@ -158,16 +158,32 @@ class Comparer:
     def front(self, old: Points, new: _P, case: Case) -> _P:
         if not self._exact("front", "status", old.status, new.status):
             return new
-        if not old.exact:
+        if not old.exact and (old.grid is None or self._gap):
             kept = {item.name: getattr(old, item.name) for item in fields(Points)}
             return replace(new, **kept) if self._still_efficient(old.points, case) else new
         if not self._exact("front", "exact", old.exact, new.exact):
             return new
         if not self._exact("front", "number of points", len(old.points), len(new.points)):
             return new
-        pairs = enumerate(zip(old.points, new.points, strict=True), 1)
-        names, sizes = list(self._sizes), list(self._sizes.values())
-        return replace(new, points=[self._list(f"point {number}", names, *pair, sizes) for number, pair in pairs])
+        names, sizes, points = list(self._sizes), list(self._sizes.values()), list(new.points)
+        for number, (point, index) in enumerate(zip(old.points, self._matches(old, new, case), strict=True), 1):
+            points[index] = self._list(f"point {number}", names, point, _on_side_of(point, points[index], case), sizes)
+        return replace(new, points=points)
+
+    def _matches(self, old: Points, new: Points, case: Case) -> list[int]:
+        """The new point that answers to each old one. Where first objectives tie, rounding decides their order."""
+        from scipy.spatial import KDTree
+
+        if len(case.model.objectives) != len(self._sizes) or not old.points:
+            return list(range(len(old.points)))
+        before, after = (np.array([_distances(point, case) for point in front.points]) for front in (old, new))
+        scale = np.maximum(np.ptp(before, axis=0), 1e-6 * abs(before).max(axis=0) + 1e-300)
+        distances, nearest = KDTree(after / scale).query(before / scale)
+        # Each new point goes to the old one that is closest to it. The rest are paired in order.
+        owners = {int(nearest[index]): int(index) for index in distances.argsort(kind="stable")[::-1]}
+        claimed = {index: point for point, index in owners.items()}
+        spare = (point for point in range(len(after)) if point not in owners)
+        return [claimed[index] if index in claimed else next(spare) for index in range(len(before))]
 
     def _still_efficient(self, points: list[list[float]], case: Case) -> bool:
         """Which points a sample or a subset holds depends on the solver's path. That each is on the front does not."""
@@ -184,6 +200,25 @@ class Comparer:
                 found = f"not tested ({str(error) or 'the time limit was reached'})"
             self._exact(f"point {number}", "its standing", "efficient", found)
         return len(self.differences) == before
+
+
+def _distances(point: list[float], case: Case) -> list[float]:
+    """A front's point with each two-sided goal as its distance, which is all that a front settles of it."""
+    pairs = zip(case.model.objectives, point, strict=True)
+    return [objective.distance(value) if objective.sense == "near" else value for objective, value in pairs]
+
+
+def _on_side_of(old: list[float], new: list[float], case: Case) -> list[float]:
+    """The new point, with each two-sided goal missed on the same side as in the old one."""
+    if len(old) != len(new):
+        return new
+    moved = list(new)
+    for index, objective in enumerate(case.model.objectives):
+        if objective.sense == "near":
+            (low, high), distance = objective.peak, objective.distance(new[index])
+            inside = not distance and low <= old[index] <= high
+            moved[index] = old[index] if inside else low - distance if old[index] < low else high + distance
+    return moved
 
 
 def differences_between(row: str, old: Any, new: Any, place: tuple[str | int, ...] = ()) -> list[Difference]:

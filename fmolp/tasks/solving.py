@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from numbers import Integral, Real
 from typing import Any
 
 from fmolp.engine.case import Case
@@ -12,7 +11,7 @@ from fmolp.engine.run import Run, run_all
 from fmolp.engine.stages import NoAnswer
 from fmolp.errors import InputError, listed
 from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import Tracer
+from fmolp.fronts.tracing import Tracer, Wanted
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
@@ -28,7 +27,7 @@ from fmolp.solvers.budget import Budget, LimitReached
 from fmolp.solvers.problem import SolverFailure
 from fmolp.tasks.provenance import provenance
 
-_DRAWN_WITHIN, _DRAWN_POINTS = 1e-3, 30
+_DRAWN = Wanted(tolerance=1e-3, points=30)
 _READING = ("data", "parameters")
 
 
@@ -94,7 +93,7 @@ def compare_on(
         run_all(case, requests_for(case, methods), runs, ranges)
         if payoff:
             _solve_payoff_table(case)
-        drawn = Tracer(case).trace(_DRAWN_WITHIN, _DRAWN_POINTS) if front else None
+        drawn = Tracer(case, _DRAWN).trace(drawn=True) if front else None
     except KeyboardInterrupt:
         raise Interrupted(finished()) from None
     return replace(finished(), front=drawn)
@@ -137,21 +136,28 @@ def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> 
     return Solution(**vars(result), _comparison=comparison)
 
 
-def front(instance: Source, *, tolerance: float = 0.0, points: int = 50, **settings: Any) -> Front:
+def front(
+    instance: Source,
+    *,
+    tolerance: float = 0.0,
+    points: int | None = None,
+    grid: int | None = None,
+    exact: bool = False,
+    plans: bool = False,
+    **settings: Any,
+) -> Front:
     """The Pareto front: every vertex of a two-objective LP, or every non-dominated point of integer objectives.
 
-    With a `tolerance`, an LP's front is cut down to vertices whose line is proven to lie within that share of each
-    objective's range. Any other front is a sample of about `points` efficient points, with `exact` False.
+    With `exact`, every vertex of an LP with up to six objectives. With a `tolerance`, only the vertices that are needed
+    to come within that share of the ranges. With `grid`, the points of AUGMECON on that many steps of each range. Any
+    other front is a sample of about `points` efficient points, 50 by default. With `plans`, each point keeps its plan.
     """
-    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
-        raise InputError(f"tolerance is a share of the range, from 0 to below 1, not {tolerance!r}")
-    if isinstance(points, bool) or not isinstance(points, Integral) or points < 2:
-        raise InputError(f"points must be a whole number, 2 or more, not {points!r}")
-    return front_on(case_for(instance, settings), float(tolerance), int(points))
+    wanted = Wanted(tolerance, points, grid, exact, plans)
+    return front_on(case_for(instance, settings), wanted)
 
 
-def front_on(case: Case, tolerance: float, points: int) -> Front:
-    tracer = Tracer(case)
+def front_on(case: Case, wanted: Wanted) -> Front:
+    tracer = Tracer(case, wanted)
 
     def described(found: Points) -> Front:
         summary = summarised(case, [])
@@ -159,7 +165,7 @@ def front_on(case: Case, tolerance: float, points: int) -> Front:
         return Front(**vars(found), **shared)
 
     try:
-        return described(tracer.trace(tolerance, points))
+        return described(tracer.trace())
     except KeyboardInterrupt:
         raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
 

@@ -1,0 +1,162 @@
+"""Every vertex of an LP's front in three or more objectives, by the dual of Benson's algorithm.
+
+The problem: find the vertices of P = {z(x) : x a plan} + R^q_+, the outcomes and all that they dominate. The points
+found so far span a polyhedron Q inside P (see `hull`), and each solve of min w·z(x) gives a plane that supports P.
+
+1. Begin with the rows of the payoff table.
+2. Take the facets w·y >= level of Q. One that lies on a known supporting plane is a part of P's boundary, and is done.
+3. For each other facet, minimise w·z(x). Either that gives its level, or a point beyond it, which joins Q. A facet that
+   a point of this round has already cut off is passed over.
+4. Go back to 2 until a round finds no point. Then Q is P.
+
+With a tolerance, a facet is done once it is that close to a supporting plane. Facets of Q are the vertices of an outer
+approximation to the geometric dual of P, hence the name. The proof in step 2 uses only a facet's points and the
+solver's planes, so rounding in Qhull can cost solves, but cannot pass a front off as complete.
+
+Reference: Ehrgott, Löhne and Shao 2012
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fmolp.engine.payoff import Payoff
+from fmolp.fronts.hull import Hull
+from fmolp.fronts.plans import Plan, outcomes_of
+from fmolp.fronts.weighted_sums import Optimum, WeightedSums
+from fmolp.model.arrays import Floats, Indices
+from fmolp.progress import progress
+from fmolp.search.feasible_set import FeasibleSet
+
+# Points that differ by less than this share of the ranges are one, however precise the solver.
+_LEAST_NOISE = 1e-10
+# A front is exact where no facet is further from a supporting plane than this many times the noise.
+_EXACT_WITHIN = 100
+# A solver may take a smaller weight for 0, and then return a plan that is dominated in that objective.
+_TELLING_WEIGHT = 1e-5
+# How many of the supporting planes with the nearest weights are tried on a facet.
+_NEAREST_PLANES = 3
+
+
+class Surface(NamedTuple):
+    within: float
+    """The proven distance of the front from the mixes of the points: 0 where nothing is left out."""
+    facets: list[list[int]] | None
+    """In three objectives, the efficient faces, by their points."""
+
+
+def trace_surface(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> Surface:
+    """`found` begins with the plans of the payoff table, and ends with the vertices."""
+    approximation = _Approximation(plans, payoff, tolerance, found)
+    while approximation.refine():
+        pass
+    return approximation.finish()
+
+
+class _Approximation:
+    def __init__(self, plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> None:
+        self._plans, self._found, self._ideal = plans, found, payoff.ideal
+        count = len(payoff.ideal)
+        self._sizes = np.maximum(payoff.sizes, plans.scaled.norms[:count])
+        self._payoff_ranges = payoff.worst - payoff.ideal
+        # A step of this share of the range in every objective at once has the length of the tolerance.
+        self._tolerance = tolerance / math.sqrt(count)
+        self._rescale()
+        self._sums = WeightedSums(plans, payoff.ideal, self._scale)
+        self._starts = list(self._sums.seeds())
+        """For each point, the latest optimum at which it was best, to start its neighbours from."""
+        self._planes = list(np.diag(1 / self._scale))
+        """The weights of each supporting plane, for one unit of each outcome."""
+        self._touching = [payoff.ideal] * count
+        """A point on each of those planes."""
+        # Under weights in no simple ratio, only a vertex is best on a face.
+        self._generic = np.sqrt(np.arange(count) + math.pi)
+
+    def _rescale(self) -> None:
+        """Beyond two objectives a front reaches past its payoff table, so the ranges grow as points are found."""
+        outcomes, precision = outcomes_of(self._found), self._plans.solver.precision
+        flat = max(1e-9, 10 * precision) * self._sizes
+        ranges = outcomes.max(axis=0) - self._ideal
+        self._scale = np.where(ranges > flat, ranges, self._sizes)
+        self._noise = _LEAST_NOISE + 4 * precision * self._sizes / self._scale
+        self._step = np.where(self._payoff_ranges > flat, self._payoff_ranges / self._scale, 1)
+        """The ranges in which the tolerance is measured: those of the payoff table, where it has any."""
+        self._points = self._scaled(outcomes)
+
+    def _scaled(self, outcomes: Floats) -> Floats:
+        return np.asarray((outcomes - self._ideal) / self._scale)
+
+    def _margin(self, weights: Floats) -> Floats:
+        """How far a point may lie beyond a facet with these weights, and still be left out."""
+        return np.asarray(np.maximum(weights @ self._noise, self._tolerance * (weights @ self._step)))
+
+    def refine(self) -> bool:
+        """One round over the facets that are not done. Returns whether it found a point."""
+        self._rescale()
+        hull = self._hull = Hull(self._points, self._plans.budget)
+        gaps, planes = self._gaps(hull)
+        known = len(self._found)
+        for simplex in _in_turn(hull.weights, np.flatnonzero(gaps > self._margin(planes))):
+            weights, corners = hull.weights[simplex], hull.corners[simplex]
+            heights, margin = self._points @ weights, float(self._margin(weights))
+            if heights[known:].min(initial=np.inf) >= heights[corners].min() - margin:
+                self._probe(weights, list(dict.fromkeys(corners.tolist())), heights.min() - margin)
+        return len(self._found) > known
+
+    def _gaps(self, hull: Hull) -> tuple[Floats, Floats]:
+        """For each simplex: how far it rises above the supporting plane that fits it best, and that plane's weights."""
+        planes = np.array(self._planes) * self._scale
+        planes /= planes.sum(axis=1, keepdims=True)
+        levels = (planes * self._scaled(np.array(self._touching))).sum(axis=1)
+        nearest = KDTree(planes).query(hull.weights, k=_NEAREST_PLANES)[1]
+        heights = hull.points[hull.corners] @ planes[nearest].transpose(0, 2, 1)
+        gaps = heights.max(axis=1) - levels[nearest]
+        # Along a direction that a plane weighs at all, a simplex rises above it without end.
+        gaps[((planes[nearest] > 0) & hull.directions[:, None, :]).any(axis=2)] = np.inf
+        simplices, best = np.arange(len(gaps)), (gaps / self._margin(planes)[nearest]).argmin(axis=1)
+        return gaps[simplices, best], planes[nearest[simplices, best]]
+
+    def _probe(self, weights: Floats, corners: list[int], beyond: float) -> None:
+        """Minimise one facet's weights. The optimum joins the points where its weighted sum is below `beyond`."""
+        optimum = self._sums.minimise(weights / self._scale, [self._starts[corner] for corner in corners])
+        self._planes.append(optimum.weights)
+        self._touching.append(optimum.outcomes)
+
+        def is_beyond(candidate: Optimum) -> bool:
+            return bool(weights @ self._scaled(candidate.outcomes) < beyond)
+
+        if not is_beyond(optimum):
+            return
+        best = optimum
+        # A point inside a face drops out once the face's vertices are found, but under a tolerance they may never be.
+        if self._tolerance or weights.min() < _TELLING_WEIGHT:
+            corner = self._sums.break_ties(optimum, self._generic / self._scale)
+            best = corner if is_beyond(corner) else optimum
+        self._found.append(Plan.verified(self._plans, best.x))
+        self._starts.append(optimum.vertex)
+        self._points = np.vstack([self._points, self._scaled(best.outcomes)])
+        progress(f"front: {len(self._found):,} vertices")
+
+    def finish(self) -> Surface:
+        """Measure what the last round has proved, and keep only the vertices."""
+        hull, count = self._hull, len(self._ideal)
+        gaps, planes = self._gaps(hull)
+        real = gaps > _EXACT_WITHIN * (planes @ self._noise)
+        within = math.sqrt(count) * float((gaps / (planes @ self._step))[real].max(initial=0))
+        vertices = hull.vertices(self._noise)
+        self._found[:] = [self._found[index] for index in vertices]
+        if count > 3:
+            return Surface(within, None)
+        if len(vertices) < len(hull.points):
+            hull = Hull(hull.points[vertices], self._plans.budget)
+        return Surface(within, hull.efficient_faces(self._noise))
+
+
+def _in_turn(weights: Floats, simplices: Indices) -> Indices:
+    """One simplex of each facet, and neighbours next to each other, so that they can share a restricted LP."""
+    if not len(simplices):
+        return simplices
+    simplices = simplices[np.unique(weights[simplices], axis=0, return_index=True)[1]]
+    return np.asarray(simplices[KDTree(weights[simplices], leafsize=1).indices])

@@ -1,0 +1,102 @@
+"""The one LP from which the vertices of a front are found: minimise w·z(x) over the plans x, for weights w >= 0.
+
+Only the cost changes from one solve to the next. On HiGHS the decomposition's pricer therefore starts at the basis of a
+neighbouring vertex, on the few columns that the neighbours' duals make cheap. Other solvers get the whole LP.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fmolp.model.arrays import Floats
+from fmolp.search.decomposition.pricing import Pricer, Vertex
+from fmolp.search.faces import Face, HandOver, Search, minimize
+from fmolp.search.feasible_set import FeasibleSet
+from fmolp.solvers.problem import SolverFailure
+
+# Without duals, ties are broken by adding this share of the second weights to the first.
+_NUDGE = 1e-5
+
+
+class Optimum(NamedTuple):
+    weights: Floats
+    """For one unit of each objective's outcome."""
+    x: Floats
+    outcomes: Floats
+    vertex: Vertex | None = None
+    """Its basis and duals, from which the pricer can start a neighbour."""
+    optima: Face | None = None
+    """All optimal plans, where the direct engine's duals give them."""
+
+
+class WeightedSums:
+    def __init__(self, plans: FeasibleSet, ideal: Floats, ranges: Floats) -> None:
+        self._plans, self._scaled = plans, plans.scaled
+        self._frame = self._scaled.frame(ideal, ranges)
+        self._count = len(ideal)
+        decomposed = plans.settings.engine != "direct" and plans.obstacle() is None
+        self._pricer = Pricer(self._scaled, plans.budget) if decomposed else None
+
+    def seeds(self) -> Sequence[Vertex | None]:
+        """For each objective, the pool's optimum of it alone."""
+        return self._plans.pool.seeds if self._pricer else [None] * self._count
+
+    def minimise(self, weights: Floats, neighbours: Sequence[Vertex | None]) -> Optimum:
+        """`neighbours` are the optima of similar weights."""
+        near = [vertex for vertex in neighbours if vertex is not None]
+        if self._pricer is not None:
+            with suppress(HandOver, SolverFailure):
+                return self._priced(weights, 0, self._mixed(weights, near))
+        return self._direct(weights, Face.of(self._search.program))
+
+    def break_ties(self, optimum: Optimum, weights: Floats) -> Optimum:
+        """Of the plans that are as good as `optimum` under its own weights, the best under these."""
+        if optimum.vertex is not None:
+            with suppress(HandOver, SolverFailure):
+                return self._priced(weights, optimum.vertex.fixings, [(0.0, optimum.vertex)])
+        if optimum.optima is not None:
+            with suppress(SolverFailure):
+                return self._direct(weights, optimum.optima)
+        first, second = (part / self._size(part) for part in (optimum.weights, weights))
+        return self._direct(first + _NUDGE * second, Face.of(self._search.program))
+
+    def _size(self, weights: Floats) -> float:
+        return float(weights @ self._frame.scale[: self._count])
+
+    def _padded(self, weights: Floats) -> Floats:
+        """Outcomes that are no objectives weigh nothing."""
+        padded = np.zeros(len(self._frame.scale))
+        padded[: self._count] = weights
+        return padded
+
+    def _mixed(self, weights: Floats, near: Sequence[Vertex]) -> list[tuple[float, Vertex]]:
+        """The neighbours, best first, each with its share in the mix of their weights that comes nearest to these."""
+        if not near:
+            return []
+        weights, scale = self._padded(weights), self._frame.scale
+        near = sorted(near, key=lambda vertex: float(weights @ vertex.point.outcomes))
+        theirs = np.array([vertex.weights for vertex in near])
+        shares = np.linalg.lstsq((theirs * scale).T, weights * scale)[0]
+        return list(zip(shares.tolist(), near, strict=True))
+
+    def _priced(self, weights: Floats, fixings: int, near: Sequence[tuple[float, Vertex]]) -> Optimum:
+        assert self._pricer is not None
+        vertex = self._pricer.solve(self._padded(weights), fixings, near)
+        if not isinstance(vertex, Vertex):
+            raise HandOver("the pricer found no optimum")
+        x = vertex.point.add_to(np.zeros(self._scaled.problem.width), 1)
+        return Optimum(weights, x, vertex.point.outcomes[: self._count], vertex)
+
+    @cached_property
+    def _search(self) -> Search:
+        return self._plans.direct(self._plans.builder().compiled(), self._frame)
+
+    def _direct(self, weights: Floats, face: Face) -> Optimum:
+        cost = self._padded(weights) * self._frame.scale
+        found = minimize(self._search, face, cost / cost.max())
+        if found.status != "optimal":
+            raise SolverFailure(f"the solver called a feasible and bounded weighted sum {found.status}")
+        return Optimum(weights, found.x, (self._scaled.outcomes @ found.x)[: self._count], optima=found.optima)
