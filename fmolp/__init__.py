@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from fmolp.errors import InputError as InputError
     from fmolp.errors import InputWarning as InputWarning
+    from fmolp.explorer.serving import explore as explore
     from fmolp.formats.load import load as load
     from fmolp.model.adapters.pulp_numbers import fuzzy as fuzzy
     from fmolp.model.fuzzy import Fuzzy as Fuzzy
@@ -57,6 +58,7 @@ _HOMES = {
     "compare": "tasks.solving",
     "conform": "tasks.conformance",
     "defuzzifier": "plugins.registry",
+    "explore": "explorer.serving",
     "export": "tasks.export",
     "front": "tasks.solving",
     "fuzzy": "model.adapters.pulp_numbers",

@@ -34,7 +34,7 @@ class Formulation:
         self.frame = case.frame(self.plans)
         self.builder = self.plans.builder()
         self.notes: list[str] = []
-        self.fuzzy = self.may_extend = False
+        self.fuzzy = self.may_extend = self.reads_payoff = False
         self._columns: dict[bool, list[int]] = {}
         self._curves: dict[int, tuple[int, Membership]] = {}
 
@@ -80,6 +80,7 @@ class Formulation:
             raise NeedsTolerances
 
     def from_payoff(self, index: int, figure: Literal["ideal", "worst", "range"]) -> float:
+        self.reads_payoff = True
         payoff = self.case.payoff(self._relaxed)
         value = self.case.span(index, payoff) if figure == "range" else getattr(payoff, figure)[index]
         if np.isnan(value):
