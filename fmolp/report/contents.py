@@ -33,5 +33,7 @@ class Contents:
     """The page's provenance."""
     data: Callable[[], str]
     """The CSV that is for programs: every figure in full, under the JSON's names."""
+    documents: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+    """By suffix, a whole text that takes the place of the usual tables."""
     needs: Mapping[str, str] = field(default_factory=dict)
     """For a table or figure that may be absent, how to get it."""

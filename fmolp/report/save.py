@@ -84,6 +84,8 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
         return drawings[name].render(suffix)
     if suffix == ".csv" and not _shapes_a_table(options):
         return contents.data()
+    if suffix in contents.documents and not (options.tables or options.columns):
+        return contents.documents[suffix]()
     grids = _grids(contents, options, everything=suffix == ".html")
     if suffix == ".html":
         from fmolp.report.page import to_html
