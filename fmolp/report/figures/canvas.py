@@ -10,7 +10,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.patches import Patch
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from fmolp.errors import warn
 from fmolp.report.tables.grid import figure_style, printable, spelled
@@ -30,6 +31,7 @@ STYLE: dict[Any, Any] = {
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "lines.linewidth": 1.0,
+    "hatch.linewidth": 0.4,
     "text.parse_math": False,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -39,6 +41,8 @@ STYLE: dict[Any, Any] = {
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7")
 _MARKERS = ("o", "s", "^", "D", "v", "x", "+", "<", ">", "p", "*", "h", "1")
 _DASHES = ("-", "--", "-.", ":")
+_FILLS = ("#0072B2", "#F0C05A", "#FFFFFF", "#009E73", "#E8B8D4", "#555555", "#A9D8F3")
+_HATCHES = ("", "", "//////", "", "......", "", "xxxxxx", "\\" * 6)
 _LINE = 0.125
 _CHARACTERS = 56
 
@@ -84,6 +88,16 @@ def style(index: int, line: bool = False) -> dict[str, Any]:
     }
 
 
+def bar_style(index: int) -> dict[str, Any]:
+    """Bars differ in lightness and hatching as well as colour."""
+    return {
+        "facecolor": _FILLS[index % len(_FILLS)],
+        "hatch": _HATCHES[index % len(_HATCHES)],
+        "edgecolor": "black",
+        "linewidth": 0.3,
+    }
+
+
 def folded(text: str, width: int = _CHARACTERS) -> str:
     return folded_text(printable(text), width)
 
@@ -91,9 +105,10 @@ def folded(text: str, width: int = _CHARACTERS) -> str:
 def canvas(
     height: float, key: Sequence[tuple[dict[str, Any], str]], note: str, rows: int = 1, columns: int = 1, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
-    """Axes of a total `height`, with room made below them for the key and a note, so that nothing can collide."""
+    """Axes of a total `height`, with room made below them for the key and a few words, so that nothing collides."""
     labels = [folded(label, _CHARACTERS - 6) for _, label in key]
-    across = 2 if len(labels) > 2 and max(map(len, labels)) <= 22 else 1
+    longest = max(map(len, labels), default=0)
+    across = 1 if len(labels) <= 2 or longest > 22 else 2 if longest > 10 or len(labels) == 4 else 3
     lines = -(-len(labels) // across) + sum(label.count("\n") for label in labels)
     remark = folded(note, _CHARACTERS + 14)
     bottom = 0.03 + 0.105 * (remark.count("\n") + 1) * bool(remark)
@@ -103,7 +118,7 @@ def canvas(
     figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     if key:
-        handles = [Line2D([], [], **looks) for looks, _ in key]
+        handles = [Patch(**looks) if "hatch" in looks else Line2D([], [], **looks) for looks, _ in key]
         # Labels go in afterwards: Matplotlib drops one that starts with an underscore.
         legend = figure.legend(
             handles, ["-"] * len(key), loc="upper left", bbox_to_anchor=(0.01, share), ncols=across, frameon=False,
@@ -115,9 +130,9 @@ def canvas(
     return figure, axes
 
 
-def label_axis(axis: Any, name: str, unit: str = "", ticks: int = 5) -> None:
+def label_axis(axis: Any, name: str, unit: str = "", ticks: int = 5, at: Sequence[float] = ()) -> None:
     """Whole figures on the ticks, with any power of a thousand named in the label and never as an offset."""
-    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_locator(FixedLocator(at) if at else MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
     largest = max(map(abs, axis.get_view_interval()))
     divisor, word = (
         (1e9, "billion") if 1e10 <= largest < 1e15 else (1e6, "million") if 1e6 <= largest < 1e10 else (1, "")
@@ -142,4 +157,4 @@ def alike(series: Sequence[tuple[str, Sequence[float]]], spans: Sequence[float])
                 break
         else:
             groups.append(([name], values))
-    return [(", ".join(names), values) for names, values in groups]
+    return [(("; " if "," in "".join(names) else ", ").join(names), values) for names, values in groups]

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from fmolp.report.figures.canvas import COLUMN, canvas
+from fmolp.report.figures.plotted import remark_on
 from fmolp.results.comparison import Comparison
 
 _FLOWS: dict[str, dict[str, Any]] = {
@@ -44,7 +45,8 @@ def draw_map(comparison: Comparison) -> Figure:
     key = [({**_PLACES[kind], "linestyle": "none"}, name) for kind, name in names.items()]
     key += [({**look, "linewidth": 1.3}, kind) for kind, look in _FLOWS.items()]
     note = ", ".join(f"{number}\xa0{place.name}" for number, place in enumerate(numbered, 1))
-    note = f"{note}{'. ' * bool(note)}The widest line is {largest:,.0f} t. {comparison.instance.description}"
+    note = f"{note}{'. ' * bool(note)}The widest line is {largest:,.0f} t"
+    note += f"; {remark}." if (remark := remark_on(comparison)) else "."
     figure, (axes,) = canvas(float(np.clip(COLUMN * extent[1] / extent[0], 1, 3.4)) + 0.25, key, note)
     for kind, lanes in totals.items():
         widths = [max(0.25, _WIDEST * math.sqrt(tonnes / largest)) for tonnes in lanes.values()]

@@ -11,6 +11,7 @@ _OPTIMISES = {
     "max lambda": Formula("max λ", r"\max \lambda"),
     "max sum of w mu": Formula("max Σ wμ", r"\max \sum w_g \mu_g"),
     "max L, then sum of w mu": Formula("max L, then Σ wμ", r"\max L, \mbox{ then } \sum w_g \mu_g"),
+    "max L, then the next least": Formula("max L, then the next least", r"\max L, \mbox{ then the next least}"),
     "max L + delta sum of w mu": Formula("max L + δ Σ wμ", r"\max L + \delta \sum w_g \mu_g"),
     "max blend of L and w mu": Formula("max γL + (1 − γ) Σ wμ", r"\max \gamma L + (1 - \gamma) \sum w_g \mu_g"),
     "max blend of L and surplus": Formula("max γL + (1 − γ) Σ wλ", r"\max \gamma L + (1 - \gamma) \sum w_g \lambda_g"),

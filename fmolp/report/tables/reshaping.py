@@ -10,6 +10,8 @@ from fmolp.report.tables.grid import Cell, Column, Formula, Grid, figure_style, 
 # The significant digits of a shortened column's largest figure, and the fewest that any figure is left with.
 _SIGNIFICANT, _FEWEST = 5, 3
 _LONG_LINE = 60
+# Sets the further lines of a folded cell apart from the next row.
+_INDENT = "  "
 
 
 def each_column(grid: Grid, change: Callable[[Column], Column]) -> Grid:
@@ -67,7 +69,7 @@ def shortened(column: Column, digits: int | None) -> Column:
     largest = max(map(abs, values), default=0)
     choices = [column]
     for power in (0, 3, 6, 9, 12):
-        if largest < max(100, 10**power):
+        if largest < max(10, 10**power):
             break
         style = figure_style([value / 10**power for value in values], digits, _SIGNIFICANT)
         cells = [
@@ -90,7 +92,8 @@ def folded(column: Column, most: int) -> Column:
     """Words in lines of about `most` characters, and a heading in lines as narrow as the cells, its unit below."""
     cells = column.cells
     if not column.numeric or any(cell.value is not None for cell in cells):
-        cells = [cell if cell.value is not None else replace(cell, text=folded_text(cell.text, most)) for cell in cells]
+        indent = "" if column.numeric else _INDENT
+        cells = [_folded_cell(cell, most, indent) for cell in cells]
     room = replace(column, title="", cells=cells).width
     if len(column.title) <= room or isinstance(column.title, Formula):
         return replace(column, cells=cells)
@@ -99,6 +102,12 @@ def folded(column: Column, most: int) -> Column:
     room = max(room, min(most, max(min(len(name), most) // 2, longest_word)), 1)
     lines = [folded_text(name, room), *([folded_text(f"({unit}", max(room, min(most, 12)))] if space else [])]
     return replace(column, title="\n".join(lines), cells=cells)
+
+
+def _folded_cell(cell: Cell, most: int, indent: str) -> Cell:
+    if cell.value is not None or "\n" not in (text := folded_text(cell.text, most)):
+        return cell
+    return replace(cell, text=text.replace("\n", f"\n{indent}"))
 
 
 def folded_text(text: str, most: int) -> str:

@@ -146,7 +146,7 @@ def _tabular(grid: Grid, size: _Type) -> list[str]:
 
 
 def _lines(text: str) -> list[str]:
-    return [escaped(line) for line in text.split("\n")] if "\n" in text else [escaped(text)]
+    return [escaped(line.strip()) for line in text.split("\n")] if "\n" in text else [escaped(text)]
 
 
 def _alignment(column: Column, size: _Type) -> str:
@@ -159,7 +159,7 @@ def _cell(cell: Cell, column: Column) -> str:
     lines = _lines(cell.printed)
     if column.numeric and len(lines) > 1:  # words in a turned table
         return r"\shortstack[r]{" + r"\\".join(lines) + "}"
-    text = r"\newline ".join(lines)
+    text = r"\newline\hspace*{0.6em}".join(lines)
     if cell.best and "$" in text:
         return rf"\textbf{{\boldmath {text}}}"
     return rf"\textbf{{{text}}}" if cell.best else text

@@ -1,0 +1,45 @@
+"""What the figures of one instance plot: each method's objective values, and the points of the front."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fmolp.model.arrays import Floats
+from fmolp.report.figures.canvas import alike, style
+from fmolp.report.tables.columns import is_synthetic
+from fmolp.report.tables.grid import Options
+from fmolp.report.tables.objectives import front_of
+from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+from fmolp.results.front import Points
+
+GREY = "0.45"
+
+
+@dataclass(frozen=True)
+class Plotted:
+    objectives: list[ObjectiveSummary]
+    plans: list[tuple[str, Sequence[float]]]
+    """Each method's name and objective values. Methods that coincide are one entry."""
+    front: Points | None
+    points: Floats
+    """The front's points as rows; none without a front."""
+    remark: str
+    """All that the picture says of where its data come from."""
+
+    def key(self, line: bool = False) -> list[tuple[dict[str, Any], str]]:
+        return [(style(index, line), name) for index, (name, _) in enumerate(self.plans)]
+
+
+def plotted(result: Comparison | Front, options: Options) -> Plotted:
+    rows = [row for row in result.results if row.objectives] if isinstance(result, Comparison) else []
+    series = [(options.method(row.method), [row.objectives[item.name] for item in result.objectives]) for row in rows]
+    plans = alike(series, np.ptp([values for _, values in series], axis=0)) if series else []
+    front = front_of(result)
+    points = np.reshape(front.points if front else [], (-1, len(result.objectives)))
+    return Plotted(result.objectives, plans, front if len(points) else None, points, remark_on(result))
+
+
+def remark_on(result: Comparison | Front) -> str:
+    return "synthetic data" if is_synthetic(result.instance.description) else ""
