@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fmolp.errors import listed
 from fmolp.report.tables.comparison import efficiency
 from fmolp.report.tables.grid import Options, figure_style, level_style, spelled
+from fmolp.report.tables.objectives import verdict_on
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.result import Result
 from fmolp.results.statistics import TIE
@@ -23,6 +24,8 @@ def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
     sentences = [f"{len(solved)} of {len(results)} runs ended optimal, each verified against the model."]
     for status in dict.fromkeys(row.status for row in results if row.status != "optimal"):
         sentences.append(f"The status of {names(row for row in results if row.status == status)} is {status}.")
+    if gaps := [row.gap for row in results if row.gap]:
+        sentences.append(f"The largest gap between a plan and its proven bound is {100 * max(gaps):.3g}%.")
     if scores := [(row, row.satisfaction) for row in solved if row.satisfaction is not None]:
         style = level_style(options.digits)
         top, bottom = (end(score for _, score in scores) for end in (max, min))
@@ -57,8 +60,4 @@ def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
 
 def _of_front(front: Front) -> list[str]:
     what = "vertices" if front.shape == "vertices" else "points"
-    return [
-        f"The front has {len(front.points):,} {what}."
-        if front.exact
-        else f"These {len(front.points):,} {what} are not the whole front."
-    ]
+    return [f"There are {len(front.points):,} {what}.", verdict_on(front)]

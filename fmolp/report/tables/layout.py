@@ -12,7 +12,7 @@ A folded cell or heading holds newlines.
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import accumulate, chain, pairwise
@@ -44,6 +44,7 @@ class Page:
     width: float = math.inf
     gap: float = 2
     measure: Callable[[Column], float] = lambda column: column.width
+    lines: float = math.inf
 
     def size_of(self, grid: Grid) -> float:
         return sum(self.measure(column) + self.gap for column in grid.columns) - self.gap
@@ -60,6 +61,23 @@ def fitted(grid: Grid, page: Page) -> list[Grid]:
         forms = chain(forms, _forms(without(grid, given_elsewhere)))
     whole = next(filter(page.holds, forms), None)
     return [whole] if whole else _panels(without(grid, _spare(grid)), page)
+
+
+def in_largest_type(grid: Grid, pages: Sequence[Page]) -> tuple[list[Grid], int]:
+    """The fitted table, and which of `pages` it is for. They are one page in ever smaller type.
+
+    The table is fitted in the last size but one, and then set as large as it can be without needing another page.
+    The last size is too small for anything but saving the table from panels.
+    """
+    *sizes, tiny = pages
+    pieces = fitted(grid, sizes[-1])
+    if len(pieces) > 1 and len(whole := fitted(grid, tiny)) == 1:
+        return whole, len(sizes)
+    lines = sum(height_of(piece) + 3 for piece in pieces)
+    for number, page in enumerate(sizes):
+        if all(map(page.holds, pieces)) and not page.lines < lines <= sizes[-1].lines:
+            return pieces, number
+    return pieces, len(sizes) - 1
 
 
 def _spare(grid: Grid) -> list[Column]:

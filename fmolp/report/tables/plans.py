@@ -137,10 +137,9 @@ def shadow_prices_table(comparison: Comparison, options: Options) -> Grid | None
     if row is None or row.shadow_prices is None:
         return None
     binding = {name: price for name, price in row.shadow_prices.items() if price}
-    style = f",.{6 if options.digits is None else options.digits + 1}g"
-    prices = number_column("price", "Shadow price", list(binding.values()), style)
-    if options.digits is not None and all(abs(price) >= 10**-options.digits for price in binding.values()):
-        prices = number_column("price", "Shadow price", list(binding.values()), f",.{options.digits}f")
+    # Rows are in units of their own, so each price has its own decimals.
+    cells = [Cell(spelled(price, figure_style([price], options.digits, 6)), price) for price in binding.values()]
+    prices = Column("price", "Shadow price", cells, numeric=True)
     others = "Every other row's price is 0." if binding else "Every row's price is 0."
     meaning = (
         "A price is the rate at which the optimum of the method's first stage changes with the row's right-hand side."

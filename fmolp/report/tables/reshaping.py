@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from fmolp.report.tables.grid import Cell, Column, Formula, Grid, figure_style, raised, spelled, with_unit
 
-# The significant digits of a shortened column's largest figure, and the fewest that any figure is left with.
-_SIGNIFICANT, _FEWEST = 5, 3
+# The significant digits of a shortened column's largest figure, and the share by which any figure may then be off.
+_SIGNIFICANT, _MOST_LOST = 5, 0.005
 _LONG_LINE = 60
 # Sets the further lines of a folded cell apart from the next row.
 _INDENT = "  "
@@ -64,28 +64,35 @@ def abbreviated(column: Column) -> Column:
 
 
 def shortened(column: Column, digits: int | None) -> Column:
-    """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`."""
+    """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`.
+
+    It takes the highest power that spoils no figure and does not widen the column.
+    """
     values = [cell.value for cell in column.cells if cell.value is not None]
-    largest = max(map(abs, values), default=0)
-    choices = [column]
-    for power in (0, 3, 6, 9, 12):
-        if largest < max(10, 10**power):
-            break
+    largest, room = max(map(abs, values), default=0), folded(column, _LONG_LINE).width
+    for power in (power for power in (12, 9, 6, 3, 0) if largest >= 10 * 10**power):
         style = figure_style([value / 10**power for value in values], digits, _SIGNIFICANT)
         cells = [
             cell if cell.value is None else replace(cell, text=spelled(cell.value / 10**power, style))
             for cell in column.cells
         ]
-        pairs = zip(column.cells, cells, strict=True)
-        if all(_digits(new.text) >= min(_FEWEST, _digits(old.text)) for old, new in pairs):
-            name = column.title.removesuffix(f" ({column.unit})")
-            title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
-            choices.append(replace(column, title=title, cells=cells))
-    return min(choices, key=lambda choice: folded(choice, _LONG_LINE).width)
+        name = column.title.removesuffix(f" ({column.unit})")
+        title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
+        shorter = replace(column, title=title, cells=cells)
+        faithful = all(_is_faithful(old, new, power) for old, new in zip(column.cells, cells, strict=True))
+        if faithful and folded(shorter, _LONG_LINE).width <= room:
+            return shorter
+    return column
 
 
-def _digits(figure: str) -> int:
-    return len(re.sub(r"\D", "", figure.partition("e")[0]).lstrip("0"))
+def _is_faithful(old: Cell, new: Cell, power: int) -> bool:
+    """A figure written as text, such as a range, cannot be divided with the rest."""
+    if old.value is None:
+        return not (power and re.search(r"\d", old.text))
+    printed_as_zero = not re.search("[1-9]", old.text)
+    return printed_as_zero or abs(float(new.text.replace(",", "")) * 10**power - old.value) <= _MOST_LOST * abs(
+        old.value
+    )
 
 
 def folded(column: Column, most: int) -> Column:

@@ -10,7 +10,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from fmolp.report.tables.grid import Cell, Column, Grid, Options
-from fmolp.report.tables.layout import Page, cut_to, fitted, height_of
+from fmolp.report.tables.layout import Page, cut_to, height_of, in_largest_type
 from fmolp.report.tables.reshaping import for_paper
 from fmolp.report.tables.widths import A4, POINTS, parse_width
 from fmolp.report.writers.latex_text import escaped as escaped
@@ -26,12 +26,12 @@ class _Type(NamedTuple):
     padding: int
 
     def page(self, width: float) -> Page:
-        return Page(width, 2 * self.padding, lambda column: self.em * ems(column))
+        return Page(width, 2 * self.padding, lambda column: self.em * ems(column), _HEIGHT / self.line)
 
 
 # From the largest. \small is taken at its size in a 12 pt paper, and the others are the same in every paper.
-_SMALL = _Type(r"\small", 10.95, 13.6, 6)
-_NINE, _EIGHT, _SEVEN = (
+_SIZES = (
+    _Type(r"\small", 10.95, 13.6, 6),
     _Type(r"\fontsize{9}{11}\selectfont", 9.25, 11, 4),
     _Type(r"\fontsize{8}{10}\selectfont", 8.5, 10, 3),
     _Type(r"\fontsize{7}{9}\selectfont", 8.0, 9, 2),
@@ -82,21 +82,9 @@ def _slug(name: str) -> str:
     return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
 
 
-def _set(grid: Grid, width: float) -> tuple[list[Grid], _Type]:
-    """The table as it fits at 8 pt, or at 7 pt where that saves panels; and then the largest type that it allows."""
-    pieces = fitted(grid, _EIGHT.page(width))
-    if len(pieces) > 1 and len(smaller := fitted(grid, _SEVEN.page(width))) == 1:
-        return smaller, _SEVEN
-    lines = sum(height_of(piece) + 3 for piece in pieces)
-    for larger in (_SMALL, _NINE):
-        adds_a_page = lines * _EIGHT.line <= _HEIGHT < lines * larger.line
-        if all(map(larger.page(width).holds, pieces)) and not adds_a_page:
-            return pieces, larger
-    return pieces, _EIGHT
-
-
 def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
-    pieces, size = _set(for_paper(grid), width)
+    pieces, chosen = in_largest_type(for_paper(grid), [size.page(width) for size in _SIZES])
+    size = _SIZES[chosen]
     note, left_out = pieces[0].brief_note(), pieces[0].left_out
     across = width / (0.5 * size.em)
     foot = sum(map(len, note)) // across + 1 if note else 0
@@ -109,7 +97,7 @@ def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
             *([r"\tablename~\thetable{} (continued)\par"] if number else heading),
             r"\smallskip",
             size.command,
-            *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not _SMALL else []),
+            *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not _SIZES[0] else []),
         ]
         for index, panel in enumerate(page):
             body += [r"\par\medskip"] * bool(index) + _tabular(panel, size)

@@ -8,14 +8,14 @@ from typing import Any
 
 from fmolp.formats.tables.workbook import new_sheet, new_workbook
 from fmolp.report.tables.grid import Cell, Column, Formula, Grid, printable
-from fmolp.report.tables.layout import Page, fitted
+from fmolp.report.tables.layout import Page, in_largest_type
 from fmolp.report.tables.reshaping import for_paper, oriented
 from fmolp.report.tables.widths import A4
 from fmolp.report.writers.type_widths import ems
 
 _FONT = "Times New Roman"
 # In points: the sizes of type that are tried, the space between columns, and A4 with its margins.
-_SIZES, _SMALLEST, _GAP = (10, 9, 8), 7, 6
+_SIZES, _GAP = (10, 9, 8, 7), 6
 _PAPER_WIDTH, _PAPER_HEIGHT, _MARGIN = 595.3, 841.9, 70.85
 
 
@@ -90,7 +90,8 @@ def to_docx(grids: Sequence[Grid], width: float = A4) -> bytes:
         field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
         field.append(caption.add_run(str(number))._r)
         caption.add_run(f". {printable(grid.caption)}")
-        pieces, size = _set(for_paper(grid), width)
+        pieces, chosen = in_largest_type(for_paper(grid), [_page(width, size) for size in _SIZES])
+        size = _SIZES[chosen]
         for index, panel in enumerate(pieces):
             if index:
                 document.add_paragraph().paragraph_format.keep_with_next = True
@@ -113,20 +114,12 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
 
 def _page(width: float, size: int) -> Page:
     """A Word table also has half a gap at each side."""
-    return Page(width - _GAP, _GAP, lambda column: size * ems(column))
-
-
-def _set(grid: Grid, width: float) -> tuple[list[Grid], int]:
-    """The table as it fits in small type, or in smaller where that saves panels; and the largest type it allows."""
-    pieces = fitted(grid, _page(width, _SIZES[-1]))
-    if len(pieces) > 1 and len(smaller := fitted(grid, _page(width, _SMALLEST))) == 1:
-        return smaller, _SMALLEST
-    return pieces, next((size for size in _SIZES if all(map(_page(width, size).holds, pieces))), _SIZES[-1])
+    return Page(width - _GAP, _GAP, lambda column: size * ems(column, has_every_character=True))
 
 
 def _widths(columns: list[Column], size: int, width: float) -> list[float]:
     """Spare room is shared out, in case a wider font stands in, but a narrow table is not spread across the page."""
-    needs = [size * ems(column) + _GAP for column in columns]
+    needs = [_page(width, size).measure(column) + _GAP for column in columns]
     stretch = min(1.25, width / sum(needs))
     return [need * stretch for need in needs]
 

@@ -22,7 +22,7 @@ _EMS = {
         ("DGKOQ&+=<>@_~^−×≤≥", 0.785),
         ("m#%", 0.84),
         ("M", 0.92),
-        ("W—…Σ", 1.06),
+        ("W—…ΣÆŒ∑∞→←", 1.06),
     )
     for char in chars
 }
@@ -31,18 +31,17 @@ _UNKNOWN, _SUBSCRIPT, _BOLD = 0.8, 0.45, 1.15
 _CODE_POINT = 4.9
 
 
-def ems(column: Column) -> float:
-    return max(_line(text) * (_BOLD if bold else 1) for text, bold in column.lines)
+def ems(column: Column, has_every_character: bool = False) -> float:
+    foreign = 1.0 if has_every_character else _CODE_POINT
+    return max(_line(text, foreign) * (_BOLD if bold else 1) for text, bold in column.lines)
 
 
 @lru_cache(4096, typed=True)
-def _line(text: str) -> float:
+def _line(text: str, foreign: float) -> float:
     subscripts = text.latex.count("_") if isinstance(text, Formula) else 0
-    return sum(map(_character, text)) + _SUBSCRIPT * subscripts
+    return sum(_character(char, foreign) for char in unicodedata.normalize("NFC", text)) + _SUBSCRIPT * subscripts
 
 
-def _character(char: str) -> float:
-    letter = unicodedata.normalize("NFD", char)[0]
-    if letter in _EMS:
-        return _EMS[letter]
-    return 0 if unicodedata.combining(char) else _UNKNOWN if settable(char) else _CODE_POINT
+def _character(char: str, foreign: float) -> float:
+    without_accent = unicodedata.normalize("NFD", char)[0]
+    return _EMS.get(without_accent, _UNKNOWN) if settable(char) else foreign
