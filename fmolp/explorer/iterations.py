@@ -8,8 +8,10 @@ from fmolp.explorer.entries import Entries, Revision
 from fmolp.explorer.overlay import differences, stated
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
-from fmolp.report.tables.comparison import about, heading
-from fmolp.report.tables.grid import Grid, Note, Options, figure_style, level_style, number_column, text_column
+from fmolp.report.one_instance import titles_of
+from fmolp.report.tables.columns import about, method_column, objective_column, said_once
+from fmolp.report.tables.formulas import LEVEL
+from fmolp.report.tables.grid import Grid, Note, Options, level_style, number_column, text_column
 from fmolp.results.comparison import Comparison
 from fmolp.results.result import Result
 
@@ -31,22 +33,19 @@ class Iteration:
 
 def iterations_table(original: Instance, kept: Sequence[Iteration], options: Options) -> Grid:
     results = [result for iteration in kept for result in iteration.compromises]
-    numbers = [
-        "" if row else str(number) for number, item in enumerate(kept, 1) for row in range(len(item.compromises))
-    ]
-    options = replace(options, titles={result.method: result.title for result in results if result.title})
+    places = [(number, row) for number, item in enumerate(kept, 1) for row in range(len(item.compromises))]
+    numbers = text_column("iteration", "Iteration", [str(number) for number, _ in places])
+    titles = {label: title for item in kept for label, title in titles_of(item.comparison).items()}
+    options = replace(options, titles=titles)
     levels = level_style(options.digits)
-    columns = [
-        text_column("iteration", "Iteration", numbers),
-        text_column("method", "Method", [options.method(result.method) for result in results]),
-    ]
+    columns = [said_once(numbers, [row == 0 for _, row in places]), method_column(results, options)]
     if any(result.status != "optimal" for result in results):
         columns.append(text_column("status", "Status", [result.status for result in results]))
-    columns.append(number_column("level", "L", [result.level for result in results], levels))
+    columns.append(number_column("level", LEVEL, [result.level for result in results], levels))
     objectives = {objective.name: objective for item in kept for objective in item.comparison.objectives}
     for name, objective in objectives.items():
         values = [result.objectives.get(name) for result in results]
-        columns.append(number_column(f"objective[{name}]", heading(objective), values, figure_style(values)))
+        columns.append(objective_column(objective, values, options))
     for name in dict.fromkeys(name for result in results for name in result.memberships):
         memberships = [result.memberships.get(name) for result in results]
         columns.append(number_column(f"membership[{name}]", f"μ({name})", memberships, levels))

@@ -8,7 +8,7 @@ payoff tables of a crisp model that has not changed.
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fmolp.engine.case import Case
@@ -16,13 +16,14 @@ from fmolp.errors import InputError
 from fmolp.explorer.entries import BadEntry, Entries, Revision, beside, first_entries, revision_of
 from fmolp.explorer.iterations import Iteration
 from fmolp.formats.load import Source
+from fmolp.fronts.tracing import Tracer, Wanted
 from fmolp.plugins.registry import PAPER
 from fmolp.plugins.requests import Choice
 from fmolp.progress import listener
-from fmolp.results.comparison import Comparison, Front
-from fmolp.tasks.solving import case_for, compare_on, front_on, requests_for
+from fmolp.results.comparison import Comparison
+from fmolp.tasks.solving import case_for, compare_on, requests_for
 
-_FRONT_TOLERANCE, _FRONT_POINTS, _FRONT_SECONDS = 1e-3, 40, 30.0
+_FRONT, _FRONT_SECONDS = Wanted(tolerance=1e-3, points=40), 30.0
 
 
 class Overtaken(Exception):
@@ -47,7 +48,7 @@ class Session:
         self.answer: Answer | None = None
         self.kept: list[Iteration] = []
         self.progress: tuple[str, int, int | None] = ("", 0, None)
-        self._front: tuple[int, Front] | None = None
+        self._front: tuple[int, Comparison] | None = None
         self._changes = 0
         self._engine, self._counting = threading.Lock(), threading.Lock()
 
@@ -77,16 +78,15 @@ class Session:
             self.answer = Answer(entries, revision, comparison, case, self._model_number(case))
             return self.answer
 
-    def front(self) -> tuple[int, Front]:
-        """The front of the last good answer's model, with that model's number. It gives way to any change."""
+    def front(self) -> tuple[int, Comparison]:
+        """The number of the last good answer's model, and a comparison that holds its front. Any change stops it."""
         change, limit = self._changes, self.settings.time_limit
         with self._turn(change, _FRONT_SECONDS if limit is None else limit, "tracing the front"):
             answer = self.last_answer()
             if self._front is None or self._front[0] != answer.model:
-                is_line = len(answer.comparison.objectives) == 2 and not self.instance.variables.integer.any()
-                front = front_on(answer.case, _FRONT_TOLERANCE if is_line else 0.0, _FRONT_POINTS)
+                front = Tracer(answer.case, _FRONT).trace(drawn=True)
                 self._check_newest(change)
-                self._front = answer.model, front
+                self._front = answer.model, replace(answer.comparison, front=front)
             return self._front
 
     def last_answer(self) -> Answer:

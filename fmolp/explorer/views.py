@@ -6,12 +6,12 @@ from typing import Any
 from fmolp.explorer.iterations import iterations_table
 from fmolp.explorer.overlay import command
 from fmolp.explorer.session import Answer, Session
-from fmolp.report.tables.comparison import about, comparison_table, front_table
-from fmolp.report.tables.grid import Grid, Note, Options
-from fmolp.results.comparison import Front, ObjectiveSummary
+from fmolp.report.tables.columns import about
+from fmolp.report.tables.comparison import comparison_table
+from fmolp.report.tables.grid import Column, Grid, Note, Options
+from fmolp.report.tables.objectives import front_table
+from fmolp.results.comparison import Comparison, ObjectiveSummary
 
-# Columns that say what kind of method a row is. No change on the page moves them.
-_DESCRIPTIVE = ("objectives", "data", "demand", "goals", "optimises")
 # With more memberships than this, the table of iterations shows them only when it is saved.
 _MOST_MEMBERSHIPS = 3
 # The digits of a membership's end that comes from the payoff table; the rest are rounding error.
@@ -22,7 +22,8 @@ def answer_view(answer: Answer) -> dict[str, Any]:
     comparison = answer.comparison
     names = [objective.name for objective in comparison.objectives]
     grid = comparison_table(comparison, Options())
-    hidden = [column.key for column in grid.columns if column.key in _DESCRIPTIVE and not column.numeric]
+    # The page has no room for the words on what kind of method a row is, or for the corners of fuzzy values.
+    hidden = [column for column in grid.columns if column.elsewhere or (column.spare and not column.as_marks)]
     return {
         "model": answer.model,
         "command": command(answer.revision),
@@ -65,10 +66,11 @@ def _objective_view(answer: Answer, objective: ObjectiveSummary) -> dict[str, An
     }
 
 
-def front_view(model: int, front: Front) -> dict[str, Any]:
-    grid = front_table(front, Options())
-    notes = [note.text for note in grid.notes if note not in about(front)] if grid else []
-    if len(front.objectives) > 2 and front.points:
+def front_view(model: int, comparison: Comparison) -> dict[str, Any]:
+    front, grid = comparison.front, front_table(comparison, Options())
+    assert front is not None and grid is not None
+    notes = [note.text for note in grid.notes if note not in about(comparison)]
+    if len(comparison.objectives) > 2 and front.points:
         notes.insert(0, "Each grey line is an efficient plan, and better is higher.")
     joined = front.shape == "vertices" and front.status == "optimal"
     return {"model": model, "points": front.points, "joined": joined, "note": " ".join(notes)}
@@ -78,7 +80,7 @@ def iterations_view(session: Session) -> dict[str, Any]:
     if not (kept := session.kept):
         return {"kept": []}
     grid = iterations_table(session.instance, kept, Options())
-    memberships = [column.key for column in grid.columns if column.key.startswith("membership[")]
+    memberships = [column for column in grid.columns if column.key.startswith("membership[")]
     first_rows = accumulate((len(iteration.compromises) for iteration in kept), initial=0)
     return {
         "table": _grid_view(
@@ -91,14 +93,14 @@ def iterations_view(session: Session) -> dict[str, Any]:
     }
 
 
-def _grid_view(grid: Grid, hidden: list[str], said: list[Note]) -> dict[str, Any]:
-    """Without the `hidden` columns of words or memberships, and the notes that the page has `said` elsewhere."""
-    columns = [column for column in grid.columns if column.key not in hidden]
+def _grid_view(grid: Grid, hidden: list[Column], said: list[Note]) -> dict[str, Any]:
+    """Without the `hidden` columns, and the notes that the page has `said` elsewhere."""
+    columns = [column for column in grid.columns if column not in hidden]
     return {
         "columns": [{"key": column.key, "title": column.title, "numeric": column.numeric} for column in columns],
         "rows": [
-            [{"text": cell.text, "best": cell.best} for cell in row]
+            [{"text": "" if cell.repeats else cell.printed, "best": cell.best} for cell in row]
             for row in zip(*(column.cells for column in columns), strict=True)
         ],
-        "notes": [note.text for note in grid.notes if note not in said and note.column not in hidden],
+        "notes": [note.text for note in grid.notes if note not in said],
     }
