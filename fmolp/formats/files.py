@@ -46,6 +46,14 @@ def stem_of(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
+def files_in(folder: Path) -> list[Path]:
+    """In order, without hidden files and those that an open spreadsheet leaves."""
+    try:
+        return [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+
+
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked where it is gzipped."""
     if (inputs := _inputs.get()) is not None:

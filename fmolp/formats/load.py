@@ -2,18 +2,19 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest
 from fmolp.formats.files import stem_of, suffix_of
-from fmolp.formats.network import files as network_files
+from fmolp.formats.indexed.outline import outline_of
 from fmolp.formats.tables.workbook import WORKBOOKS
+from fmolp.model.families import Inputs
 from fmolp.model.instance import Instance
-from fmolp.network.build import build
+from fmolp.network.layout import Layout
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -33,56 +34,141 @@ def is_generated(source: str) -> bool:
     return source.startswith(f"{GENERATE}[") and source.endswith("]")
 
 
-def load(source: Source) -> Instance:
+def load(
+    source: Source,
+    data: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    scale: Mapping[str, float] | None = None,
+) -> Instance:
     """An instance from a bundled name, a file, a folder of network tables, or those tables as {name: DataFrame}.
+
+    For an indexed model or a network, `data` replaces its tables with a folder, a workbook or {name: DataFrame};
+    `parameters` replaces parameters that have no index; and `scale` multiplies every value of some parameters.
+    Given any of these, an Instance is loaded again, with them laid over those that it had.
 
     A folder of tables in the working directory goes before a bundled instance of the same name.
     """
+    inputs = _inputs(data, parameters, scale)
     if isinstance(source, Instance):
-        return source
+        return source if data is None and not parameters and not scale else _loaded_again(source, inputs)
     if isinstance(source, Mapping):
-        return build(network_files.read_frames(source), "network")
+        from fmolp.formats.layers import instance_of, network_layer
+
+        return replace(instance_of([network_layer("network", source)], None, inputs), name="network")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {type(source).__name__} is no instance; see Instance.from_pulp and Instance.from_arrays")
     name, path = os.fspath(source), Path(source).expanduser()
     if name in bundled() and not _holds_network(path):
-        return load_bundled(name)
+        return load_bundled(name, inputs)
     if not name or not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it takes any text without raising
         siblings = [str(path.with_name(near.name)) for near in path.parent.glob("*")] if path.name else []
         close = nearest(name, [*bundled(), *siblings[:2000]])
         hint = f"did you mean {close!r}?" if close else f"the bundled ones are {listed(list(bundled()), most=20)}"
         raise InputError(f"{name}: no such file, folder or bundled instance; {hint}")
-    return replace(_read(path, ()), origin=str(path.resolve()))
+    return replace(_read(path, inputs), origin=str(path.resolve()))
 
 
-def load_bundled(name: str) -> Instance:
-    return replace(_read(bundled()[name], ()), origin=name)
+def load_bundled(name: str, inputs: Inputs | None = None) -> Instance:
+    return replace(_read(bundled()[name], inputs or Inputs()), origin=name)
+
+
+def adjustable(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names that `load` takes for this instance in `parameters`, and in `scale`."""
+    outline = outline_of(instance)
+    parameters = outline.parameters if outline else ()
+    return tuple(entry.name for entry in parameters if not entry.over), tuple(entry.name for entry in parameters)
+
+
+def _inputs(data: Any, parameters: Any, scale: Any) -> Inputs:
+    if data is None and parameters is None and scale is None:
+        return Inputs()
+    from fmolp.formats.indexed.data.declarations import recorded_factors, recorded_values
+
+    for name, given in (("parameters", parameters), ("scale", scale)):
+        if given is not None and not isinstance(given, Mapping):
+            raise InputError(f"{name} must be a dict by name, not a {type(given).__name__}")
+    if isinstance(data, str | os.PathLike):
+        if not os.path.exists(path := Path(data).expanduser()) or not os.fspath(data):  # noqa: PTH110
+            raise InputError(f"{os.fspath(data)}: no such folder or workbook")
+        data = str(path.resolve())
+    elif data is not None and not isinstance(data, Mapping):
+        raise InputError(f"data must be a path or a dict of DataFrames by table, not a {type(data).__name__}")
+    return Inputs(data, recorded_values(parameters or {}), recorded_factors(scale or {}))
+
+
+def _loaded_again(instance: Instance, more: Inputs) -> Instance:
+    from fmolp.formats.layers import refuse_inputs
+    from fmolp.formats.network.model import build
+
+    if instance.outline is None:
+        refuse_inputs(instance.name, more)
+    had, origin = instance.inputs, instance.origin
+    scale = {name: had.scale.get(name, 1) * more.scale.get(name, 1) for name in {**had.scale, **more.scale}}
+    inputs = Inputs(had.data if more.data is None else more.data, {**had.parameters, **more.parameters}, scale)
+    if origin is not None and not is_generated(origin):
+        again = _read(bundled().get(origin) or Path(origin), inputs)
+    elif isinstance(instance.structure, Layout) and more.data is None and not more.parameters:
+        again = build(instance.structure.network.scaled(more.scale), instance.name)
+    else:
+        raise InputError(f"{instance.name} was not read from a model file, so only a network's columns can be scaled")
+    return replace(again, name=instance.name, description=instance.description, origin=origin, inputs=inputs)
 
 
 def _holds_network(path: Path) -> bool:
     return path.is_dir() and any(stem_of(file).lower() == "plants" for file in path.iterdir())
 
 
-def _read(path: Path, parents: tuple[Path, ...]) -> Instance:
-    """`parents` are the documents whose `model =` led here."""
-    suffix = suffix_of(path)
-    if path.is_dir():
-        network = network_files.read_folder(path)
-        with at(path):
-            return build(network, path.resolve().name)
-    if suffix in _DOCUMENTS:
-        from fmolp.formats.algebra.instance_document import read_instance_document
+def _read(top: Path, inputs: Inputs) -> Instance:
+    """Follows `model =` down to a file or folder that names no other, and builds from there up."""
+    if suffix_of(top) in _SOLVER_FILES and not top.is_dir() and inputs == Inputs():
+        return _solver_file(top)
+    from fmolp.formats.algebra.schema import read_instance_file
+    from fmolp.formats.layers import Layer, instance_of, network_layer, refuse_inputs
 
-        if path.resolve() in parents:
-            raise InputError(f"{path} is its own model")
-        return read_instance_document(path, partial(_read, parents=(*parents, path.resolve())))
+    layers: list[Layer] = []
+    seen: set[Path] = set()
+    path: Path | None = top
+    base = None
+    while path is not None:
+        with at(f"{top}: model") if layers else nullcontext():
+            place = f"{top}: model: {path}" if layers else str(path)
+            if path.is_dir() or suffix_of(path) in WORKBOOKS:
+                layers.append(network_layer(place, path))
+                break
+            if suffix_of(path) not in _DOCUMENTS:
+                base = _solver_file(path)
+                break
+            if path.resolve() in seen:
+                raise InputError(f"{path} is its own model")
+            seen.add(path.resolve())
+            document = read_instance_file(path)
+        layers.append(Layer(place, document, None if document.data is None else _beside(path, document.data)))
+        path = None if document.model is None else _model_of(path, document.model)
+    if not layers:
+        refuse_inputs(top, inputs)
+    name = layers[0].document.name or (top.resolve().name if top.is_dir() else stem_of(top))
+    return replace(instance_of(layers[::-1], base, inputs), name=name)
+
+
+def _beside(document: Path, name: str) -> Path:
+    if "\0" in name:
+        raise InputError(f"{document}: {name!r} is no path")
+    return document.parent / name.replace("\\", "/")
+
+
+def _model_of(overlay: Path, name: str) -> Path:
+    """A file or folder beside the overlay, or else the bundled instance of that name."""
+    path = _beside(overlay, name)
+    return bundled()[name] if name in bundled() and not _holds_network(path) else path
+
+
+def _solver_file(path: Path) -> Instance:
+    """Whatever is no document and no network is a solver's file, or else cannot be read."""
+    suffix = suffix_of(path)
     if suffix in _SOLVER_FILES:
         instance: Instance = import_module(f"fmolp.formats.solver_files.{_SOLVER_FILES[suffix]}").read(path)
         return instance
-    if suffix in WORKBOOKS:
-        network = network_files.read_workbook(path)
-        with at(path):
-            return build(network, stem_of(path))
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if suffix == ".xlsb":

@@ -1,15 +1,29 @@
 """A network's data as arrays. Costs, capacities and demand may be fuzzy, so they hold four corners a figure."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
+from fmolp.errors import InputError, unknown
 from fmolp.model.arrays import Floats, Indices, Mask, frozen
 from fmolp.model.membership import Membership
 
 PLANT_COSTS = ("purchase_cost", "tanker_cost", "cylinder_cost", "holding_cost")
 PLANT_LIMITS = ("tanker_capacity", "cylinder_capacity", "max_stock", "procurement_limit")
 SUPPLY_ONLY = ("purchase_cost", "tanker_cost", "tanker_capacity", "procurement_limit")
+PLANT_FIGURES = (
+    *PLANT_COSTS,
+    "tanker_capacity",
+    "cylinder_capacity",
+    "safety_stock",
+    "max_stock",
+    "procurement_limit",
+    "initial_stock",
+)
+# Each column of figures in the tables, and the field that holds it.
+COLUMN_FIELDS = {name: name for name in (*PLANT_FIGURES, "demand")} | {"cost": "lane_cost", "distance": "lane_distance"}
 OBJECTIVES = ("cost", "distance")
 
 
@@ -54,6 +68,20 @@ class Network:
     @property
     def places(self) -> tuple[str, ...]:
         return self.plants + self.centres
+
+    def scaled(self, factors: Mapping[str, float]) -> "Network":
+        """With every figure of these columns multiplied. No limit stays no limit."""
+        changes: dict[str, Any] = {}
+        for column, factor in factors.items():
+            if column not in COLUMN_FIELDS:
+                raise unknown("column", column, COLUMN_FIELDS)
+            if factor < 0:
+                raise InputError(f"a network's {column} cannot be negative, so it cannot be scaled by {factor:g}")
+            figures = getattr(self, COLUMN_FIELDS[column])
+            changes[COLUMN_FIELDS[column]] = np.multiply(
+                figures, factor, out=figures.copy(), where=np.isfinite(figures)
+            )
+        return replace(self, **changes) if changes else self
 
 
 def crisp(values: Floats) -> Floats:

@@ -1,14 +1,30 @@
 """Where each purchase, flow, stock and rule of a network stands among the model's columns and rows."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fmolp.errors import listed
 from fmolp.model.arrays import Floats, Indices, Mask
-from fmolp.network.data import Network, is_fuzzy
+from fmolp.model.families import Family
+from fmolp.model.instance import Instance
+from fmolp.network.data import Network
 
 _MOST_FINDINGS = 5
+# The paper's families, and what each subscript runs over.
+_VARIABLES = {
+    "purchase": ("plants", "periods"),
+    "tanker": ("plants", "places", "periods"),
+    "delivery": ("plants", "places", "periods"),
+    "stock": ("plants", "periods"),
+}
+_ROWS = {
+    "demand": ("centres", "periods"),
+    **dict.fromkeys(("balance", "tanker_capacity", "cylinder_capacity", "max_stock"), ("plants", "periods")),
+    "procurement_limit": ("plants",),
+}
 
 
 @dataclass(frozen=True)
@@ -24,65 +40,79 @@ class Block:
         return np.arange(self.start, self.start + len(self.items))
 
 
-def _blocks(present: dict[str, Mask]) -> tuple[dict[str, Block], int]:
-    blocks, start = {}, 0
-    for kind, mask in present.items():
-        items, periods = np.nonzero(mask)
-        blocks[kind] = Block(start, items, periods)
-        start += len(items)
-    return blocks, start
-
-
 class Layout:
-    def __init__(self, network: Network) -> None:
+    """Read off the families of the paper's model, or of a changed copy that has kept its variables."""
+
+    def __init__(self, network: Network, instance: Instance) -> None:
         self.network = network
-        always = np.ones(len(network.periods), bool)
-        plants = np.ones(len(network.plants), bool)
-        to_plant = (network.lane_to < len(network.plants))[:, None]
+        self._families = instance.families[: len(_VARIABLES)]
+        self._row_families = instance.row_families
+        self._costs = instance.costs, instance.fuzzy_costs
+        self.width = sum(map(len, self._families))
 
-        def limited(limit: Floats) -> Mask:
-            return np.asarray(np.isfinite(limit[:, 0]))
+    @classmethod
+    def of(cls, network: Network, instance: Instance) -> "Layout | None":
+        layout = cls(network, instance)
+        return layout if layout._fits(layout._families, _VARIABLES) else None
 
-        self.columns, self.width = _blocks(
-            {
-                "purchase": np.outer(network.supply, always),
-                "tanker": network.lane_open & to_plant,
-                "delivery": network.lane_open & ~to_plant,
-                "stock": np.outer(plants, always),
-            }
-        )
-        self.rows, self.height = _blocks(
-            {
-                "demand": np.ones(network.demand.shape[:2], bool),
-                "balance": np.outer(plants, always),
-                "tanker_capacity": np.outer(limited(network.tanker_capacity), always),
-                "cylinder_capacity": np.outer(limited(network.cylinder_capacity), always),
-                # A crisp maximum stock is a bound on its column; only a fuzzy one needs a row.
-                "max_stock": np.outer(is_fuzzy(network.max_stock), always),
-                "procurement_limit": limited(network.procurement_limit)[:, None],
-            }
+    def _labels(self, subscript: str) -> tuple[str, ...]:
+        labels: tuple[str, ...] = getattr(self.network, subscript)
+        return labels
+
+    def _fits(self, families: Sequence[Family], forms: Mapping[str, tuple[str, ...]]) -> bool:
+        return [family.name for family in families] == list(forms) and all(
+            len(family.labels) == len(forms[family.name])
+            and all(
+                set(own) <= set(self._labels(kind)) for own, kind in zip(family.labels, forms[family.name], strict=True)
+            )
+            for family in families
         )
 
-    def column_names(self) -> list[str]:
-        network, places = self.network, self.network.places
-        lanes = [f"{places[a]},{places[b]}" for a, b in zip(network.lane_from, network.lane_to, strict=True)]
-        return self._names(self.columns, {"tanker": lanes, "delivery": lanes})
+    def _block(self, family: Family, subscripts: tuple[str, ...]) -> Block:
+        found = []
+        for labels, codes, subscript in zip(family.labels, family.codes.T, subscripts, strict=True):
+            position = {label: place for place, label in enumerate(self._labels(subscript))}
+            found.append(np.array([position[label] for label in labels], np.intp)[codes])
+        if len(found) == 3:
+            network = self.network
+            lanes = network.lane_from * len(network.places) + network.lane_to
+            order = np.argsort(lanes)
+            found[:2] = [order[np.searchsorted(lanes[order], found[0] * len(network.places) + found[1])]]
+        return Block(family.start, found[0], found[1] if len(found) > 1 else 0 * found[0])
 
-    def row_names(self) -> list[str]:
-        return self._names(self.rows, {"demand": list(self.network.centres)})
+    @cached_property
+    def columns(self) -> dict[str, Block]:
+        return {family.name: self._block(family, _VARIABLES[family.name]) for family in self._families}
 
-    def _names(self, blocks: dict[str, Block], labels: dict[str, list[str]]) -> list[str]:
-        names = []
-        for kind, block in blocks.items():
-            items = labels.get(kind, self.network.plants)
-            periods = [""] if kind == "procurement_limit" else [f",{period}" for period in self.network.periods]
-            pairs = zip(block.items.tolist(), block.periods.tolist(), strict=True)
-            names += [f"{kind}[{items[item]}{periods[period]}]" for item, period in pairs]
-        return names
+    @cached_property
+    def rows(self) -> dict[str, Block]:
+        return {family.name: self._block(family, _ROWS[family.name]) for family in self._row_families}
+
+    def cost_parts(self) -> dict[str, tuple[Indices, Floats]]:
+        """Each kind of cost: the columns that bear it, and its figure per tonne. Empty where the model's cost differs."""
+        network = self.network
+        purchase, tanker, delivery, stock = self.columns.values()
+        parts = {
+            "purchase": (purchase.positions, network.purchase_cost[purchase.items]),
+            "tanker filling": (tanker.positions, network.tanker_cost[network.lane_from[tanker.items]]),
+            "cylinder filling": (delivery.positions, network.cylinder_cost[network.lane_from[delivery.items]]),
+            "tanker transport": (tanker.positions, network.lane_cost[tanker.items]),
+            "cylinder transport": (delivery.positions, network.lane_cost[delivery.items]),
+            "holding": (stock.positions, network.holding_cost[stock.items]),
+        }
+        crisp, fuzzy = self._costs
+        rest = np.repeat(crisp[[0]].toarray().T, 4, axis=1)
+        np.add.at(rest, fuzzy.columns[fuzzy.rows == 0], fuzzy.corners[fuzzy.rows == 0])
+        rounding = 1e-12 * abs(rest)
+        for positions, numbers in parts.values():
+            rest[positions] -= numbers
+        return parts if (abs(rest) <= rounding).all() else {}
 
     def shortfall_rows(self) -> Floats:
+        if not self._fits(self._row_families, _ROWS):
+            return np.empty(0)  # a row that is not the paper's may be the cause, and these words would hide it
         # LPG from nowhere costs more than unmet demand, so a plant is blamed only for its own stock.
-        prices = np.zeros(self.height)
+        prices = np.zeros(sum(map(len, self._row_families)))
         prices[self.rows["demand"].positions], prices[self.rows["balance"].positions] = 1, 2
         return prices
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from fmolp.model.arrays import Floats
-from fmolp.model.defuzzify import crisp_costs
+from fmolp.model.parts import Objective
 from fmolp.model.settings import Settings
-from fmolp.network.build import cost_parts
 from fmolp.network.layout import Layout
+from fmolp.plugins.rules import crisp_costs
 
 Columns = dict[str, list[str] | list[float]]
 
@@ -14,7 +14,8 @@ Columns = dict[str, list[str] | list[float]]
 _NEGLIGIBLE = 1e-12
 
 
-def plan_tables(layout: Layout, plan: Floats, settings: Settings) -> dict[str, Columns]:
+def plan_tables(layout: Layout, plan: Floats, settings: Settings, cost: Objective | None = None) -> dict[str, Columns]:
+    """`cost` is the objective, which may have its own rule for fuzzy data."""
     network, places = layout.network, layout.network.places
     used = abs(plan) > _NEGLIGIBLE * abs(plan).max()
     tables: dict[str, Columns] = {}
@@ -34,8 +35,9 @@ def plan_tables(layout: Layout, plan: Floats, settings: Settings) -> dict[str, C
         table["tonnes"] = np.where(used, plan, 0)[block.positions[shown]].tolist()
         tables[titles[kind]] = table
     costs = {
-        kind: float(crisp_costs(numbers, settings) @ plan[positions])
-        for kind, (positions, numbers) in cost_parts(layout).items()
+        kind: float(crisp_costs(numbers, settings, cost) @ plan[positions])
+        for kind, (positions, numbers) in layout.cost_parts().items()
     }
-    tables["cost by kind"] = {"kind": [*costs, "total"], "cost": [*costs.values(), sum(costs.values())]}
+    if costs:
+        tables["cost by kind"] = {"kind": [*costs, "total"], "cost": [*costs.values(), sum(costs.values())]}
     return tables

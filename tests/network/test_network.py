@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fmolp
-from fmolp.network.build import build
+from fmolp.formats.network.model import build
 from fmolp.network.generate import generate
 
 from examples import LEAST_COST, LEAST_DISTANCE, NETWORK, network_folder

@@ -2,34 +2,25 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from fmolp.errors import InputError
+from fmolp.formats.algebra.tokens import IDENTIFIER, NAME, NUMBER, QUOTED, RELATIONS, Token, Tokens
 from fmolp.model.fuzzy import Corners, corners, times
 
 Value = float | Corners
 Terms = list[tuple[str | None, Value]]
 """Each variable with its coefficient; None stands for the constant. A variable may come more than once."""
 
-_NAME = r"[^\W\d²³¹⁰-ⁿ][^\W²³¹⁰-ⁿ]*"
-_TOKEN = re.compile(
-    rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?P<exponent>[eE][-+]?[0-9]+)?)
-    |(?P<name>{_NAME})|`(?P<quoted>(?:[^`]|``)+)`|(?P<relation><=|>=|=<|=>|==|[=≤≥⩽⩾≦≧])|(?P<sign>\S))""",
-    re.VERBOSE,
-)
-_IDENTIFIER = re.compile(_NAME)
-_GROUPED = re.compile("_[0-9]")
-_SIGNS = str.maketrans("−–—‐‑×·⋅∗\u200b\ufeff", "-----****  ")
-_AT_MOST = ("<=", "=<", "≤", "⩽", "≦")
+_TOKEN = re.compile(rf"\s*(?:{NUMBER}|(?P<name>{NAME})|{QUOTED}|(?P<relation>{'|'.join(RELATIONS)})|(?P<sign>\S))")
 _NOT_NUMBERS = ("nan", "inf", "infinity")
-_DEEPEST = 50
 _HINTS = {
     ",": "a rule is one comparison, with decimals with a point and no thousands separators",
     "<": "an LP has no strict inequality, so write <=",
     ">": "an LP has no strict inequality, so write >=",
-    "[": "a fuzzy number takes round brackets, and a name that is no plain identifier goes in backticks",
+    "[": "subscripts need a [sets] section, a fuzzy number takes round brackets, "
+    "and a name that is no plain identifier goes in backticks",
     ".": "a name that is no plain identifier goes in backticks",
     "^": "an expression must be linear",
     "²": "an expression must be linear",
@@ -44,47 +35,28 @@ class Rule(NamedTuple):
     upper: float
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    start: int
-
-
 def quoted(name: str) -> str:
-    plain = _IDENTIFIER.fullmatch(name) and name.lower() not in _NOT_NUMBERS
+    plain = IDENTIFIER.fullmatch(name) and name.lower() not in _NOT_NUMBERS
     return name if plain else "`" + name.replace("`", "``") + "`"
 
 
-class Parser:
-    """Reads one text. `lookalikes` maps each name that a number such as `2e1` could have meant to that number."""
-
+class Parser(Tokens):
     def __init__(self, text: str) -> None:
-        pieces = unicodedata.normalize("NFC", text).split("`")
-        pieces[::2] = [piece.translate(_SIGNS) for piece in pieces[::2]]
-        self._text = "`".join(pieces).rstrip()
-        self.lookalikes: dict[str, str] = {}
-        tokens = []
-        for match in _TOKEN.finditer(self._text):
-            kind = match.lastgroup or ""
-            if match["exponent"] and (name := _IDENTIFIER.match(self._text, match.start("exponent"))):
-                self.lookalikes[name[0]] = match["number"]
-            tokens.append(_Token(kind, match[kind], match.start(kind)))
-        self._stack = [_Token("end", "", len(self._text)), *reversed(tokens)]
+        super().__init__(text, _TOKEN)
 
     def expression(self) -> Terms:
         terms = self._sum(0)
         if self._stack[-1].kind != "end":
-            raise self._unexpected()
+            raise self._unexpected(_HINTS)
         return terms
 
     def rule(self) -> Rule:
         sides, relations = [self._sum(0)], list[int]()
         while self._stack[-1].kind == "relation" and len(relations) < 2:
-            text = self._stack.pop().text
-            relations.append(0 if text in ("=", "==") else 1 if text in _AT_MOST else -1)
+            relations.append({"=": 0, "<=": 1, ">=": -1}[RELATIONS[self._stack.pop().text]])
             sides.append(self._sum(0))
         if self._stack[-1].kind != "end":
-            raise self._unexpected()
+            raise self._unexpected(_HINTS)
         if not relations:
             raise InputError("a constraint needs <=, >= or =")
         if len(relations) == 1:
@@ -97,8 +69,7 @@ class Parser:
         return Rule(above.terms, above.lower, below.upper)
 
     def _sum(self, depth: int) -> Terms:
-        if depth > _DEEPEST:
-            raise self._error("brackets are nested too deeply")
+        self._check_depth(depth)
         terms = self._product(depth)
         while self._peek("+-"):
             terms += self._product(depth)
@@ -110,7 +81,9 @@ class Parser:
             token = self._stack[-1]
             if self._peek("*/"):
                 self._stack.pop()
-            elif token.kind not in ("name", "quoted") and not self._peek("("):
+            elif self._peek("("):
+                self._refuse_equation_number()
+            elif token.kind not in ("name", "quoted"):
                 return product
             factor = self._factor(depth)
             if token.kind == "sign" and token.text == "/":
@@ -123,7 +96,7 @@ class Parser:
             if not all(math.isfinite(sum(value) if isinstance(value, tuple) else value) for _, value in product):
                 raise self._error("this product is too large", token)
 
-    def _multiplied(self, left: Terms, right: Terms, token: _Token) -> Terms:
+    def _multiplied(self, left: Terms, right: Terms, token: Token) -> Terms:
         for one, other in ((left, right), (right, left)):
             if (factor := _plain(one)) is not None:
                 return _scaled(other, factor)
@@ -143,35 +116,33 @@ class Parser:
         if self._peek("("):
             return _scaled(self._bracket(depth), sign)
         if token.kind not in ("number", "name", "quoted"):
-            raise self._unexpected()
+            raise self._unexpected(_HINTS)
         self._stack.pop()
         if token.kind == "quoted":
             return [(token.text.replace("``", "`"), sign)]
         if token.kind == "name" and token.text.lower() not in _NOT_NUMBERS:
-            if self._text.startswith("(", token.start + len(token.text)):
-                raise self._error("a name with brackets goes in backticks, and a product takes a *", token)
+            if self.text.startswith("(", token.start + len(token.text)):
+                cause = "a name with brackets goes in backticks, and a product takes a *"
+                raise self._error(f"a sum needs a [sets] section, {cause}" if token.text == "sum" else cause, token)
             return [(token.text, sign)]
-        if not math.isfinite(value := float(token.text)):
-            raise self._error(f"{token.text} is not a finite number", token)
-        if _GROUPED.match(self._text, token.start + len(token.text)):
-            raise self._error("write numbers without separators", token)
-        return [(None, sign * value)]
+        return [(None, sign * self._number(token))]
 
     def _bracket(self, depth: int) -> Terms:
         opening = self._stack.pop()
         parts, gaps = [self._sum(depth + 1)], []
         while self._peek(",;"):
-            gap = self._stack.pop()
-            gaps.append(self._text[gap.start - 1 : gap.start + 2])
+            gaps.append(self._stack.pop())
             parts.append(self._sum(depth + 1))
         if not self._peek(")"):
-            raise self._error("this bracket is not closed", opening) if len(self._stack) == 1 else self._unexpected()
+            raise (
+                self._error("this bracket is not closed", opening)
+                if len(self._stack) == 1
+                else self._unexpected(_HINTS)
+            )
         self._stack.pop()
         if len(parts) == 1:
             return parts[0]
-        tight = any(re.fullmatch(r"\d,\d", gap) for gap in gaps)
-        if len(parts) > 3 and tight and any(gap[1] == ";" or gap[2:].isspace() for gap in gaps):
-            raise self._error("a comma between digits could be a decimal mark; write (1.5, 6, 7)", opening)
+        self._check_commas(gaps, opening)
         numbers = [number for part in parts if (number := _plain(part)) is not None]
         if len(numbers) < len(parts):
             raise self._error("a fuzzy number holds plain numbers only", opening)
@@ -180,21 +151,6 @@ class Parser:
         except InputError as error:
             raise self._error(str(error), opening) from None
         return [(None, fuzzy if fuzzy[0] < fuzzy[3] else fuzzy[0])]
-
-    def _peek(self, signs: str) -> bool:
-        token = self._stack[-1]
-        return token.kind == "sign" and token.text in signs
-
-    def _unexpected(self) -> InputError:
-        token = self._stack[-1]
-        if token.kind == "end":
-            return self._error("the expression ends too soon")
-        hint = "is an operator missing?" if token.kind == "number" else _HINTS.get(token.text)
-        return self._error(f"unexpected {token.text!r}" + (f"; {hint}" if hint else ""))
-
-    def _error(self, cause: str, token: _Token | None = None) -> InputError:
-        start = (token or self._stack[-1]).start
-        return InputError(f"character {start + 1} (near {self._text[max(0, start - 15) : start + 15]!r}): {cause}")
 
 
 def _plain(terms: Terms) -> float | None:

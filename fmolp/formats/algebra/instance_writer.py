@@ -36,16 +36,15 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     ):
         text += "".join(spell.term(number, "") for number in fuzzy)
         text += spell.term(objective.constant, "") if objective.constant else ""
-        entry = {f"{objective.sense}imize": text}
+        entry = {"near" if objective.sense == "near" else f"{objective.sense}imize": text}
         entry |= {"membership": [list(point) for point in objective.membership.points]} if objective.membership else {}
-        entry |= {
-            key: value for key in ("goal", "weight", "priority") if (value := getattr(objective, key)) is not None
-        }
+        entry |= _stated(objective, "goal", "weight", "priority", "shape", "defuzzify", "alpha")
         entry |= {key: value for key in ("unit", "abs_tol", "rel_tol") if (value := getattr(objective, key))}
         document["objectives"][objective.name] = entry
 
     document["constraints"] = {}
     softs = {soft.row: soft for soft in rows.soft}
+    own_rules = {row: rule for rule in rows.rules for row in map(int, rule.rows)}
     for row, (name, (text, fuzzy)) in enumerate(zip(rows.names, spell.rows(rows.matrix, rows.fuzzy), strict=True)):
         lower, upper = float(rows.lower[row]), float(rows.upper[row])
         if -math.inf < lower < upper < math.inf:
@@ -56,13 +55,16 @@ def instance_document(instance: Instance) -> dict[str, Any]:
                 ("=", lower) if lower == upper else (">=", lower) if lower > -math.inf else ("<=", min(upper, 1e30))
             )
             rule = f"{text} {relation} {spell.total([*fuzzy, *([side] if side or not fuzzy else [])])}"
-        document["constraints"][name] = rule
-        if row in softs:
-            weight = {} if softs[row].weight is None else {"weight": softs[row].weight}
-            document["constraints"][name] = {"rule": rule, "tolerance": softs[row].tolerance, **weight}
+        entry = _stated(softs.get(row), "tolerance", "weight") | _stated(own_rules.get(row), "defuzzify", "alpha")
+        document["constraints"][name] = {"rule": rule, **entry} if entry else rule
     return document | (
         {"settings": settings} if (settings := {k: v for k, v in instance.settings if v is not None}) else {}
     )
+
+
+def _stated(part: object, *keys: str) -> dict[str, Any]:
+    values = {key: value for key in keys if (value := getattr(part, key, None)) is not None}
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
 
 
 class _Speller:

@@ -1,67 +1,64 @@
 """Where a network's tables are kept: a folder of CSV files, one workbook, or DataFrames."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fmolp.errors import InputError, listed, nearest, unknown, warn
-from fmolp.formats.files import stem_of, suffix_of
+from fmolp.formats.files import files_in, stem_of, suffix_of
 from fmolp.formats.network.tables import COLUMNS, read_network
 from fmolp.formats.tables.numerals import bracketed
-from fmolp.formats.tables.table import Table, fold, read_csv
+from fmolp.formats.tables.table import TEXT_FILES, Table, fold, read_csv
 from fmolp.formats.tables.workbook import frame_lines, read_sheets
 from fmolp.model.arrays import Floats
-from fmolp.network.data import Network
+from fmolp.network.data import PLANT_FIGURES, Network
 
 Sheets = dict[str, list[list[str | float | None]]]
 
 _T = TypeVar("_T")
-_PLANT_FIGURES = (
-    "purchase_cost",
-    "tanker_cost",
-    "cylinder_cost",
-    "holding_cost",
-    "tanker_capacity",
-    "cylinder_capacity",
-    "safety_stock",
-    "max_stock",
-    "procurement_limit",
-)
 
 
-def read_folder(folder: Path) -> Network:
-    try:
-        files = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    named = [(stem_of(path) if suffix_of(path) in (".csv", ".tsv", ".txt") else path.name, path) for path in files]
-    return _network(str(folder), "CSV file", named, lambda path, columns: read_csv(path, columns))
+def read_tables(
+    source: Path | Mapping[str, Any], wanted: Mapping[str, Collection[str]] | None = None, dates: str | None = None
+) -> Network:
+    """`wanted` are the columns that the model reads, by table; a changed model may read more than a network has."""
+    wanted = wanted or {}
+    if not isinstance(source, Path):
+        return read_network(_frames(source, wanted), wanted, dates)
+    if not source.exists():
+        raise InputError(f"{source}: no such folder or workbook")
+    return read_network(_folder(source) if source.is_dir() else _workbook(source), wanted, dates)
 
 
-def read_workbook(path: Path) -> Network:
+def _folder(folder: Path) -> dict[str, Table]:
+    named = [(stem_of(path) if suffix_of(path) in TEXT_FILES else path.name, path) for path in files_in(folder)]
+    return _tables(str(folder), "CSV file", named, read_csv)
+
+
+def _workbook(path: Path) -> dict[str, Table]:
     names, lines_of = read_sheets(path)
     sheets = [(name, name) for name in names]
-    return _network(
+    return _tables(
         str(path), "sheet", sheets, lambda name, known: Table(f"{path}, sheet {name}", lines_of(name), known)
     )
 
 
-def read_frames(frames: Mapping[str, Any]) -> Network:
+def _frames(frames: Mapping[str, Any], wanted: Collection[str]) -> dict[str, Table]:
     for name, frame in frames.items():
-        if fold(str(name)) not in COLUMNS:
+        if fold(str(name)) not in (*COLUMNS, *map(fold, wanted)):
             raise unknown("network table", name, COLUMNS)
         if not hasattr(frame, "itertuples"):
             raise InputError(f"{name}: expected a pandas DataFrame, not {type(frame).__name__}")
     named = [(name, name) for name in frames]
-    return _network("DataFrames", "table", named, lambda name, known: Table(name, frame_lines(frames[name]), known))
+    return _tables("DataFrames", "table", named, lambda name, known: Table(name, frame_lines(frames[name]), known))
 
 
-def _network(
+def _tables(
     place: str, kind: str, sources: Iterable[tuple[str, _T]], read: Callable[[_T, tuple[str, ...]], Table]
-) -> Network:
+) -> dict[str, Table]:
     found: dict[str, _T] = {}
     others = []
     for label, source in sources:
@@ -84,7 +81,7 @@ def _network(
                 )
             if alike := [label for label in others if re.search("member|[uü]yelik|zugeh", fold(label))]:
                 warn(f"{place}: there is no {kind} named {name}, so {listed(alike)} is passed over")
-    return read_network({name: read(source, COLUMNS[name]) for name, source in found.items()})
+    return {name: read(source, COLUMNS[name]) for name, source in found.items()}
 
 
 def network_sheets(network: Network) -> Sheets:
@@ -93,7 +90,7 @@ def network_sheets(network: Network) -> Sheets:
         "plant": list(network.plants),
         "kind": ["supply" if supply else "filling" for supply in network.supply],
     }
-    for column in (*_PLANT_FIGURES, *(["initial_stock"] if network.initial_stock.any() else [])):
+    for column in PLANT_FIGURES if network.initial_stock.any() else PLANT_FIGURES[:-1]:
         plants[column] = _cells(getattr(network, column))
     for column in ("purchase_cost", "tanker_cost"):
         plants[column] = [cell if supply else None for cell, supply in zip(plants[column], network.supply, strict=True)]

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from fmolp.errors import InputError, at, listed, unknown, warn
+from fmolp.formats.tables.numerals import CORNERS, NO_LIMIT, fuzzy_parts
 from fmolp.formats.tables.periods import Periods
-from fmolp.formats.tables.table import COORDINATES, Cell, Table, fold, tidy
+from fmolp.formats.tables.table import COORDINATES, Cell, Table, column_key, fold, tidy
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.model.fuzzy import corners
 from fmolp.model.instance import Objective
@@ -22,7 +23,6 @@ _PLANT_COLUMNS = ("plant", "kind", *PLANT_COSTS, *PLANT_LIMITS, "safety_stock")
 _LANE_COLUMNS = ("from", "to", "distance", "cost")
 # An extra column with one of these in its name was probably meant for the model.
 _TELLING = re.compile("stock|inventory|period|open|closed|limit|capacity|cost")
-_NO_LIMIT = ("inf", "infinity", "∞", "none", "unlimited")
 
 
 def _ends(columns: Iterable[str]) -> list[str]:
@@ -37,12 +37,12 @@ COLUMNS = {
 }
 
 
-def read_network(tables: Mapping[str, Table]) -> Network:
+def read_network(tables: Mapping[str, Table], wanted: Mapping[str, Collection[str]], dates: str | None) -> Network:
     for table in tables.values():
         table.drop_margins()
         table.holds_numbers(but=_TEXT)
         table.companions = list(tables.values())
-    plants, demand = _plants(tables["plants"]), _demand(tables["demand"])
+    plants, demand = _plants(tables["plants"]), _demand(tables["demand"], dates)
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
         if name in demand["centres"]:
@@ -57,10 +57,18 @@ def read_network(tables: Mapping[str, Table]) -> Network:
         memberships=_memberships(tables["memberships"]) if "memberships" in tables else (),
         coordinates=None if np.isnan(coordinates).all() else coordinates,
     )
-    for table in tables.values():
-        if telling := [title for title in table.others if _TELLING.search(fold(title))]:
+    for name, table in tables.items():
+        read = tuple(map(column_key, wanted.get(name, ())))
+        others = [title for title in table.others if column_key(title) not in _with_corners(read)]
+        if telling := [title for title in others if _TELLING.search(fold(title))]:
             warn(f"{table.place}: the model has no column {listed(telling, 'or')}, so it is passed over")
     return network
+
+
+def _with_corners(keys: Iterable[str]) -> set[str]:
+    """A network's own columns are left out: `demand_high` beside `demand` is not read."""
+    own = {column_key(column) for columns in COLUMNS.values() for column in columns}
+    return {key + corner for key in set(keys) - own for corner in ("", *CORNERS)}
 
 
 def _plants(table: Table) -> dict[str, Any]:
@@ -87,7 +95,7 @@ def _plants(table: Table) -> dict[str, Any]:
     return found
 
 
-def _demand(table: Table) -> dict[str, Any]:
+def _demand(table: Table, dates: str | None) -> dict[str, Any]:
     peaks = ["likely1", "likely2"] if "likely1" in table or "likely2" in table else ["likely"]
     fuzzy = "demand" not in table or any(column in table for column in ("low", "high", *peaks))
     columns = ["low", *peaks, "high"] if fuzzy else ["demand"]
@@ -104,7 +112,7 @@ def _demand(table: Table) -> dict[str, Any]:
 
     names, labels = table.names("centre"), table.names("period")
     with at(f"{table.place}, column period"):
-        periods = Periods(labels)
+        periods = Periods(labels, dates)
     if periods.look_shuffled:
         warn(f"{table.place}: the periods are taken as they first appear: {listed(periods.labels, most=12)}")
     centres = {name: index for index, name in enumerate(dict.fromkeys(names))}
@@ -231,11 +239,11 @@ def _fuzzy(table: Table, column: str, needed: bool | Mask) -> Floats:
         if cell == math.inf and column in PLANT_LIMITS:
             cells[row] = ""
         elif isinstance(cell, str) and (text := cell.strip()):
-            if text[0] == "(" and text[-1] == ")":
-                parts[row] = re.split(";" if ";" in text else ", " if ", " in text else ",", text[1:-1])
+            if found := fuzzy_parts(text):
+                parts[row] = found
                 if len(parts[row]) not in (3, 4):
                     raise table.error(row, column, f"{text} is not a fuzzy number such as (1.5; 2; 4)")
-            elif column in PLANT_LIMITS and fold(text) in _NO_LIMIT:
+            elif column in PLANT_LIMITS and fold(text) in NO_LIMIT:
                 cells[row] = ""
     wanted = np.isin(np.arange(len(table)), list(parts)) | needed
 

@@ -39,7 +39,7 @@ _LEAP_YEAR = 2000
 _NEVER = {"ymd": r"\d\d(?!\d|-\d)", "md": r"[^\W\d]+[-./]\d"}
 
 
-def calendar_of(labels: Sequence[str]) -> Calendar | None:
+def calendar_of(labels: Sequence[str], dates: str | None = None) -> Calendar | None:
     """The way to read these distinct labels, as they are listed; None where they are not all dates or months."""
     if all(any(re.fullmatch(rf"\d{{4}}[.,]{end}", label) for label in labels) for end in (r"0\d", r"\d")):
         return None  # 2024.1 beside 2024.09 is October with its zero lost, so these are in order as numbers

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 
+CORNERS = ("low", "likely", "likely1", "likely2", "high")
+NO_LIMIT = ("inf", "infinity", "∞", "none", "unlimited")
+
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}) | {
     full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
 }
@@ -33,6 +36,13 @@ def readings(text: str) -> dict[str, Decimal]:
                 continue
             found[mark] = number.scaleb(-2) if percent else number
     return found
+
+
+def fuzzy_parts(text: str) -> list[str]:
+    """The parts of a cell such as `(1,5; 2; 4)`; none where it has no brackets."""
+    if text[:1] + text[-1:] != "()":
+        return []
+    return text[1:-1].split(";" if ";" in text else ", " if ", " in text else ",")
 
 
 def bracketed(parts: Iterable[object]) -> str:

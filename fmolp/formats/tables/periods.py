@@ -19,9 +19,11 @@ def _number(label: str) -> float | None:
 class Periods:
     """The distinct periods among some labels, in order. `01` and `1` are one period, as are `Jan` and `January`."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, labels: Sequence[str], dates: str | None = None) -> None:
         distinct = list(dict.fromkeys(labels))
-        self._key, keys = _order(distinct)
+        self._key, keys = _order(distinct, dates)
+        self.are_numbers = self._key is _number
+        self.are_dates = self._key not in (_number, fold)
         self._index = {key: index for index, key in enumerate(keys)}
         self._seen: dict[str, int | None] = {}
         first = {self._key(label): label for label in reversed(distinct)}
@@ -74,8 +76,8 @@ class Periods:
         return None
 
 
-def _order(labels: list[str]) -> tuple[Callable[[str], Hashable], list[Any]]:
+def _order(labels: list[str], dates: str | None) -> tuple[Callable[[str], Hashable], list[Any]]:
     """How to tell that two labels are one period, and the periods in order."""
-    key: Callable[[str], Any] = calendar_of(labels) or _number
+    key: Callable[[str], Any] = calendar_of(labels, dates) or _number
     keys = {key(label) for label in labels}
     return (fold, list(dict.fromkeys(map(fold, labels)))) if None in keys else (key, sorted(keys))

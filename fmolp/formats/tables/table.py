@@ -6,6 +6,7 @@ import io
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -19,9 +20,10 @@ from fmolp.formats.tables.numerals import readings
 Cell = str | float | datetime.date
 Line = tuple[int, Sequence[Cell]]
 
+TEXT_FILES = (".csv", ".tsv", ".txt")
 COORDINATES = ("latitude", "longitude")
-_HEADER_WITHIN = 50
-_TOTALS = ("total", "totals", "sum", "grand total", "toplam", "genel toplam", "summe", "gesamt")
+HEADER_WITHIN = 50
+TOTALS = ("total", "totals", "sum", "grand total", "toplam", "genel toplam", "summe", "gesamt")
 _SYNONYMS = {"center": "centre", "lat": "latitude", "lon": "longitude"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad"))
 _SURELY_PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
@@ -58,11 +60,11 @@ class Table:
     ) -> None:
         """`known` are the columns that the reader uses; any other is left alone."""
         self.place, self._unit, self._delimiter = place, unit, delimiter
-        filled = [line for line in lines if any(cell.strip() if isinstance(cell, str) else True for cell in line[1])]
+        filled = list(filter(is_filled, lines))
         if not filled:
             raise InputError(f"{place}: the table is empty")
         names = {key(name): name for name in known}
-        scores = [_score(cells, names, key) for _, cells in filled[:_HEADER_WITHIN]]
+        scores = [_score(cells, names, key) for _, cells in filled[:HEADER_WITHIN]]
         start = scores.index(max(scores))
         self._header_line, header = filled[start]
         self._columns: dict[str, int] = {}
@@ -80,7 +82,7 @@ class Table:
         self._rows = [cells for _, cells in body]
         self._check_lengths(len(header))
         self._numeric: list[str] = []
-        self.companions: Sequence[Table] = ()
+        self.companions: Iterable[Table] = ()
         """The tables that came with it."""
 
     def _check_lengths(self, width: int) -> None:
@@ -121,17 +123,21 @@ class Table:
 
     def drop_margins(self) -> None:
         """Pass over a row of units under the header and a row of totals at the foot, and say so."""
+        if len(self) > 1 and not any(char.isdigit() for cell in self._rows[0] for char in tidy(cell)):
+            self.pass_over(0, "it holds no number, so it is taken for units and passed over")
+        self.drop_totals()
 
+    def drop_totals(self) -> None:
         def words(row: int) -> list[str]:
             texts = [tidy(cell) for place, cell in enumerate(self._rows[row]) if place in self._columns.values()]
             return [fold(text).rstrip(":") for text in texts if text and not readings(text)]
 
-        if len(self) > 1 and not any(char.isdigit() for cell in self._rows[0] for char in tidy(cell)):
-            warn(str(self.error(0, None, "it holds no number, so it is taken for units and passed over")))
-            del self._rows[0], self.lines[0]
-        if len(self) > 2 and len(last := words(-1)) == 1 and last[0] in _TOTALS and last[0] not in words(-2):
-            warn(str(self.error(-1, None, "it is taken for totals and passed over")))
-            del self._rows[-1], self.lines[-1]
+        if len(self) > 2 and len(last := words(-1)) == 1 and last[0] in TOTALS and last[0] not in words(-2):
+            self.pass_over(-1, "it is taken for totals and passed over")
+
+    def pass_over(self, row: int, reason: str) -> None:
+        warn(str(self.error(row, None, reason)))
+        del self._rows[row], self.lines[row]
 
     def cells(self, column: str) -> list[Cell]:
         position = self._columns.get(column)
@@ -141,11 +147,15 @@ class Table:
 
     def names(self, column: str) -> list[str]:
         cells = self.cells(column)
-        tidied = {cell: _unguarded(tidy(cell)) for cell in set(cells)}
+        tidied = {cell: unguarded(tidy(cell)) for cell in set(cells)}
         names = [tidied[cell] for cell in cells]
         if "" in names:
             raise self.error(names.index(""), column, "the cell is blank")
         return names
+
+    @staticmethod
+    def is_number(text: str) -> bool:
+        return bool(_SURELY_PLAIN.fullmatch(text) or readings(text))
 
     def number(self, row: int, column: str, cell: Cell) -> float | None:
         """The cell's number, or None where it is blank."""
@@ -216,6 +226,10 @@ class Table:
         return "."
 
 
+def is_filled(line: Line) -> bool:
+    return any(cell.strip() if isinstance(cell, str) else True for cell in line[1])
+
+
 def _only(marks: set[str]) -> str | None:
     return next(iter(marks)) if len(marks) == 1 else None
 
@@ -236,7 +250,7 @@ def guarded(text: str) -> str:
     return f"'{text}" if text.lstrip(" '").startswith(_FORMULA_STARTS) else text
 
 
-def _unguarded(text: str) -> str:
+def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
 
 
@@ -249,26 +263,38 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def read_csv(path: Path, known: Sequence[str], key: Callable[[Cell], str] = column_key) -> Table:
     text = read_text(path)
+    delimiter = delimiter_of(text, known, key)
+    lines = csv_lines(text, delimiter, str(path), len({key(name) for name in known}))
+    return Table(str(path), lines, known, unit="line", delimiter=delimiter, key=key)
+
+
+def delimiter_of(text: str, known: Iterable[str], key: Callable[[Cell], str] = column_key) -> str:
+    """The one that shows the most known titles, and then the most lines of one length."""
     names = {key(name): name for name in known}
-    head = list(islice(filter(str.strip, io.StringIO(text)), _HEADER_WITHIN))
+    head = list(islice(filter(str.strip, io.StringIO(text[:1_000_000])), HEADER_WITHIN))
 
-    def fit(delimiter: str) -> int:
-        return max((_score(line.split(delimiter), names, key) for line in head), default=0)
+    def fit(delimiter: str) -> tuple[int, int]:
+        titles = max((_score(line.split(delimiter), names, key) for line in head), default=0)
+        lengths = Counter(re.sub('"[^"]*"', "", line).count(delimiter) for line in head)
+        return titles, max((lines for length, lines in lengths.items() if length), default=0)
 
-    delimiter = max(",;\t|", key=fit)
+    return max(",;\t|", key=fit)
+
+
+def csv_lines(text: str, delimiter: str, place: str, columns: int = 3) -> list[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     lines: list[Line] = []
     start = 1
     try:
         for cells in reader:
             # A stray quotation mark swallows the rows after it, which would then be missing without a word.
-            if reader.line_num > start and any(_swallows(cell, delimiter, len(names)) for cell in cells):
-                raise InputError(f"{path}, line {start}: a quotation mark is not closed")
+            if reader.line_num > start and any(_swallows(cell, delimiter, columns) for cell in cells):
+                raise InputError(f"{place}, line {start}: a quotation mark is not closed")
             lines.append((start, tuple(cells)))  # the garbage collector passes over a tuple of strings
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {start}: {error}; is a quotation mark not closed?") from None
-    return Table(str(path), lines, known, unit="line", delimiter=delimiter, key=key)
+        raise InputError(f"{place}, line {start}: {error}; is a quotation mark not closed?") from None
+    return lines
 
 
 def _swallows(cell: str, delimiter: str, columns: int) -> bool:

@@ -25,6 +25,8 @@ _OLD_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 20_000_000
 _MOST_ROWS = 1_048_576
 _CELL = re.compile(rb'<(?:\w+:)?c\b([^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*?)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+_UNSAVED = "a formula with no saved value"
+_ERROR = re.compile(r"#(?:[^\W\d]+(?:/0)?[!?]|N/A|NV|YOK|ERROR)")
 _SHEET_TITLE = re.compile(r"[\[\]:*?/\\]")
 
 
@@ -36,6 +38,11 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, Collection) and not isinstance(value, str | bytes):
         return bracketed(map(_cell, value))
     return value if isinstance(value, datetime.date) else str(value)
+
+
+def is_fault(cell: Cell) -> bool:
+    """Whether the cell is a spreadsheet's error, such as #DIV/0!, or a formula that was never worked out."""
+    return isinstance(cell, str) and (cell == _UNSAVED or (cell[:1] == "#" and bool(_ERROR.fullmatch(cell))))
 
 
 def frame_lines(frame: Any) -> Iterator[Line]:
@@ -167,7 +174,7 @@ def _faulty_cells(sheet: str, xml: bytes) -> Faults:
             if b't="e"' in attributes:
                 faults[int(number) - 1, column - 1] = value[1].decode(errors="replace") if value else "#ERROR"
             elif not value and b't="str"' not in attributes and re.search(rb"<(?:\w+:)?f\b", inside):
-                faults[int(number) - 1, column - 1] = "a formula with no saved value"
+                faults[int(number) - 1, column - 1] = _UNSAVED
     if height * width > _MOST_CELLS:
         raise InputError(
             f"sheet {sheet}: its cells spread over {height:,} rows and {width:,} columns; clear the far ones"

@@ -1,113 +1,56 @@
-"""fmolp's own instance format, in TOML or JSON, read into an Instance."""
+"""The flat entries of an instance file, added to its model or to nothing."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import Field
-
-from fmolp.errors import InputError, at, nearest, unknown, warn
+from fmolp.errors import InputError, at, listed, nearest, unknown, warn
 from fmolp.formats.algebra.expression import Parser, Rule, Terms, split_constant
-from fmolp.formats.documents import Section, read_document, validated
-from fmolp.formats.files import stem_of
-from fmolp.formats.version import FORMAT
+from fmolp.formats.algebra.schema import (
+    FIGURE_KEYS,
+    ConstraintEntry,
+    Document,
+    ObjectiveEntry,
+    VariableEntry,
+    check_plugins,
+    figures,
+    named,
+)
+from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.model.draft import Draft
 from fmolp.model.fuzzy import CONSTANT, corners
-from fmolp.model.instance import Instance, Objective, SoftRow
-from fmolp.model.membership import Membership
+from fmolp.model.instance import Instance
+from fmolp.model.parts import Objective, RowRule, SoftRow
 
 _MOST_WARNINGS = 10
+_INDEXED_KEYS = ("over", "description")
+# Cyrillic and Greek letters that are printed like Latin ones.
+_TWINS = str.maketrans("аеорсухіјѕοχνκ", "aeopcyxijsoxvk", "_")
 
 
-class _Variable(Section):
-    type: Literal["continuous", "integer", "binary"] | None = None
-    lower: float | None = None
-    upper: float | None = None
-
-
-class _Objective(Section):
-    minimize: str | None = None
-    maximize: str | None = None
-    unit: str | None = None
-    membership: list[list[float]] | None = None
-    goal: float | None = None
-    weight: float | None = None
-    priority: int | None = None
-    abs_tol: float | None = None
-    rel_tol: float | None = None
-
-
-class _Constraint(Section):
-    rule: str | None = None
-    rhs: list[float] | None = None
-    tolerance: float | None = None
-    weight: float | None = None
-
-
-class _Document(Section):
-    format: float = FORMAT
-    kind: Literal["instance"] = "instance"
-    name: str | None = None
-    description: str | None = None
-    source: str | None = None
-    model: str | None = None
-    variables: dict[str, _Variable] = Field(default_factory=dict)
-    objectives: dict[str, _Objective] = Field(default_factory=dict)
-    constraints: dict[str, _Constraint] = Field(default_factory=dict)
-    settings: dict[str, Any] = Field(default_factory=dict)
-
-
-def read_instance_document(path: Path, load_model: Callable[[Path], Instance]) -> Instance:
-    raw = read_document(path)
+def assembled(path: Path | str, document: Document, base: Instance | None) -> Instance:
     with at(path):
-        if raw.get("kind", "instance") != "instance":
-            raise InputError(f"kind: this file's kind is {raw['kind']!r:.60}, where an instance's is 'instance'")
-        document = validated(_Document, _long_form(raw))
-        base = None
-        if document.model is not None:
-            with at("model"):
-                base = load_model(path.parent / document.model.replace("\\", "/"))
-        if base is None or document.variables or document.objectives or document.constraints:
-            parts = _Assembly(path, document, base).draft.parts()
-            extras = {"structure": base.structure, "settings": base.settings} if base else {}
-            instance = Instance(*parts, **extras)  # type: ignore[arg-type]
-        else:
-            instance = base
+        variables, rows, objectives, costs, fuzzy_costs = _Assembly(path, document, base).draft.parts()
+        if base is None:
+            return Instance(variables, rows, objectives, costs, fuzzy_costs)
         return replace(
-            instance,
-            name=document.name or stem_of(path),
-            description=document.description or (base.description if base else ""),
-            source=document.source or (base.source if base else ""),
-            settings=tuple({**dict(instance.settings), **document.settings}.items()),
+            base, variables=variables, rows=rows, objectives=objectives, costs=costs, fuzzy_costs=fuzzy_costs
         )
 
 
-def _long_form(raw: dict[str, Any]) -> dict[str, Any]:
-    """Spell out the two short forms: a constraint as its bare rule, and a crisp rhs as a bare number."""
-    constraints = raw.get("constraints")
-    if not isinstance(constraints, dict):
-        return raw
-    for name, entry in constraints.items():
-        if isinstance(entry, str):
-            constraints[name] = {"rule": entry}
-        elif isinstance(entry, dict) and isinstance(entry.get("rhs"), int | float):
-            entry["rhs"] = [entry["rhs"]] * 3
-    return raw
-
-
 class _Assembly:
-    """Adds a document's sections to its model, or to nothing."""
-
-    def __init__(self, path: Path, document: _Document, base: Instance | None) -> None:
+    def __init__(self, path: Path | str, document: Document, base: Instance | None) -> None:
         self.draft = Draft()
         if base is not None:
             self.draft = Draft.of((base.variables, base.rows, base.objectives, base.costs, base.fuzzy_costs))
         self._rows = {name: row for row, name in enumerate(self.draft.row_names)}
         self._objectives = {objective.name: row for row, objective in enumerate(self.draft.objectives)}
+        self._own_rules = {int(row): rule for rule in self.draft.rules for row in rule.rows}
         self._uses: Counter[str] = Counter()
         self._lookalikes: dict[str, tuple[str, str]] = {}
         self._new_sides: set[int] = set()
@@ -125,15 +68,19 @@ class _Assembly:
         self._check_names(path, declared)
 
     def _add_each(self, section: str, entries: dict[str, Any], add: Callable[[str, Any], None]) -> None:
-        for name, entry in entries.items():
-            self._place = f"{section}.{name}"
+        for self._place, name, entry in named(section, entries):
+            numbers = {
+                key: figures(f"{self._place}.{key}", value)
+                for key, value in entry
+                if key in FIGURE_KEYS and value is not None
+            }
             with at(self._place):
-                if not name.strip():
-                    raise InputError("a name cannot be blank")
-                add(unicodedata.normalize("NFC", name), entry)
+                for key in entry.model_fields_set & {*_INDEXED_KEYS, *(["unit"] if section == "variables" else [])}:
+                    raise InputError(f"unknown key {key!r}; it is for an indexed model, which has a [sets] section")
+                add(name, entry.model_copy(update=numbers) if numbers else entry)
 
-    def _variable(self, name: str, entry: _Variable) -> None:
-        draft, column = self.draft, self.draft.column(name)
+    def _variable(self, name: str, entry: VariableEntry) -> None:
+        draft, column = self.draft, self.draft.column(_as_named(name, self._inherited))
         if entry.type is not None:
             draft.integer[column] = entry.type != "continuous"
         if entry.type == "binary":
@@ -144,12 +91,8 @@ class _Assembly:
         if entry.type == "binary" and (draft.lower[column] < 0 or draft.upper[column] > 1):
             raise InputError("a binary variable's bounds must lie within 0..1")
 
-    def _objective(self, name: str, entry: _Objective) -> None:
-        details = entry.model_dump(exclude_none=True, exclude={"minimize", "maximize"})
-        if entry.membership is not None:
-            with at("membership"):
-                details["membership"] = Membership(entry.membership)
-        texts = [text for text in (entry.minimize, entry.maximize) if text is not None]
+    def _objective(self, name: str, entry: ObjectiveEntry) -> None:
+        details, texts = entry.details(), entry.expressions
         if name in self._objectives:
             if texts:
                 raise InputError("the model already has this objective; give a new one another name")
@@ -158,16 +101,13 @@ class _Assembly:
             return
         if not texts and self._objectives:
             raise unknown("objective", name, self._objectives)
-        if len(texts) != 1:
-            raise InputError("give exactly one of minimize and maximize")
-        parser = Parser(texts[0])
+        sense, text = entry.the_expression()
+        parser = Parser(text)
         terms, constant = split_constant(parser.expression())
         self._seen(parser, terms)
-        self.draft.add_objective(
-            Objective(name, "max" if entry.minimize is None else "min", constant, **details), terms
-        )
+        self.draft.add_objective(Objective(name, sense, constant, **details), terms)
 
-    def _constraint(self, name: str, entry: _Constraint) -> None:
+    def _constraint(self, name: str, entry: ConstraintEntry) -> None:
         if entry.rule is not None:
             if name in self._rows:
                 raise InputError("the model already has this row; give a new one another name")
@@ -178,21 +118,28 @@ class _Assembly:
             self._seen(parser, rule.terms)
             self._check_bound(rule)
             row = self.draft.add_row(name, *rule)
-        elif name in self._rows:
+        elif (name := _as_named(name, self._rows)) in self._rows:
             row = self._rows[name]
         else:
-            raise unknown("row", name, self._rows) if self._rows else InputError("the rule is missing")
+            raise unknown("row", name, _alike(name, self._rows)) if self._rows else InputError("the rule is missing")
         if entry.rhs is not None:
             with at("rhs"):
-                self._side(row, entry.rhs)
-        if entry.tolerance:
-            self.draft.soft[row] = SoftRow(row, entry.tolerance, entry.weight)
-        elif entry.tolerance == 0:
+                self._side(row, entry.rhs if isinstance(entry.rhs, list) else [entry.rhs] * 3)
+        self._soften(row, entry.tolerance, entry.weight)
+        if stated := entry.model_dump(include={"defuzzify", "alpha"}, exclude_none=True):
+            check_plugins(stated)
+            own = self._own_rules.get(row, RowRule([]))
+            self.draft.rules.append(RowRule([row], **{"defuzzify": own.defuzzify, "alpha": own.alpha, **stated}))
+
+    def _soften(self, row: int, tolerance: Any, weight: float | None) -> None:
+        if tolerance in (0, [0, 0]):
             self.draft.soft.pop(row, None)
-        elif entry.weight is not None:
+        elif tolerance is not None:
+            self.draft.soft[row] = SoftRow(row, tolerance, weight)
+        elif weight is not None:
             if row not in self.draft.soft:
                 raise InputError("only a soft constraint has a weight; give it a tolerance")
-            self.draft.soft[row] = replace(self.draft.soft[row], weight=entry.weight)
+            self.draft.soft[row] = replace(self.draft.soft[row], weight=weight)
 
     def _check_bound(self, rule: Rule) -> None:
         """`x >= -3` reads like a bound, but cannot lower the default bound of 0."""
@@ -225,31 +172,57 @@ class _Assembly:
 
     def _seen(self, parser: Parser, terms: Terms) -> None:
         self._uses.update(name for name, _ in terms if name is not None)
+        self._doubts += [f"{self._place}: {doubt}" for doubt in parser.doubts]
         self._lookalikes.update({name: (self._place, number) for name, number in parser.lookalikes.items()})
 
-    def _check_names(self, path: Path, declared: set[str]) -> None:
+    def _check_names(self, path: Path | str, declared: set[str]) -> None:
         for name, (place, number) in self._lookalikes.items():
             if name in self.draft.columns:
-                raise InputError(
-                    f"{place}: {number} is a number, but {name} is also a variable; "
-                    "put a space or * before the variable, or write the number without an exponent"
-                )
+                raise InputError(f"{place}: {lookalike_error(name, number)}")
         undeclared = [name for name in self._uses if name not in declared][:2000]
-        written = (unicodedata.normalize("NFC", name) for name in self._document.variables)
+        written = (_as_named(name, self._inherited) for _, name, _ in named("variables", self._document.variables))
         unused = [name for name in written if name not in self._uses and name not in self._inherited]
         for name in unused[:_MOST_WARNINGS]:
             if self._inherited:
-                stem = name[:3].casefold()
-                alike = sorted(self._inherited, key=lambda other: other[:3].casefold() != stem)[:20_000]
-                raise InputError(f"variables.{name}: {unknown('variable', name, alike)}")
+                raise InputError(f"variables.{name}: {unknown('variable', name, _alike(name, self._inherited))}")
             if close := nearest(name, undeclared):
                 warn(f"{path}: the variable {name!r} is declared but never used; is {close!r} meant to be it?")
         for message in self._doubts[:_MOST_WARNINGS]:
             warn(f"{path}: {message}")
-        lonely = [name for name, count in self._uses.items() if count == 1 and name not in declared]
+        twins = self._check_spellings(path, declared)
+        lonely = [
+            name for name, count in self._uses.items() if count == 1 and name not in declared and name not in twins
+        ]
         others = [name for name in self.draft.columns if self._uses[name] > 1 or name in declared][:2000]
         for name in lonely[:_MOST_WARNINGS]:
             hint = f"; did you mean {close!r}?" if (close := nearest(name, others)) else ""
             warn(f"{path}: the variable {name!r} is not declared and occurs only once{hint}")
         if len(lonely) > _MOST_WARNINGS:
             warn(f"{path}: {len(lonely) - _MOST_WARNINGS:,} more undeclared variables occur only once")
+
+    def _check_spellings(self, path: Path | str, declared: set[str]) -> set[str]:
+        """Warns of names such as `x1`, `X1` and `x₁`, unless each is declared, and gives those names."""
+        if declared.issuperset(self._uses):
+            return set()
+        spellings: dict[str, list[str]] = {}
+        for name in {**self._inherited, **self._uses}:
+            spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().translate(_TWINS), []).append(name)
+        groups = [names for names in spellings.values() if len(names) > 1 and not declared.issuperset(names)]
+        for names in groups[:_MOST_WARNINGS]:
+            warn(
+                f"{path}: {listed(list(map(repr, names)))} are read as different variables; "
+                "write them alike, or declare each under [variables]"
+            )
+        return {name for names in groups for name in names}
+
+
+def _as_named(name: str, known: Collection[str]) -> str:
+    """`make[pump, Nov]` means `make[pump,Nov]`."""
+    return tight if name not in known and (tight := re.sub(r",\s+", ",", name)) in known else name
+
+
+def _alike(name: str, known: Collection[str]) -> list[str]:
+    """The names, and the families, among which to look for one that is misspelt."""
+    stem = name[:3].casefold()
+    names = sorted(known, key=lambda other: other[:3].casefold() != stem)[:20_000]
+    return names if "[" in name else list(dict.fromkeys(other.partition("[")[0] for other in names))

@@ -1,0 +1,1 @@
+"""Indexed models: sets, parameters and sums as papers write them, with the data in tables."""

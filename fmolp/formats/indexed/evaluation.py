@@ -1,0 +1,409 @@
+"""Evaluates an expression for all combinations of its indices at once: one step of NumPy for each node of its tree."""
+
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from fmolp.errors import InputError, nearest
+from fmolp.formats.indexed import syntax
+from fmolp.formats.indexed.clauses import Clauses, varies
+from fmolp.formats.indexed.scope import Scope
+from fmolp.formats.indexed.sets import Domain, IndexSet, Members
+from fmolp.formats.indexed.syntax import Node, bare_name
+from fmolp.formats.indexed.values import (
+    Data,
+    Linear,
+    Terms,
+    is_fuzzy,
+    joined,
+    narrowed,
+    refuse,
+    spell_number,
+    total,
+)
+from fmolp.model.arrays import Floats, Indices, Mask
+
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_LARGEST_WHOLE = 1e15
+
+
+@dataclass(frozen=True)
+class Variable:
+    domain: Domain
+    start: int
+
+
+@dataclass(frozen=True)
+class Parameter:
+    domain: Domain
+    values_at: Callable[[Indices], Data]
+    """By position in the domain. A missing value is a RowFault."""
+
+
+class Names(Protocol):
+    members: Members
+
+    def find(self, name: str) -> IndexSet | Parameter | Variable | None: ...
+    def declared(self) -> Iterable[str]: ...
+    def takes_no_subscript(self, name: str) -> bool: ...
+    def known_sets(self) -> Iterable[IndexSet]: ...
+
+
+class Evaluator(Clauses):
+    def __init__(self, names: Names, text: str) -> None:
+        super().__init__(names.members, text)
+        self._names = names
+
+    def linear(self, node: Node, scope: Scope) -> Linear:
+        with self.at(node, scope), np.errstate(all="ignore"):
+            match node:
+                case syntax.Addition(signs, terms):
+                    parts = [self.linear(term, scope) for term in terms]
+                    return total([p.negated() if sign == "-" else p for sign, p in zip(signs, parts, strict=True)])
+                case syntax.Product():
+                    return self._product(node, scope)
+                case syntax.Call("sum", (syntax.Generator(body, clauses),)):
+                    parents, inner = self.bind(clauses, scope)
+                    return total([self.linear(body, inner).summed_into(parents, scope.size)])
+                case syntax.Choice():
+                    chosen = self._branches(node, scope)
+                    return total(
+                        [self.linear(part, scope.take(rows)).summed_into(rows, scope.size) for part, rows in chosen]
+                    )
+                case syntax.Name() if isinstance(variable := self._symbol(node, scope), Variable):
+                    columns = variable.start + self._positions(node, variable.domain, scope)
+                    terms = Terms(np.arange(scope.size), columns, np.ones((scope.size, 1)))
+                    return Linear((terms,), np.zeros((scope.size, 1)))
+                case syntax.Name() | syntax.Text() | syntax.Call("first" | "last"):
+                    return Linear((), self._numbers_in(self.data(node, scope)))
+            return Linear((), self._computed(node, scope))
+
+    def numbers(self, node: Node, scope: Scope) -> Floats:
+        value = self.linear(node, scope)
+        if value.terms:
+            raise self.error(node, "this holds a variable, but only data can stand here")
+        return value.constant
+
+    def crisp(self, node: Node, scope: Scope, role: str) -> Floats:
+        numbers = self.numbers(node, scope)
+        with self.at(node, scope):
+            refuse(is_fuzzy(numbers), lambda row: f"{role} cannot be fuzzy, and this is {spell_number(numbers[row])}")
+        return numbers[:, 0]
+
+    def whole_numbers(self, node: Node, scope: Scope, role: str) -> Floats:
+        numbers = self.crisp(node, scope, role)
+        with self.at(node, scope):
+            faulty = (numbers != np.round(numbers)) | (abs(numbers) > _LARGEST_WHOLE)
+            refuse(faulty, lambda row: f"{role} must be a whole number of at most 15 digits, not {numbers[row]:g}")
+        return numbers
+
+    def data(self, node: Node, scope: Scope) -> Data:
+        """A number, a member or a text."""
+        if isinstance(node, syntax.Tuple):
+            return Data(self.numbers(node, scope))
+        first, *rest = self.parts_of(node, scope)
+        if rest:
+            raise self.error(node, "this is a tuple, where one value is needed")
+        return first
+
+    def parts_of(self, node: Node, scope: Scope) -> list[Data]:
+        """One value, or the parts of a tuple."""
+        with self.at(node, scope):
+            match node:
+                case syntax.Name(name, ()) if name in scope.indices:
+                    return [self._member(*column) for column in scope.indices[name]]
+                case syntax.Name() if isinstance(parameter := self._symbol(node, scope), Parameter):
+                    return [parameter.values_at(self._positions(node, parameter.domain, scope))]
+                case syntax.Text(text):
+                    return [self._member(np.repeat(self._members.codes([" ".join(text.split())]), scope.size), None)]
+                case syntax.Tuple(items):
+                    return [part for item in items for part in self.parts_of(item, scope)]
+                case syntax.Call("first" | "last" as end, (source,)):
+                    return self._end_of(end, source, scope)
+                case syntax.Choice():
+                    chosen = self._branches(node, scope)
+                    values = joined([self.data(part, scope.take(rows)) for part, rows in chosen])
+                    return [values.take(np.argsort(np.concatenate([rows for _, rows in chosen])))]
+        return [Data(self.numbers(node, scope))]
+
+    def truth(self, node: Node, scope: Scope) -> Mask:
+        if isinstance(node, syntax.Logic) and node.operator == "not":
+            return ~self.truth(node.conditions[0], scope)
+        if isinstance(node, syntax.Logic):
+            # As in Python, a later condition is tried only where the earlier ones leave the answer open.
+            is_and = node.operator == "and"
+            holds = np.full(scope.size, is_and)
+            for condition in node.conditions:
+                rows = np.flatnonzero(holds == is_and)
+                holds[rows] = self.truth(condition, scope.take(rows))
+            return holds
+        if not isinstance(node, syntax.Comparison):
+            return np.asarray(self.crisp(node, scope, "a condition") != 0)
+        with self.at(node, scope):
+            steps = zip(node.operators, pairwise(node.sides), strict=True)
+            return reduce(operator.and_, (self._compared(sign, *sides, scope) for sign, sides in steps))
+
+    def _branches(self, node: syntax.Choice, scope: Scope) -> list[tuple[Node, Indices]]:
+        holds = self.truth(node.condition, scope)
+        return [(node.then, np.flatnonzero(holds)), (node.otherwise, np.flatnonzero(~holds))]
+
+    def _product(self, node: syntax.Product, scope: Scope) -> Linear:
+        result = self.linear(node.factors[0], scope)
+        for sign, factor in zip(node.operators[1:], node.factors[1:], strict=True):
+            with self.at(factor, scope):
+                if sign == "/":
+                    divisor = self.crisp(factor, scope, "a divisor")
+                    refuse(divisor == 0, "this divisor is 0")
+                    result = result.over(divisor[:, None])
+                    continue
+                value = self.linear(factor, scope)
+                if value.terms and result.terms:
+                    raise self.error(factor, "this product is not linear; is a + or - missing?")
+                result = value.times(result.constant) if value.terms else result.times(value.constant)
+        return result
+
+    def _computed(self, node: Node, scope: Scope) -> Floats:
+        """The forms that only data can take."""
+        match node:
+            case syntax.Number(value):
+                return np.full((scope.size, 1), value)
+            case syntax.Tuple():
+                return self._fuzzy_number(node, scope)
+            case syntax.Power(base, exponent):
+                numbers = self.crisp(base, scope, "a base") ** self.crisp(exponent, scope, "an exponent")
+                refuse(~np.isfinite(numbers), "this power is no finite number")
+            case syntax.Call("abs", (argument,)):
+                numbers = abs(self.crisp(argument, scope, "the argument of abs"))
+            case syntax.Call("min" | "max"):
+                numbers = self._extreme(node, scope)
+            case syntax.Call("count", (source,)) if varies(source, scope):
+                numbers = np.bincount(self.sets(source, scope).parents, minlength=scope.size).astype(float)
+            case syntax.Call("count", (source,)):
+                numbers = np.full(scope.size, float(len(self.set_of(source))))
+            case syntax.Call("position", (member, source)):
+                within = self.set_of(source)
+                within.check_order()
+                columns = self._member_of(member, within.axes, scope)
+                numbers = within.locate(columns) + 1.0
+                refuse(numbers == 0, lambda row: within.lacks(columns, row))
+            case syntax.Comparison() | syntax.Logic():
+                raise self.error(node, "a condition is no number; write (1 if condition else 0)")
+            case _:
+                raise self.error(node, "a set is no number; a sum is written sum(x[i] for i in I)")
+        return numbers[:, None]
+
+    def _fuzzy_number(self, node: syntax.Tuple, scope: Scope) -> Floats:
+        if all(bare_name(item) in scope.indices for item in node.items):
+            raise self.error(node, "a tuple of indices is a member, where a number is needed")
+        if len(node.items) not in (3, 4):
+            form = "(low, likely, high) or (low, likely1, likely2, high)"
+            raise self.error(node, f"a fuzzy number is {form}, but this has {len(node.items)} parts")
+        corners = np.column_stack([self.crisp(item, scope, "a corner") for item in node.items])[:, [0, 1, -2, -1]]
+        refuse(~np.isfinite(corners).all(axis=1), "a fuzzy number must be finite")
+        falling = (np.diff(corners) < 0).any(axis=1)
+        refuse(falling, lambda row: f"the corners {spell_number(corners[row])} must rise from low to high")
+        return narrowed(corners)
+
+    def _extreme(self, node: syntax.Call, scope: Scope) -> Floats:
+        better, role = np.minimum if node.function == "min" else np.maximum, f"an argument of {node.function}"
+        argument, *others = node.arguments
+        if others:
+            return reduce(better, (self.crisp(part, scope, role) for part in node.arguments))
+        if isinstance(argument, syntax.Generator):
+            parents, inner = self.bind(argument.clauses, scope)
+            numbers = self.crisp(argument.body, inner, role)
+        else:
+            parents, (column, *_), _ = self.sets(argument, scope)
+            numbers = self._members.numbers[column.codes]
+            if np.isnan(numbers).any():
+                raise self.error(node, "these members are not numbers; first and last give a set's ends")
+        refuse(np.bincount(parents, minlength=scope.size) == 0, f"{node.function} has nothing to choose from")
+        return np.asarray(better.reduceat(numbers, np.searchsorted(parents, np.arange(scope.size))))
+
+    def _end_of(self, end: str, source: Node, scope: Scope) -> list[Data]:
+        if varies(source, scope):
+            parents, columns, _ = self.sets(source, scope)
+            starts, stops = (np.searchsorted(parents, np.arange(scope.size) + step) for step in (0, 1))
+            pairs = [(column.codes, column.axis) for column in columns]
+        else:
+            within = self.set_of(source)
+            within.check_order()
+            starts, stops = np.zeros(scope.size, np.intp), np.full(scope.size, len(within))
+            pairs = list(zip(within.columns, within.axes, strict=True))
+        refuse(starts == stops, f"this set is empty, so it has no {end} member")
+        return [self._member(codes[starts if end == "first" else stops - 1], axis) for codes, axis in pairs]
+
+    def _member(self, codes: Indices, order: IndexSet | None) -> Data:
+        return Data(self._members.numbers[codes][:, None], codes, order)
+
+    def _numbers_in(self, data: Data) -> Floats:
+        def cause(row: int) -> str:
+            text = self._members.labels[data.all_codes[row]]
+            if data.order is not None:
+                return f"{text!r} is no number; position(index, {data.order.name}) counts along the set"
+            return f"{text!r:.60} is text, where a number is needed" + (f" ({data.source(row)})" if data.source else "")
+
+        refuse(np.isnan(data.numbers[:, 0]), cause)
+        return data.numbers
+
+    def _compared(self, sign: str, left: Node, right: Node, scope: Scope) -> Mask:
+        if sign in ("in", "not in"):
+            return np.asarray(self._is_in(left, right, scope) == (sign == "in"))
+        if sign in _ORDERINGS:
+            lefts, rights = [self.data(left, scope)], [self.data(right, scope)]
+        else:
+            lefts, rights = self.parts_of(left, scope), self.parts_of(right, scope)
+        if len(lefts) != len(rights):
+            raise self.error(left, "a condition compares crisp numbers, members, or tuples of one length")
+        for side in (*lefts, *rights):
+            refuse(is_fuzzy(side.numbers), "a fuzzy number cannot stand in a condition")
+        if sign in _ORDERINGS:
+            return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0])))
+        equal = np.ones(scope.size, bool)
+        for one, other in zip(lefts, rights, strict=True):
+            are_members = (one.all_codes >= 0) & (other.all_codes >= 0)
+            equal &= np.where(are_members, one.all_codes == other.all_codes, one.numbers[:, 0] == other.numbers[:, 0])
+        return equal if sign == "=" else ~equal
+
+    def _ranks(self, left: Data, right: Data) -> tuple[Floats, Floats]:
+        """Numbers as they are, and other members by their position in a set that holds both."""
+        ranks = left.numbers[:, 0].copy(), right.numbers[:, 0].copy()
+        unranked = np.isnan(ranks[0]) | np.isnan(ranks[1])
+        if not unranked.any():
+            return ranks
+        codes = self.as_members(left, right.order), self.as_members(right, left.order)
+        own = [whole for side in (left, right) if side.order is not None for whole in side.order.lineage]
+        for order in (found for found in (*own, *self._names.known_sets()) if not found.parts):
+            positions = [order.locate([side]) for side in codes]
+            if (ranked := unranked & (positions[0] >= 0) & (positions[1] >= 0)).any():
+                order.check_order()
+                ranks[0][ranked], ranks[1][ranked] = positions[0][ranked], positions[1][ranked]
+                unranked &= ~ranked
+
+        def cause(row: int) -> str:
+            one, other = (self._members.labels[side[row]] for side in codes)
+            written = [side.source(row) for side in (left, right) if side.source and np.isnan(side.numbers[row, 0])]
+            where = f" ({written[0]})" if written else ""
+            return f"{one!r} and {other!r} are not both numbers, and no set puts them in order{where}"
+
+        refuse(unranked, cause)
+        return ranks
+
+    def _is_in(self, member: Node, source: Node, scope: Scope) -> Mask:
+        if isinstance(source, syntax.Range):
+            numbers = self.crisp(member, scope, "a member")
+            first, last = (self.whole_numbers(end, scope, "an end of a range") for end in (source.first, source.last))
+            return np.asarray((first <= numbers) & (numbers <= last) & (numbers % 1 == 0))
+        if varies(source, scope):
+            found = self.sets(source, scope)
+            return found.holds(np.arange(scope.size), self._member_of(member, [a for _, a in found.columns], scope))
+        within = self.set_of(source)
+        return within.locate(self._member_of(member, within.axes, scope)) >= 0
+
+    def _member_of(self, node: Node, axes: Iterable[IndexSet], scope: Scope) -> list[Indices]:
+        parts, axes = self.parts_of(node, scope), list(axes)
+        if len(parts) != len(axes):
+            raise self.error(node, f"this has {len(parts)} parts, but the set's members have {len(axes)}")
+        return [self.as_members(part, axis) for part, axis in zip(parts, axes, strict=True)]
+
+    def _positions(self, node: syntax.Name, domain: Domain, scope: Scope) -> Indices:
+        """Where the subscripts point within the symbol's domain."""
+        axes, parts = domain.axes, list[Data]()
+        for item in node.subscripts:
+            if isinstance(item, syntax.Addition) and len(parts) < len(axes):
+                parts.append(self._stepped(node, item, axes[len(parts)], scope))
+            else:
+                parts += self.parts_of(item, scope)
+        if len(parts) != len(axes):
+            takes = f"is over {domain}, so it takes {len(axes)}" if axes else "has no index, so it takes no"
+            raise self.error(node, f"{node.name} {takes} subscript{'s' * (len(axes) != 1)}, not {len(parts)}")
+        columns = [self.as_members(part, axis) for part, axis in zip(parts, axes, strict=True)]
+        positions = domain.locate(columns, scope.size)
+        refuse(
+            positions < 0,
+            lambda row: f"there is no {node.name}[{self._members.spell(columns, row)}]: {domain.lacks(columns, row)}",
+        )
+        return positions
+
+    def _stepped(self, symbol: syntax.Name, node: syntax.Addition, axis: IndexSet, scope: Scope) -> Data:
+        """`t - 1` and the like: from a member, some steps along the set that the symbol was declared over."""
+        added = [place for place, sign in enumerate(node.signs) if sign == "+"]
+        anchors = [place for place in added if _is_member(node.terms[place], scope)] or added
+        if not anchors:
+            return Data(self.numbers(node, scope))
+        place, anchor = anchors[0], node.terms[anchors[0]]
+        rest = syntax.Addition(
+            node.signs[:place] + node.signs[place + 1 :], node.terms[:place] + node.terms[place + 1 :], start=node.start
+        )
+        start = self.data(anchor, scope)
+        if axis.is_consecutive and len(axis) and not np.isnan(start.numbers).any():
+            positions = self.whole_numbers(node, scope, "a subscript") - self._members.numbers[axis.columns[0][0]]
+            steps = positions - (start.numbers[:, 0] - self._members.numbers[axis.columns[0][0]])
+        else:
+            axis.check_order()
+            codes = self.as_members(start, axis)
+            found = axis.locate([codes])
+            refuse(found < 0, lambda row: f"{symbol.name} is over {axis.name}, and {axis.lacks([codes], row)}")
+            steps = self.whole_numbers(rest, scope, "a step")
+            positions = found + steps
+
+        def cause(row: int) -> str:
+            index, is_back = bare_name(anchor) or "t", positions[row] < 0
+            guard = f"{index} > first({axis.name})" if is_back else f"{index} < last({axis.name})"
+            if abs(steps[row]) != 1:
+                guard = f"position({index}, {axis.name}) " + (
+                    "> steps" if is_back else f"+ steps <= count({axis.name})"
+                )
+            side = "start" if is_back else "end"
+            return f"this steps off the {side} of {axis.name}; write ({symbol.name}[...] if {guard} else 0)"
+
+        refuse((positions < 0) | (positions >= len(axis)), cause)
+        return self._member(axis.columns[0][positions.astype(np.intp)], axis)
+
+    def _symbol(self, node: syntax.Name, scope: Scope) -> Parameter | Variable | None:
+        """None for an index."""
+        if node.name in scope.indices and not node.subscripts:
+            return None
+        found = self._names.find(node.name)
+        if isinstance(found, IndexSet):
+            raise self.error(node, f"{node.name} is a set, where a value is needed; count({node.name}) is its size")
+        if found is None:
+            raise self._undeclared(node, scope.indices)
+        return found
+
+    def _named_set(self, node: syntax.Name) -> IndexSet:
+        found = self._names.find(node.name)
+        if found is None:
+            raise self._undeclared(node, ())
+        if not isinstance(found, IndexSet):
+            raise self.error(node, f"{node.name} is no set; for the numbers up to it, write 1..{node.name}")
+        if node.subscripts:
+            raise self.error(node, "a set takes no subscript; select from a set of pairs: for (i, j) in pairs")
+        return found
+
+    def _undeclared(self, node: syntax.Name, indices: Iterable[str]) -> InputError:
+        if node.name in indices:
+            return self.error(node, f"{node.name} is an index, which takes no subscript")
+        if len(node.name) > 1 and (close := nearest(node.name, [*self._names.declared(), *indices])):
+            return self.error(node, f"{node.name} is not declared; did you mean {close}?")
+        if node.subscripts:
+            return self.error(node, f"{node.name} is not declared; add it to [parameters] or [variables]")
+        return self.error(
+            node,
+            f"{node.name} is not declared; an index needs a clause such as: for {node.name} in ..., "
+            f"and a member takes quotes: '{node.name}'",
+        )
+
+    def _check_index(self, name: str, node: Node) -> None:
+        if self._names.takes_no_subscript(name):
+            raise self.error(node, f"{name} is a parameter or a variable; give the index another name")
+
+
+def _is_member(node: Node, scope: Scope) -> bool:
+    is_end = isinstance(node, syntax.Call) and node.function in ("first", "last")
+    return is_end or isinstance(node, syntax.Text) or bare_name(node) in scope.indices

@@ -1,0 +1,1 @@
+"""From an indexed model's families to the columns and rows of an Instance."""

@@ -1,0 +1,77 @@
+"""An indexed model as it was understood: its declarations, their syntax trees and their sizes."""
+
+from dataclasses import dataclass
+
+from fmolp.formats.indexed.syntax import Clause, Node
+from fmolp.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class SetOutline:
+    name: str
+    size: int
+    width: int
+    """1, or 2 for pairs, and so on."""
+    first_members: tuple[str, ...]
+    """At most twelve; a pair reads `(P1, D1)`."""
+    definition: Node | None
+    """Of a range or a computed set."""
+    table: str | None
+    description: str
+
+
+@dataclass(frozen=True)
+class ParameterOutline:
+    name: str
+    over: tuple[Clause, ...]
+    size: int
+    fuzzy: bool
+    value: str | None
+    """Of a parameter with no index, as it was used: `900`, `(11, 12, 15)`."""
+    definition: Node | None
+    """Of a computed parameter."""
+    table: str | None
+    description: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class VariableOutline:
+    name: str
+    over: tuple[Clause, ...]
+    size: int
+    type: str
+    lower: Node | None
+    """None for the default, 0."""
+    upper: Node | None
+    description: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class ConstraintOutline:
+    name: str
+    rule: Node
+    """A Comparison."""
+    over: tuple[Clause, ...]
+    size: int
+    tolerance: tuple[Node, ...]
+    """Empty for a hard constraint; else one, or two for below and above."""
+    description: str
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What an overlay states in flat form, or for single members, is in the Instance alone."""
+
+    sets: tuple[SetOutline, ...]
+    parameters: tuple[ParameterOutline, ...]
+    variables: tuple[VariableOutline, ...]
+    objectives: tuple[tuple[str, Node], ...]
+    """By name; the sense, unit and the rest are in `Instance.objectives`."""
+    constraints: tuple[ConstraintOutline, ...]
+
+
+def outline_of(instance: Instance) -> Outline | None:
+    """None for a flat instance."""
+    return instance.outline if isinstance(instance.outline, Outline) else None

@@ -1,0 +1,270 @@
+"""A model's sets and parameters, made in the order in which they need each other, and the names of its variables."""
+
+import contextlib
+import graphlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fmolp.errors import InputError, at, warn
+from fmolp.formats.algebra.schema import ParameterEntry, SetEntry
+from fmolp.formats.algebra.tokens import lookalike_error
+from fmolp.formats.indexed import syntax
+from fmolp.formats.indexed.data.declarations import Declarations
+from fmolp.formats.indexed.data.sources import Tables
+from fmolp.formats.indexed.data.tabled import ParameterTable, tabled_set
+from fmolp.formats.indexed.data.written import data_of, listed_set, value_of, written_values
+from fmolp.formats.indexed.evaluation import Evaluator, Parameter, Variable
+from fmolp.formats.indexed.outline import ParameterOutline, SetOutline
+from fmolp.formats.indexed.parser import Formula, parse_expression, parse_over, parse_set
+from fmolp.formats.indexed.scope import Column, Scope
+from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, Members
+from fmolp.formats.indexed.values import Data, RowFault, is_fuzzy, joined, refuse, spell_number
+from fmolp.model.arrays import Indices
+
+ValuesAt = Callable[[Indices], Data]
+
+# A computed parameter with more values than this is worked out only where it is used.
+_MOST_IN_ADVANCE = 2_000_000
+_MEMBERS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Over:
+    """What `over` states: a domain, and the indices that run over it."""
+
+    clauses: tuple[syntax.Clause, ...]
+    domain: Domain
+    widths: Mapping[str, int]
+    """For each index, how many subscripts it stands for."""
+
+    def scope_at(self, positions: Indices) -> Scope:
+        columns = iter(map(Column, self.domain.columns_at(positions), self.domain.axes))
+        indices = {name: tuple(next(columns) for _ in range(width)) for name, width in self.widths.items()}
+        return Scope(len(positions), indices)
+
+
+class Symbols:
+    def __init__(self, declarations: Declarations, tables: Tables) -> None:
+        self.members = Members(as_written=tables.is_tidy)
+        self.variables: dict[str, Variable] = {}
+        self.find_column: Callable[[str], int | None] = lambda _: None
+        """Finds a variable that is in no family by its name, or a family's member by its whole name."""
+        self._declared, self._tables = declarations, tables
+        self._sets: dict[str, IndexSet] = {}
+        self._parameters: dict[str, Parameter] = {}
+        self._formulas: dict[str, Formula] = {}
+        self._overs: dict[str, Formula] = {}
+        self._fuzzy: set[str] = set()
+        self._place = ""
+        for name in self._in_order():
+            with self.entry(declarations.places[name]):
+                if name in declarations.sets:
+                    self._sets[name] = self._set(name, declarations.sets[name])
+                else:
+                    self._parameters[name] = self._parameter(name, declarations.parameters[name])
+
+    @contextlib.contextmanager
+    def entry(self, place: str) -> Iterator[None]:
+        """Errors and warnings inside name this place."""
+        self._place = place
+        with at(place):
+            try:
+                yield
+            except RecursionError:
+                raise InputError("its expressions and computed parameters are nested too deeply") from None
+
+    def find(self, name: str) -> IndexSet | Parameter | Variable | None:
+        for found in (self._sets, self._parameters, self.variables):
+            if name in found:
+                return found[name]
+        if (column := self.find_column(name)) is not None:
+            return Variable(Domain(), column)
+        if name in self._declared.variables:
+            raise InputError(f"{name} is a variable, but only data can stand here")
+        return None
+
+    def declared(self) -> Iterable[str]:
+        return [*self._declared.places, *self._declared.variables]
+
+    def takes_no_subscript(self, name: str) -> bool:
+        if name in self._declared.parameters:
+            return not self._declared.parameters[name].over
+        return name in self.variables and not self.variables[name].domain.sets
+
+    def known_sets(self) -> Iterable[IndexSet]:
+        return self._sets.values()
+
+    def parsed(self, parse: Callable[[str], Formula], text: str) -> Formula:
+        formula = parse(text)
+        for name in formula.lookalikes.keys() & set(self.declared()):
+            raise lookalike_error(name, formula.lookalikes[name])
+        for doubt in formula.doubts:
+            warn(f"{self._place}: {doubt}")
+        return formula
+
+    def evaluator(self, formula: Formula) -> Evaluator:
+        return Evaluator(self, formula.text)
+
+    def parsed_over(self, sets: str | list[str] | None) -> Formula:
+        if isinstance(sets, list):
+            sets = ", ".join(f"`{name}`" if name in self._declared.sets else name for name in sets)
+        with at("over"):
+            return self.parsed(parse_over, sets or "")
+
+    def over(self, formula: Formula) -> Over:
+        assert isinstance(formula.tree, syntax.Generator)
+        evaluator, clauses = self.evaluator(formula), formula.tree.clauses
+        bindings = [clause for clause in clauses if isinstance(clause, syntax.For)]
+        targets = [syntax.bare_name(target) for clause in bindings for target in clause.targets]
+        sources = {name for clause in bindings for name in syntax.bare_names(clause.source)}
+        is_product = len(bindings) == len(clauses) and len(set(targets) - sources - {None}) == len(targets)
+        with at("over"):
+            scope = evaluator.bind(clauses, Scope(0 if is_product else 1))[1]
+            if is_product:
+                sets = [evaluator.set_of(clause.source) for clause in bindings]
+            else:
+                codes, axes = zip(*scope.columns, strict=True) if scope.indices else ((), ())
+                if not axes:
+                    raise InputError("this names no set")
+                parts, wholes = (axes, ()) if len(axes) > 1 else ((), axes)
+                sets = [IndexSet(f"[{formula.text}]", self.members, codes, parts, wholes, is_computed=True)]
+        return Over(clauses, Domain(tuple(sets)), {name: len(columns) for name, columns in scope.indices.items()})
+
+    def _in_order(self) -> list[str]:
+        declared, needs = self._declared, {}
+        for name, place in declared.places.items():
+            entry = declared.sets.get(name) or declared.parameters[name]
+            with self.entry(place):
+                if isinstance(entry, ParameterEntry):
+                    self._overs[name] = self.parsed_over(entry.over)
+                if isinstance(entry.value, str):
+                    self._formulas[name] = self.parsed(
+                        parse_set if name in declared.sets else parse_expression, entry.value
+                    )
+            trees = [formulas[name].tree for formulas in (self._overs, self._formulas) if name in formulas]
+            needs[name] = sorted(syntax.symbols_in(trees) & declared.places.keys())
+        try:
+            return list(graphlib.TopologicalSorter(needs).static_order())
+        except graphlib.CycleError as error:
+            first, *circle = reversed(error.args[1])
+            cause = f"{first} needs {', which needs '.join(circle[:20])}"
+            raise InputError(f"{declared.places[first]}: this is defined in a circle: {cause}") from None
+
+    def _set(self, name: str, entry: SetEntry) -> IndexSet:
+        if entry.members is not None:
+            return listed_set(name, entry.members, self.members)
+        if entry.table is None:
+            return self.evaluator(self._formulas[name]).set_of(self._formulas[name].tree, name)
+        titles = entry.columns or [entry.column or name]
+        table = self._tables.table(entry.table, titles[-1])
+        if not len(table) and len(titles) == 1:
+            raise InputError(f"{table.place}: there is a header but no rows")
+        return tabled_set(name, table, titles, self.members, self._declared.dates)
+
+    def _parameter(self, name: str, entry: ParameterEntry) -> Parameter:
+        over = self.over(self._overs[name])
+        values_at = self._computed(name, over) if name in self._formulas else self._given(name, entry, over.domain)
+        if (factor := self._declared.scale.get(name)) is None:
+            return Parameter(over.domain, values_at)
+
+        def scaled_at(positions: Indices) -> Data:
+            data = values_at(positions)
+            refuse(np.isnan(data.numbers[:, 0]), f"{name} holds text, which cannot be scaled")
+            numbers = np.multiply(data.numbers, factor, out=data.numbers.copy(), where=np.isfinite(data.numbers))
+            return Data(np.sort(numbers, axis=1), source=data.source)
+
+        return Parameter(over.domain, scaled_at)
+
+    def _given(self, name: str, entry: ParameterEntry, domain: Domain) -> ValuesAt:
+        place, default = "values", entry.default
+        if entry.table is not None:
+            table = self._tables.table(entry.table, entry.column or name)
+            others = self._declared.columns_of(entry.table)
+            filled, data = ParameterTable(table, domain, others, self.members, self._declared.dates).read(name, entry)
+            place = table.place
+        elif entry.values is not None:
+            filled, data = written_values(entry.values, domain, self.members)
+            hint = f'a formula is written {name} = {{ value = "..." }}' if not domain.sets else f"in {name}'s values"
+            data = replace(data, source=lambda _: hint)
+        else:
+            filled, data = np.empty(0, np.intp), data_of([], self.members)
+            default = default if entry.value is None else entry.value
+        if default is not None:
+            with at("default"):
+                source, count = data.source, len(filled)
+                data = joined([data, data_of([value_of(default)], self.members)])
+                data = replace(data, source=lambda row: source(row) if source and row < count else "its default")
+        if is_fuzzy(data.numbers).any():
+            self._fuzzy.add(name)
+        lookup = Lookup(filled)
+
+        def values_at(positions: Indices) -> Data:
+            def cause(row: int) -> str:
+                members = self.members.spell(domain.columns_at(positions[row : row + 1]), 0)
+                return (
+                    f"{name}{f'[{members}]' * bool(members)} has no value in {place}; add it, or give {name} a default"
+                )
+
+            found = lookup.find(positions)
+            if default is None:
+                refuse(found < 0, cause)
+            return data.take(np.where(found < 0, len(filled), found))
+
+        return values_at
+
+    def _computed(self, name: str, over: Over) -> ValuesAt:
+        """All its values where they can be had. Else only those asked for: a gap that nothing uses is no fault."""
+        formula = self._formulas[name]
+
+        def computed(positions: Indices) -> Data:
+            data = self.evaluator(formula).data(formula.tree, over.scope_at(positions))
+            if is_fuzzy(data.numbers).any():
+                self._fuzzy.add(name)
+            return data
+
+        known = np.arange(0 if over.domain.sets else 1)
+        values = computed(known)
+        if over.domain.sets and over.domain.size <= _MOST_IN_ADVANCE:
+            with contextlib.suppress(InputError):
+                return computed(np.arange(over.domain.size)).take
+
+        def values_at(positions: Indices) -> Data:
+            nonlocal known, values
+            if len(new := np.setdiff1d(positions, known)):
+                with at(f"in parameters.{name}"):
+                    known, values = np.concatenate([known, new]), joined([values, computed(new)])
+            return values.take(Lookup(known).find(positions))
+
+        return values_at
+
+    def set_outlines(self) -> Iterator[SetOutline]:
+        for name, entry in self._declared.sets.items():
+            found, formula = self._sets[name], self._formulas.get(name)
+            shown = tuple(found.spell(found.columns, row) for row in range(min(len(found), _MEMBERS_SHOWN)))
+            tree = formula.tree if formula else None
+            yield SetOutline(name, len(found), len(found.columns), shown, tree, entry.table, entry.description)
+
+    def parameter_outlines(self) -> Iterator[ParameterOutline]:
+        for name, entry in self._declared.parameters.items():
+            parameter, formula, over = self._parameters[name], self._formulas.get(name), self._overs[name].tree
+            assert isinstance(over, syntax.Generator)
+            yield ParameterOutline(
+                name,
+                over.clauses,
+                parameter.domain.size,
+                name in self._fuzzy,
+                None if parameter.domain.sets else self._spelled(parameter),
+                formula.tree if formula else None,
+                entry.table,
+                entry.description,
+                entry.unit,
+            )
+
+    def _spelled(self, parameter: Parameter) -> str | None:
+        try:
+            data = parameter.values_at(np.zeros(1, np.intp))
+        except RowFault:
+            return None
+        return self.members.labels[data.all_codes[0]] if data.all_codes[0] >= 0 else spell_number(data.numbers[0])
