@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from fmolp.model.defuzzify import defuzzify
 from fmolp.model.settings import Settings
+from fmolp.plugins.rules import defuzzify
 
 
 def cold_solve(instance):

@@ -10,8 +10,8 @@ import pytest
 from cold_solve import cold_solve
 
 import fmolp
-from fmolp.model.defuzzify import defuzzify
 from fmolp.model.settings import Settings
+from fmolp.plugins.rules import defuzzify
 
 
 def output_of(*arguments):

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Bad input or usage. The command line prints the message and exits with status 2."""
 
 
+class Contradiction(InputError):
+    """Data under which the model contradicts itself before any solve, such as a lower bound above its upper."""
+
+
 class InputWarning(UserWarning):
     """Input that was read in one of several possible ways, or that looks like a slip."""
 
@@ -24,7 +28,7 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def key_path(parts: Iterable[str | int]) -> str:

@@ -1,11 +1,48 @@
 """How long work tells a progress display that it has moved on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
-listener: ContextVar[Callable[[str, int, int | None], None]] = ContextVar("listener", default=lambda *_: None)
+
+def _nobody(text: str, done: int, total: int | None) -> None:
+    """The listener where there is no display."""
+
+
+listener: ContextVar[Callable[[str, int, int | None], None]] = ContextVar("listener", default=_nobody)
 """Is told whenever the work moves on, for a progress display."""
 
 
+_latest: ContextVar[tuple[str, int, int | None]] = ContextVar("latest", default=("", 0, None))
+_conversions: ContextVar[tuple[Callable[[float], float], ...]] = ContextVar("conversions", default=())
+
+
 def progress(text: str, done: int = 0, total: int | None = None) -> None:
+    _latest.set((text, done, total))
     listener.get()(text, done, total)
+
+
+@contextmanager
+def costs_shown_as(convert: Callable[[float], float]) -> Iterator[None]:
+    """Says how the cost that is minimised inside reads in the units of the work outside."""
+    token = _conversions.set((convert, *_conversions.get()))
+    try:
+        yield
+    finally:
+        _conversions.reset(token)
+
+
+def incumbent_display() -> Callable[[float, float], None] | None:
+    """What a solver calls with the cost of its best plan and its bound; None where nobody is listening."""
+    tell, (text, done, total), conversions = listener.get(), _latest.get(), _conversions.get()
+
+    def show(best: float, bound: float) -> None:
+        for convert in conversions:
+            best, bound = convert(best), convert(bound)
+        tell(f"{text}: best {best:,.7g}, gap {relative_gap(best, bound):.1%}", done, total)
+
+    return None if tell is _nobody or not conversions else show
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return abs(value - bound) / (max(abs(value), abs(bound)) or 1)

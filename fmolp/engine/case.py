@@ -5,7 +5,7 @@ each, and the memberships. Each is made when it is first needed. Figures are out
 their constants.
 """
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,13 +15,13 @@ from fmolp.engine.payoff import Payoff, PayoffTable
 from fmolp.engine.stages import NoAnswer
 from fmolp.engine.verify import check_plan
 from fmolp.errors import listed
-from fmolp.model.defuzzify import defuzzify
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
+from fmolp.plugins.rules import defuzzify
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import Frame, scale_model
-from fmolp.solvers.budget import Budget
+from fmolp.solvers.budget import Budget, LimitReached
 from fmolp.solvers.catalogue import find_solver
 
 FLAT = 1e-9
@@ -43,9 +43,12 @@ class Case:
     def __init__(self, instance: Instance, settings: Settings, budget: Budget) -> None:
         self.instance, self.settings, self.budget = instance, settings, budget
         self.solver = find_solver(settings.solver)
+        if not self.solver.side_by_side:
+            budget.threads = 1
         self.model = defuzzify(instance, settings)
         self._tables: dict[FeasibleSet, PayoffTable] = {}
         self._feasible_sets: dict[bool, FeasibleSet] = {}
+        self._anti_ideals_proved = True
         self.diagnoses: dict[FeasibleSet, list[str]] = {}
         """Why each feasible set is empty, once that has been asked; no sentence where it is not."""
 
@@ -80,14 +83,38 @@ class Case:
         relaxed, strict = (self.payoff_table(self.feasible_set(relaxed)) for relaxed in (True, False))
         return relaxed.complete and (strict.complete or strict.infeasible)
 
+    def payoff_is_proved(self) -> bool:
+        """False where the time limit has left a best known plan in place of an optimum."""
+        return self._anti_ideals_proved and all(table.proved for table in list(self._tables.values()))
+
+    def payoff_doubts(self) -> list[str]:
+        return [doubt for table in self._tables.values() for doubt in table.doubts]
+
+    def forget_unproved(self) -> None:
+        """So that it is solved again when it is next needed."""
+        for table in self._tables.values():
+            table.forget_unproved()
+        self._anti_ideals_proved = True
+        vars(self).pop("curves", None)
+
+    @property
+    def memberships_need_payoff(self) -> bool:
+        return any(self.table_of(index) is None for index in range(len(self.model.objectives)))
+
     def payoff(self, relaxed: bool) -> Payoff:
         """With soft constraints relaxed, the worst values also cover the table without their tolerances (Werners)."""
         table, strict = self.payoff_table(self.feasible_set(relaxed)), self.payoff_table(self.feasible_set(False))
-        payoff = table.solved()
-        if table is not strict:
-            with suppress(NoAnswer):  # infeasible without the tolerances
-                return replace(payoff, worst=np.maximum(payoff.worst, strict.solved().worst))
+        if table is strict:
+            return table.solved()
+        with self._time_for(0.5):
+            payoff = table.solved()
+        with suppress(NoAnswer):  # infeasible without the tolerances
+            return replace(payoff, worst=np.maximum(payoff.worst, strict.solved().worst))
         return payoff
+
+    def _time_for(self, share: float) -> AbstractContextManager[None]:
+        """Only an integer model's solves gain by sharing the time: an LP that is stopped leaves nothing."""
+        return self.budget.share(share if self.instance.variables.integer.any() else 1)
 
     def unbounded(self, payoff: Payoff) -> str:
         """A clause that names the objectives which have no ideal."""
@@ -111,7 +138,8 @@ class Case:
         objective = self.model.objectives[index]
         if (table := self.table_of(index)) is not None:
             return Membership((objective.sign * (value - objective.constant), level) for value, level in table.points)
-        payoff = self.payoff(relaxed=True)
+        with self._time_for(0.5 if self.settings.bounds == "anti-ideal" else 1):
+            payoff = self.payoff(relaxed=True)
         best, worst = payoff.ideal[index], payoff.worst[index]
         cause = f"{self.unbounded(payoff)}, so there is no payoff table"
         if self.settings.bounds == "anti-ideal" and not np.isnan(best):
@@ -125,7 +153,14 @@ class Case:
 
     def _anti_ideal(self, index: int) -> float:
         plans = self.feasible_set(relaxed=True)
-        found = plans.extreme(index, -1)
+        try:
+            with self._time_for(1 / (len(self.model.objectives) - index)):
+                found = plans.extreme(index, -1)
+        except LimitReached:
+            if not plans.integer:
+                raise
+            self._anti_ideals_proved = False
+            return max(float(plan.outcomes[index]) for plan in plans.known.plans)
         if found.status != "optimal":
             return np.nan
         check_plan(plans.scaled, found.x, self.solver.precision)

@@ -5,8 +5,8 @@ from scipy import sparse
 
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance, Objective, Rows, Variables
-from fmolp.search.direct import Joined
 from fmolp.search.faces import Face
+from fmolp.search.joined import Joined
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import Limit, ScaledProgram
 from fmolp.solvers.scaling import power_of_two

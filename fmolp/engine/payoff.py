@@ -1,22 +1,29 @@
-"""The payoff table, solved row by row when it is first needed.
+"""The payoff table, solved when it is first needed.
 
 Row g is the plan that minimises objective g, then each of the others in order. The diagonal is the ideal point, and
 each column's greatest entry is that objective's worst value. All figures here are outcomes: objectives to minimise,
 without their constants.
+
+An integer model's rows are solved side by side. One that the time limit stops takes the best plan known, and leaves the
+table *unproved*.
 """
 
 import copy
+import time
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from fmolp.engine.stages import NoAnswer, optimise
+from fmolp.engine.stages import NoAnswer, OutOfTime, optimise
 from fmolp.engine.verify import check_plan
 from fmolp.model.arrays import Floats
 from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
 from fmolp.search.faces import Search
 from fmolp.search.feasible_set import FeasibleSet
+from fmolp.solvers.budget import LimitReached
 
 
 @dataclass(frozen=True)
@@ -28,52 +35,112 @@ class Payoff:
     worst: Floats
     sizes: Floats
     """The greatest sum of the sizes of each objective's terms, which bounds its rounding error."""
+    plans: list[Floats]
+    """The plan behind each row; empty where its objective is unbounded."""
+
+
+class PayoffRow(NamedTuple):
+    x: Floats
+    """Empty where the objective is unbounded."""
+    proved: bool = True
 
 
 class PayoffTable:
     def __init__(self, plans: FeasibleSet) -> None:
         self._plans, self._count = plans, plans.scaled.objectives
-        self._rows: dict[int, tuple[Floats, Floats]] = {}
+        self.rows: dict[int, PayoffRow] = {}
+        self.seconds: dict[int, float] = {}
+        self.doubts: dict[str, None] = {}
         self.infeasible = False
+        self._payoff: Payoff | None = None
 
     def on(self, plans: FeasibleSet) -> "PayoffTable":
-        """The same table, for an equal feasible set."""
+        """The proved part of this table, for an equal feasible set."""
         table = copy.copy(self)
         table._plans = plans
+        table.forget_unproved()
         return table
 
     @property
     def complete(self) -> bool:
-        return len(self._rows) == self._count
+        return len(self.rows) == self._count
+
+    @property
+    def proved(self) -> bool:
+        return all(row.proved for row in list(self.rows.values()))
+
+    def forget_unproved(self) -> None:
+        self.rows, self._payoff = {objective: row for objective, row in self.rows.items() if row.proved}, None
 
     def record(self, objective: int, x: Floats) -> None:
         """Keep a plan that is best in one objective, then in the others in order."""
-        scaled, count = self._plans.scaled, self._count
-        self._rows.setdefault(objective, ((scaled.outcomes @ x)[:count], scaled.sizes(x)[:count]))
+        self.rows.setdefault(objective, PayoffRow(x))
+        if not self._plans.settings.mip_gap:
+            self._plans.known.add_bound(objective, float((self._plans.scaled.outcomes @ x)[objective]))
 
     def solved(self) -> Payoff:
-        for objective in range(self._count):
-            if objective not in self._rows and not self.infeasible:
-                self._solve_row(objective)
+        if self._payoff is None:
+            self._solve_missing_rows()
+            scaled, count, plans = self._plans.scaled, self._count, [self.rows[g].x for g in range(self._count)]
+            missing = np.full(count, np.nan)
+            rows = np.array([(scaled.outcomes @ x)[:count] if len(x) else missing for x in plans])
+            sizes = np.max([scaled.sizes(x)[:count] if len(x) else np.zeros(count) for x in plans], axis=0)
+            self._payoff = Payoff(rows, rows.diagonal(), rows.max(axis=0), sizes, plans)
+        return self._payoff
+
+    def _solve_missing_rows(self) -> None:
+        plans, missing = self._plans, [objective for objective in range(self._count) if objective not in self.rows]
+        try:
+            plans.each([partial(self._timed_row, objective) for objective in missing])
+        finally:
+            self._take_best_known([objective for objective in missing if objective not in self.rows])
         if self.infeasible:
             raise NoAnswer("infeasible")
-        rows, sizes = (np.array([self._rows[g][part] for g in range(self._count)]) for part in (0, 1))
-        return Payoff(rows, rows.diagonal(), rows.max(axis=0), np.nan_to_num(sizes).max(axis=0))
+        if not self.complete:
+            raise LimitReached
+
+    def _timed_row(self, objective: int) -> None:
+        start = time.perf_counter()
+        if not self.infeasible:
+            self._solve_row(objective)
+        self.seconds[objective] = self.seconds.get(objective, 0) + time.perf_counter() - start
 
     def _solve_row(self, objective: int) -> None:
         plans = self._plans
         progress(f"payoff table: {plans.scaled.crisp.objectives[objective].name}")
-        builder = plans.builder()
-        builder.aims.append(Aim(Linear({objective: 1.0}), 1))
+        builder, frame = plans.builder(), plans.scaled.frame()
+        stated = plans.scaled.crisp.objectives[objective]
+        builder.aims.append(
+            Aim(Linear({objective: stated.sign * frame.scale[objective]}, stated.constant), stated.sign)
+        )
+        program = builder.compiled()
 
         def work(search: Search) -> None:
             optimum = optimise(search)
+            self.doubts |= dict.fromkeys(search.doubts)
             if optimum.status == "optimal":
                 check_plan(plans.scaled, optimum.found.x, plans.solver.precision)
                 self.record(objective, optimum.found.x)
+                plans.keep(optimum.found.x)
             elif optimum.status == "unbounded":
-                self._rows[objective] = np.full(self._count, np.nan), np.full(self._count, np.nan)
+                self.rows[objective] = PayoffRow(np.empty(0))
             else:
                 self.infeasible = True
 
-        plans.attempt(builder.compiled(), plans.scaled.frame(), work)
+        try:
+            plans.attempt(program, frame, work)
+        except OutOfTime as stop:
+            for bound in stop.so_far.bounds:
+                if bound is not None:
+                    plans.known.add_bound(objective, bound * program.stages[0].unit)
+
+    def _take_best_known(self, objectives: list[int]) -> None:
+        """For the rows that the time limit has stopped."""
+        plans = self._plans
+        stopped = (
+            objectives and plans.integer and not self.infeasible and (plans.budget.limited or plans.budget.cancelled)
+        )
+        if stopped and (known := plans.some_plans()):
+            for objective in objectives:
+                best = min(known, key=lambda plan: (plan.outcomes[objective], *plan.outcomes[: plans.scaled.criteria]))
+                self.rows[objective] = PayoffRow(best.x, proved=False)

@@ -10,11 +10,10 @@ from fmolp.engine.formulation import Formulation
 from fmolp.engine.stages import optimise
 from fmolp.engine.verify import check_plan, resolution
 from fmolp.model.arrays import Floats
-from fmolp.search.faces import Face, Found, Search, hold, minimize
+from fmolp.search.alone import ProgramAlone
+from fmolp.search.faces import Face, Search, hold, minimize
 from fmolp.search.feasible_set import FeasibleSet
-from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import Limit, ScaledProgram
-from fmolp.solvers.highs import Highs, HighsModel
 from fmolp.solvers.problem import SolverFailure
 
 # No figure counts as more exact than a solver can be, in shares of an objective's range.
@@ -115,24 +114,6 @@ class RoundedFigures:
             lower, upper = program.problem.lower.copy(), program.problem.upper.copy()
             lower[:count] = upper[:count] = corner
             fixed = replace(program, problem=replace(program.problem, lower=lower, upper=upper), held={})
-            optimum = optimise(_Alone(formulation, fixed))
+            optimum = optimise(ProgramAlone(self._scaled, fixed, self._frame, self._plans.budget))
             ends.append(max(0.0, program.level.value(optimum.found.values)) if optimum.status == "optimal" else 0.0)
         return min(ends), max(ends)
-
-
-class _Alone:
-    """A program with no model behind it."""
-
-    engine = "direct"
-    exact = True
-    precision = Highs.precision
-
-    def __init__(self, formulation: Formulation, program: ScaledProgram) -> None:
-        self.scaled: ScaledModel = formulation.scaled
-        self.frame: Frame = formulation.frame
-        self.program = program
-        self._model = HighsModel(program.problem, formulation.case.budget, {"mip_rel_gap": 0.0})
-
-    def solve(self, face: Face, cost: Floats) -> Found:
-        answer = self._model.solve(1e3 * cost, face.lower, face.upper)
-        return Found(answer.status) if answer.x is None else Found(answer.status, answer.x)

@@ -2,16 +2,21 @@
 
 import copy
 import time
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 
+from fmolp.engine.best_known import best_known, bound_and_gap
 from fmolp.engine.case import Case
 from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbounded
+from fmolp.engine.dominance import has_worse_ties, is_efficient
 from fmolp.engine.formulation import Formulation, NeedsTolerances
-from fmolp.engine.stages import NoAnswer, Optimum, extremes, has_worse_ties, is_efficient, optimise
+from fmolp.engine.shadow_prices import shadow_prices
+from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, has_many_soft_constraints, optimise
 from fmolp.engine.verify import check_plan, check_program, resolution
 from fmolp.errors import InputError, at, listed
 from fmolp.model.arrays import Floats
@@ -19,31 +24,25 @@ from fmolp.plugins.comparisons import comparisons_are_rows
 from fmolp.plugins.program import Program
 from fmolp.plugins.registry import describe_failure
 from fmolp.plugins.requests import Request
-from fmolp.progress import progress
+from fmolp.plugins.titles import title_of
 from fmolp.results.result import Result
-from fmolp.search.faces import Search, Unfinished
+from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import LimitReached
 from fmolp.solvers.problem import SolverFailure
 
+PAYOFF_SHARE = 0.5
+"""The share of the time that an integer model's payoff table may take."""
+
 _ENDINGS = (NoAnswer, LimitReached, SolverFailure)
-
-
-def run_all(case: Case, requests: Sequence[Request], finished: list["Run"], ranges: bool = False) -> None:
-    """Run the methods of a comparison. `finished` is filled in the order asked, and keeps its rows at Ctrl-C."""
-    # Every program is written before any is solved, so that a bad parameter costs no solving time.
-    runs = [Run(case, request) for request in requests]
-    for done, run in enumerate(runs):
-        progress(run.request.label, done, len(runs))
-        run.finish(ranges)
-        finished.append(run)
+_SECONDS_TO_CONCLUDE = 3.0
 
 
 class Run:
-    def __init__(self, case: Case, request: Request) -> None:
+    def __init__(self, case: Case, request: Request, share: float = PAYOFF_SHARE, seconds: float = 0.0) -> None:
         """Let the method fill in its program. A parameter that does not suit the instance raises InputError."""
-        self.case, self.request = case, request
+        self.case, self.request, self.seconds = case, request, seconds
         self.formulation: Formulation | None = None
         self.program: ScaledProgram | None = None
         self.plan: Floats | None = None
@@ -51,13 +50,15 @@ class Run:
         self.result = self._blank = Result(method=request.label, parameters=request.parameters(), status="limit")
         self.ending: Exception | None = None
         """What stopped the run while its program was being written."""
+        self._optimum: Optimum | None = None
         self._notes: list[str] = []
         start = time.perf_counter()
         try:
-            self._write(extended=False)
+            with case.budget.share(share if case.instance.variables.integer.any() else 1):
+                self._write(extended=False)
         except _ENDINGS as ending:
             self.ending = ending
-        self._seconds = time.perf_counter() - start
+        self.seconds += time.perf_counter() - start
 
     def _write(self, extended: bool) -> None:
         method = self.request.method
@@ -76,79 +77,114 @@ class Run:
         assert self.formulation is not None
         self.program = self.formulation.compiled()
 
-    def finish(self, ranges: bool = False) -> Result:
-        start = time.perf_counter()
+    def finish(self, ranges: bool = False, prices: bool = False) -> Result:
+        self.solve(ranges, prices)
+        return self.conclude()
+
+    @property
+    def stopped(self) -> bool:
+        """Whether its own program is still to be solved to the end."""
+        return self.result.status == "limit"
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for runs that have written the same program."""
+        if self.formulation is None or self.program is None:
+            return self
+        return self.formulation.plans, self.program.fingerprint
+
+    @property
+    def rests_on_unproved(self) -> bool:
+        reads_payoff = self.formulation is not None and self.formulation.reads_payoff
+        return (reads_payoff or self.case.memberships_need_payoff) and not self.case.payoff_is_proved()
+
+    @property
+    def repeats_proved_row(self) -> bool:
+        return self._payoff_row_is(proved=True)
+
+    @property
+    def repeats_unproved_row(self) -> bool:
+        return self._payoff_row_is(proved=False)
+
+    def _payoff_row_is(self, proved: bool) -> bool:
+        if (objective := self._lone_objective()) is None or self.formulation is None:
+            return False
+        row = self.case.payoff_table(self.formulation.plans).rows.get(objective)
+        return row is not None and row.proved == proved
+
+    def _lone_objective(self) -> int | None:
+        """A program that only minimises one objective is a row of the payoff table."""
+        if self.formulation is None or (program := self.program) is None:
+            return None
+        if program.problem.matrix.shape != (1, len(self.formulation.frame.scale)) or program.held:
+            return None
+        (columns,) = np.nonzero(cost := program.stages[0].cost)
+        lone = len(columns) == 1 and cost[columns[0]] > 0 and columns[0] < self.formulation.scaled.objectives
+        return int(columns[0]) if lone else None
+
+    def solve(self, ranges: bool = False, prices: bool = False) -> None:
+        start, self._notes = time.perf_counter(), []
         try:
-            self._solve_or_explain(ranges)
+            self._solve_or_explain(ranges, prices)
         except LimitReached:
             if self.result.status not in ("infeasible", "unbounded"):
                 self.result = replace(self.result, status="limit")
-            best = "; this is the best plan found so far" if self.plan is not None else ""
-            self._notes.append(f"the time limit was reached{best}")
         except SolverFailure as failure:
-            self.result, self.plan = replace(self._blank, engine=self.result.engine, status="failed"), None
-            self._notes.append(str(failure))
-        request, formulation = self.request, self.formulation
-        target = request.arguments.get(request.method.for_each or "", "")
-        self.result = replace(
-            self.result,
-            seconds=self._seconds + time.perf_counter() - start,
-            notes=list(dict.fromkeys([*(formulation.notes if formulation else []), *self._notes])),
-            optimises=request.method.optimises or self._described(target),
-            multi_objective=not target and len(self.case.model.objectives) > 1,
-            fuzzy_goals=formulation.fuzzy if formulation and (self.program or formulation.fuzzy) else None,
-        )
-        return self.result
+            self._fail(failure)
+        self.seconds += time.perf_counter() - start
 
-    def _solve_or_explain(self, ranges: bool) -> None:
+    def take_from(self, twin: "Run") -> bool:
+        """Take the answer of a run with the same program, unless that run had to write another."""
+        if twin.result.status not in ("optimal", "limit") or twin.key != self.key:
+            return False
+        self.result = replace(twin.result, method=self._blank.method, parameters=self._blank.parameters)
+        self.plan, self._optimum, self._notes, self.seconds = twin.plan, twin._optimum, [*twin._notes], twin.seconds
+        return True
+
+    def _fail(self, failure: SolverFailure) -> None:
+        self.result, self.plan = replace(self._blank, engine=self.result.engine, status="failed"), None
+        self._notes.append(str(failure))
+
+    def _solve_or_explain(self, ranges: bool, prices: bool) -> None:
         try:
             if self.ending is not None:
                 raise self.ending
-            self._solve(ranges)
+            self._attempt(ranges, prices)
         except NoAnswer as ending:
             self.result = replace(self.result, status=ending.status)
             if str(ending):
                 self._notes.append(str(ending))
             elif ending.status == "infeasible":
-                self._explain_infeasible(ranges)
+                self._explain_infeasible(ranges, prices)
             elif self.formulation is not None and self.program is not None:
                 self._notes.append(why_unbounded(self.formulation.plans, self.program))
 
-    def _described(self, target: str) -> str:
-        if self.program is None:
-            return ""
-        stages, level = self.program.stages, self.program.level
-        if len(stages) > 1:
-            return f"{len(stages)} stages"
-        what = target or ("L" if level and level.aim.expression == stages[0].aim.expression else "own function")
-        return f"{'min' if stages[0].aim.sign > 0 else 'max'} {what}"
-
-    def _solve(self, ranges: bool) -> None:
+    def _attempt(self, ranges: bool, prices: bool) -> None:
         assert self.formulation is not None and self.program is not None
-        self.formulation.plans.attempt(self.program, self.formulation.frame, partial(self._work, ranges), self._notes)
+        work = partial(self._work, ranges, prices)
+        self.formulation.plans.attempt(self.program, self.formulation.frame, work, self._notes)
 
-    def _work(self, ranges: bool, search: Search) -> None:
+    def _work(self, ranges: bool, prices: bool, search: Search) -> None:
+        assert self.formulation is not None
+        plans = self.formulation.plans
         self.result, self.plan = replace(self._blank, engine=search.engine), None
         try:
-            optimum = optimise(search)
-        except Unfinished as stop:
-            self._take_plan(search.scaled, stop.found.x)
+            self._optimum = optimum = optimise(search)
+        except OutOfTime as stop:
+            self._optimum = stop.so_far
+            if len(stop.so_far.found.values):
+                plans.keep(stop.so_far.found.x)
             raise
         if optimum.status != "optimal":
             raise NoAnswer(optimum.status)
-        scaled, program, x = search.scaled, search.program, optimum.found.x
-        self._take_plan(scaled, x)
+        x = optimum.found.x
+        self._take_plan(search.scaled, x)
         tolerance = resolution(search, x)
         values = check_program(search, optimum, tolerance)
-        stages = [
-            stage.value(own if stage.allowance(own) and stage is not program.stages[-1] else values)
-            for stage, own in zip(program.stages, optimum.optima, strict=True)
-        ]
-        level = None if program.level is None else program.level.value(values)
-        if level is not None and self.formulation and self.formulation.extended:
-            level = max(level, 0.0)
-        self.result = replace(self.result, stages=stages, level=level)
-        self._keep_payoff_row(search, optimum)
+        self._take_stages(values, optimum.optima)
+        plans.keep(x)
+        if (objective := self._lone_objective()) is not None:
+            self.case.payoff_table(plans).record(objective, x)
 
         outcomes = values[: len(search.frame.scale)]
         efficient = is_efficient(search, optimum, outcomes, tolerance)
@@ -156,13 +192,25 @@ class Run:
         self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance))
         if ranges:
             self.result = replace(self.result, ranges=self._ranges(search, optimum))
-        names = [scaled.crisp.objectives[column].name for column in optimum.unbounded_ties]
+        if prices:
+            self.result = replace(self.result, shadow_prices=shadow_prices(search, self.case.budget))
+            if self.result.shadow_prices is None and not plans.integer:
+                self._notes.append("there are no shadow prices, since the method's program has binary variables")
+        if not search.exact:
+            bound, gap = bound_and_gap(plans, search.program, search.frame, optimum, values)
+            self.result = replace(self.result, bound=bound, gap=gap)
+        self._notes += search.doubts
+        self.result = replace(self.result, status="optimal", not_unique=self._left_open(search, optimum))
+
+    def _left_open(self, search: Search, optimum: Optimum) -> list[str]:
+        """The objectives and soft constraints whose figures tie-breaking has not made unique."""
+        names = [search.scaled.crisp.objectives[column].name for column in optimum.unbounded_ties]
         if names:
             self._notes.append(f"ties were not broken on {listed(names)}: unbounded among the method's optimal plans")
         if not search.exact:
             names, gap = list(self.result.objectives), self.case.settings.mip_gap
             self._notes.append(f"optimal within a MILP gap of {gap:g}, which proves no efficiency")
-        self.result = replace(self.result, status="optimal", not_unique=names)
+        return names + (self.case.instance.soft_names if has_many_soft_constraints(search) else [])
 
     def _take_plan(self, scaled: ScaledModel, x: Floats) -> None:
         model = scaled.crisp
@@ -172,25 +220,32 @@ class Run:
         curves = zip(names, self.case.curves, outcomes, strict=False)
         memberships = {name: None if isinstance(curve, str) else curve(outcome) for name, curve, outcome in curves}
         stretches = outcomes[scaled.objectives : scaled.criteria]
-        for index, name in enumerate(model.instance.soft_names):
-            memberships[name] = float(np.clip(1 - stretches[index], 0, 1)) if len(stretches) else 1.0
+        soft = np.clip(1 - stretches, 0, 1).tolist() or [1.0] * len(model.instance.rows.soft)
+        memberships |= dict(zip(model.instance.soft_names, soft, strict=True))
         levels = [level for level in memberships.values() if level is not None]
         self.result = replace(
             self.result,
             objectives=dict(zip(names, model.values(self.plan), strict=True)),
+            fuzzy_objectives=model.fuzzy_values(self.plan),
             memberships=memberships,
             satisfaction=min(levels) if len(levels) == len(memberships) else None,
             max_violation=violation,
         )
 
-    def _keep_payoff_row(self, search: Search, optimum: Optimum) -> None:
-        """A program that only minimises one objective has just solved a row of the payoff table."""
-        assert self.formulation is not None
-        program, count = search.program, len(search.frame.scale)
-        if program.problem.matrix.shape == (1, count) and not program.held:
-            (columns,) = np.nonzero(cost := program.stages[0].cost)
-            if len(columns) == 1 and cost[columns[0]] > 0 and columns[0] < search.scaled.objectives:
-                self.case.payoff_table(self.formulation.plans).record(int(columns[0]), optimum.found.x)
+    def _take_stages(self, values: Floats, optima: list[Floats]) -> None:
+        """A stage that later ones may give up some of is reported at its own optimum, and any other at the plan."""
+        assert self.formulation is not None and self.program is not None
+        stages, level = self.program.stages, None if self.program.level is None else self.program.level.value(values)
+        own = {
+            number
+            for number, at_optimum in enumerate(optima[: len(stages) - 1])
+            if stages[number].allowance(at_optimum)
+        }
+        self.result = replace(
+            self.result,
+            stages=[stage.value(optima[number] if number in own else values) for number, stage in enumerate(stages)],
+            level=level if level is None else _tidy_level(level, self.formulation.extended),
+        )
 
     def _ranges(self, search: Search, optimum: Optimum) -> dict[str, list[float | None]]:
         scaled, ranges = search.scaled, {}
@@ -205,7 +260,7 @@ class Run:
             ranges[objective.name] = ends[::-1] if crossed else ends
         return ranges
 
-    def _explain_infeasible(self, ranges: bool) -> None:
+    def _explain_infeasible(self, ranges: bool, prices: bool) -> None:
         formulation, case = self.formulation, self.case
         plans = formulation.plans if formulation else case.feasible_set(relaxed=True)
         if plans not in case.diagnoses:
@@ -221,7 +276,77 @@ class Run:
         if out_of_reach and formulation.may_extend:
             try:
                 self._write(extended=True)
-                self._solve(ranges)
+                self._attempt(ranges, prices)
                 self._notes.append("this is the closest plan")
             except NoAnswer as ending:
                 self.result = replace(self.result, status=ending.status)
+
+    def conclude(self) -> Result:
+        """Word the result. A run that was stopped takes the best plan known by now."""
+        if self.stopped:
+            try:
+                with suppress(NoAnswer, LimitReached), self.case.budget.overtime(_SECONDS_TO_CONCLUDE):
+                    self._take_best_known()
+                cause = "interrupted" if self.case.budget.cancelled else "the time limit was reached"
+                self._notes.append(cause + ("" if self.plan is None else "; this is the best plan found so far"))
+            except SolverFailure as failure:
+                self._fail(failure)
+        if self.plan is not None and self.rests_on_unproved:
+            if not self.stopped and self.result.gap is None:
+                self.result = replace(self.result, bound=self.result.stages[0], gap=0.0)
+            self.result = replace(self.result, status="limit")
+            self._notes.append("the memberships and targets rest on a payoff table that the time limit left unproved")
+        request, formulation, objectives = self.request, self.formulation, self.case.model.objectives
+        doubts = self.case.payoff_doubts() if self.plan is not None else []
+        if formulation is not None and (objective := self._lone_objective()) is not None:
+            self.seconds = max(self.seconds, self.case.payoff_table(formulation.plans).seconds.get(objective, 0))
+        target = request.arguments.get(request.method.for_each or "", "")
+        self.result = replace(
+            self.result,
+            seconds=self.seconds,
+            notes=list(dict.fromkeys([*(formulation.notes if formulation else []), *self._notes, *doubts])),
+            title=title_of(
+                request.label, {objective.name: objective.sense for objective in objectives}, request.method
+            ),
+            optimises=request.method.optimises or self._described(target),
+            multi_objective=not target and len(objectives) > 1,
+            fuzzy_goals=formulation.fuzzy if formulation and (self.program or formulation.fuzzy) else None,
+        )
+        return self.result
+
+    def _take_best_known(self) -> None:
+        if self.formulation is None or self.program is None:
+            return
+        plans, frame = self.formulation.plans, self.formulation.frame
+        best = best_known(plans, self.program, frame)
+        if best is None and self.formulation.may_extend and plans.known.plans:
+            self._write(extended=True)
+            self._optimum, best = None, best_known(plans, self.program, frame)
+            self._notes.append("no plan found so far reaches the 0 end of every membership")
+        if best is None:
+            return
+        reported = self.result
+        self.result = replace(self._blank, engine=reported.engine or "direct")
+        self._take_plan(plans.scaled, best.x)
+        self._take_stages(best.values, self._optimum.optima if self._optimum else [])
+        bound, gap = bound_and_gap(plans, self.program, frame, self._optimum, best.values)
+        same_plan = reported.objectives == self.result.objectives
+        self.result = replace(self.result, bound=bound, gap=gap, efficient=reported.efficient if same_plan else None)
+
+    def _described(self, target: str) -> str:
+        if self.program is None:
+            return ""
+        stages, level = self.program.stages, self.program.level
+        if len(stages) > 1:
+            return f"{len(stages)} stages"
+        what = target or ("L" if level and level.aim.expression == stages[0].aim.expression else "own function")
+        return f"{'min' if stages[0].aim.sign > 0 else 'max'} {what}"
+
+
+def _tidy_level(level: float, extended: bool) -> float:
+    """A level of 0 is not shown a rounding error off, and the closest plan's is 0 however far off that plan is."""
+    return 0.0 if abs(level) < 1e-11 or (extended and level < 0) else level
+
+
+def run_all(case: Case, requests: Sequence[Request], runs: list[Run], ranges: bool = False) -> None:
+    import_module("fmolp.engine.schedule").run_all(case, requests, runs, ranges)

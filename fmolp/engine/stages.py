@@ -1,17 +1,22 @@
-"""Takes a joined program through its stages and the tie-breaking, then asks what its optimal plans have in common."""
+"""Takes a joined program through its stages, and then breaks the ties among its optimal plans.
+
+1. Each stage is minimised over the optima of those before it. What is left is the *accepted* face.
+2. On it, objective 1 is minimised, then objective 2, and so on.
+3. Then the soft constraints' stretches are, one by one where they are few and in one weighted sum where they are many.
+"""
 
 from dataclasses import dataclass, field, replace
-from itertools import islice, product
 
 import numpy as np
 
-from fmolp.model.arrays import Floats
+from fmolp.model.arrays import Floats, Indices
+from fmolp.progress import costs_shown_as
 from fmolp.results.result import Status
-from fmolp.search.faces import Face, Found, Search, Unfinished, hold, minimize
-from fmolp.search.scaled_program import Limit
+from fmolp.search.faces import Face, Found, Search, Unfinished, Wanted, hold, minimize
+from fmolp.search.scaled_program import Limit, Stage
 from fmolp.solvers.budget import LimitReached
 
-_MOST_SIDE_CHOICES = 64
+FEW_SOFT_CONSTRAINTS = 20
 
 
 class NoAnswer(Exception):
@@ -24,95 +29,114 @@ class NoAnswer(Exception):
 
 @dataclass
 class Optimum:
+    """How far a program has been solved. At the status `limit`, that is not to the end."""
+
     status: Status
     found: Found
     """The reported plan."""
     accepted: Face
     """All of the method's optimal plans."""
-    chosen: Face
-    """Those of them that tie-breaking leaves."""
     optima: list[Floats] = field(default_factory=list)
-    """The small program's columns at each stage's own optimum."""
+    """The program's columns at each finished stage's own optimum."""
+    bounds: list[float | None] = field(default_factory=list)
+    """For each stage that was begun: no plan costs less, where that is known."""
     unbounded_ties: list[int] = field(default_factory=list)
 
 
-def optimise(search: Search) -> Optimum:
-    """Raises Unfinished where time runs out with some feasible plan in hand."""
-    program = search.program
-    face, optima, found = Face.of(program), [], Found("infeasible")
+class OutOfTime(LimitReached):
+    def __init__(self, so_far: Optimum) -> None:
+        self.so_far = so_far
+
+
+def optimise(search: Search, face: Face | None = None, break_ties: bool = True) -> Optimum:
+    """Raises OutOfTime, with what had been found by then."""
+    optimum = Optimum("limit", Found("limit"), face or Face.of(search.program))
     try:
-        for stage in program.stages:
-            found = minimize(search, face, stage.cost)
-            if found.status != "optimal":
-                return Optimum(found.status, found, face, face)
-            optima.append(found.values)
-            allowance = 0.0 if stage is program.stages[-1] else stage.allowance(found.values)
-            face = hold(face, found, stage.limit(found.values), allowance)
-        optimum = Optimum("optimal", found, face, face, optima)
+        status = _solve_stages(search, optimum)
+        if status == "optimal":
+            _settle_level(search, optimum, _break_ties(search, optimum) if break_ties else optimum.accepted)
+    except LimitReached:
+        raise OutOfTime(optimum) from None
+    optimum.status = status
+    return optimum
 
-        held = [
-            stage.cost for stage in program.stages if stage is program.stages[-1] or not stage.allowance(found.values)
-        ]
-        for column in range(search.scaled.criteria):
-            cost = program.direction(column)
-            if search.exact and any(_parallel(cost, other) for other in held):
-                continue
-            if column >= search.scaled.objectives and found.values[column] <= 0:
-                face = face.limited(Limit(column, 1, 0.0))
-            elif (better := minimize(search, face, cost)).status == "unbounded":
-                optimum.unbounded_ties.append(column)
-            else:
-                found, face = better, hold(face, better, Limit(column, 1, better.values[column]))
-        # A level that the stages leave open, as when its weight is 0, is reported at the most that the plan allows.
-        if program.level and not (search.exact and any(_parallel(program.level.cost, other) for other in held)):
-            highest = minimize(search, face, program.level.cost)
-            found = highest if highest.status == "optimal" else found
-    except LimitReached as stop:
-        if isinstance(stop, Unfinished) or found.status != "optimal":
+
+def _solve_stages(search: Search, optimum: Optimum) -> Status:
+    stages = search.program.stages
+    for stage in stages:
+        last = stage is stages[-1]
+        # Ties matter to what follows, unless that may leave the optimum or has nothing else to tell apart.
+        followed = search.scaled.criteria > 1 if last else not (stage.aim.abs_tol or stage.aim.rel_tol)
+        try:
+            with costs_shown_as(stage.value_of):
+                found = minimize(search, optimum.accepted, stage.cost, Wanted(optima=followed))
+        except Unfinished as stop:
+            optimum.bounds.append(stop.found.bound)
             raise
-        raise Unfinished(found) from None
-    return replace(optimum, found=found, chosen=face)
+        optimum.found = found
+        if found.status != "optimal":
+            return found.status
+        optimum.optima.append(found.values)
+        optimum.bounds.append(float(stage.cost @ found.values) if found.bound is None else found.bound)
+        allowance = 0.0 if last else stage.allowance(found.values)
+        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), allowance)
+    return "optimal"
 
 
-def _parallel(cost: Floats, other: Floats) -> bool:
-    return bool(other.any()) and np.array_equal(cost / max(abs(cost).max(), 1e-300), other / abs(other).max())
+def _break_ties(search: Search, optimum: Optimum) -> Face:
+    """Gives the plans that tie-breaking leaves."""
+    program, scaled, face = search.program, search.scaled, optimum.accepted
+    one_by_one = scaled.objectives if has_many_soft_constraints(search) else scaled.criteria
+    for column in range(one_by_one):
+        cost = program.direction(column)
+        if _is_held(search, optimum, cost):
+            continue
+        if column >= scaled.objectives and optimum.found.values[column] <= 0:
+            face = face.limited(Limit(column, 1, 0.0))
+            continue
+        later = [program.direction(other) for other in range(column + 1, min(scaled.criteria, one_by_one + 1))]
+        found = minimize(search, face, cost, Wanted(optima=not all(_is_held(search, optimum, each) for each in later)))
+        if found.status == "unbounded":
+            optimum.unbounded_ties.append(column)
+        else:
+            optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
+    if one_by_one < scaled.criteria:
+        stretches = np.arange(scaled.objectives, scaled.criteria)
+        optimum.found = found = minimize(search, face, uneven_sum(search, stretches))
+        face = face.limited(*(Limit(column, 1, found.values[column]) for column in stretches.tolist()))
+        face = replace(face, witness=found.values)
+    return face
 
 
-def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
-    """Whether no plan in the whole model dominates the one with these scaled outcomes."""
-    criteria = search.scaled.criteria
-    # A plan that minimises sums with no negative weight, one within the other, in which every criterion counts, is
-    # efficient: the duals have already proved it.
-    if optimum.chosen.settled is not None and len(optimum.chosen.settled) == criteria:
-        return True
-    cost = (np.arange(search.program.problem.width) < criteria).astype(float)
-    face = Face.whole(search.program).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
-    found = minimize(search, replace(face, witness=optimum.found.values), cost)
-    return found.status == "optimal" and bool(cost @ found.values >= outcomes[:criteria].sum() - tolerance)
+def _settle_level(search: Search, optimum: Optimum, face: Face) -> None:
+    """A level that the stages leave open, as when its weight is 0, is reported at the most that the plan allows."""
+    level = search.program.level
+    if level is not None and not _is_held(search, optimum, level.cost):
+        highest = minimize(search, face, level.cost)
+        optimum.found = highest if highest.status == "optimal" else optimum.found
 
 
-def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
-    """Whether the method also accepts a plan that the one with these scaled outcomes dominates."""
-    scaled, width = search.scaled, search.program.problem.width
-    sides = list(enumerate(scaled.side_owners.tolist(), scaled.criteria))
-    # A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
-    # stretches must stay stretched, on one side or another.
-    stretched = [owner for owner in range(scaled.objectives, scaled.criteria) if outcomes[owner] > tolerance]
-    choices = [sorted((s for s, owner in sides if owner == soft), key=lambda s: -outcomes[s]) for soft in stretched]
-    for choice in islice(product(*choices), _MOST_SIDE_CHOICES):
-        floors = {column: outcomes[column] for column in range(scaled.objectives)}
-        floors |= {side: outcomes[owner] for side, owner in zip(choice, stretched, strict=True)}
-        face = optimum.accepted.limited(*(Limit(column, -1, -value) for column, value in floors.items()))
-        trials = [(list(floors), sum(floors.values()))]
-        trials += [([side], outcomes[owner]) for side, owner in sides if side not in choice]
-        for columns, reported in trials:
-            cost = -np.isin(np.arange(width), columns).astype(float)
-            found = minimize(search, replace(face, witness=None), cost)
-            if found.status == "infeasible":
-                break
-            if found.status == "unbounded" or -cost @ found.values > reported + tolerance:
-                return True
-    return False
+def _is_held(search: Search, optimum: Optimum, cost: Floats) -> bool:
+    """Whether some stage has already fixed this cost."""
+    stages = search.program.stages
+
+    def fixes(stage: Stage, values: Floats) -> bool:
+        exactly = stage is stages[-1] or not stage.allowance(values)
+        largest = abs(stage.cost).max()
+        return bool(exactly and largest and np.array_equal(cost * largest, stage.cost * abs(cost).max()))
+
+    return search.exact and any(map(fixes, stages, optimum.optima))
+
+
+def has_many_soft_constraints(search: Search) -> bool:
+    return search.scaled.criteria - search.scaled.objectives > FEW_SOFT_CONSTRAINTS
+
+
+def uneven_sum(search: Search, columns: Indices) -> Floats:
+    """A cost on these columns with weights from 1 to 2 in no simple ratio, under which different plans seldom tie."""
+    cost = np.zeros(search.program.problem.width)
+    cost[columns] = 1 + np.sqrt(np.arange(len(columns)) * np.pi + 2) * 97 % 1
+    return cost
 
 
 def extremes(search: Search, face: Face, column: int) -> list[Found]:

@@ -6,6 +6,7 @@ from fmolp.engine.stages import Optimum
 from fmolp.model.arrays import Floats
 from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
+from fmolp.solvers.integer.propagation import rounding_error
 from fmolp.solvers.problem import SolverFailure
 
 TOLERANCE = 1e-6
@@ -28,9 +29,18 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     # Scaling may tighten the check but never loosen it; only the plan's own rounding error does.
     rounding = max(1.0, 1e-7 * abs(x).max() * max(1.0, scaled.units.min()))
     units = np.minimum(1, scaled.units[: len(plan)]) * rounding
+    # A term in an integer variable is exact, so it widens the check by its rounding error alone.
+    whole = np.where(variables.integer, abs(plan), 0)
+    row_sizes = scaled.row_magnitudes @ (abs(plan) - whole)
+    has_continuous = scaled.row_magnitudes @ ~variables.integer > 0 if variables.integer.any() else True
+    row_sizes = np.maximum(row_sizes, scaled.row_units * rounding * has_continuous)
+    if variables.integer.any():
+        terms = np.diff(model.matrix.indptr).astype(float)
+        exact_sizes = scaled.row_magnitudes @ whole + abs(activity) + tolerances[model.row_origin]
+        row_sizes = np.maximum(row_sizes, 1e-300) + 4 * rounding_error(terms) / TOLERANCE * exact_sizes
     largest = 0.0
     for misses, sizes, what in (
-        (past_rows, np.maximum(scaled.row_magnitudes @ abs(plan), scaled.row_units * rounding), "the row"),
+        (past_rows, row_sizes, "the row"),
         (past_bounds, np.maximum(abs(plan), units), "the bound of"),
         (fractions, np.ones(1), "the integrality of"),
     ):

@@ -1,10 +1,18 @@
-"""What both engines share: minimising over a face of the joined model, and holding the optimum for the next stage."""
+"""What every engine shares: minimising over a face of the joined model, and holding the optimum for the next stage.
+
+A *face* is the part of the joined model that earlier stages have left. An optimum is held in the first of these ways
+that applies:
+
+1. On an LP with duals, every column and row whose price is not zero is fixed at its bound. That is exact.
+2. On a MILP whose optimal assignments are all known, the face is those assignments, each held as in 1.
+3. Otherwise the stage's cost is bounded by its optimum, with the least slack that the solver accepts.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,8 +25,22 @@ from fmolp.solvers.problem import SolverFailure, Status
 # Without duals, an optimum is held by a bound with the least of these relative slacks that works.
 _SLACKS = (0.0, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
 _EXACT_DUALS = 1e-12
-# A weight below this share of the largest proves too little about its criterion.
-_TELLING_WEIGHT = 1e-3
+
+
+class Branch(NamedTuple):
+    """One assignment of a MILP, as bounds on the joined model that fix its integers."""
+
+    lower: Floats
+    upper: Floats
+
+
+class Wanted(NamedTuple):
+    """What a caller needs of a solve. Only a MILP can save work by it."""
+
+    optima: bool = False
+    """The set of all optimal plans, since later solves will keep to it."""
+    enough: float = -math.inf
+    """Any plan that costs this little will do as well as the optimum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +48,15 @@ class Face:
     """A part of the joined model. It is a value, so a run leaves nothing behind in the next."""
 
     lower: Floats
-    """Of the small program's slots, as is `upper`."""
+    """Of the program's columns and rows, as is `upper`."""
     upper: Floats
     fixings: int = 0
-    """The big model's slots that are fixed at a bound; see `lp.pack`."""
+    """The big model's columns and rows that are fixed at a bound; see `problem.pack`."""
     limits: tuple[Limit, ...] = ()
     witness: Floats | None = None
-    """Values of the small program's columns that are known to lie on this face."""
-    settled: frozenset[int] | None = frozenset()
-    """The criteria with a real weight in some sum that every plan here minimises; None after any negative weight."""
+    """Values of the program's columns that are known to lie on this face."""
+    branches: tuple[Branch, ...] | None = None
+    """The only assignments that lie on it, where those are known."""
     by_limits: "Face | None" = None
     """The same face without the use of duals, for when a solver's rounded ones have fixed too much."""
 
@@ -63,21 +85,19 @@ class Face:
                 lower[position] = min(upper[position], max(lower[position], bound))
         return replace(self, lower=lower, upper=upper, limits=())
 
-    def after(self, weights: Floats, criteria: int) -> frozenset[int] | None:
-        """`settled`, once these weights on the outcomes have been minimised too."""
-        if self.settled is None or (weights < 0).any() or weights[criteria:].any():
-            return None
-        return self.settled | set(np.flatnonzero(weights > _TELLING_WEIGHT * weights.max()).tolist())
-
 
 @dataclass(frozen=True, eq=False)
 class Found:
     status: Status
     values: Floats = field(default_factory=lambda: np.empty(0))
-    """The small program's columns; empty where there is no plan."""
+    """The program's columns; empty where there is no plan."""
     make_plan: Callable[[], Floats] = lambda: np.empty(0)
     optima: Face | None = None
-    """The set of all optimal plans, where duals give it."""
+    """The set of all optimal plans, where it is known exactly."""
+    row_prices: Callable[[], Floats] | None = None
+    """On an LP with duals: the rate at which the cost changes with the bound of each of the big model's rows."""
+    bound: float | None = None
+    """From a MILP that may have stopped short: no plan costs less."""
 
     @cached_property
     def x(self) -> Floats:
@@ -85,7 +105,7 @@ class Found:
 
 
 class Search(Protocol):
-    """A small program joined to the big model."""
+    """A program joined to the big model."""
 
     engine: str
     scaled: ScaledModel
@@ -94,9 +114,11 @@ class Search(Protocol):
     precision: float
     exact: bool
     """False where a MILP gap lets solves stop short."""
+    doubts: tuple[str, ...]
+    """A note for each reason why its optima so far may be wrong."""
 
-    def solve(self, face: Face, cost: Floats) -> Found:
-        """Minimise a cost on the small program's columns, over a face without limits."""
+    def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
+        """Minimise a cost on the program's columns, over a face without limits."""
 
 
 class HandOver(Exception):
@@ -104,29 +126,36 @@ class HandOver(Exception):
 
 
 class Unfinished(LimitReached):
-    """The time ran out, with a feasible plan in hand."""
+    """The time ran out. What was found by then may be a plan, a bound, both or neither."""
 
     def __init__(self, found: Found) -> None:
         self.found = found
 
 
-def minimize(search: Search, face: Face, cost: Floats) -> Found:
+def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()) -> Found:  # noqa: B008
     """The one policy on slack. Ends optimal, infeasible or unbounded; raises at a limit or a failure."""
     known = None if face.witness is None else float(cost @ face.witness)
     # Where no plan is known to meet the limits, slack beyond the solver's rounding would make one up.
     most = 0.0 if not face.limits else math.inf if known is not None else max(1e-9, 100 * search.precision)
+    found, failure = Found("infeasible"), None
     for slack in (slack for slack in _SLACKS if slack <= most):
-        found = search.solve(face.loosened(slack), cost)
+        try:
+            found, failure = search.solve(face.loosened(slack), cost, wanted), None
+        except SolverFailure as error:
+            failure = error
+            continue
         if found.status == "limit":
-            raise Unfinished(found) if len(found.values) else LimitReached
+            raise Unfinished(found)
         if found.status == "unbounded":
             return found
         if found.status == "optimal":
             worse = known is not None and cost @ found.values > known + 1e-5 * max(1.0, abs(known))
             if not (worse and search.exact and face.limits):
                 return found
-    if face.by_limits is not None and search.precision > _EXACT_DUALS:
-        return minimize(search, replace(face.by_limits, witness=face.witness), cost)
+    if face.by_limits is not None and (known is not None or failure or search.precision > _EXACT_DUALS):
+        return minimize(search, replace(face.by_limits, witness=face.witness), cost, wanted)
+    if failure is not None:
+        raise failure
     if known is not None:
         raise SolverFailure("the solver lost the optimum of an earlier stage")
     return found

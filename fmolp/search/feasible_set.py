@@ -1,18 +1,22 @@
 """The plans of one scaled model, all that is known of them so far, and the choice of engine that searches them."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import TypeVar
 
+from fmolp.model.arrays import Floats
 from fmolp.model.settings import Settings
 from fmolp.search.decomposition.master import DecomposedSearch
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.direct import DirectSearch
 from fmolp.search.faces import Face, Found, HandOver, Search, minimize
+from fmolp.search.integer.assignment_search import IntegerSearch
+from fmolp.search.known import Known, Plan
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
-from fmolp.solvers.budget import Budget
+from fmolp.solvers.budget import Budget, LimitReached
 from fmolp.solvers.problem import Solver, SolverFailure
 
 _T = TypeVar("_T")
@@ -22,11 +26,15 @@ _VARIABLES_AN_OUTCOME = 200
 _DECOMPOSE_UP_TO_OUTCOMES = 8
 # Beyond this, column generation needs more rounds than it can ever repay.
 _MOST_OUTCOMES = 60
+_SECONDS_FOR_ANY_PLAN = 2.0
 
 
 class FeasibleSet:
     def __init__(self, scaled: ScaledModel, settings: Settings, solver: Solver, budget: Budget) -> None:
         self.scaled, self.settings, self.solver, self.budget = scaled, settings, solver, budget
+        self.integer = bool(scaled.problem.integer.any())
+        self.known = Known(scaled)
+        self._sought_any_plan = False
 
     @cached_property
     def pool(self) -> Pool:
@@ -40,17 +48,13 @@ class FeasibleSet:
 
     def builder(self) -> ProgramBuilder:
         """A program with nothing in it but the outcomes."""
-        scaled = self.scaled
-        names = [f"{objective.name}_scaled" for objective in scaled.crisp.objectives]
-        softs = scaled.crisp.instance.soft_names[: scaled.criteria - scaled.objectives]
-        sides = [f"{softs[owner - scaled.objectives]}_side{n}" for n, owner in enumerate(scaled.side_owners, 1)]
-        return ProgramBuilder.over([*names, *(f"{name}_stretched" for name in softs), *sides])
+        return ProgramBuilder.over(self.scaled.outcome_names(), self.scaled.criteria)
 
     def obstacle(self) -> str | None:
         """Why this model cannot be decomposed, if it cannot."""
         if self.solver.name != "highs":
             return "decomposing needs the solver highs"
-        if self.scaled.problem.integer.any():
+        if self.integer:
             return "the model has integer variables"
         too_many = len(self.scaled.norms) > _MOST_OUTCOMES
         return "there are too many objectives and soft constraints" if too_many else None
@@ -77,7 +81,39 @@ class FeasibleSet:
         return work(self.direct(program, frame))
 
     def direct(self, program: ScaledProgram, frame: Frame) -> Search:
-        return DirectSearch(self.scaled, program, frame, self.solver, self.budget, self.settings.mip_gap)
+        if self.integer or program.problem.integer.any():
+            gap = self.settings.mip_gap
+            return IntegerSearch(self.scaled, program, frame, self.solver, self.budget, gap, self.known)
+        return DirectSearch(self.scaled, program, frame, self.solver, self.budget)
+
+    def each(self, tasks: Sequence[Callable[[], object]], others: Iterable["FeasibleSet"] = ()) -> None:
+        """Do independent work, which may also search `others`.
+
+        An integer model's is done side by side, each task with a share of the time. An LP's is done in turn with all of
+        it: each solve starts from the last, and one that is stopped leaves nothing.
+        """
+        if not self.integer:
+            for task in tasks:
+                task()
+            return
+        with ExitStack() as stack:
+            # Under a gap, where a search stops depends on the plan that it starts from.
+            for plans in {self, *others} if self.settings.mip_gap else ():
+                stack.enter_context(plans.known.as_it_stands())
+            self.budget.in_shares(tasks)
+
+    def keep(self, x: Floats) -> None:
+        """An LP's plans are kept only for the runs that a time limit may stop. An integer search keeps its own."""
+        if self.budget.limited:
+            self.known.add_plan(x)
+
+    def some_plans(self) -> list[Plan]:
+        """The known plans. If the time has run out on an integer model before any was found, one is still sought."""
+        if self.integer and not (self.known.plans or self._sought_any_plan or self.budget.cancelled):
+            self._sought_any_plan = True
+            with suppress(LimitReached), self.budget.overtime(_SECONDS_FOR_ANY_PLAN):
+                self.extreme(0, 0)
+        return self.known.plans
 
     def extreme(self, outcome: int, sign: float) -> Found:
         """The plan that minimises one outcome, or with a sign of -1 maximises it, whatever becomes of the others."""

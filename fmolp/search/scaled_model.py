@@ -40,6 +40,8 @@ class ScaledModel:
     units: Floats
     """The size of one unit of each column, in the instance's own."""
     row_origin: Indices
+    row_factors: Floats
+    """What each row of the instance was multiplied by. It is negative for the lower side of a soft constraint."""
     outcomes: Matrix
     criteria: int
     side_owners: Indices
@@ -54,6 +56,15 @@ class ScaledModel:
     def norms(self) -> Floats:
         """The size of each outcome's typical coefficient."""
         return typical_sizes(self.outcomes)
+
+    def outcome_names(self) -> list[str]:
+        names = [f"{objective.name}_scaled" for objective in self.crisp.objectives]
+        softs = self.crisp.instance.soft_names[: self.criteria - self.objectives]
+        sides = [f"{softs[owner - self.objectives]}_side{n}" for n, owner in enumerate(self.side_owners, 1)]
+        return [*names, *(f"{name}_stretched" for name in softs), *sides]
+
+    def row_name(self, row: int) -> str:
+        return self.crisp.instance.rows.names[self.row_origin[row]]
 
     def same_as(self, other: "ScaledModel") -> bool:
         """Whether the two have the same plans, with the same outcomes."""
@@ -89,7 +100,9 @@ class ScaledModel:
     def row_units(self) -> Floats:
         """The size against which a crisp row is checked where its terms are all near 0: 1, unless no entry is."""
         entries = self.row_magnitudes.tocoo()
-        sizes = entries.data * np.minimum(1, self.units[entries.col])
+        sizes = np.where(
+            self.problem.integer[entries.col], np.nan, entries.data * np.minimum(1, self.units[entries.col])
+        )
         least, greatest = np.full(entries.shape[0], np.nan), np.full(entries.shape[0], np.nan)
         np.fmin.at(least, entries.row, sizes)
         np.fmax.at(greatest, entries.row, sizes)
@@ -101,6 +114,12 @@ class ScaledModel:
         outcomes[self.objectives : self.criteria] = 0
         np.maximum.at(outcomes, self.side_owners, outcomes[self.criteria :] - self.side_bounds)
         return outcomes
+
+    def least_by_bounds(self) -> Floats:
+        """The least that each outcome can be within the bounds of the columns, whatever the rows say."""
+        entries, problem = self.outcomes.tocoo(), self.problem
+        ends = np.where(entries.data > 0, problem.lower[entries.col], problem.upper[entries.col])
+        return np.bincount(entries.row, entries.data * ends, entries.shape[0]).astype(float)
 
     def plan(self, x: Floats) -> Floats:
         """The instance's variables in their own units."""
@@ -115,6 +134,7 @@ def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
     matrix, lower, upper, origin = model.matrix, model.row_lower, model.row_upper, model.row_origin
     outcomes = sparse.diags_array(signs) @ model.costs
     owners, bounds = np.empty(0, np.intp), np.empty(0)
+    directions = np.ones(len(origin))
     if softs:
         soft_of = np.full(len(model.instance.rows), -1)
         soft_of[[soft.row for soft in softs]] = np.arange(count)
@@ -131,6 +151,7 @@ def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
         matrix = sparse.block_array([[matrix[hard], None], [sides, stretches]])
         lower = np.concatenate([lower[hard], np.full(len(rows), -np.inf)])
         upper = np.concatenate([upper[hard], limits])
+        directions = np.repeat([1.0, -1.0, 1.0], [len(hard), len(below), len(above)])
         origin, bounds = origin[np.concatenate([hard, rows])], limits / tolerances
 
     integer = np.concatenate([variables.integer, np.zeros(count, bool)])
@@ -147,6 +168,17 @@ def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
             entries, (columns[0] / units, columns[1] / units), (lower * factors, upper * factors), integer
         )
         outcomes = outcomes @ sparse.diags_array(units)
+    outcomes = sparse.csr_array(outcomes)
+    for entries in (problem.matrix, outcomes):
+        entries.sort_indices()  # SciPy would do so later, in place, and under the feet of any other thread
     return ScaledModel(
-        model, problem, units, origin, sparse.csr_array(outcomes), len(signs) + count, owners + len(signs), bounds
+        model,
+        problem,
+        units,
+        origin,
+        directions * factors,
+        outcomes,
+        len(signs) + count,
+        owners + len(signs),
+        bounds,
     )

@@ -1,8 +1,10 @@
 """A method's small program in arrays, scaled for a solver. Its first columns are the outcomes, in a Frame's units."""
 
+import hashlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ from fmolp.solvers.scaling import power_of_two, program_scales
 
 
 class Limit(NamedTuple):
-    """sign * slot <= value"""
+    """sign * activity <= value"""
 
     position: int
     sign: float
@@ -33,7 +35,11 @@ class Stage:
     """A free row that equals the cost, to hold it where there are no duals."""
 
     def value(self, values: Floats) -> float:
-        return float(self.aim.sign * self.unit * (self.cost @ values) + self.aim.expression.constant) + 0.0
+        return self.value_of(float(self.cost @ values))
+
+    def value_of(self, cost: float) -> float:
+        """A cost in the method's own units."""
+        return float(self.aim.sign * self.unit * cost + self.aim.expression.constant) + 0.0
 
     def limit(self, values: Floats) -> Limit:
         """No worse than at these values."""
@@ -58,6 +64,17 @@ class ScaledProgram:
     """Columns that stand for a function of the outcomes: the memberships."""
     own_rows: int
     """The first rows are the method's own; the rest define memberships and stages."""
+    monotone: bool
+    """Whether a plan that is no worse in any criterion is sure to suit the program at least as well."""
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Equal for programs that are the same figure for figure."""
+        problem, matrix = self.problem, self.problem.matrix
+        aims = [(stage.aim, stage.unit) for stage in [*self.stages, *filter(None, [self.level])]]
+        arrays = matrix.indptr, matrix.indices, matrix.data, problem.lower, problem.upper, problem.integer
+        words = repr((aims, len(self.stages), self.held, list(self.measures), self.own_rows)).encode()
+        return hashlib.sha256(b"|".join([words, *(array.tobytes() for array in arrays)])).digest()
 
     def direction(self, column: int, sign: float = 1.0) -> Floats:
         cost = np.zeros(self.problem.width)
@@ -67,6 +84,8 @@ class ScaledProgram:
 
 @dataclass
 class ProgramBuilder:
+    outcomes: int
+    criteria: int
     names: list[str] = field(default_factory=list)
     bounds: list[tuple[float, float]] = field(default_factory=list)
     integer: list[bool] = field(default_factory=list)
@@ -76,10 +95,11 @@ class ProgramBuilder:
     level: Linear | None = None
     held: dict[int, float] = field(default_factory=dict)
     measures: dict[int, Callable[[Floats], float]] = field(default_factory=dict)
+    _harmful: tuple[tuple[int, int], set[tuple[int, bool]]] = field(default_factory=lambda: ((0, 0), set()))
 
     @classmethod
-    def over(cls, outcomes: list[str]) -> "ProgramBuilder":
-        builder = cls()
+    def over(cls, outcomes: list[str], criteria: int) -> "ProgramBuilder":
+        builder = cls(len(outcomes), criteria)
         for name in outcomes:
             builder.column(name)
         return builder
@@ -99,13 +119,27 @@ class ProgramBuilder:
 
     def only_helped_by(self, sign: float, column: int) -> bool:
         """Whether moving a column in the direction of `sign` can harm no row and no stage."""
-        for _, terms, lower, upper in self.rows:
-            change = sign * terms.get(column, 0)
-            if (change > 0 and upper < math.inf) or (change < 0 and lower > -math.inf):
-                return False
-        return all(aim.sign * sign * aim.expression.terms.get(column, 0) <= 0 for aim in self.aims)
+        state = len(self.rows), len(self.aims)
+        if self._harmful[0] != state:
+            self._harmful = state, self._harmful_moves(len(self.rows))
+        return (column, sign > 0) not in self._harmful[1]
 
-    def compiled(self, own_rows: int = 0) -> ScaledProgram:
+    def _harmful_moves(self, rows: int) -> set[tuple[int, bool]]:
+        """Each column, with True for up and False for down, whose move can harm a stage or one of the first rows."""
+        limits = [(aim.sign, aim.expression.terms) for aim in self.aims]
+        for _, terms, lower, upper in self.rows[:rows]:
+            limits += [(sign, terms) for sign, bound in ((1, upper), (-1, lower)) if math.isfinite(bound)]
+        return {(column, sign * entry > 0) for sign, terms in limits for column, entry in terms.items() if entry}
+
+    def _monotone(self, own_rows: int) -> bool:
+        harmful = self._harmful_moves(own_rows)
+        better = [(column, False) for column in range(self.outcomes)] + [(column, True) for column in self.measures]
+        sides = [(column, True) for column in range(self.criteria, self.outcomes)]
+        return harmful.isdisjoint(better + sides)
+
+    def compiled(self, own_rows: int | None = None) -> ScaledProgram:
+        """The rows after the first `own_rows` only define the columns in `measures`."""
+        own_rows = len(self.rows) if own_rows is None else own_rows
         width = len(self.names)
         entries = [(row, *term) for row, (_, terms, _, _) in enumerate(self.rows) for term in terms.items() if term[1]]
         rows, columns, values = np.array(entries).reshape(-1, 3).T
@@ -133,4 +167,14 @@ class ProgramBuilder:
         )
         names = [*self.names, *(row[0] for row in self.rows), *(f"stage_{n}" for n in range(1, len(stages) + 1))]
         level = None if self.level is None else stages.pop()
-        return ScaledProgram(problem, names, units, stages, level, dict(self.held), dict(self.measures), own_rows)
+        return ScaledProgram(
+            problem,
+            names,
+            units,
+            stages,
+            level,
+            dict(self.held),
+            dict(self.measures),
+            own_rows,
+            self._monotone(own_rows),
+        )

@@ -12,6 +12,8 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
+_SECONDS_TO_STOP = 5
+
 # The end of the share of the time that the work on this thread has been given.
 _share_ends = ContextVar("share_ends", default=math.inf)
 # Whether the work on this thread may run past the deadline.
@@ -111,6 +113,10 @@ class Budget:
                     worker.join(0.1)
         except KeyboardInterrupt:
             self.cancel()
+            # A solver that has been told to stop still hands in its best plan.
+            patience = time.monotonic() + _SECONDS_TO_STOP
+            for worker in filter(threading.Thread.is_alive, workers):
+                worker.join(max(0.0, patience - time.monotonic()))
             raise
         if errors:
             raise errors[0]

@@ -1,19 +1,25 @@
-"""HiGHS, through highspy."""
+"""HiGHS, through highspy. Each solve uses one thread, and leaves HiGHS's scheduler as it found it."""
 
+import math
 import threading
-from collections.abc import Mapping
-from typing import Any
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
 
 from fmolp.model.arrays import Floats, Mask
+from fmolp.progress import incumbent_display
 from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import Answer, Problem, SolverFailure, Status
+from fmolp.solvers.problem import Answer, MipOptions, Problem, SolverFailure, Status
+
+_T = TypeVar("_T")
 
 _Model = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
     _Model.kOptimal: "optimal",
+    _Model.kObjectiveTarget: "optimal",
     _Model.kInfeasible: "infeasible",
     _Model.kUnbounded: "unbounded",
     _Model.kUnboundedOrInfeasible: "unbounded",  # callers test feasibility before they believe it
@@ -22,56 +28,79 @@ _STATUSES: dict[Any, Status] = {
 _OPTIONS = {
     "output_flag": False,
     "small_matrix_value": 1e-12,  # the least that HiGHS allows; by default it drops entries of 1e-9
-    "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-8,
 }
 _CHOOSE, _DUAL, _PRIMAL = 0, 1, 4
 _PLAIN = {
+    "solver": "simplex",
+    "presolve": "choose",
     "simplex_strategy": _DUAL,
     "simplex_dual_edge_weight_strategy": -1,
     "simplex_iteration_limit": 2**31 - 1,
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
 }
-_SECOND_TRIES = ({**_PLAIN, "presolve": "choose"}, {**_PLAIN, "presolve": "off", "simplex_strategy": _PRIMAL})
-# On a small MILP, restarts and the heuristics that solve sub-MILPs take several times as long as the search itself.
-_SMALL_MIP = 5_000
-_LEAN_MIP = {
-    "mip_allow_restart": False,
+# What is tried, in order, after a status such as Unknown.
+_SECOND_TRIES = (
+    _PLAIN,
+    {**_PLAIN, "presolve": "off", "simplex_strategy": _PRIMAL},
+    {**_PLAIN, "presolve": "off"},
+    {**_PLAIN, "solver": "ipm", "ipm_iteration_limit": 300},
+)
+_MIP = {"mip_abs_gap": 0.0}
+_CAREFUL_MIP = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
+# Where a proof is wanted, the heuristics that solve sub-MILPs take several times as long as the search itself.
+_NO_HEURISTICS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
 }
+_SMALL_MIP = 50_000
+_LEAN_MIP = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False}
 _BASIS = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kUpper", "kZero", "kBasic")])
 # Below this many entries an LP ends sooner than anyone can press Ctrl-C.
 _BRIEF = 30_000
-_reset_scheduler = getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
 _TRUE_IIS = 2 | 4
+_FEASIBLE = 2
+_SECONDS_BETWEEN_DISPLAYS = 0.2
 
 PRECISE = {"presolve": "off", "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 """Options for the tiny LPs in outcome space."""
+
+_kept = threading.local()
 
 
 class Highs:
     name = "highs"
     precision = 1e-14
+    side_by_side = True
 
     def version(self) -> str:
         return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> "HighsModel":
-        lean = problem.matrix.nnz < _SMALL_MIP
-        return HighsModel(problem, budget, {"mip_rel_gap": mip_gap, **(_LEAN_MIP if lean else {})})
+    def mip_caveat(self) -> str:
+        return ""
+
+    def load(self, problem: Problem, budget: Budget) -> "HighsModel":
+        return HighsModel(problem, budget)
+
+    def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
+        chosen = {**_MIP, "mip_rel_gap": options.gap, "objective_bound": options.cutoff}
+        chosen |= {"objective_target": options.enough, **(_CAREFUL_MIP if options.careful else {})}
+        small = problem.matrix.nnz < _SMALL_MIP
+        if options.cutoff < math.inf or (small and not budget.limited):
+            chosen |= _NO_HEURISTICS
+        return HighsModel(problem, budget, chosen | (_LEAN_MIP if small else {})).solve_mip(cost, options.start)
 
 
 class HighsModel:
-    def __init__(self, problem: Problem, budget: Budget, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, options: Mapping[str, Any] | None = None, highs: Any = None
+    ) -> None:
         self._problem, self._budget = problem, budget
         self._is_mip = bool(problem.integer.any())
         self._lower, self._upper = problem.lower, problem.upper
-        self._highs = highspy._core._Highs()  # the bare class: the modelling layer over it is slow to make
+        self._highs = highs or highspy.Highs()
         self._set({**_OPTIONS, **(options or {})})
         matrix, width = problem.matrix, problem.width
         status = self._highs.passModel(
@@ -83,10 +112,9 @@ class HighsModel:
         if status == highspy.HighsStatus.kError:
             raise SolverFailure("HiGHS refused the model: its figures span too many orders of magnitude")
 
-    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
+    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         highs, width = self._highs, self._problem.width
-        everything = np.arange(width, dtype=np.int32)
-        highs.changeColsCost(width, everything, cost)
+        highs.changeColsCost(width, np.arange(width, dtype=np.int32), cost)
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
         for positions, first, change in (
             (changed[changed < width], 0, highs.changeColsBounds),
@@ -95,27 +123,43 @@ class HighsModel:
             if len(positions):
                 change(len(positions), (positions - first).astype(np.int32), lower[positions], upper[positions])
         self._lower, self._upper = lower.copy(), upper.copy()
-        if self._is_mip:
-            highs.clearSolver()
-            if start is not None:
-                highs.setSolution(width, everything, start)
         status = self._run()
         for options in _SECOND_TRIES:
             if status is None:
                 highs.clearSolver()
                 self._set(options)
                 status = self._run()
+                self._set({"solver": "simplex"})
         if status is None:
-            raise SolverFailure(f"HiGHS stopped with the status {highs.modelStatusToString(highs.getModelStatus())!r}")
-        if not self._is_mip:
-            highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
-        if status == "optimal" or (status == "limit" and self._is_mip and highs.getInfo().primal_solution_status == 2):
-            solution = highs.getSolution()
-            return Answer(status, np.array(solution.col_value), None if self._is_mip else np.array(solution.row_dual))
-        return Answer(status)
+            raise self._failure()
+        highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
+        if status != "optimal":
+            return Answer(status)
+        solution = highs.getSolution()
+        return Answer(status, np.array(solution.col_value), np.array(solution.row_dual))
+
+    def solve_mip(self, cost: Floats, start: Floats | None) -> Answer:
+        highs, width = self._highs, self._problem.width
+        everything = np.arange(width, dtype=np.int32)
+        highs.changeColsCost(width, everything, cost)
+        if start is not None:
+            highs.setSolution(width, everything, start)
+        if show := incumbent_display():
+            highs.cbMipInterrupt.subscribe(_Display(show))
+        status = self._run()
+        if status is None:
+            raise self._failure()
+        info = highs.getInfo()
+        has_plan = status in ("optimal", "limit") and info.primal_solution_status == _FEASIBLE
+        bound = (
+            info.mip_dual_bound
+            if status in ("optimal", "limit") and info.valid and info.mip_node_count >= 0
+            else -math.inf
+        )
+        return Answer(status, np.array(highs.getSolution().col_value) if has_plan else None, bound=bound)
 
     def basic(self) -> Mask:
-        """The slots in the basis."""
+        """The positions in the basis."""
         mask = np.zeros(len(self._lower), bool)
         if self._problem.matrix.nnz:
             members = self._highs.getBasicVariables()[1]
@@ -125,7 +169,7 @@ class HighsModel:
         return mask
 
     def start_from(self, basic: Mask, values: Floats) -> None:
-        """Begin primal simplex at a feasible vertex, given by its basic slots and the value of every slot."""
+        """Begin primal simplex at a feasible vertex, given by its basic positions and the value of every position."""
         nearer_upper = self._upper - values < values - self._lower
         free = np.isinf(self._lower) & np.isinf(self._upper)
         statuses = _BASIS[np.where(basic, 3, np.where(free, 2, nearer_upper))]
@@ -139,7 +183,7 @@ class HighsModel:
     def conflict(self) -> tuple[list[int], list[int]]:
         """The rows, and the columns whose bounds take part, of an irreducible infeasible subsystem."""
         self._set({"iis_strategy": _TRUE_IIS, "iis_time_limit": min(20.0, self._budget.remaining())})
-        _, found = self._budget.in_threads([self._highs.getIis])[0]
+        _, found = self._budget.in_threads([lambda: self._on_one_thread(self._highs.getIis)])[0]
         free = int(highspy.IisBoundStatus.kIisBoundStatusFree)
         bounded = [column for column, side in zip(found.col_index_, found.col_bound_, strict=False) if side > free]
         return list(found.row_index_), bounded
@@ -148,35 +192,55 @@ class HighsModel:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
+    def _failure(self) -> SolverFailure:
+        word = self._highs.modelStatusToString(self._highs.getModelStatus())
+        return SolverFailure(f"HiGHS stopped with the status {word!r}")
+
     def _run(self) -> Status | None:
         highs = self._highs
         brief = not self._is_mip and self._problem.matrix.nnz < _BRIEF
         with self._budget.running(lambda: highs.setOptionValue("time_limit", 0.0)):
-            try:
-                # The simplex clock runs on from one solve to the next; the MIP clock does not.
-                highs.setOptionValue(
-                    "time_limit", self._budget.remaining() + (0 if self._is_mip else highs.getRunTime())
-                )
-            except LimitReached:
+            if not (left := self._budget.left()):
                 highs.clearSolver()
                 return "limit"
-            if threading.current_thread() is not threading.main_thread():
-                self._run_aside()
-            elif brief:
-                highs.run()
+            # The simplex clock runs on from one solve to the next.
+            highs.setOptionValue("time_limit", left + highs.getRunTime())
+            if brief or threading.current_thread() is not threading.main_thread():
+                self._on_one_thread(highs.run)
             else:
-                self._budget.in_threads([self._run_aside])
+                self._budget.in_threads([lambda: self._on_one_thread(highs.run)])
         return _STATUSES.get(highs.getModelStatus())
 
-    def _run_aside(self) -> None:
-        self._highs.run()
-        # HiGHS keeps a scheduler for each thread, which must be shut down before that thread ends.
-        _reset_scheduler(False)
+    def _on_one_thread(self, work: Callable[[], _T]) -> _T:
+        """HiGHS keeps a scheduler for each calling thread, and refuses any other number of threads while it lives."""
+        callers_own = highspy.Highs.getThreadSchedulerNumThreads() > 0
+        self._highs.setOptionValue("threads", 0 if callers_own else 1)
+        try:
+            return work()
+        finally:
+            if not callers_own:
+                highspy.Highs.resetThreadScheduler(False)
+
+
+class _Display:
+    """Passes a running MILP's best cost and its bound to a progress display, a few times a second."""
+
+    def __init__(self, show: Callable[[float, float], None]) -> None:
+        self._show, self._next = show, 0.0
+
+    def __call__(self, event: Any) -> None:
+        best, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        if time.monotonic() >= self._next and math.isfinite(best - bound):
+            self._next = time.monotonic() + _SECONDS_BETWEEN_DISPLAYS
+            self._show(best, bound)
 
 
 def solve_small(problem: Problem, cost: Floats, budget: Budget) -> Answer:
     """One solve of a tiny LP, as precisely as HiGHS can."""
-    answer = HighsModel(problem, budget, PRECISE).solve(cost, problem.lower, problem.upper)
+    # Making a Highs object takes as long as such a solve, so each thread keeps one.
+    if not hasattr(_kept, "highs"):
+        _kept.highs = highspy.Highs()
+    answer = HighsModel(problem, budget, _PLAIN | PRECISE, _kept.highs).solve(cost, problem.lower, problem.upper)
     if answer.status == "limit":
         raise LimitReached
     return answer

@@ -1,8 +1,11 @@
 """The linear program that a solver sees, its answer, and what the duals prove.
 
-Bounds and prices are held by *slot*: the columns first, then the rows.
+    minimise  cost x    subject to    lower <= (x, A x) <= upper
+
+Bounds, activities and prices are held by *position*: the columns first, then the rows.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -10,7 +13,7 @@ from typing import Literal, Protocol
 import numpy as np
 from scipy import sparse
 
-from fmolp.model.arrays import Floats, Mask, Matrix
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.solvers.budget import Budget
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -32,10 +35,17 @@ class Problem:
     lower: Floats
     upper: Floats
     integer: Mask
+    leeway: Floats | float = 0.0
+    """How far each row may be missed for the reason that its bounds are a solver's figures, and not the user's."""
 
     @property
     def width(self) -> int:
         return len(self.integer)
+
+    @cached_property
+    def entry_columns(self) -> Indices:
+        """The column of each entry of the matrix, as `matrix.indices` is its row."""
+        return np.repeat(np.arange(self.width), np.diff(self.matrix.indptr))
 
     @cached_property
     def transposed(self) -> Matrix:
@@ -55,11 +65,11 @@ class Problem:
         return np.concatenate([x, self.matrix @ x])
 
     def sizes(self, x: Floats) -> Floats:
-        """The sum of the sizes of each slot's terms, against which a miss is measured."""
+        """The sum of the sizes of each position's terms, against which a miss is measured."""
         return np.concatenate([abs(x), self.magnitudes @ abs(x)])
 
     def prices(self, cost: Floats, duals: Floats) -> Floats:
-        """What raising each slot by 1 would cost. A row's is weighed by its largest entry, to match a column's."""
+        """What raising each activity by 1 would cost. A row's is weighed by its largest entry, to match a column's."""
         return np.concatenate([cost - self.transposed @ duals, duals * self.row_sizes])
 
     def relaxed(self) -> "Problem":
@@ -79,12 +89,26 @@ class Answer:
     duals: Floats | None = None
     prices: Floats | None = None
     """`Problem.prices` under these duals, where they are already at hand."""
+    bound: float = -math.inf
+    """From a MILP that stopped short: no point costs less."""
+
+
+@dataclass(frozen=True, eq=False)
+class MipOptions:
+    gap: float = 0.0
+    start: Floats | None = None
+    cutoff: float = math.inf
+    """Points that cost more are of no interest, so a problem with none cheaper may be called infeasible."""
+    enough: float = -math.inf
+    """Any point this cheap will do."""
+    careful: bool = False
+    """Solve in another way than the usual one: with no presolve, and a tighter tolerance on whole numbers."""
 
 
 class Loaded(Protocol):
-    """A problem inside a solver, which may keep its basis from one solve to the next."""
+    """An LP inside a solver, which may keep its basis from one solve to the next."""
 
-    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer: ...
+    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer: ...
 
 
 class Solver(Protocol):
@@ -95,9 +119,18 @@ class Solver(Protocol):
     def precision(self) -> float:
         """The relative precision of the figures that it reports."""
 
+    @property
+    def side_by_side(self) -> bool:
+        """Whether several of its solves may run at once."""
+
     def version(self) -> str: ...
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> Loaded: ...
+    def load(self, problem: Problem, budget: Budget) -> Loaded: ...
+
+    def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer: ...
+
+    def mip_caveat(self) -> str:
+        """What a result must say where this solver cannot be held to the gap that was asked for."""
 
 
 def binding(
@@ -108,10 +141,10 @@ def binding(
     precision: float,
     values: Floats | None = None,
 ) -> tuple[Mask, Mask]:
-    """The slots that every optimum has at their lower bound, and at their upper. `values` are the answer's slots.
+    """The positions that every optimum has at their lower bound, and at their upper. `values` are its activities.
 
     Fixing them holds the optimum exactly, with no row and no slack. The same prices prove that the answer is optimal
-    at all: a slot with a real price that is not at the bound which that price asks for is a SolverFailure.
+    at all: a position with a real price that is not at the bound which that price asks for is a SolverFailure.
     """
     assert answer.x is not None and answer.duals is not None
     (lower, upper), width = bounds, problem.width
@@ -121,7 +154,7 @@ def binding(
     if precision > 1e-12:
         sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
         real[:width] &= abs(prices[:width]) > 10 * precision * sizes
-    # Nearly every priced slot sits exactly on its bound, so only the rest are measured against their size.
+    # Nearly every priced position sits exactly on its bound, so only the rest are measured against their size.
     gaps = abs((problem.activities(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
     if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
         reach = problem.sizes(answer.x)[off]
@@ -133,12 +166,12 @@ def binding(
 
 
 def pack(at_lower: Mask, at_upper: Mask) -> int:
-    """Two masks of slots as the bits of one number, so that faces intersect, nest and hash cheaply."""
+    """Two masks of positions as the bits of one number, so that faces intersect, nest and hash cheaply."""
     return int.from_bytes(np.packbits(np.concatenate([at_lower, at_upper]), bitorder="little").tobytes(), "little")
 
 
 def fixed_bounds(problem: Problem, fixings: int) -> tuple[Floats, Floats]:
-    """The problem's bounds with the slots in `pins` fixed."""
+    """The problem's bounds with the positions in `fixings` fixed."""
     if not fixings:
         return problem.lower, problem.upper
     count = 2 * len(problem.lower)

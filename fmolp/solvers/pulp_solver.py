@@ -1,9 +1,11 @@
 """Any solver that PuLP can drive. Each solve writes a fresh problem, and no status is taken on trust."""
 
 import math
+import os
 import re
 import subprocess
 import tempfile
+import threading
 import time
 import warnings
 from collections.abc import Callable
@@ -16,11 +18,15 @@ import pulp
 
 from fmolp.model.arrays import Floats
 from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import Answer, Problem, SolverFailure, Status
+from fmolp.solvers.drivers import keywords, takes_gap
+from fmolp.solvers.problem import Answer, MipOptions, Problem, SolverFailure, Status
 from fmolp.solvers.refinement import refined
 
 # CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
-_CBC_STRATEGIES: tuple[list[str], ...] = (["preprocess off"], [])
+_STRATEGIES: dict[str, list[list[str]]] = {"cbc": [["preprocess off"], []]}
+_CAREFUL_STRATEGIES = {"cbc": [["preprocess off", "presolve off", "cuts off"]], "glpk": [["--nointopt"]]}
+# Warning filters belong to the whole process.
+_quieting = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class PulpSolver:
     has_duals: bool = False
 
     def command(self, **options: Any) -> Any:
-        with warnings.catch_warnings():
+        with _quieting, warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             return getattr(pulp, self.driver)(msg=False, **options)
 
@@ -50,16 +56,32 @@ class PulpSolver:
         found = re.search(r"\d+\.\d+(\.\d+)?", banner.stdout)
         return found[0] if found else "of unknown version"
 
-    def load(self, problem: Problem, budget: Budget, mip_gap: float = 0.0) -> "_Loaded":
-        return _Loaded(self, problem, budget, mip_gap)
+    @property
+    def side_by_side(self) -> bool:
+        return self.name in ("cbc", "glpk")  # the others use every core themselves, and a licence may allow one solve
+
+    def mip_caveat(self) -> str:
+        if takes_gap(getattr(pulp, self.driver)):
+            return ""
+        return (
+            f"PuLP cannot pass a MILP gap to {self.name}, so this is optimal only within that solver's own default gap"
+        )
+
+    def load(self, problem: Problem, budget: Budget) -> "_Loaded":
+        return _Loaded(self, problem, budget, MipOptions())
+
+    def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
+        """With no start and no cutoff, which the drivers do not take alike."""
+        return _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
 
 
 class _Loaded:
-    def __init__(self, solver: PulpSolver, problem: Problem, budget: Budget, mip_gap: float) -> None:
-        self._solver, self._problem, self._budget, self._gap = solver, problem, budget, mip_gap
+    def __init__(self, solver: PulpSolver, problem: Problem, budget: Budget, options: MipOptions) -> None:
+        self._solver, self._problem, self._budget, self._gap = solver, problem, budget, options.gap
+        self._strategies = (_CAREFUL_STRATEGIES if options.careful else _STRATEGIES).get(solver.name, [[]])
         self._rows = problem.matrix.tocsr()
 
-    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
+    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         problem, width = self._problem, self._problem.width
         if (lower > upper).any():
             return Answer("infeasible")
@@ -107,8 +129,8 @@ class _Loaded:
             return Answer(status, refined(problem, x, lower, upper, self._solver.precision))
 
         try:
-            if self._solver.name == "cbc" and is_mip:
-                return self._best([partial(attempt, strategy) for strategy in _CBC_STRATEGIES], cost, lower, upper)
+            if is_mip:
+                return self._best([partial(attempt, strategy) for strategy in self._strategies], cost, lower, upper)
             answer = attempt([])
         except LimitReached:
             return Answer("limit")
@@ -144,21 +166,16 @@ class _Loaded:
 
     def _run(self, model: Any, is_mip: bool, strategy: list[str]) -> tuple[Status, bool]:
         name, left = self._solver.name, self._budget.remaining()
-        options: dict[str, Any] = {"timeLimit": math.ceil(left)} if left < 1e8 else {}
-        if name == "glpk":
-            options["options"] = ["--mipgap", str(self._gap)] if is_mip else strategy
-        elif is_mip:
-            options["gapRel"] = self._gap
-        if name == "cbc" and is_mip:
-            options |= {"gapAbs": 0, "options": ["integerTolerance 1e-9", "increment 1e-7", *strategy]}
         # GLPK's simplex can cycle for ever on badly scaled figures. Its exact one is slow, but ends.
         patience = math.ceil(2 + self._rows.nnz / 50) if name == "glpk" and not (is_mip or strategy) else math.inf
-        options |= {"timeLimit": patience} if patience < left else {}
+        options = keywords(
+            getattr(pulp, self._solver.driver), min(left, patience), self._gap if is_mip else None, strategy
+        )
         start = time.monotonic()
         try:
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory(dir=_folder_without_blanks()) as folder:
                 command = self._solver.command(**options)
-                command.tmpDir = folder
+                command.tmpDir = os.path.relpath(folder) if _has_blank(folder) else folder
                 outcome = model.solve(command)
         except Exception as error:  # each driver raises its own kinds, down to AssertionError
             self._budget.remaining()
@@ -179,6 +196,16 @@ class _Loaded:
             return "optimal", True
         # Infeasible, unbounded, or "stopped on difficulties": the caller finds out which by further solves.
         return "infeasible", False
+
+
+def _has_blank(path: str) -> bool:
+    return any(character.isspace() for character in path)
+
+
+def _folder_without_blanks() -> str:
+    """PuLP splits CBC's command line at blanks. In the working directory, a relative path has none."""
+    folders = tempfile.gettempdir(), "/tmp", "/var/tmp", os.environ.get("PUBLIC", "")
+    return next((folder for folder in folders if not _has_blank(folder) and os.access(folder, os.W_OK)), os.curdir)
 
 
 def _finite(bound: float) -> float | None:

@@ -8,6 +8,7 @@ from pytest import approx
 
 import fmolp
 from fmolp.engine import case
+from fmolp.engine.run import Run
 from fmolp.search import direct
 from fmolp.search.decomposition import pricing
 from fmolp.solvers.highs import Highs
@@ -27,9 +28,9 @@ def double(monkeypatch):
             def __init__(self, inner):
                 self.inner = inner
 
-            def solve(self, cost, lower, upper, start=None):
+            def solve(self, cost, lower, upper):
                 calls.append(cost)
-                answer = self.inner.solve(cost, lower, upper, start)
+                answer = self.inner.solve(cost, lower, upper)
                 return spoil(answer, len(calls), lambda factor: self.inner.solve(factor * cost, lower, upper))
 
         class Double(Highs):
@@ -37,6 +38,9 @@ def double(monkeypatch):
 
             def load(self, *arguments, **options):
                 return Loaded(super().load(*arguments, **options))
+
+            def solve_mip(self, *arguments):
+                return spoil(super().solve_mip(*arguments), 0, None)
 
         monkeypatch.setattr(case, "find_solver", lambda _: Double())
 
@@ -88,10 +92,24 @@ def test_a_fractional_integer_is_failed(double):
     assert "fractional" in fmolp.solve(as_integer(fmolp.load("table3")), "single[cost]").notes[-1]
 
 
-@pytest.mark.parametrize("call", [1, 2, 3, 4])
-def test_a_failure_on_any_call_costs_one_row(double, call):
+@pytest.mark.parametrize("call", [2, 3, 4])
+def test_one_failure_after_the_first_stage_is_recovered_from(double, call):
     def spoil(answer, number, _):
         if number == call:
+            raise SolverFailure("out of luck")
+        return answer
+
+    double(spoil)
+    assert values(fmolp.solve("table3")) == approx([168_990_400, 98_236_740], abs=1)
+
+
+@pytest.mark.parametrize("call", [1, 2, 3, 4])
+def test_failures_from_any_call_on_cost_one_row(double, monkeypatch, call):
+    mended, original = [], Run._fail
+    monkeypatch.setattr(Run, "_fail", lambda *arguments: mended.append(original(*arguments)))
+
+    def spoil(answer, number, _):
+        if number >= call and not mended:
             raise SolverFailure("out of luck")
         return answer
 

@@ -7,6 +7,7 @@ from pytest import approx
 import fmolp
 from fmolp.plugins.registry import methods
 from fmolp.search.decomposition import master
+from fmolp.tasks.solving import case_for, solve_on
 from fmolp.tasks.synthetic import load_source
 
 from examples import ENGINES, mixes, problems, values
@@ -89,5 +90,7 @@ def test_later_methods_reuse_the_pool(monkeypatch):
         original(self, pool, *rest)
 
     monkeypatch.setattr(master.DecomposedSearch, "__init__", begin)
-    fmolp.compare("lpg", ["zimmermann"] * 4)
+    case = case_for("lpg", {})
+    for _ in range(4):
+        solve_on(case, "zimmermann", False)
     assert solves[0] == 0 < solves[1] and solves[2] == solves[3]

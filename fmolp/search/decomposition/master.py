@@ -6,6 +6,7 @@ proves that no plan is better under those weights, or gains one that is.
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy import sparse
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.decomposition.pricing import Point
-from fmolp.search.faces import Face, Found, HandOver
+from fmolp.search.faces import Face, Found, HandOver, Wanted
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
@@ -39,6 +40,7 @@ class _Mix(NamedTuple):
 class DecomposedSearch:
     engine = "decompose"
     exact = True
+    doubts: tuple[str, ...] = ()
     precision = Highs.precision
 
     def __init__(self, pool: Pool, scaled: ScaledModel, program: ScaledProgram, frame: Frame, budget: Budget) -> None:
@@ -46,7 +48,7 @@ class DecomposedSearch:
         self._pool, self._budget = pool, budget
         pool.seed()
 
-    def solve(self, face: Face, cost: Floats) -> Found:
+    def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
         return self._branch(face, cost) if self.program.problem.integer.any() else self._generate(face, cost)
 
     def _branch(self, face: Face, cost: Floats) -> Found:
@@ -55,7 +57,7 @@ class DecomposedSearch:
         best, least, waiting = Found("infeasible"), math.inf, [face]
         for _ in range(_MOST_NODES):
             if not waiting:
-                return replace(best, optima=None)
+                return replace(best, optima=None, row_prices=None)
             node = waiting.pop()
             found = self._generate(node, cost, hold=False)
             if found.status == "unbounded":
@@ -110,8 +112,8 @@ class DecomposedSearch:
         fixings |= face.fixings
         if hold and fixings != face.fixings:
             self._pool.note_level(fixings, mix.weights / self.frame.scale)
-        optima = Face(mix.lower, mix.upper, fixings, settled=face.after(mix.weights, self.scaled.criteria))
-        return Found("optimal", mix.values, plan, optima)
+        row_prices = partial(self._pool.row_prices, mix.weights / self.frame.scale)
+        return Found("optimal", mix.values, plan, Face(mix.lower, mix.upper, fixings), row_prices)
 
     def _master(self, face: Face, cost: Floats | None, points: list[Point]) -> _Mix | str:
         """The best mix, or a status. Without a cost: the mix that comes nearest to suiting the program."""

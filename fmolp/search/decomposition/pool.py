@@ -105,6 +105,14 @@ class Pool:
             return found.fixings
         return None
 
+    def row_prices(self, weights: Floats) -> Floats:
+        """The duals of the big model's rows, under a cost with these weights on the outcomes."""
+        nearest = min(self._vertices, key=lambda vertex: float(weights @ vertex.point.outcomes))
+        found = self._pricer.solve(weights, 0, [(0.0, nearest)])
+        if not isinstance(found, Vertex):
+            raise HandOver("weights that had an optimum were found to have none")
+        return found.duals
+
     def _keep(self, found: Vertex | Point | None, face: int) -> None:
         if isinstance(found, Point):
             self._points.append(found)

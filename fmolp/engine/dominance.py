@@ -1,0 +1,104 @@
+"""Whether a method's plan is efficient, and whether the method would also have accepted a worse one.
+
+One plan *dominates* another if it is no worse in any criterion and better in some. With y* the reported outcomes:
+
+    efficient    min sum of y  over the whole model, with y <= y*,  is no less than at y*
+    worse ties   max sum of y  over the accepted face, with y >= y*,  is more than at y*
+"""
+
+from dataclasses import replace
+from itertools import islice, product
+
+import numpy as np
+
+from fmolp.engine.stages import Optimum, has_many_soft_constraints, uneven_sum
+from fmolp.model.arrays import Floats
+from fmolp.search.faces import Face, Found, Search, Wanted, minimize
+from fmolp.search.scaled_program import Limit
+
+_MOST_SIDE_CHOICES = 64
+
+
+def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool:
+    """Whether no plan in the whole model dominates the one with these scaled outcomes."""
+    # A monotone program accepts whatever dominates a plan that it accepts, so tie-breaking would have chosen that.
+    if search.program.monotone and search.exact and not optimum.unbounded_ties:
+        return True
+    criteria = search.scaled.criteria
+    cost = (np.arange(search.program.problem.width) < criteria).astype(float)
+    face = Face.whole(search.program).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
+    better = outcomes[:criteria].sum() - tolerance
+    found = minimize(search, replace(face, witness=optimum.found.values), cost, Wanted(enough=better - tolerance))
+    return found.status == "optimal" and bool(cost @ found.values >= better)
+
+
+def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool | None:
+    """Whether the method also accepts a plan that the one with these scaled outcomes dominates.
+
+    A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
+    stretches must stay stretched, on one side or another. With many soft constraints the answer may be None, unknown.
+    """
+    scaled = search.scaled
+    if scaled.criteria == 1 and _is_only_stage(search):
+        return False
+    sides = dict(enumerate(scaled.side_owners.tolist(), scaled.criteria))
+    stretched: dict[int, list[int]] = {}
+    for side in sorted(sides, key=lambda side: -outcomes[side]):
+        if outcomes[sides[side]] > tolerance:
+            stretched.setdefault(sides[side], []).append(side)
+    many = has_many_soft_constraints(search)
+    for choice in islice(product(*stretched.values()), 1 if many else _MOST_SIDE_CHOICES):
+        floors = {column: outcomes[column] for column in range(scaled.objectives)}
+        floors |= {side: outcomes[sides[side]] for side in choice}
+        face = _no_better(optimum, floors)
+        worse = _exceeds(search, face, list(floors), sum(floors.values()) + tolerance)
+        if worse is None and not many:
+            continue
+        if worse:
+            return True
+        if many:
+            return _among_many(search, optimum, face, outcomes, tolerance)
+        if any(_exceeds(search, face, [s], outcomes[sides[s]] + tolerance) for s in sides if s not in choice):
+            return True
+    return False
+
+
+def _is_only_stage(search: Search) -> bool:
+    return np.flatnonzero(search.program.stages[-1].cost).tolist() == [0]
+
+
+def _no_better(optimum: Optimum, floors: dict[int, float]) -> Face:
+    face = optimum.accepted.limited(*(Limit(column, -1, -value) for column, value in floors.items()))
+    return replace(face, witness=None)
+
+
+def _exceeds(search: Search, face: Face, columns: list[int], total: float) -> bool | None:
+    """Whether the sum of some columns can pass a total on a face; None where the face is empty."""
+    cost = np.zeros(search.program.problem.width)
+    cost[columns] = -1
+    found = minimize(search, face, cost, Wanted(enough=-total - 1e-6))
+    if found.status == "infeasible":
+        return None
+    return found.status == "unbounded" or bool(-cost @ found.values > total)
+
+
+def _among_many(search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float) -> bool | None:
+    """Tests all sides at once, in a few solves. On `face`, nothing is better than at the plan."""
+    scaled = search.scaled
+    sides = np.arange(scaled.criteria, len(outcomes))
+    cost = uneven_sum(search, sides)
+
+    def as_reported(found: Found) -> bool:
+        return found.status == "optimal" and bool((abs(found.values[sides] - outcomes[sides]) <= tolerance).all())
+
+    highest = minimize(search, face, -cost)
+    if highest.status == "optimal" and (highest.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
+        return True
+    # Where the sides cannot move at all, or no stretch may grow, nothing is worse.
+    wider = _no_better(optimum, {column: outcomes[column] for column in range(scaled.objectives)})
+    if as_reported(highest) and all(as_reported(minimize(search, wider, sign * cost)) for sign in (1, -1)):
+        return False
+    stretches = list(range(scaled.objectives, scaled.criteria))
+    if not _exceeds(search, wider, stretches, tolerance):
+        return False
+    return None

@@ -1,0 +1,238 @@
+"""The direct engine on a MILP: find the optimal assignments once, and do all else by LPs.
+
+To minimise a cost over a face:
+
+1. If the face lists its assignments, solve the LP of each, and stop.
+2. Put the program in its plainest form, and complete the known assignments that suit it best.
+3. If an earlier search has covered the region of plans that are as good as those, take its assignments. Otherwise
+   search the MILP, for all of its optimal assignments where later solves will keep to them.
+4. Solve the LP of each assignment found. Those that tie, held by their duals, are the face of the optima.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fmolp.model.arrays import Floats
+from fmolp.progress import costs_shown_as
+from fmolp.search.alone import ProgramAlone
+from fmolp.search.faces import Branch, Face, Found, Wanted
+from fmolp.search.integer.regions import PlainForm, Searched, plain_form
+from fmolp.search.joined import Joined
+from fmolp.search.known import Known, Plan
+from fmolp.search.scaled_model import Frame, ScaledModel
+from fmolp.search.scaled_program import ScaledProgram
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.highs import Highs
+from fmolp.solvers.integer.milp import Milp, Optima
+from fmolp.solvers.problem import Answer, Solver, SolverFailure
+
+_STARTS = 3
+# Two optima tie where they differ by less than this share of the terms behind them.
+_TIE = 1e-11
+_SECONDS_FOR_LPS = 2.0
+
+
+class IntegerSearch:
+    engine = "direct"
+    precision = Highs.precision
+    """Whichever solver chooses the integers, HiGHS completes them."""
+
+    def __init__(
+        self,
+        scaled: ScaledModel,
+        program: ScaledProgram,
+        frame: Frame,
+        solver: Solver,
+        budget: Budget,
+        mip_gap: float,
+        known: Known,
+    ) -> None:
+        self.scaled, self.program, self.frame = scaled, program, frame
+        self._solver, self._budget, self._gap, self._known = solver, budget, mip_gap, known
+        self.exact = not mip_gap
+        self.doubts: tuple[str, ...] = tuple(filter(None, [solver.mip_caveat()]))
+        self._joined = Joined(scaled, program, frame)
+        self._milp = Milp(solver, self._joined.problem, budget, mip_gap)
+        self._own_plans: list[Plan] = []
+
+    @cached_property
+    def _alone(self) -> ProgramAlone:
+        return ProgramAlone(self.scaled, self.program, self.frame, self._budget)
+
+    def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
+        if face.branches is not None:
+            with self._budget.overtime(_SECONDS_FOR_LPS):
+                return self._best_of(face.branches, face, cost, complete=True)
+        with self._budget.overtime(_SECONDS_FOR_LPS):
+            starts = [] if self._milp.tiny else self._starts(face, cost)
+        # A gap is a share of the method's own objective, so with one the program stays as it is written.
+        if not (self._milp.tiny or self._gap):
+            form = plain_form(self.program, face, cost, self.frame, self._known.least)
+            if form is not None and (found := self._in_plain_form(form, face, cost, wanted, starts)) is not None:
+                return found
+        return self._found(self._optima(self._joined, self._milp, face, cost, wanted, starts), face, cost)
+
+    def _starts(self, face: Face, cost: Floats) -> list[Floats]:
+        """The assignments of the known plans that cost least here, as they stand."""
+        own_integer, ranked = self.program.problem.integer, []
+        for plan in [*self._own_plans[::-1], *self._known.plans]:
+            found = self._alone.solve(self._alone.within(face, plan.outcomes, plan.outcomes), cost, Wanted())
+            whole = plan.x[self.scaled.problem.integer]
+            if found.status == "optimal":
+                ranked.append((float(cost @ found.values), np.r_[whole, found.values[own_integer]]))
+            elif not own_integer.any():
+                ranked.append((math.inf, whole))  # other flows may yet suit the program
+        ranked.sort(key=lambda pair: pair[0])
+        return list({(whole + 0.0).tobytes(): whole for _, whole in ranked}.values())[:_STARTS]
+
+    def _in_plain_form(
+        self, form: PlainForm, face: Face, cost: Floats, wanted: Wanted, starts: list[Floats]
+    ) -> Found | None:
+        """None where the plain form and the program as written disagree, as they may on the edge of a limit."""
+        if self._known.searched and (found := self._from_earlier_searches(form, face, cost, wanted, starts)):
+            return found
+        program = form.program(self.scaled.criteria)
+        joined, (stage,) = Joined(self.scaled, program, self.frame), program.stages
+        constant = stage.aim.expression.constant
+
+        def as_written(plain_cost: float) -> float:
+            return stage.unit * plain_cost + constant
+
+        asked = wanted._replace(enough=(wanted.enough - constant) / stage.unit)
+        with costs_shown_as(as_written):
+            milp = Milp(self._solver, joined.problem, self._budget)
+            optima = self._optima(joined, milp, Face.of(program), stage.cost, asked, starts)
+        optima = replace(optima, bound=as_written(optima.bound))
+        found = self._found(optima, face, cost)
+        if not optima.plans:
+            return found
+        if not len(found.values):
+            return None
+        value = float(cost @ found.values)
+        proved = abs(value - optima.bound) <= 1e4 * self._noise(cost, found.x, found.values) + 1e-9
+        if found.status == "optimal" and not proved:
+            return None
+        if proved and optima.doubt is None and wanted.enough == -math.inf:
+            if optima.complete_to is None:
+                many = wanted.optima and found.status == "optimal"
+                self._known.add_searched(Searched(form, value, None, many))
+            else:
+                self._known.add_searched(Searched(form, as_written(optima.complete_to), optima.plans, False))
+        return found
+
+    def _from_earlier_searches(
+        self, form: PlainForm, face: Face, cost: Floats, wanted: Wanted, starts: list[Floats]
+    ) -> Found | None:
+        with self._budget.overtime(_SECONDS_FOR_LPS):
+            best = self._best_of(self._branches(starts[:1], face), face, cost, complete=False)
+            if best.status != "optimal":
+                return None
+            value, point = float(cost @ best.values), best.values[: len(self.frame.scale)]
+            for searched in sorted(self._known.searched, key=lambda searched: searched.assignments is None):
+                listed = searched.assignments is not None
+                reach = value + listed * self._noise(cost, best.x, best.values)
+                useful = listed or searched.has_many_ties or not wanted.optima
+                if useful and searched.covers(form, reach, point, self._known.least, self._budget):
+                    branches = self._branches([*starts[:1], *(searched.assignments or [])], face)
+                    return self._best_of(branches, face, cost, complete=listed)
+        return None
+
+    def _optima(
+        self, joined: Joined, milp: Milp, face: Face, cost: Floats, wanted: Wanted, starts: list[Floats]
+    ) -> Optima:
+        """With assignments in place of plans, and with costs as the program has them."""
+        priced = joined.cost(cost)
+        enough = (wanted.enough - priced.constant) * priced.factor
+        with costs_shown_as(priced.on_program):
+            optima = milp.optima(priced.prices, *joined.bounds(face), starts, wanted.optima, enough)
+        if optima.doubt is not None:
+            self.doubts += (self._doubt(optima.doubt),)
+        return replace(
+            optima,
+            plans=[x[joined.problem.integer] for x in optima.plans],
+            bound=priced.on_program(optima.bound),
+            complete_to=None if optima.complete_to is None else priced.on_program(optima.complete_to),
+        )
+
+    def _doubt(self, row: int) -> str:
+        name = self.scaled.row_name(row)
+        return (
+            f"the big M in the row {name} is too large for a solver's tolerances, so this optimum is cross-checked "
+            "but not proved; use the smallest M that works, or give that row's variables upper bounds"
+        )
+
+    def _found(self, optima: Optima, face: Face, cost: Floats) -> Found:
+        bound = optima.bound if optima.status == "limit" or self._gap else None
+        if not optima.plans:
+            return Found(optima.status, bound=bound)
+        with self._budget.overtime(_SECONDS_FOR_LPS):
+            found = self._best_of(self._branches(optima.plans, face), face, cost, optima.complete_to is not None)
+        return replace(found, status="limit" if optima.status == "limit" else found.status, bound=bound)
+
+    def _branches(self, assignments: list[Floats], face: Face) -> tuple[Branch, ...]:
+        """In an order of their own, so that the plan reported does not depend on which was found first."""
+        branches = []
+        columns = np.flatnonzero(self._joined.problem.integer)
+        for whole in sorted({tuple(whole.tolist()) for whole in assignments}):
+            lower, upper = self._joined.bounds(face)
+            lower[columns] = upper[columns] = whole
+            branches.append(Branch(lower, upper))
+        return tuple(branches)
+
+    def _best_of(self, branches: tuple[Branch, ...], face: Face, cost: Floats, complete: bool) -> Found:
+        """The best plan of these assignments. With `complete`, no other assignment is as good."""
+        if self._budget.cancelled and complete:
+            raise LimitReached
+        joined, completion = self._joined, self._milp.completion
+        prices, bounds = joined.cost(cost).prices, joined.bounds(face)
+        solved: list[tuple[float, Branch, Answer]] = []
+        for branch in branches:
+            if (within := _intersection(branch, *bounds)) is None:
+                continue
+            answer = completion.solve(prices, *within)
+            if answer.status == "unbounded" and completion.solve(0 * prices, *within).x is not None:
+                return Found("unbounded")
+            if answer.x is not None:
+                solved.append((float(cost @ joined.split(answer.x)[1]), within, answer))
+        if not solved:
+            return Found("infeasible")
+        least, _, best = min(solved, key=lambda item: item[0])
+        assert best.x is not None
+        noise = self._noise(cost, *joined.split(best.x))
+        ties = [(branch, answer) for value, branch, answer in solved if value <= least + noise]
+        first = ties[0][1].x
+        assert first is not None
+        x, values = joined.split(first)
+        if self.scaled.problem.integer.any():
+            self._own_plans.append(self._known.add_plan(x))
+        optima = None
+        # Duals that prove nothing leave the optimum to be held by a limit.
+        with suppress(SolverFailure):
+            if complete:
+                optima = Face(face.lower, face.upper, branches=tuple(self._held(prices, *tie) for tie in ties))
+        return Found("optimal", values, lambda: x, optima)
+
+    def _held(self, prices: Floats, branch: Branch, answer: Answer) -> Branch:
+        at_lower, at_upper = self._milp.completion.binding(prices, answer, *branch)
+        return Branch(np.where(at_upper, branch.upper, branch.lower), np.where(at_lower, branch.lower, branch.upper))
+
+    def _noise(self, cost: Floats, x: Floats, values: Floats) -> float:
+        """The rounding error in a cost. A column at its bound has none, and any other has that of the outcomes."""
+        problem, count = self.program.problem, len(self.frame.scale)
+        sizes = self.scaled.sizes(x) / self.frame.scale
+        errors = np.concatenate([sizes, abs(values[count:]) + 1e-2 * max(1.0, sizes.max())])
+        at_bound = (values == problem.lower[: problem.width]) | (values == problem.upper[: problem.width])
+        return _TIE * float(abs(cost) @ np.where(at_bound, 0, errors + 1e-2))
+
+
+def _intersection(branch: Branch, lower: Floats, upper: Floats) -> Branch | None:
+    """Where the two miss each other by a rounding error, the branch's own bound stands."""
+    least, most = np.clip(lower, branch.lower, branch.upper), np.clip(upper, branch.lower, branch.upper)
+    rounding = 1e-9 * (1 + np.minimum(abs(least), abs(most)))
+    return (
+        None if ((lower > branch.upper + rounding) | (upper < branch.lower - rounding)).any() else Branch(least, most)
+    )

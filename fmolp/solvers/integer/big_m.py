@@ -1,0 +1,70 @@
+"""Finds the big Ms of a MILP, and cuts them down to what the bounds need.
+
+A solver takes 1e-6 for 0, so in  x <= M y  it lets M / 1e6 of x through a closed y. Whether that matters depends on the
+amounts that the model deals in. An entry's *leverage* is the amount that one step of its integer variable stands for,
+over a fine amount: the lower quartile of those that the right-hand sides ask for.
+
+Where the bounds let a row  a x <= b  be passed by at most e, an integer entry larger than e can be cut down to e, with
+b moved to match: one step off the integer's bound already makes the row idle.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats
+from fmolp.solvers.problem import Problem
+
+RISKY = 3e3
+"""From this leverage on, solvers were seen to call a worse plan optimal."""
+LEAKING = 1e5
+"""From this leverage on, a tenth of a fine amount fits within a solver's tolerance."""
+
+
+class BigMs:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, matrix, width = problem, problem.matrix, problem.width
+        rows, on_integer = matrix.indices, problem.integer[problem.entry_columns]
+        continuous = np.zeros(matrix.shape[0])
+        np.maximum.at(continuous, rows[~on_integer], abs(matrix.data[~on_integer]))
+        # Rows with leeway only measure the plan: a fixed charge in an objective opens nothing.
+        mixed = (continuous > 0) & (np.broadcast_to(problem.leeway, len(continuous)) == 0)
+        amounts = []
+        for limits in (problem.lower[width:], problem.upper[width:]):
+            # In  x + M y <= M - 12  the amount is 12.
+            sizes = abs(limits)
+            np.minimum.at(sizes, rows[on_integer], abs(limits[rows] - matrix.data)[on_integer])
+            asked = mixed & np.isfinite(sizes) & (sizes > 0)
+            amounts += (sizes[asked] / continuous[asked]).tolist()
+        fine = np.quantile(amounts, 0.25, method="lower") if amounts else 1.0
+        self._grain = np.where(mixed, continuous * fine, np.inf)
+        """A fine amount, in each row's own units."""
+        self._on_integer = on_integer
+
+    def leverage(self, entries: Floats) -> Floats:
+        """Of each entry, of this problem's matrix or of a tightened one."""
+        return np.asarray(self._on_integer * abs(entries) / self._grain[self._problem.matrix.indices])
+
+    def tightened(self, lower: Floats, upper: Floats, least: Floats, most: Floats) -> Problem:
+        """The problem within `lower` and `upper`, with its big Ms cut to suit the implied bounds `least` and `most`."""
+        problem, width = self._problem, self._problem.width
+        rows, columns, height = problem.matrix.indices, problem.entry_columns, problem.matrix.shape[0]
+        entries, lower, upper = problem.matrix.data.copy(), lower.copy(), upper.copy()
+        lower[:width][problem.integer], upper[:width][problem.integer] = least[problem.integer], most[problem.integer]
+        big = self.leverage(entries) > RISKY / 10
+        for sign, limits, opposite in ((1, upper[width:], lower[width:]), (-1, lower[width:], upper[width:])):
+            if not (chosen := big & (np.isfinite(limits) & np.isinf(opposite))[rows]).any():
+                continue
+            # The end of each variable's range that strains the row most.
+            straining = np.where(sign * entries > 0, most[columns], least[columns]) * (entries != 0)
+            with np.errstate(invalid="ignore"):
+                excess = sign * (np.bincount(rows, entries * straining, height) - limits)
+            needed = np.maximum(1.01 * excess, self._grain)[rows]
+            cut = np.flatnonzero(chosen & (abs(entries) > 2 * needed))
+            shorter = np.sign(entries[cut]) * needed[cut]
+            limits -= np.bincount(rows[cut], entries[cut] * straining[cut], height)
+            limits += np.bincount(rows[cut], shorter * straining[cut], height)
+            entries[cut] = shorter
+        matrix = sparse.csc_array((entries, rows, problem.matrix.indptr), problem.matrix.shape)
+        return replace(problem, matrix=matrix, lower=lower, upper=upper)

@@ -1,0 +1,160 @@
+"""One MILP, solved by whichever searches its size and its figures call for. The best completion wins.
+
+- A tiny one goes to our own tree, which proves its optimum from LPs alone.
+- Any other goes to the solver, with its big Ms tightened.
+- Where a big M is still risky after that, or the solver was caught in a slip, the solver's word is not taken. Our own
+  tree is tried. If that does not finish, each assignment one step away is, and the solver searches again in its careful
+  way.
+- Where even then a big M is large enough to leak, the answer names its row as a doubt.
+"""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fmolp.model.arrays import Floats
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.integer.assignments import Assignments, Unbounded
+from fmolp.solvers.integer.big_m import LEAKING, RISKY, BigMs
+from fmolp.solvers.integer.relaxation import Relaxation
+from fmolp.solvers.integer.solver_search import Fractional, SolverSearch
+from fmolp.solvers.integer.tree import Tree
+from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, SolverFailure, Status
+
+_TINY_INTEGERS, _TINY_ENTRIES, _TINY_NODES = 8, 2_000, 600
+# A check by LPs may take this many of them, and go through this many entries in all.
+_CHECK_INTEGERS, _CHECK_NODES, _CHECK_ENTRIES = 40, 4_000, 3_000_000
+# Costs that differ by this factor are beyond a solver's tolerances.
+_COST_SPREAD = 1e9
+
+
+@dataclass(frozen=True)
+class Optima:
+    status: Status
+    plans: list[Floats] = field(default_factory=list)
+    """The best completion, and those known that may be ties with it."""
+    bound: float = -math.inf
+    """No plan costs less. It is the best plan's cost wherever that is proved, even at a limit."""
+    complete_to: float | None = None
+    """Every assignment that costs at most this is among `plans`, where that is known."""
+    doubt: int | None = None
+    """A row whose big M is too large for this answer to be trusted."""
+
+
+class Milp:
+    def __init__(self, solver: Solver, problem: Problem, budget: Budget, gap: float = 0.0) -> None:
+        self._solver, self.problem, self._budget, self._gap = solver, problem, budget, gap
+        self._big_ms = BigMs(problem)
+        self._integers = int(problem.integer.sum())
+        self.tiny = self._integers <= _TINY_INTEGERS and problem.matrix.nnz <= _TINY_ENTRIES
+
+    @cached_property
+    def completion(self) -> Relaxation:
+        """The LP that is left where every integer is fixed."""
+        return Relaxation(self.problem, self.problem.integer[self.problem.entry_columns], self._budget)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self.problem, self._big_ms.leverage(self.problem.matrix.data) > LEAKING, self._budget)
+
+    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
+        """One optimal plan."""
+        found = self.optima(cost, lower, upper, [] if start is None else [start[self.problem.integer]])
+        return Answer(found.status, found.plans[0] if found.plans else None, bound=found.bound)
+
+    def optima(
+        self,
+        cost: Floats,
+        lower: Floats,
+        upper: Floats,
+        starts: Iterable[Floats] = (),
+        ties: bool = False,
+        enough: float = -math.inf,
+    ) -> Optima:
+        """`starts` are assignments to try first. `ties` asks for all optimal ones. Any plan at `enough` will do."""
+        tried = Assignments(self.problem, self.completion, cost, lower, upper, self._budget)
+        searches: list[SolverSearch] = []
+        status: Status = "optimal"
+        complete, doubt = False, None
+        try:
+            for start in starts:
+                tried.complete(start)
+            if not tried.value <= enough:
+                complete, doubt = self._search(tried, ties, enough, searches)
+        except Unbounded:
+            return Optima("unbounded")
+        except LimitReached:
+            status = "limit"
+        proved = status == "optimal" and not (self._gap and searches)
+        bound = tried.value if proved else min(tried.value, searches[0].bound if searches else -math.inf)
+        if tried.best is None:
+            return Optima("limit" if status == "limit" else "infeasible", bound=bound, doubt=doubt)
+        plans = sorted(tried.near(), key=lambda x: float(cost @ x))
+        return Optima(status, plans, bound, tried.value + tried.margin if complete else None, doubt)
+
+    def _search(
+        self, tried: Assignments, ties: bool, enough: float, searches: list[SolverSearch]
+    ) -> tuple[bool, int | None]:
+        """Gives whether all ties are known, and the row that is in doubt."""
+
+        def by_tree(nodes: int) -> Tree | None:
+            tree = Tree(tried, self._relaxation, ties, enough)
+            return tree if tree.search(nodes) else None
+
+        def by_solver(careful: bool) -> SolverSearch:
+            options = MipOptions(self._gap, enough=enough, careful=careful)
+            searches.append(SolverSearch(self._solver, self.problem, self._big_ms, tried, self._budget, options))
+            searches[-1].run(ties and tree is None)
+            return searches[-1]
+
+        tree = by_tree(_TINY_NODES) if self.tiny else None
+        # Whoever names another solver wants that solver's answer too.
+        if tree is not None and self._solver.name == "highs":
+            return tree.has_all_ties, None
+        first: SolverSearch | None = None
+        try:
+            first = by_solver(careful=False)
+        except Fractional:
+            raise
+        except SolverFailure:
+            pass  # the checks below are other ways to the answer
+        if tree is not None:
+            return tree.has_all_ties, None
+        leverage, row = self._worst_big_m(tried)
+        costs = abs(tried.cost[tried.cost != 0])
+        risky = leverage > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
+        if first is not None and (tried.value <= enough or not (risky or first.slipped)):
+            return first.has_all_ties, None
+
+        solves = min(_CHECK_NODES, _CHECK_ENTRIES // (self.problem.matrix.nnz + 1))
+        if self._integers <= _CHECK_INTEGERS and (tree := by_tree(solves)) is not None:
+            return tree.has_all_ties, None
+        self._try_neighbours(tried, solves // 10)
+        complete = False
+        with suppress(*[] if first is None else [SolverFailure]):
+            complete = by_solver(careful=True).has_all_ties
+        leverage, row = self._worst_big_m(tried)
+        return complete, row if leverage > LEAKING else None
+
+    def _worst_big_m(self, tried: Assignments) -> tuple[float, int]:
+        """The greatest leverage that is left after tightening, and its row."""
+        problem = self.problem
+        if self._big_ms.leverage(problem.matrix.data).max(initial=0) <= RISKY:
+            return 0.0, 0
+        implied = tried.propagator.implied(tried.lower, tried.upper, tried.value + tried.margin)
+        if implied is None:
+            return 0.0, 0
+        leverage = self._big_ms.leverage(self._big_ms.tightened(tried.lower, tried.upper, *implied).matrix.data)
+        return float(leverage.max()), int(problem.matrix.indices[leverage.argmax()])
+
+    def _try_neighbours(self, tried: Assignments, most: int) -> None:
+        if tried.best is not None:
+            centre = tried.best[tried.columns]
+            for index in range(min(len(centre), most)):
+                self._budget.remaining()
+                for step in (-1, 1):
+                    tried.complete(centre + step * (np.arange(len(centre)) == index))

@@ -1,0 +1,180 @@
+"""A solver's own search, repeated until its answer holds with whole values and, if asked, until its ties are known.
+
+1. Tighten the big Ms by the bounds that the rows and the best known plan imply, and let the solver search.
+2. Round its answer and complete it. Where that costs what the solver said, the optimum is found.
+3. Otherwise the solver has leant on a tolerance. Cut the assignment off, branch on a variable through which something
+   leaked, and go back to 1.
+
+Ties are found by searching with the best assignments cut off, and their cost as the cutoff: where nothing is left,
+there are no others. If a known plan is optimal, that one search proves both. Only binary assignments can be cut off, by
+
+    sum of the variables at 0  +  sum of (1 - the variables at 1)  >=  1
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fmolp.model.arrays import Floats
+from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.highs import Highs
+from fmolp.solvers.integer.assignments import Assignments, Unbounded
+from fmolp.solvers.integer.big_m import BigMs
+from fmolp.solvers.integer.tree import branches
+from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, SolverFailure, improving_ray
+
+_MOST_SEARCHES = 300
+# Each further tie costs a search. Beyond these, it is cheaper to break ties by searches than to list them.
+_MOST_TIES = 3
+# A fraction matters where it moves some row by this much.
+_LEAK = 1e-7
+
+_Node = tuple[Floats, Floats]
+
+
+class Fractional(SolverFailure):
+    """The solver's answer is no answer to a MILP at all."""
+
+
+class SolverSearch:
+    def __init__(
+        self, solver: Solver, problem: Problem, big_ms: BigMs, tried: Assignments, budget: Budget, options: MipOptions
+    ) -> None:
+        self._solver, self._problem, self._big_ms, self._tried = solver, problem, big_ms, tried
+        self._budget, self._options = budget, options
+        self._least = tried.lower[tried.columns]
+        self._binary = bool((tried.upper[tried.columns] - self._least <= 1).all())
+        self._cuts: list[tuple[Floats, float]] = []
+        """Rows over the integer columns, each with its lower bound."""
+        self.has_all_ties = False
+        self.bound = -math.inf
+        """No plan costs less."""
+        self.slipped = False
+        """Whether the solver was caught in a wrong answer."""
+
+    def run(self, ties: bool) -> None:
+        """Leaves the best assignment among those tried. Raises LimitReached, and SolverFailure."""
+        tried, root = self._tried, (self._tried.lower, self._tried.upper)
+        ties = ties and self._binary and not self._options.gap
+        # Under a time limit the answer comes first, and a solver improves a plan faster if it may start from it.
+        if not ties or tried.best is None or self._budget.limited:
+            self._search(root, [])
+        while ties and tried.best is not None and not self.has_all_ties:
+            known = tried.near()
+            if len(known) > _MOST_TIES and self._proved():
+                break
+            before = tried.value
+            self._search(root, known)
+            self.has_all_ties = tried.value == before and len(tried.near()) == len(known)
+
+    def _proved(self) -> bool:
+        return self.bound >= self._tried.value - self._tried.margin
+
+    def _search(self, root: _Node, excluded: list[Floats]) -> None:
+        """Find the best assignment but for those excluded, or one tie where the optimum is already proved."""
+        tried = self._tried
+        was_proved, proved_bound = bool(excluded) and self._proved(), self.bound
+        exclusions = [self._cut(x[tried.columns]) for x in excluded]
+        waiting, bounds = [(root, self.bound)], []
+        try:
+            for _ in range(_MOST_SEARCHES):
+                node, inherited = waiting[-1]
+                answer = self._ask(node, exclusions, was_proved)
+                waiting[-1] = node, (bound := max(inherited, answer.bound))
+                if answer.x is not None:
+                    again = self._checked(answer.x, node)
+                else:
+                    again = self._if_feasible(node) if tried.best is None and answer.status != "limit" else []
+                if answer.status == "limit":
+                    raise LimitReached
+                waiting[-1:] = [(child, bound) for child in again]
+                bounds += [bound] if self._options.gap and answer.x is not None and not again else []
+                if not waiting or tried.value <= self._options.enough:
+                    break
+            else:
+                raise SolverFailure("the solver keeps leaning on its tolerances; a big M is too large for it")
+        finally:
+            self.bound = min([tried.value, *bounds, *(bound for _, bound in waiting)])
+        if was_proved and tried.value < proved_bound - tried.margin:
+            self.slipped, self.bound = True, -math.inf
+
+    def _ask(self, node: _Node, exclusions: list[tuple[Floats, float]], any_will_do: bool) -> Answer:
+        tried, options = self._tried, self._options
+        cutoff = tried.value + tried.margin
+        if (implied := tried.propagator.implied(*node, cutoff)) is None:
+            return Answer("infeasible")
+        problem = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts + exclusions)
+        start = None if exclusions or tried.best is None or not _holds(problem, tried.best) else tried.best
+        enough = cutoff if any_will_do else options.enough
+        options = replace(options, start=start, cutoff=cutoff if start is None else math.inf, enough=enough)
+        answer = self._solver.solve_mip(problem, tried.cost, self._budget, options)
+        if answer.x is not None and not abs(answer.x - np.round(answer.x))[tried.columns].max() <= 1e-4:
+            raise Fractional("the solver gave an integer variable a fractional value")
+        beaten = answer.x is None or tried.cost @ answer.x > cutoff
+        stopped_short = answer.status == "limit" or (options.gap and answer.x is not None)
+        if beaten and start is not None and not stopped_short:
+            if improving_ray(Highs(), self._problem, tried.cost, node, self._budget) is not None:
+                raise Unbounded
+            raise SolverFailure("the solver found no plan as good as one that is known")
+        return replace(answer, x=start if stopped_short else None) if beaten else answer
+
+    def _if_feasible(self, node: _Node) -> list[_Node]:
+        """Solvers mix up infeasible and unbounded, so a search that gave no plan is asked for any plan at all."""
+        tried = self._tried
+        if (implied := tried.propagator.implied(*node)) is None:
+            return []
+        problem = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts)
+        answer = self._solver.solve_mip(problem, 0 * tried.cost, self._budget, MipOptions(careful=True))
+        if answer.status == "limit":
+            raise LimitReached
+        if answer.x is None:
+            return []
+        again = self._checked(answer.x, node)
+        return again if tried.best is None else [node]
+
+    def _checked(self, x: Floats, node: _Node) -> list[_Node]:
+        """Complete the solver's answer. Gives what is left to search, which is nothing where the answer holds."""
+        tried, columns = self._tried, self._tried.columns
+        whole = np.round(x[columns])
+        fractions = abs(whole - x[columns])
+        free = (node[0] < node[1])[columns]
+        leaks = fractions * np.asarray(self._problem.magnitudes.sum(axis=0))[columns] * free
+        leaked = leaks.max() > _LEAK
+        lost = tried.complete(whole) - tried.cost @ x
+        if lost <= tried.margin * (0.01 if leaked else 10) or not free.any():
+            return []
+        self.slipped = self.slipped or leaked or lost < math.inf
+        # A row that the assignment breaks by itself tells which variables must change, and which way.
+        sides = tried.propagator.broken_sides(*tried.fixed_at(whole))
+        row = int(abs(sides).argmax())
+        pushes = sides[row] * self._problem.matrix[[row]].toarray()[0, columns]
+        if self._binary:
+            self._cuts.append(self._cut(whole, pushes if pushes.any() else None))
+            if not leaked or pushes.any():
+                return [node]
+        chosen = int(leaks.argmax() if leaked else (free * (1 + abs(pushes))).argmax())
+        return branches(*node, columns[chosen], whole[chosen])
+
+    def _cut(self, whole: Floats, pushes: Floats | None = None) -> tuple[Floats, float]:
+        """Some variable must leave its value; given a broken row's entries, one whose move would mend that row."""
+        signs = np.where(whole > self._least, -1.0, 1.0) * (self._tried.lower < self._tried.upper)[self._tried.columns]
+        if pushes is not None:
+            signs *= signs * pushes < 0
+        return signs, float(signs @ whole) + 1
+
+
+def _with_rows(problem: Problem, cuts: list[tuple[Floats, float]]) -> Problem:
+    if not cuts:
+        return problem
+    rows = np.zeros((len(cuts), problem.width))
+    rows[:, problem.integer] = [signs for signs, _ in cuts]
+    matrix = sparse.vstack([problem.matrix, sparse.csc_array(rows)], format="csc")
+    lower = np.concatenate([problem.lower, [least for _, least in cuts]])
+    return Problem(matrix, lower, np.concatenate([problem.upper, np.full(len(cuts), np.inf)]), problem.integer)
+
+
+def _holds(problem: Problem, x: Floats) -> bool:
+    activities = problem.activities(x)
+    return bool((np.maximum(problem.lower - activities, activities - problem.upper) <= 1e-6).all())
