@@ -45,6 +45,7 @@ _NEEDS = {
     "degrees": "it needs methods' plans and their memberships",
     "deviations": "it needs methods' plans and the goals' targets; compare again with --table deviations",
     "relative": "it needs methods' plans, and --base or the ideals; compare again with --table relative",
+    "hannan": "it needs a membership that is piecewise linear, not curved",
     "ranges": "compare with --ranges",
     "payoff": "the payoff table was not solved; compare again with --table payoff, or in Python with payoff=True",
     "front": "compare with --front",

@@ -1,22 +1,23 @@
 import os
-from itertools import combinations
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
 from matplotlib.text import Text
+from PIL import Image
 
 import fmolp
 from fmolp.report.figures import comparison as comparison_figures
 from fmolp.report.figures.canvas import STYLE
-from fmolp.report.study import figures as study_figures
+from fmolp.report.save import contents_of
 from fmolp.report.tables.grid import Options
 
 from examples import HOSTILE, hostile_instance, mixes
 from outside import ROOT, missing, program
 
-LPG, STUDY = ROOT / "reports" / "lpg" / "results.json", ROOT / "reports" / "study"
+LPG, STUDY = ROOT / "reports" / "lpg" / "results.json", ROOT / "tests" / "tasks" / "format-1" / "study.json"
 
 
 def drawn(drawing):
@@ -41,6 +42,7 @@ def boxes(figure):
         return [(text.get_text(), text.get_window_extent().padded(-0.5)) for text in texts]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
@@ -48,16 +50,12 @@ def boxes(figure):
         lambda: fmolp.solve("lpg")._comparison,
         lambda: fmolp.compare("aneja-nair", "all", front=True),
         lambda: fmolp.compare(hostile_instance()),
-        lambda: fmolp.read_result(STUDY),
+        lambda: fmolp.compare("five-objectives", "all"),
+        lambda: fmolp.compare(mixes(1e7 * np.random.default_rng(1).random((9, 3))), front=True),
     ],
 )
 def test_figures_fit_one_column_and_no_labels_collide(make):
-    result = make()
-    for drawing in (
-        (study_figures if isinstance(result, fmolp.Study) else comparison_figures)
-        .figures_of(result, Options())
-        .values()
-    ):
+    for drawing in contents_of(make(), Options(titled=True)).figures().values():
         figure = drawn(drawing)
         placed = boxes(figure)
         assert figure.get_figwidth() == 3.4 and len(placed) > 5
@@ -75,12 +73,35 @@ def test_the_front_shows_the_true_points_with_shapes_that_differ():
     assert len({mark.get_marker() for mark in marks}) == len(marks) == 4
 
 
-def test_a_sweep_shows_the_results(write, tmp_path):
-    study = fmolp.run_study(
-        write("s.toml", 'instances = ["jimenez"]\nmethods = ["single"]\nsweep = { alpha = [1, 0.4, 0.7] }'), tmp_path
-    ).study
-    (line,) = drawn(study_figures.figures_of(study, Options())["sweep"]).axes[0].lines
-    assert line.get_xydata() == pytest.approx(np.array([(0.4, 1089.812076), (0.7, 1155.467674), (1, 1226.852368)]))
+def test_a_front_of_three_objectives_is_a_map_of_the_third():
+    """The front is the plane x + y + z = 6, so each band of colour must lie where 6 − x − y is within its levels."""
+    front = fmolp.front(mixes(6 * np.eye(3)), exact=True)
+    axes, bar = drawn(comparison_figures.figures_of(front, Options())["front"]).axes
+    bands = axes.collections[0]
+    assert len(bands.levels) > 4 and bar.get_ylabel() == "z3"
+    for path, (low, high) in zip(bands.get_paths(), pairwise(bands.levels), strict=True):
+        heights = 6 - path.vertices.sum(axis=1)
+        assert (heights.min(), heights.max()) == pytest.approx((low, high), abs=1e-6)
+
+
+def test_bars_show_each_methods_membership_in_each_objective():
+    comparison = fmolp.compare(mixes(6 - 6 * np.eye(3)), ["zimmermann", "single[z1]"])
+    (axes,) = drawn(comparison_figures.figures_of(comparison, Options(titled=True))["degrees"]).axes
+    widths = [[bar.get_width() for bar in group] for group in axes.containers]
+    assert np.transpose(widths) == pytest.approx(np.array([[1 / 3] * 3, [1, 0, 0]]))
+    assert axes.get_yticklabels()[0].get_text() == "Zimmermann"
+    assert len({(group[0].get_facecolor(), group[0].get_hatch()) for group in axes.containers}) == 3
+
+
+def test_provenance_is_in_the_metadata_and_not_in_the_picture(tmp_path):
+    comparison = fmolp.read_result(LPG)
+    fmolp.save(comparison, tmp_path / "f.svg", figure="degrees")
+    fmolp.save(comparison, tmp_path / "f.png", figure="degrees")
+    svg = ElementTree.parse(tmp_path / "f.svg")
+    words = [element.text for element in svg.iterfind(".//{*}text")]
+    assert "synthetic data" in words and "Min cost" in words and "GeoNames" not in " ".join(words)
+    with Image.open(tmp_path / "f.png") as picture:
+        assert picture.info["Description"] == svg.find(".//{*}description").text == comparison.instance.description
 
 
 def test_each_format_and_names_as_text(tmp_path):
@@ -96,6 +117,7 @@ def test_a_figure_that_the_result_cannot_fill(tmp_path):
         fmolp.save(fmolp.compare(mixes([(0, 1), (1, 0)])), tmp_path / "f.pdf", figure="map")
 
 
+@pytest.mark.slow
 def test_a_saved_plan_gives_its_map_and_a_saved_front_joins_a_comparison(cli):
     cli("solve", "lpg", "-o", "plan.json")
     cli("compare", "table3", "-o", "rows.json")
@@ -125,6 +147,7 @@ def browser():
         launched.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lpg", "study", "hostile"])
 def test_the_page_works_offline_on_a_phone_and_in_print(browser, tmp_path, name):
     result = (
@@ -144,7 +167,8 @@ def test_the_page_works_offline_on_a_phone_and_in_print(browser, tmp_path, name)
         "script"
     ).count() == 1
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 2
+    shown = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
+    assert shown == len(contents_of(result, Options()).figures()) > 1
     assert "ended optimal" in page.locator("li").first.inner_text()
     assert name != "hostile" or set(HOSTILE) <= set(page.locator("th").all_inner_texts())
 

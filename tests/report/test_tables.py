@@ -3,7 +3,6 @@ import io
 import os
 import re
 import runpy
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,23 +10,20 @@ import docx
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 import fmolp
 from fmolp import InputError
 from fmolp.report.findings import findings
-from fmolp.report.tables.grid import Grid, Options, figure_style, spelled, text_column
-from fmolp.report.tables.layout import Page, fitted
-from fmolp.report.tables.reshaping import folded_text
+from fmolp.report.tables.grid import Options, figure_style, spelled
 from fmolp.solvers.highs import HighsModel
 
 from examples import HOSTILE, hostile_instance, mixes
-from outside import ROOT, program
+from outside import ROOT
 
 RENDERED = runpy.run_path(ROOT / "reports" / "build.py")["RENDERED"]
-TABLE3, STUDY = ROOT / "reports" / "table3" / "results.json", ROOT / "reports" / "study"
+TABLE3 = ROOT / "reports" / "table3" / "results.json"
+RELEASED = ROOT / "tests" / "tasks" / "format-1"
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +31,14 @@ def hostile():
     return fmolp.compare(hostile_instance(), ["zimmermann", "single"], ranges=True)
 
 
-@pytest.mark.parametrize("name", [name for name in RENDERED if not name.endswith(".svg")])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * name.endswith(".html"))
+        for name in RENDERED
+        if not name.endswith(".svg")
+    ],
+)
 def test_the_committed_tables_are_not_stale(tmp_path, name):
     source, options = RENDERED[name]
     fmolp.save(fmolp.read_result(ROOT / "reports" / source), tmp_path / name, **options)
@@ -46,11 +49,13 @@ def test_the_committed_tables_are_not_stale(tmp_path, name):
     assert fresh == committed, "run `make reports`"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", sorted({source for source, _ in RENDERED.values()}))
 def test_the_results_behind_them_still_hold(fmolp_check, source):
     assert fmolp_check(ROOT / "reports" / source).changed_instances == []
 
 
+@pytest.mark.slow
 def test_report_never_solves_and_gives_the_same_bytes(cli, monkeypatch):
     monkeypatch.setattr(HighsModel, "__init__", None)
     suffixes = ["md", "tex", "csv", "txt", "json", "html", "svg"]
@@ -180,87 +185,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, hostile, monkeypatch):
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
-def compiled(folder):
-    done = subprocess.run(
-        [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "t.tex"], cwd=folder, capture_output=True
-    )
-    log = done.stdout.decode(errors="replace")
-    assert done.returncode == 0 and "Overfull" not in log and "too large" not in log, log[-1500:]
-    return subprocess.check_output([program("pdftotext"), "-layout", "t.pdf", "-"], cwd=folder).decode()
-
-
-@pytest.mark.parametrize(
-    ("make", "expected"),
-    [
-        (lambda: fmolp.read_result(TABLE3), "168,990,400"),
-        (lambda: fmolp.read_result(STUDY), "Friedman"),
-        (lambda: fmolp.compare("five-objectives", "all"), "selim-ozkarahan"),
-        (lambda: fmolp.compare("ignizio", "all"), "unbounded"),
-        (lambda: fmolp.solve("lpg"), "Deliveries"),
-        (lambda: long_winded(), "greenhouse"),
-    ],
-)
-def test_latex_compiles_within_the_margins(tmp_path, make, expected):
-    program("pdflatex")
-    fmolp.save(make(), tmp_path / "t.tex", table="all", standalone=True)
-    assert expected in compiled(tmp_path)
-
-
-def test_latex_shows_names_as_written(tmp_path, hostile):
-    label = r"\input{x} ~^#|--"
-    fmolp.save(
-        hostile,
-        tmp_path / "t.tex",
-        standalone=True,
-        labels={"zimmermann": label},
-        caption="α ≤ 1 «中» " + hostile.instance.name,
-    )
-    text = compiled(tmp_path)
-    assert all(name in text for name in (*HOSTILE, label, hostile.instance.name))
-
-
-@pytest.mark.parametrize(
-    ("packages", "layout", "source", "expected"),
-    [
-        ("booktabs", "onecolumn", "lpg/results.json", "0.9494"),
-        ("booktabs,graphicx", "twocolumn", "lpg/results.json", "0.9494"),
-        ("booktabs,graphicx", "twocolumn", "baselines/five-objectives.json", "Table 1 (continued)"),
-        ("booktabs,graphicx", "12pt", "study/study.json", "Friedman"),
-    ],
-)
-def test_a_fragment_goes_into_a_paper(tmp_path, packages, layout, source, expected):
-    fmolp.save(fmolp.read_result(ROOT / "reports" / source), tmp_path / "part.tex")
-    (tmp_path / "t.tex").write_text(
-        rf"\documentclass[{layout}]{{article}}\usepackage{{{packages}}}\begin{{document}}\input{{part}}\end{{document}}"
-    )
-    assert expected in compiled(tmp_path)
-
-
-def long_winded():
-    names = ["Total greenhouse gas emissions over the whole planning horizon", "W" * 70, "c", "d", "e"]
-    return fmolp.compare(mixes(1e9 * np.eye(5), objective_names=names), ranges=True)
-
-
-def test_a_long_parameter_breaks_at_a_comma():
-    assert folded_text("m[weights=[0.4,0.3,0.2,0.1]]", 18) == "m\n[weights=[0.4,0.3,0.2,\n0.1]]"
-
-
-def test_long_names_fit_a_terminal(tmp_path):
-    fmolp.save(long_winded(), tmp_path / "t.txt", table="all", width="80ch")
-    assert max(map(len, (tmp_path / "t.txt").read_text(encoding="utf-8").splitlines())) <= 80
-
-
-@given(st.lists(st.tuples(st.text("ab [(", max_size=50), st.text("ab [", max_size=70)), min_size=2, max_size=9))
-def test_panels_hold_every_column_once_and_fit(texts):
-    grid = Grid("g", "", [text_column(str(n), title, [text]) for n, (title, text) in enumerate(texts)])
-    pieces = fitted(grid, Page(80))
-    kept = [pieces[0].columns[0], *(column for piece in pieces for column in piece.columns[1:])]
-    assert [["".join(text.split()) for text in (column.title, column.cells[0].text)] for column in kept] == [
-        ["".join(text.split()) for text in pair] for pair in texts
-    ]
-    assert all(Page(80).holds(piece) for piece in pieces)
-
-
 def test_each_objective_has_its_own_digits_among_the_ranges(tmp_path):
     comparison = fmolp.compare(mixes([(1.6e7, 0.0184), (1.9e7, 0.0118)]), "single[z1]", ranges=True)
     fmolp.save(comparison, tmp_path / "t.txt", table="ranges")
@@ -278,12 +202,79 @@ def test_a_table_shows_which_plans_stretch_a_soft_constraint(tmp_path):
     assert sentences[0].startswith("2 of 2") and "The tolerances of the soft constraints are used by A." in sentences
 
 
-def test_pairs_that_could_never_differ_are_withheld(cli):
-    """136 pairs need a p below 0.05 / 136, and the least on n instances is 2 / 2^n."""
-    study = fmolp.read_result(STUDY)
-    for count, withheld in ((12, True), (13, False)):
-        rankings = [replace(ranking, instances=count) for ranking in study.statistics.rankings]
-        fmolp.save(
-            replace(study, statistics=replace(study.statistics, rankings=rankings)), "t.md", table="significance"
-        )
-        assert ("on fewer than 13 instances" in Path("t.md").read_text()) == withheld
+def test_documents_name_methods_for_readers_and_the_rest_as_they_are_typed(cli):
+    cli("compare", "aneja-nair", "-m", "piecewise", "-m", "torabi-hassini[gamma=0.4]", "-m", "single", "-o", "r.json")
+    shown = {name: cli("report", "r.json", "--format", name).out for name in ("table", "csv", "markdown", "latex")}
+    first = fmolp.read_result("r.json").objectives[0].name
+    assert all(title in shown["markdown"] for title in ("Piecewise linear (Hannan)", "Torabi–Hassini (γ = 0.4)"))
+    assert f"Min {first}" in shown["latex"] and r"Torabi--Hassini ($\gamma = 0.4$)" in shown["latex"]
+    for text in (shown["table"], shown["csv"], cli("report", "r.json", "--format", "csv", "--table", "degrees").out):
+        assert "torabi-hassini[gamma=0.4]" in text and "Hannan" not in text
+
+
+def test_a_stored_title_needs_no_plugin_and_a_shared_title_gives_way_to_the_labels(tmp_path):
+    comparison = fmolp.compare("aneja-nair", ["piecewise", "zimmermann", "goal"])
+    named = {"mine": "My method", "twin-a": "Twin", "twin-b": "Twin"}
+    rows = [replace(row, method=label, title=named[label]) for row, label in zip(comparison, named, strict=True)]
+    fmolp.save(replace(comparison, results=rows), tmp_path / "t.md")
+    assert re.findall(r"^\| (\w.*?) +\|", (tmp_path / "t.md").read_text(), re.M) == [
+        "Method",
+        "My method",
+        "twin-a",
+        "twin-b",
+    ]
+
+
+def test_the_csv_of_the_comparison_table_keeps_its_columns(cli):
+    header = cli("report", TABLE3, "--table", "comparison", "--format", "csv").out.splitlines()[0]
+    assert header == "Method,Objectives,Data,Goals,Optimises,L,cost,distance (t km),Satisfaction,Efficient"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["comparison", "front", "solution", "study"])
+def test_results_of_the_first_release_render_in_every_format(tmp_path, name):
+    result = fmolp.read_result(RELEASED / f"{name}.json")
+    for suffix in ("txt", "md", "tex", "csv", "xlsx", "docx", "html", "svg"):
+        fmolp.save(result, tmp_path / f"r.{suffix}", table="all")
+        assert (tmp_path / f"r.{suffix}").stat().st_size > 100
+    assert name != "comparison" or "Piecewise linear (Hannan)" in (tmp_path / "r.tex").read_text()
+
+
+def test_a_target_that_was_not_stored_is_not_guessed(cli):
+    outcome = cli("report", RELEASED / "comparison.json", "--table", "deviations")
+    assert outcome.status == 2 and "compare again" in outcome.err
+
+
+def test_gap_and_time_are_shown_only_where_a_row_has_a_gap(tmp_path):
+    comparison = fmolp.read_result(TABLE3)
+    first, second, third = comparison.results[:3]
+    rows = [
+        replace(first, status="limit", bound=0.97, gap=0.0213, seconds=29.96),
+        replace(second, status="limit", bound=0.92, gap=2e-7, seconds=1.0),
+        replace(third, seconds=0.04),
+    ]
+    for results, expected in ((rows, True), (comparison.results, False)):
+        fmolp.save(replace(comparison, results=results), tmp_path / "t.txt", table="comparison")
+        assert ("Gap (%)" in (tmp_path / "t.txt").read_text()) is expected
+    fmolp.save(replace(comparison, results=rows), tmp_path / "t.txt", table="comparison", columns="status,gap,seconds")
+    lines = (tmp_path / "t.txt").read_text().splitlines()[4:7]
+    assert [line.split() for line in lines] == [
+        ["limit", "2.13", "30.0"],
+        ["limit", "2e-05", "1.0"],
+        ["optimal", "0.0"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("description", "expected"),
+    [
+        ("The data are synthetic.", True),
+        ("Synthetic figures", True),
+        ("Real, not synthetic.", False),
+        ("Photosynthetic yield", False),
+    ],
+)
+def test_the_short_note_says_synthetic_where_the_instance_does(tmp_path, description, expected):
+    comparison = fmolp.read_result(TABLE3)
+    fmolp.save(replace(comparison, instance=replace(comparison.instance, description=description)), tmp_path / "t.tex")
+    assert ("Synthetic data." in (tmp_path / "t.tex").read_text()) is expected

@@ -11,6 +11,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
 
 from fmolp.model.arrays import Floats
 from fmolp.report.figures.canvas import canvas, folded, label_axis, style
@@ -88,40 +89,45 @@ def _plane(shown: Plotted) -> Figure:
 
 def _contour_map(shown: Plotted, front: Points) -> Figure:
     """No two efficient points share their first two objectives, so the third is a height over that plane."""
-    third, points = shown.objectives[2], shown.points
-    levels = MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(points[:, 2].min(), points[:, 2].max())
+    third, heights = shown.objectives[2], shown.points[:, 2]
+    levels = list(MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(heights.min(), heights.max()))
     # From light to dark, which also reads in grey; without the darkest, on which a marker would be lost.
     colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.8, len(levels) - 1)))
-    scale = BoundaryNorm(levels, colours.N, clip=True)
-    faces = (front.facets or []) if _is_joined(shown, front) else []
+    shading = ScalarMappable(BoundaryNorm(levels, colours.N, clip=True), colours)
 
-    heights = figure_style([values[2] for _, values in shown.plans], significant=4)
-    marks = [
-        (style(index) | {"color": "black"}, f"{name}: {third.name}\xa0{typeset(spelled(values[2], heights))}")
+    # A method's plan need not lie on the front, so the key gives its height.
+    digits = figure_style([values[2] for _, values in shown.plans], significant=4)
+    marks: list[tuple[dict[str, Any], str]] = [
+        ({**style(index), "color": "black"}, f"{name}: {third.name}\xa0{typeset(spelled(values[2], digits))}")
         for index, (name, values) in enumerate(shown.plans)
     ]
-    dot = {"marker": "o", "markersize": 3, "linestyle": "none", "color": "0.2", "markeredgewidth": 0.3}
-    name = f"{_name_of(front)}{': vertices' * (front.shape == 'vertices')}"
-    key = [(dot | {"markerfacecolor": colours(colours.N // 2)}, name), *_goal_key(shown), *marks]
-    figure, (axes,) = canvas(2.6, key, shown.remark)
+    dot = {"marker": "o", "markersize": 3, "linestyle": "none", "color": colours(colours.N // 2)}
+    name = _name_of(front) + ": vertices" * (front.shape == "vertices")
+    figure, (axes,) = canvas(2.6, [(dot, name), *_goal_key(shown), *marks], shown.remark)
 
+    _shade(axes, shown.points, (front.facets or []) if _is_joined(shown, front) else [], levels, shading)
+    for (look, _), (_, values) in zip(marks, shown.plans, strict=True):
+        axes.plot(values[0], values[1], **look, path_effects=[withStroke(linewidth=2.2, foreground="white")])
+    _finish_plane(axes, shown)
+    bar = figure.colorbar(shading, ax=axes, aspect=28, pad=0.02)
+    label_axis(bar.ax.yaxis, third.name, third.unit, at=levels)
+    bar.ax.minorticks_off()
+    return figure
+
+
+def _shade(axes: Axes, points: Floats, faces: list[list[int]], levels: list[float], shading: ScalarMappable) -> None:
+    """The efficient faces with their rims, where they are known, and the points, all coloured by their height."""
+    across, up, heights = points.T
+    few = len(points) <= _FEW_POINTS
     triangles = [(face[0], face[corner], face[corner + 1]) for face in faces for corner in range(1, len(face) - 1)]
     if triangles:
-        axes.tricontourf(*points.T[:2], triangles, points[:, 2], levels=levels, cmap=colours, norm=scale)
-    few = len(points) <= _FEW_POINTS
+        axes.tricontourf(Triangulation(across, up, triangles), heights, levels, cmap=shading.cmap, norm=shading.norm)
+        axes.use_sticky_edges = False
     rims = [points[[*face, face[0]], :2] for face in faces]
     axes.add_collection(LineCollection(rims, colors="0.25", linewidths=0.35 if few else 0.15))
     size = (9 if few else 1.5) if faces else (24 if few else 7)
-    edge = {"edgecolors": "0.2", "linewidths": 0.3 if few else 0.1}
-    axes.scatter(*points.T[:2], size, points[:, 2], cmap=colours, norm=scale, zorder=2.5, **edge)
-    for (look, _), (_, values) in zip(marks, shown.plans, strict=True):
-        axes.plot(*values[:2], **look, path_effects=[withStroke(linewidth=2.2, foreground="white")])
-    axes.use_sticky_edges = False
-    _finish_plane(axes, shown)
-    bar = figure.colorbar(ScalarMappable(scale, colours), ax=axes, aspect=28, pad=0.02, spacing="proportional")
-    label_axis(bar.ax.yaxis, third.name, third.unit, at=levels.tolist())
-    bar.ax.minorticks_off()
-    return figure
+    fills = shading.to_rgba(heights)
+    axes.scatter(across, up, s=size, c=fills, edgecolors="0.2", linewidths=0.3 if few else 0.1, zorder=2.5)
 
 
 def _parallel(shown: Plotted) -> Figure:

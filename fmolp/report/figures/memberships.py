@@ -51,7 +51,7 @@ def _points(objective: ObjectiveSummary) -> Floats:
 
 def _degree(objective: ObjectiveSummary, values: Sequence[float] | Floats) -> Floats:
     known, degrees = _points(objective)
-    return np.interp(values, known, degrees)
+    return np.asarray(np.interp(values, known, degrees))
 
 
 def _mark(axes: Axes, objective: ObjectiveSummary, low: float, high: float, figures: list[float]) -> None:

@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from fmolp.errors import listed
-from fmolp.report.tables.columns import about as about
-from fmolp.report.tables.columns import goal_notes, method_column, objective_column, said_once
-from fmolp.report.tables.columns import heading as heading
+from fmolp.report.tables.columns import about, goal_notes, heading, method_column, objective_column, said_once
 from fmolp.report.tables.formulas import LEVEL, optimised
 from fmolp.report.tables.grid import (
     Cell,
@@ -20,7 +18,6 @@ from fmolp.report.tables.grid import (
     text_column,
     with_unit,
 )
-from fmolp.report.tables.objectives import front_table as front_table
 from fmolp.results.comparison import Comparison, ObjectiveSummary
 from fmolp.results.result import Result
 

@@ -29,9 +29,8 @@ def _tabulated(objective: ObjectiveSummary) -> list[tuple[float, float]]:
             for (start, level), (end, next_level) in pairwise(points)
         ]
         values = np.unique(np.concatenate(steps))
-        points = list(
-            zip(values.tolist(), np.interp(values, *zip(*objective.curve, strict=True)).tolist(), strict=True)
-        )
+        sampled, levels = np.transpose(objective.curve)
+        points = list(zip(values.tolist(), np.interp(values, sampled, levels).tolist(), strict=True))
     return points[::-1] if objective.sense == "max" else points
 
 

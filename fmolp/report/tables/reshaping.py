@@ -66,7 +66,7 @@ def abbreviated(column: Column) -> Column:
 def shortened(column: Column, digits: int | None) -> Column:
     """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`.
 
-    It takes the highest power that spoils no figure and does not widen the column.
+    It takes the highest power that shortens the figures, spoils none, and does not widen the heading beyond them.
     """
     values = [cell.value for cell in column.cells if cell.value is not None]
     largest, room = max(map(abs, values), default=0), folded(column, _LONG_LINE).width
@@ -80,9 +80,14 @@ def shortened(column: Column, digits: int | None) -> Column:
         title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
         shorter = replace(column, title=title, cells=cells)
         faithful = all(_is_faithful(old, new, power) for old, new in zip(column.cells, cells, strict=True))
-        if faithful and folded(shorter, _LONG_LINE).width <= room:
+        saves = _most_digits(shorter) < _most_digits(column)
+        if faithful and saves and folded(shorter, _LONG_LINE).width <= room:
             return shorter
     return column
+
+
+def _most_digits(column: Column) -> int:
+    return max(sum(map(str.isdigit, cell.text)) for cell in column.cells if cell.value is not None)
 
 
 def _is_faithful(old: Cell, new: Cell, power: int) -> bool:

@@ -73,6 +73,7 @@ def document(body: str, width: float = A4) -> str:
 \usepackage[T1]{{fontenc}}
 \IfFileExists{{lmodern.sty}}{{\usepackage{{lmodern}}}}{{}}
 \usepackage{{amsmath,amssymb,booktabs}}
+\DeclareSymbolFont{{largesymbols}}{{OMX}}{{cmex}}{{m}}{{n}} % sums in the size of their text
 \begin{{document}}
 {body}\end{{document}}
 """

@@ -1,5 +1,6 @@
 """How wide a column is in print, in ems. The widths are Computer Modern's, rounded up; Times is a little narrower."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -13,33 +14,37 @@ _EMS = {
         ("fj", 0.31),
         (" -\xa0", 0.335),
         ("I()rst", 0.39),
-        ("cez†‡⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", 0.45),
-        ('0123456789ago$*/?"–{}\\`', 0.5),
+        ("cez", 0.45),
+        ('0123456789ago$*/?"–{}\\`†‡⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉', 0.5),
         ("kqvxyJ", 0.53),
         ("bdhnpuS", 0.56),
-        ("EFLPZ⁻", 0.68),
-        ("ABCHNRTUVXYw", 0.75),
+        ("EFLPZ", 0.68),
+        ("ABCHNRTUVXYw⁻", 0.75),
         ("DGKOQ&+=<>@_~^−×≤≥", 0.785),
-        ("m#%", 0.84),
+        ("m#%¼½¾ĲΔ√", 0.84),
         ("M", 0.92),
-        ("W—…ΣÆŒ∑∞→←", 1.06),
+        ("W—ΣÆŒ∑∞→←", 1.06),
+        ("…", 1.45),
     )
     for char in chars
 }
-_UNKNOWN, _SUBSCRIPT, _BOLD = 0.8, 0.45, 1.15
+_UNKNOWN, _SUBSCRIPT, _AFTER_A_STOP, _BOLD = 0.8, 0.45, 0.12, 1.15
 # pdfLaTeX shows a character that it lacks as its code point, [U+4E2D].
 _CODE_POINT = 4.9
 
 
 def ems(column: Column, has_every_character: bool = False) -> float:
     foreign = 1.0 if has_every_character else _CODE_POINT
-    return max(_line(text, foreign) * (_BOLD if bold else 1) for text, bold in column.lines)
+    return max(ems_of(text, foreign) * (_BOLD if bold else 1) for text, bold in column.lines)
 
 
 @lru_cache(4096, typed=True)
-def _line(text: str, foreign: float) -> float:
+def ems_of(text: str, foreign: float = _CODE_POINT) -> float:
+    """The width of one line. `foreign` is that of a character which pdfLaTeX lacks."""
     subscripts = text.latex.count("_") if isinstance(text, Formula) else 0
-    return sum(_character(char, foreign) for char in unicodedata.normalize("NFC", text)) + _SUBSCRIPT * subscripts
+    full_stops = len(re.findall("[.:!?] ", text))
+    characters = sum(_character(char, foreign) for char in unicodedata.normalize("NFC", text))
+    return characters + _SUBSCRIPT * subscripts + _AFTER_A_STOP * full_stops
 
 
 def _character(char: str, foreign: float) -> float:

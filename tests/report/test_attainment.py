@@ -1,0 +1,75 @@
+import csv
+import io
+
+import pytest
+
+import fmolp
+
+from examples import mixes
+
+# Hillier and Lieberman's Dewright example: the optimum is 16 2/3, at x = (25/3, 0, 5/3).
+DEWRIGHT = """format = 1
+[variables]
+x1 = {}
+x2 = {}
+x3 = {}
+[objectives.profit]
+maximize = "12 x1 + 9 x2 + 15 x3"
+goal = 125
+weight = 5
+[objectives.workforce]
+near = "5 x1 + 3 x2 + 4 x3"
+goal = 40
+weight = [4, 2]
+[objectives.capital]
+minimize = "5 x1 + 7 x2 + 8 x3"
+goal = 55
+weight = 3
+"""
+
+
+def rows(outcome):
+    assert outcome.status == 0, outcome.err
+    return list(csv.DictReader(io.StringIO(outcome.out)))
+
+
+def figures(table, key):
+    return [float(row[key]) for row in table]
+
+
+def test_degrees_are_table_2_read_at_table_3(cli):
+    table = rows(cli("compare", "table3", "--table", "degrees", "--format", "csv"))[:3]
+    costs, distances = (168990400, 169001600, 169270800), (98236740, 97600640, 95471620)
+    assert figures(table, "cost") == pytest.approx([1 - 0.2 * (z - 150e6) / 75e6 for z in costs])
+    assert figures(table, "distance") == pytest.approx([1 - 0.1 * (z - 90e6) / 30e6 for z in distances])
+
+
+def test_deviations_of_the_papers_goal_program_sum_to_its_achievement(cli):
+    table = rows(cli("compare", "table3", "-m", "goal", "--table", "deviations", "--format", "csv"))
+    assert figures(table, "Over") == pytest.approx([169270800 - 150e6, 95471620 - 90e6])
+    assert figures(table, "Achievement")[0] == pytest.approx(sum(figures(table, "Over")))
+
+
+def test_relative_to_the_ideal_and_to_a_method(cli):
+    """The ideal of Zimmermann's example is (14, 21), and its payoff rows are (14, 7) and (−3, 21)."""
+    command = ["compare", "zimmermann-1978", "-m", "single", "--table", "relative", "--format", "csv"]
+    table = rows(cli(*command))
+    method, first, second = table[0]
+    assert figures(table, first) + figures(table, second) == pytest.approx([0, -1700 / 14, -200 / 3, 0], abs=1e-7)
+    from_last = rows(cli(*command, "--base", table[1][method]))
+    assert figures(from_last, first) == pytest.approx([1700 / 3, 0])  # a rise from a negative base is a rise
+    outcome = cli(*command, "--base", "goal")
+    assert outcome.status == 2 and "base method" in outcome.err
+
+
+def test_there_is_no_percentage_of_nothing(tmp_path):
+    fmolp.save(fmolp.compare(mixes([(0, 4), (3, 2)]), "single"), tmp_path / "t.txt", table="relative")
+    text = (tmp_path / "t.txt").read_text()
+    assert [line.split()[1:] for line in text.splitlines()[4:6]] == [["0.00", "100.00"], ["n/a", "0.00"]]
+    assert "the base of z1 is 0" in text
+
+
+@pytest.mark.parametrize("command", ["compare", "solve"])
+def test_the_payoff_table_is_solved_for_where_memberships_are_stated(cli, command):
+    table = rows(cli(command, "table3", "-m", "zimmermann", "--table", "payoff", "--format", "csv"))
+    assert figures(table, "cost")[:2] == pytest.approx([168990400, 169270800])
