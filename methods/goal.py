@@ -13,16 +13,15 @@ Normalize = Literal["none", "range", "goal"]
 
 
 def deviations(program: fmolp.Program, weights: list[float] | None, normalize: Normalize) -> dict[str, Any]:
-    """Each objective's weighted unwanted deviation, by name."""
-    weighted = {}
+    """Each objective's weighted unwanted deviation, by name. A `near` objective has one on each side."""
+    weighted: dict[str, Any] = {}
     for objective, weight in zip(program.objectives, program.weights(weights), strict=True):
-        deviation = program.variable(f"deviation_{objective.name}", lower=0)
-        program.require(deviation >= objective.sign * (objective.value - objective.target))
-        if normalize == "range":
-            weight /= objective.range
-        elif normalize == "goal":
-            weight /= abs(objective.target) or 1
-        weighted[objective.name] = weight * deviation
+        weighted[objective.name] = 0
+        for number, side in enumerate(objective.deviations):
+            deviation = program.variable(f"deviation{number or ''}_{objective.name}", lower=0)
+            program.require(deviation >= side.amount)
+            divisor = objective.range if normalize == "range" else abs(side.target) if normalize == "goal" else 1
+            weighted[objective.name] += (side.weight if weights is None else weight) / (divisor or 1) * deviation
     return weighted
 
 

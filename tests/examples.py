@@ -111,6 +111,35 @@ def problems(draw, objectives=(1, 5), tables="concave", soft=False, integer=Fals
     )
 
 
+@st.composite
+def two_sided(draw, instances, tables=False):
+    """Objective 1 and some others become `near`, and soft equalities get two tolerances.
+
+    With `tables`, every objective has one.
+    """
+    instance, random = draw(instances), np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
+    middles, objectives = instance.costs @ (instance.variables.upper / 2), []
+    for index, objective in enumerate(instance.objectives):
+        goal = np.round(2 * middles[index]) / 2 + random.integers(-2, 3)
+        under, over, top = *random.integers(2, 15, 2), random.integers(0, 2) * 2
+        if index == 0 or random.random() < 0.4:
+            points = {goal - under: 0, goal: 1, goal + top: 1, goal + top + over: 0}
+            points |= {goal - 1: random.choice([0.2, 0.9])} if random.random() < 0.3 else {}
+            table = fmolp.Membership(points.items()) if tables or random.random() < 0.5 else None
+            weight = tuple(random.integers(1, 5, 2).tolist())
+            objective = replace(objective, sense="near", goal=float(goal), membership=table, weight=weight)
+        elif tables:
+            objective = replace(objective, membership=fmolp.Membership([(goal, 1), (goal + objective.sign * over, 0)]))
+        objectives.append(objective)
+    rows = instance.rows
+    pairs = [(0, 3), (1, 4), (2, 0.5)]
+    soft = [
+        replace(s, tolerance=pairs[random.integers(3)]) if rows.lower[s.row] == rows.upper[s.row] else s
+        for s in rows.soft
+    ]
+    return replace(instance, objectives=tuple(objectives), rows=replace(rows, soft=tuple(soft)))
+
+
 def enumerated(instance):
     """The objective values of every plan of a small, bounded, all-integer instance."""
     variables, rows = instance.variables, instance.rows

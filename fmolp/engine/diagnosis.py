@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.engine.formulation import Formulation
+from fmolp.engine.memberships.goals import Goal
 from fmolp.errors import listed
-from fmolp.model.instance import Structure
-from fmolp.model.membership import Membership
+from fmolp.model.instance import Objective, Structure
 from fmolp.search.faces import Face, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import ScaledModel
@@ -37,7 +37,7 @@ def why_infeasible(scaled: ScaledModel, budget: Budget) -> list[str]:
     rows, columns = model.conflict()
     if not rows:
         return ["no plan meets all of the rows and bounds"]
-    names = list(dict.fromkeys(instance.rows.names[scaled.row_origin[row]] for row in sorted(rows)))
+    names = list(dict.fromkeys(scaled.row_name(row) for row in sorted(rows)))
     bounds = [instance.variables.names[column] for column in sorted(columns) if column < len(instance.variables)]
     within = f", within the bounds of {listed(bounds)}" if bounds else ""
     if len(names) == 1:
@@ -68,7 +68,7 @@ def _shortfalls(scaled: ScaledModel, structure: Structure, budget: Budget) -> li
     misses = np.clip(activity, model.row_lower, model.row_upper) - activity
     misses[abs(misses) <= _NEGLIGIBLE * np.maximum(1, abs(activity))] = 0
     shortfalls = np.bincount(model.row_origin, misses, len(rows)).astype(float)
-    blocking = np.bincount(scaled.row_origin, abs(answer.duals), len(rows)) > _NEGLIGIBLE
+    blocking = np.bincount(scaled.row_origin, abs(answer.duals[: len(scaled.row_origin)]), len(rows)) > _NEGLIGIBLE
     return structure.explain(shortfalls, blocking, problem.transposed @ answer.duals > _NEGLIGIBLE)
 
 
@@ -85,13 +85,16 @@ def why_unbounded(plans: FeasibleSet, program: ScaledProgram) -> str:
 def why_out_of_reach(formulation: Formulation) -> str:
     """Names the objectives that cannot reach their memberships' 0 ends, alone or else together; empty if all can."""
     plans, frame = formulation.plans, formulation.frame
-    ends = {i: curve.worst for i, curve in enumerate(formulation.case.curves) if isinstance(curve, Membership)}
+    goals = {index: goal for index, goal in enumerate(formulation.case.goals) if isinstance(goal, Goal)}
+    ends = {index: [side.worst for side in goal.table.sides()] for index, goal in goals.items()}
 
     def reachable(indices: list[int]) -> bool:
         builder = plans.builder()
         builder.held = formulation.builder.held
         for index in indices:
-            builder.row("end", {index: 1}, upper=(ends[index] - frame.shift[index]) / frame.scale[index])
+            total = plans.scaled.total_of(index)
+            *least, most = (np.array(ends[index]) - frame.shift[total]) / frame.scale[total]
+            builder.row("end", {total: 1}, least[0] if least else -np.inf, most)
         program = builder.compiled()
         found = plans.attempt(
             program, frame, lambda search: minimize(search, Face.of(program), program.direction(0, 0))
@@ -107,5 +110,9 @@ def why_out_of_reach(formulation: Formulation) -> str:
             if not reachable(rest := [other for other in culprits if other != index]):
                 culprits = rest
     objectives = [(formulation.objectives[index], ends[index]) for index in culprits]
-    named = [f"{objective.name} ({objective.value_at(end):,.10g})" for objective, end in objectives]
+    named = [f"{objective.name} ({_worded(objective, totals)})" for objective, totals in objectives]
     return f"out of reach{joint}: no plan gets to the 0 end of the membership of {listed(named)}"
+
+
+def _worded(objective: Objective, totals: list[float]) -> str:
+    return " to ".join(f"{objective.expression_at(total):,.10g}" for total in totals)

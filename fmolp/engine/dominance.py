@@ -4,6 +4,8 @@ One plan *dominates* another if it is no worse in any criterion and better in so
 
     efficient    min sum of y  over the whole model, with y <= y*,  is no less than at y*
     worse ties   max sum of y  over the accepted face, with y >= y*,  is more than at y*
+
+In a `near` objective, a plan is no worse than another only if it lies between that one and the goal.
 """
 
 from dataclasses import replace
@@ -26,7 +28,9 @@ def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: 
         return True
     criteria = search.scaled.criteria
     cost = (np.arange(search.program.problem.width) < criteria).astype(float)
-    face = Face.whole(search.program).limited(*(Limit(column, 1, outcomes[column]) for column in range(criteria)))
+    limits = [Limit(column, 1, outcomes[column]) for column in range(criteria)]
+    limits += [Limit(side, 1, max(outcomes[side], 0.0)) for side in _goal_sides(search)]
+    face = Face.whole(search.program).limited(*limits)
     better = outcomes[:criteria].sum() - tolerance
     found = minimize(search, replace(face, witness=optimum.found.values), cost, Wanted(enough=better - tolerance))
     return found.status == "optimal" and bool(cost @ found.values >= better)
@@ -36,7 +40,8 @@ def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance
     """Whether the method also accepts a plan that the one with these scaled outcomes dominates.
 
     A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
-    stretches must stay stretched, on one side or another. With many soft constraints the answer may be None, unknown.
+    stretches must stay stretched, on one side or another. A `near` goal that it misses must stay missed on the same
+    side. With many soft constraints the answer may be None, unknown.
     """
     scaled = search.scaled
     if scaled.criteria == 1 and _is_only_stage(search):
@@ -46,9 +51,10 @@ def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance
     for side in sorted(sides, key=lambda side: -outcomes[side]):
         if outcomes[sides[side]] > tolerance:
             stretched.setdefault(sides[side], []).append(side)
+    stretched |= {index: stretched[index][:1] for index in scaled.near if index in stretched}
     many = has_many_soft_constraints(search)
     for choice in islice(product(*stretched.values()), 1 if many else _MOST_SIDE_CHOICES):
-        floors = {column: outcomes[column] for column in range(scaled.objectives)}
+        floors = {column: outcomes[column] for column in range(scaled.objectives) if column not in scaled.near}
         floors |= {side: outcomes[sides[side]] for side in choice}
         face = _no_better(optimum, floors)
         worse = _exceeds(search, face, list(floors), sum(floors.values()) + tolerance)
@@ -56,11 +62,16 @@ def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance
             continue
         if worse:
             return True
+        others = [side for side in (_goal_sides(search) if many else sides) if side not in choice]
+        if any(_exceeds(search, face, [side], outcomes[sides[side]] + tolerance) for side in others):
+            return True
         if many:
             return _among_many(search, optimum, face, outcomes, tolerance)
-        if any(_exceeds(search, face, [s], outcomes[sides[s]] + tolerance) for s in sides if s not in choice):
-            return True
     return False
+
+
+def _goal_sides(search: Search) -> list[int]:
+    return [side for index in search.scaled.near for side in search.scaled.sides_of(index)]
 
 
 def _is_only_stage(search: Search) -> bool:

@@ -49,13 +49,8 @@ def equivalent(
     matrix = sparse.csr_array(sparse.diags_array(1 / rows) @ problem.matrix @ sparse.diags_array(columns))
     lower, upper = lower / coarse, upper / coarse
 
-    softs = instance.soft_names[: scaled.criteria - scaled.objectives]
-    column_names = [
-        *instance.variables.names,
-        *(f"{name}_stretch" for name in softs),
-        *program.names[: program.problem.width],
-    ]
-    row_names = [instance.rows.names[row] for row in scaled.row_origin]
+    column_names = [*scaled.column_names(), *program.names[: program.problem.width]]
+    row_names = [scaled.row_name(row) for row in range(big.matrix.shape[0])]
     row_names += [*(f"define_{name}" for name in program.names[: len(links)]), *program.names[program.problem.width :]]
     kept = np.flatnonzero(np.isfinite(lower[problem.width :]) | np.isfinite(upper[problem.width :]))
     cost = np.r_[np.zeros(big.width), stage.aim.sign * stage.unit * stage.cost]
@@ -82,7 +77,8 @@ def equivalent(
     notes = []
     for objective, shift, scale in zip(scaled.crisp.objectives, frame.shift, frame.scale, strict=False):
         start = objective.value_at(shift)
-        notes.append(f"{objective.name} = {start:.17g} {objective.sign * scale:+.17g} * {objective.name}_scaled")
+        what = f"The distance of {objective.name} from its goal" if objective.sense == "near" else objective.name
+        notes.append(f"{what} = {start:.17g} {objective.sign * scale:+.17g} * {objective.name}_scaled")
     units = np.r_[scaled.units, program.units]
     if grain > 1:
         notes.append(f"The model's own variables are in units of {grain:.0f}: multiply their values by that.")

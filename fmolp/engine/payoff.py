@@ -76,14 +76,14 @@ class PayoffTable:
         """Keep a plan that is best in one objective, then in the others in order."""
         self.rows.setdefault(objective, PayoffRow(x))
         if not self._plans.settings.mip_gap:
-            self._plans.known.add_bound(objective, float((self._plans.scaled.outcomes @ x)[objective]))
+            self._plans.known.add_bound(objective, float(self._plans.scaled.true_outcomes(x)[objective]))
 
     def solved(self) -> Payoff:
         if self._payoff is None:
             self._solve_missing_rows()
             scaled, count, plans = self._plans.scaled, self._count, [self.rows[g].x for g in range(self._count)]
             missing = np.full(count, np.nan)
-            rows = np.array([(scaled.outcomes @ x)[:count] if len(x) else missing for x in plans])
+            rows = np.array([scaled.true_outcomes(x)[:count] if len(x) else missing for x in plans])
             sizes = np.max([scaled.sizes(x)[:count] if len(x) else np.zeros(count) for x in plans], axis=0)
             self._payoff = Payoff(rows, rows.diagonal(), rows.max(axis=0), sizes, plans)
         return self._payoff
@@ -111,7 +111,7 @@ class PayoffTable:
         builder, frame = plans.builder(), plans.scaled.frame()
         stated = plans.scaled.crisp.objectives[objective]
         builder.aims.append(
-            Aim(Linear({objective: stated.sign * frame.scale[objective]}, stated.constant), stated.sign)
+            Aim(Linear({objective: stated.sign * frame.scale[objective]}, stated.value_at(0)), stated.sign)
         )
         program = builder.compiled()
 

@@ -1,4 +1,8 @@
-"""One method on one case: its program is written, solved stage by stage, verified, and worded as a Result."""
+"""One method on one case: its program is written, solved stage by stage, verified, and worded as a Result.
+
+A program with curved memberships is a relaxation at first. It is solved, refined where the answer lands, and solved
+again, until it meets the curves there.
+"""
 
 import copy
 import time
@@ -15,9 +19,10 @@ from fmolp.engine.case import Case
 from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbounded
 from fmolp.engine.dominance import has_worse_ties, is_efficient
 from fmolp.engine.formulation import Formulation, NeedsTolerances
+from fmolp.engine.reported import what_it_optimises, with_plan, with_ranges, with_stages
 from fmolp.engine.shadow_prices import shadow_prices
 from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, has_many_soft_constraints, optimise
-from fmolp.engine.verify import check_plan, check_program, resolution
+from fmolp.engine.verify import check_program, resolution
 from fmolp.errors import InputError, at, listed
 from fmolp.model.arrays import Floats
 from fmolp.plugins.comparisons import comparisons_are_rows
@@ -37,6 +42,11 @@ PAYOFF_SHARE = 0.5
 
 _ENDINGS = (NoAnswer, LimitReached, SolverFailure)
 _SECONDS_TO_CONCLUDE = 3.0
+_MOST_REFINEMENTS = 200
+
+
+class _Refined(Exception):
+    """The answer leaned on the slack in a relaxed program, which is now tighter and must be solved again."""
 
 
 class Run:
@@ -91,7 +101,7 @@ class Run:
         """Equal for runs that have written the same program."""
         if self.formulation is None or self.program is None:
             return self
-        return self.formulation.plans, self.program.fingerprint
+        return self.formulation.plans, self.program.fingerprint, self.formulation.curved
 
     @property
     def rests_on_unproved(self) -> bool:
@@ -162,7 +172,20 @@ class Run:
     def _attempt(self, ranges: bool, prices: bool) -> None:
         assert self.formulation is not None and self.program is not None
         work = partial(self._work, ranges, prices)
-        self.formulation.plans.attempt(self.program, self.formulation.frame, work, self._notes)
+        for _ in range(_MOST_REFINEMENTS):
+            with suppress(_Refined):
+                return self.formulation.plans.attempt(self.program, self.formulation.frame, work, self._notes)
+        raise SolverFailure(
+            f"the bound on the curved memberships did not meet the answer in {_MOST_REFINEMENTS} rounds"
+        )
+
+    def _refined(self, landings: list[Floats] | None) -> bool:
+        assert self.formulation is not None
+        if not self.formulation.refine(landings):
+            return False
+        # The columns change, but what was proved of the looser program bounds this one too.
+        self.program, self._optimum = self.formulation.compiled(), self._optimum and replace(self._optimum, optima=[])
+        return True
 
     def _work(self, ranges: bool, prices: bool, search: Search) -> None:
         assert self.formulation is not None
@@ -175,9 +198,14 @@ class Run:
             if len(stop.so_far.found.values):
                 plans.keep(stop.so_far.found.x)
             raise
+        if optimum.status == "unbounded" and self._refined(None):
+            raise _Refined
         if optimum.status != "optimal":
             raise NoAnswer(optimum.status)
-        x = optimum.found.x
+        x, stages = optimum.found.x, zip(search.program.stages, optimum.optima, strict=True)
+        if self._refined([optimum.found.values, *(values for stage, values in stages if stage.allowance(values))]):
+            plans.keep(x)
+            raise _Refined
         self._take_plan(search.scaled, x)
         tolerance = resolution(search, x)
         values = check_program(search, optimum, tolerance)
@@ -191,7 +219,7 @@ class Run:
         self.result = replace(self.result, efficient=efficient if search.exact or not efficient else None)
         self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance))
         if ranges:
-            self.result = replace(self.result, ranges=self._ranges(search, optimum))
+            self._take_ranges(search, optimum)
         if prices:
             self.result = replace(self.result, shadow_prices=shadow_prices(search, self.case.budget))
             if self.result.shadow_prices is None and not plans.integer:
@@ -213,52 +241,18 @@ class Run:
         return names + (self.case.instance.soft_names if has_many_soft_constraints(search) else [])
 
     def _take_plan(self, scaled: ScaledModel, x: Floats) -> None:
-        model = scaled.crisp
-        violation = check_plan(scaled, x, self.case.solver.precision)
-        outcomes, self.plan = scaled.true_outcomes(x), scaled.plan(x)
-        names = [objective.name for objective in model.objectives]
-        curves = zip(names, self.case.curves, outcomes, strict=False)
-        memberships = {name: None if isinstance(curve, str) else curve(outcome) for name, curve, outcome in curves}
-        stretches = outcomes[scaled.objectives : scaled.criteria]
-        soft = np.clip(1 - stretches, 0, 1).tolist() or [1.0] * len(model.instance.rows.soft)
-        memberships |= dict(zip(model.instance.soft_names, soft, strict=True))
-        levels = [level for level in memberships.values() if level is not None]
-        self.result = replace(
-            self.result,
-            objectives=dict(zip(names, model.values(self.plan), strict=True)),
-            fuzzy_objectives=model.fuzzy_values(self.plan),
-            memberships=memberships,
-            satisfaction=min(levels) if len(levels) == len(memberships) else None,
-            max_violation=violation,
-        )
+        self.result, self.plan = with_plan(self.result, self.case, scaled, x), scaled.plan(x)
 
     def _take_stages(self, values: Floats, optima: list[Floats]) -> None:
-        """A stage that later ones may give up some of is reported at its own optimum, and any other at the plan."""
         assert self.formulation is not None and self.program is not None
-        stages, level = self.program.stages, None if self.program.level is None else self.program.level.value(values)
-        own = {
-            number
-            for number, at_optimum in enumerate(optima[: len(stages) - 1])
-            if stages[number].allowance(at_optimum)
-        }
-        self.result = replace(
-            self.result,
-            stages=[stage.value(optima[number] if number in own else values) for number, stage in enumerate(stages)],
-            level=level if level is None else _tidy_level(level, self.formulation.extended),
-        )
+        self.result = with_stages(self.result, self.program, values, optima, self.formulation.extended)
 
-    def _ranges(self, search: Search, optimum: Optimum) -> dict[str, list[float | None]]:
-        scaled, ranges = search.scaled, {}
-        for column, objective in enumerate(scaled.crisp.objectives):
-            ends: list[float | None] = []
-            for found in extremes(search, optimum.accepted, column):
-                if found.status == "optimal":
-                    check_plan(scaled, found.x, search.precision)
-                ends.append(scaled.crisp.values(scaled.plan(found.x))[column] if found.status == "optimal" else None)
-            ends = ends[:: int(objective.sign)]
-            crossed = ends[0] is not None and ends[1] is not None and ends[0] > ends[1]  # by rounding error
-            ranges[objective.name] = ends[::-1] if crossed else ends
-        return ranges
+    def _take_ranges(self, search: Search, optimum: Optimum) -> None:
+        scaled = search.scaled
+        ends = [extremes(search, optimum.accepted, scaled.total_of(index)) for index in range(scaled.objectives)]
+        if self._refined([found.values for both in ends for found in both if found.status == "optimal"]):
+            raise _Refined
+        self.result = with_ranges(self.result, search, ends)
 
     def _explain_infeasible(self, ranges: bool, prices: bool) -> None:
         formulation, case = self.formulation, self.case
@@ -308,7 +302,7 @@ class Run:
             title=title_of(
                 request.label, {objective.name: objective.sense for objective in objectives}, request.method
             ),
-            optimises=request.method.optimises or self._described(target),
+            optimises=request.method.optimises or (what_it_optimises(self.program, target) if self.program else ""),
             multi_objective=not target and len(objectives) > 1,
             fuzzy_goals=formulation.fuzzy if formulation and (self.program or formulation.fuzzy) else None,
         )
@@ -323,6 +317,8 @@ class Run:
             self._write(extended=True)
             self._optimum, best = None, best_known(plans, self.program, frame)
             self._notes.append("no plan found so far reaches the 0 end of every membership")
+        while best is not None and self._refined([best.values]):
+            best = best_known(plans, self.program, frame)
         if best is None:
             return
         reported = self.result
@@ -332,20 +328,6 @@ class Run:
         bound, gap = bound_and_gap(plans, self.program, frame, self._optimum, best.values)
         same_plan = reported.objectives == self.result.objectives
         self.result = replace(self.result, bound=bound, gap=gap, efficient=reported.efficient if same_plan else None)
-
-    def _described(self, target: str) -> str:
-        if self.program is None:
-            return ""
-        stages, level = self.program.stages, self.program.level
-        if len(stages) > 1:
-            return f"{len(stages)} stages"
-        what = target or ("L" if level and level.aim.expression == stages[0].aim.expression else "own function")
-        return f"{'min' if stages[0].aim.sign > 0 else 'max'} {what}"
-
-
-def _tidy_level(level: float, extended: bool) -> float:
-    """A level of 0 is not shown a rounding error off, and the closest plan's is 0 however far off that plan is."""
-    return 0.0 if abs(level) < 1e-11 or (extended and level < 0) else level
 
 
 def run_all(case: Case, requests: Sequence[Request], runs: list[Run], ranges: bool = False) -> None:

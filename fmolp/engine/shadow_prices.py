@@ -28,6 +28,6 @@ def shadow_prices(search: Search, budget: Budget) -> dict[str, float] | None:
     duals = found.row_prices()
     felt = abs(duals) * scaled.problem.row_sizes
     duals = np.where(felt > _ROUNDING * felt.max(initial=0), duals, 0)
-    rates = stage.aim.sign * stage.unit * scaled.row_factors * duals
+    rates = stage.aim.sign * stage.unit * scaled.row_factors * duals[: len(scaled.row_origin)]
     names = scaled.crisp.instance.rows.names
     return dict(zip(names, (np.bincount(scaled.row_origin, rates, len(names)) + 0.0).tolist(), strict=True))

@@ -3,6 +3,7 @@
 1. Each stage is minimised over the optima of those before it. What is left is the *accepted* face.
 2. On it, objective 1 is minimised, then objective 2, and so on.
 3. Then the soft constraints' stretches are, one by one where they are few and in one weighted sum where they are many.
+4. Last, the value of each `near` objective is, which puts under before over.
 """
 
 from dataclasses import dataclass, field, replace
@@ -66,7 +67,11 @@ def _solve_stages(search: Search, optimum: Optimum) -> Status:
     for stage in stages:
         last = stage is stages[-1]
         # Ties matter to what follows, unless that may leave the optimum or has nothing else to tell apart.
-        followed = search.scaled.criteria > 1 if last else not (stage.aim.abs_tol or stage.aim.rel_tol)
+        followed = (
+            search.scaled.criteria + len(search.scaled.near) > 1
+            if last
+            else not (stage.aim.abs_tol or stage.aim.rel_tol)
+        )
         try:
             with costs_shown_as(stage.value_of):
                 found = minimize(search, optimum.accepted, stage.cost, Wanted(optima=followed))
@@ -95,7 +100,8 @@ def _break_ties(search: Search, optimum: Optimum) -> Face:
             face = face.limited(Limit(column, 1, 0.0))
             continue
         later = [program.direction(other) for other in range(column + 1, min(scaled.criteria, one_by_one + 1))]
-        found = minimize(search, face, cost, Wanted(optima=not all(_is_held(search, optimum, each) for each in later)))
+        followed = bool(scaled.near) or not all(_is_held(search, optimum, each) for each in later)
+        found = minimize(search, face, cost, Wanted(optima=followed))
         if found.status == "unbounded":
             optimum.unbounded_ties.append(column)
         else:
@@ -105,6 +111,11 @@ def _break_ties(search: Search, optimum: Optimum) -> Face:
         optimum.found = found = minimize(search, face, uneven_sum(search, stretches))
         face = face.limited(*(Limit(column, 1, found.values[column]) for column in stretches.tolist()))
         face = replace(face, witness=found.values)
+    for index in scaled.near:
+        column = scaled.total_of(index)
+        found = minimize(search, face, program.direction(column), Wanted(optima=index != scaled.near[-1]))
+        if found.status == "optimal":
+            optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
     return face
 
 

@@ -19,15 +19,16 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     variables, rows = model.instance.variables, model.instance.rows
     if not np.isfinite(x).all():
         raise SolverFailure("verification failed: the solver's plan holds NaN or infinity")
-    tolerances = np.zeros(len(rows))
+    tolerances = np.zeros((len(rows), 2))
     if scaled.criteria > scaled.objectives:
-        tolerances[[soft.row for soft in rows.soft]] = [soft.tolerance for soft in rows.soft]
-    activity = model.matrix @ plan
-    past_rows = np.maximum(model.row_lower - activity, activity - model.row_upper) - tolerances[model.row_origin]
+        tolerances[[soft.row for soft in rows.soft]] = [soft.tolerances for soft in rows.soft]
+    activity, (below, above) = model.matrix @ plan, tolerances[model.row_origin].T
+    past_rows = np.maximum(model.row_lower - activity - below, activity - model.row_upper - above)
     past_bounds = np.maximum(variables.lower - plan, plan - variables.upper)
     fractions = abs(plan - np.round(plan)) * variables.integer if variables.integer.any() else np.zeros(1)
     # Scaling may tighten the check but never loosen it; only the plan's own rounding error does.
-    rounding = max(1.0, 1e-7 * abs(x).max() * max(1.0, scaled.units.min()))
+    own = len(x) - len(scaled.near)
+    rounding = max(1.0, 1e-7 * abs(x[:own]).max() * max(1.0, scaled.units[:own].min()))
     units = np.minimum(1, scaled.units[: len(plan)]) * rounding
     # A term in an integer variable is exact, so it widens the check by its rounding error alone.
     whole = np.where(variables.integer, abs(plan), 0)
@@ -36,7 +37,7 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     row_sizes = np.maximum(row_sizes, scaled.row_units * rounding * has_continuous)
     if variables.integer.any():
         terms = np.diff(model.matrix.indptr).astype(float)
-        exact_sizes = scaled.row_magnitudes @ whole + abs(activity) + tolerances[model.row_origin]
+        exact_sizes = scaled.row_magnitudes @ whole + abs(activity) + np.maximum(below, above)
         row_sizes = np.maximum(row_sizes, 1e-300) + 4 * rounding_error(terms) / TOLERANCE * exact_sizes
     largest = 0.0
     for misses, sizes, what in (

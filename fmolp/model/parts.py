@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fmolp.errors import InputError
+from fmolp.errors import Contradiction, InputError
 from fmolp.model.arrays import Floats, Indices, LazyNames, Mask, Matrix, frozen, frozen_matrix
 from fmolp.model.fuzzy import FuzzyTerms
 from fmolp.model.limits import INFINITE
@@ -193,7 +193,11 @@ class Objective:
 
         For a `near` objective both are the distance from the goal.
         """
-        return float(outcome if self.sense == "near" else self.sign * outcome + self.constant) + 0.0
+        return float(outcome) + 0.0 if self.sense == "near" else self.expression_at(outcome)
+
+    def expression_at(self, total: float) -> float:
+        """The expression's own value, from the sum of its terms times its sign."""
+        return float(self.sign * total + self.constant) + 0.0
 
 
 Parts = tuple[Variables, Rows, tuple[Objective, ...], Matrix, FuzzyTerms]
@@ -262,10 +266,11 @@ def _freeze_bounds(part: Variables | Rows, kind: str) -> None:
         object.__setattr__(part, side, frozen(np.where(abs(values) >= INFINITE, np.copysign(np.inf, values), values)))
     for index in np.flatnonzero(~(part.lower <= part.upper) | (part.lower == np.inf) | (part.upper == -np.inf)):
         lower, upper = part.lower[index], part.upper[index]
+        name = f"{kind} {part.names[int(index)]}"
         if math.isnan(lower) or math.isnan(upper):
             cause = "a bound is NaN"
         elif lower > upper:
-            cause = f"its lower bound {lower:.12g} is above its upper bound {upper:.12g}"
+            raise Contradiction(f"{name}: its lower bound {lower:.12g} is above its upper bound {upper:.12g}")
         else:
             cause = f"it is held at infinity, which is how solvers read {INFINITE:g} or more"
-        raise InputError(f"{kind} {part.names[int(index)]}: {cause}")
+        raise InputError(f"{name}: {cause}")

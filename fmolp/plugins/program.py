@@ -11,7 +11,7 @@ import numpy as np
 from fmolp.errors import InputError, unknown
 from fmolp.model.instance import Instance, Objective
 from fmolp.model.linear import Aim, Linear
-from fmolp.model.membership import Membership, Sense
+from fmolp.model.membership import Membership
 
 Expression: TypeAlias = Any
 """A PuLP expression. Arithmetic and comparisons on it are promised; nothing else of PuLP is."""
@@ -27,7 +27,10 @@ class Recorder(Protocol):
     notes: list[str]
 
     def value(self, index: int) -> Linear:
-        """An objective in its own units."""
+        """An objective in its own units; for a `near` one, its distance from the goal."""
+
+    def misses(self, index: int) -> list[Linear]:
+        """How far a `near` objective is under its goal, and how far over; each is negative on the other side."""
 
     def from_payoff(self, index: int, figure: Literal["ideal", "worst", "range"]) -> float:
         """A figure of the payoff table, as an outcome."""
@@ -53,14 +56,27 @@ class Recorder(Protocol):
     def skip(self, reason: str) -> NoReturn: ...
 
 
+@dataclass(frozen=True)
+class Deviation:
+    """One side on which an objective's target can be missed."""
+
+    amount: Expression
+    """Positive where the target is missed on this side."""
+    target: float
+    weight: float
+
+
 class ObjectiveView:
-    """One objective, in its own units. `ideal`, `worst` and `range` solve the payoff table when first read."""
+    """One objective, in its own units. `ideal`, `worst` and `range` solve the payoff table when first read.
+
+    A `near` objective is seen as its distance from the goal, to be minimised, with the target 0.
+    """
 
     def __init__(self, program: "Program", index: int) -> None:
         self._program, self._index, self._recorder = program, index, program._recorder
         self._objective = objective = self._recorder.objectives[index]
         self.name: str = objective.name
-        self.sense: Sense = objective.sense
+        self.sense: Literal["min", "max"] = "max" if objective.sense == "max" else "min"
         self.sign: float = objective.sign
         """1 where it is minimised and -1 where it is maximised: `sign * value` is always to be made small."""
         self.weight: float = objective.mean_weight
@@ -91,10 +107,21 @@ class ObjectiveView:
     @property
     def target(self) -> float:
         """Its goal, else the value at which its membership reaches 1."""
+        if self._objective.sense == "near":
+            return 0.0
         if self._objective.goal is not None:
             return self._objective.goal
         table = self._recorder.table_of(self._index)
         return self.ideal if table is None else table.aspiration
+
+    @property
+    def deviations(self) -> list[Deviation]:
+        """The unwanted side of its target; for a `near` objective both sides of its goal, under and then over."""
+        objective = self._objective
+        if objective.sense != "near":
+            return [Deviation(self.sign * (self.value - self.target), self.target, self.weight)]
+        amounts = map(self._program._expression, self._recorder.misses(self._index))
+        return list(map(Deviation, amounts, objective.peak, objective.side_weights))
 
 
 @dataclass(frozen=True)

@@ -215,3 +215,9 @@ def test_a_rule_for_each_row(engine):
     instance = fmolp.load("jimenez")
     rows = replace(instance.rows, rules=(RowRule([0], "credibility", 0.9), RowRule([1], "possibility", 0.5)))
     assert fmolp.solve(replace(instance, rows=rows), "single", engine=engine).stages == approx([1028.083141], abs=1e-6)
+
+
+def test_the_fuzzy_value_of_an_objective(engine):
+    result = fmolp.solve("jimenez", "single", defuzzify="expected-value", engine=engine)
+    assert result.fuzzy_objectives == {"cost": approx([1064.444444, 1111.111111, 1111.111111, 1157.777778])}
+    assert fmolp.solve("aneja-nair", engine=engine).fuzzy_objectives == {}

@@ -1,0 +1,101 @@
+"""Bounds on a curved membership f(d), 0 <= d <= 1, that are piecewise linear and tighten where they are needed.
+
+The breakpoints include f's inflections, so between two of them f is concave or convex. Where it is concave it lies
+under its tangents and over its chord; where it is convex, the other way round. A program over these bounds is a
+relaxation of the program over f, and its optimum bounds the true one. So:
+
+1. Solve over the bounds.
+2. If they meet f where the answer lands, that answer is feasible and optimal for f itself.
+3. Otherwise add breakpoints there, and solve again.
+"""
+
+from bisect import bisect
+from itertools import pairwise
+
+import numpy as np
+
+from fmolp.plugins.shapes import Curve
+
+Points = list[tuple[float, float]]
+
+MET = 1e-9
+"""A bound this close to the curve has met it."""
+_FINEST = 1e-7
+# A tangent costs only a row, so a concave segment is cut into this many. A chord costs a binary.
+_CUTS = 8
+# Where answers keep landing on chords, the next is bracketed too, at this share of the segment that it is on.
+_BRACKET = 1 / 32
+# Slopes that differ by less are one slope, but for the rounding error of a difference quotient.
+_PARALLEL = 1e-8
+
+
+class Envelope:
+    def __init__(self, curve: Curve) -> None:
+        self.curve = curve
+        self._breakpoints = [0.0, *curve.inflections, 1.0]
+        self._pieces = list(pairwise(self._breakpoints))
+        self._bulges = [curve((a + b) / 2) - (curve(a) + curve(b)) / 2 for a, b in self._pieces]
+        """Above 0 where a piece is concave, and below where it is convex."""
+        self._refined = False
+
+    def above(self) -> Points:
+        """The corners of a line that is nowhere under the curve, from distance 0 to 1."""
+        return self._bound(1)
+
+    def below(self) -> Points:
+        return self._bound(-1)
+
+    def refine(self, distance: float, both_bounds: bool) -> bool:
+        """Add breakpoints around a distance at which the bound above, or either bound, is loose. False if none is."""
+        bounds = [self.above(), self.below()] if both_bounds else [self.above()]
+        level = self.curve(distance)
+        if all(abs(np.interp(distance, *zip(*points, strict=True)) - level) <= MET for points in bounds):
+            return False
+        after = min(max(bisect(self._breakpoints, distance), 1), len(self._breakpoints) - 1)
+        start, end = self._breakpoints[after - 1 : after + 1]
+        step, places = _BRACKET * (end - start), [distance]
+        if self._bulges[bisect(self.curve.inflections, (start + end) / 2)] > 0 and not both_bounds:
+            places += np.linspace(start, end, _CUTS + 1).tolist()
+        elif self._refined:
+            places += [distance - step, distance + step]
+        added = [self._add(place, max(_BRACKET * step, _FINEST)) for place in places]
+        first_time, self._refined = not self._refined, True
+        return any(added) or first_time
+
+    def _add(self, distance: float, clearance: float) -> bool:
+        if not 0 < distance < 1 or min(abs(distance - other) for other in self._breakpoints) < clearance:
+            return False
+        self._breakpoints.insert(bisect(self._breakpoints, distance), distance)
+        return True
+
+    def _bound(self, direction: int) -> Points:
+        curve, corners = self.curve, [(0.0, self.curve(0.0))]
+        for (start, end), bulge in zip(self._pieces, self._bulges, strict=True):
+            points = [(distance, curve(distance)) for distance in self._breakpoints if start <= distance <= end]
+            corners += [*self._tangent_corners(points, direction), points[-1]] if direction * bulge > 0 else points[1:]
+        return _without_straight_corners(corners)
+
+    def _tangent_corners(self, points: Points, direction: int) -> Points:
+        """Where the tangents at neighbouring breakpoints of one piece cross."""
+        start, end = points[0][0], points[-1][0]
+        steps = [(max(distance - _FINEST, start), min(distance + _FINEST, end)) for distance, _ in points]
+        slopes = [(self.curve(right) - self.curve(left)) / (right - left) for left, right in steps]
+        corners = []
+        for ((a, at_a), slope_a), ((b, at_b), slope_b) in pairwise(zip(points, slopes, strict=True)):
+            if direction * (slope_a - slope_b) > _PARALLEL:
+                crossing = a + (at_b - at_a - slope_b * (b - a)) / (slope_a - slope_b)
+                if a < crossing < b:
+                    corners.append((crossing, at_a + slope_a * (crossing - a)))
+            corners.append((b, at_b))
+        return corners[:-1]
+
+
+def _without_straight_corners(corners: Points) -> Points:
+    """A corner that lies on the line between its neighbours, as a tangent's own point does, is no corner."""
+    kept = corners[:1]
+    for (distance, level), (after, next_level) in pairwise(corners[1:]):
+        before, last_level = kept[-1]
+        on_line = last_level + (next_level - last_level) * (distance - before) / (after - before)
+        if abs(level - on_line) > MET / 100:
+            kept.append((distance, level))
+    return [*kept, corners[-1]]
