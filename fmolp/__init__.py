@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from fmolp.results.result import Result as Result
     from fmolp.results.stored import read_result as read_result
     from fmolp.results.study import Study as Study
+    from fmolp.results.sweep import Sweep as Sweep
     from fmolp.results.verdicts import Audit as Audit
     from fmolp.results.verdicts import Check as Check
     from fmolp.results.verdicts import Conformance as Conformance
     from fmolp.study.running import run_study as run_study
+    from fmolp.study.sweeping import sweep as sweep
     from fmolp.tasks.auditing import audit as audit
     from fmolp.tasks.checking import check as check
     from fmolp.tasks.conformance import conform as conform
@@ -53,6 +55,7 @@ _HOMES = {
     "Result": "results.result",
     "Solution": "results.comparison",
     "Study": "results.study",
+    "Sweep": "results.sweep",
     "audit": "tasks.auditing",
     "check": "tasks.checking",
     "compare": "tasks.solving",
@@ -69,6 +72,7 @@ _HOMES = {
     "save": "report.save",
     "shape": "plugins.registry",
     "solve": "tasks.solving",
+    "sweep": "study.sweeping",
 }
 
 __all__ = sorted(_HOMES)

@@ -73,11 +73,11 @@ def requests(choices: Choice | Iterable[Choice] | None, objectives: Sequence[str
             ready = [item.name for item in methods().values() if _missing(item, {}) is None]
             found += [request for name in ready for request in _expanded(name, objectives)]
         else:
-            found += _expanded(choice if isinstance(choice, str) else _name_of(choice), objectives)
+            found += _expanded(choice if isinstance(choice, str) else name_of(choice), objectives)
     return found
 
 
-def _name_of(function: object) -> str:
+def name_of(function: object) -> str:
     for item in methods().values():
         if item.function is function:
             return item.name
