@@ -1,11 +1,7 @@
 """`audit`: a table from a paper or another program, tested against the model."""
 
-import os
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,29 +10,14 @@ from fmolp.engine.case import Case
 from fmolp.engine.rounded_figures import RoundedFigures
 from fmolp.engine.run import Run
 from fmolp.engine.stages import NoAnswer
-from fmolp.errors import InputError, listed, warn
-from fmolp.formats.files import suffix_of
+from fmolp.errors import InputError
 from fmolp.formats.load import Source
-from fmolp.formats.tables.table import Cell, Table, column_key, fold, read_csv, tidy
-from fmolp.formats.tables.workbook import WORKBOOKS, frame_lines, read_sheets
-from fmolp.plugins.registry import methods
-from fmolp.plugins.requests import Request
 from fmolp.progress import progress
 from fmolp.results.verdicts import Audit, Finding, Kind
 from fmolp.solvers.budget import LimitReached
 from fmolp.solvers.problem import SolverFailure
-from fmolp.tasks.solving import case_for, instance_summary, one_request
-
-_HEADERS = {"l": "level", "λ": "level", "lambda": "level", "model": "method", "approach": "method"}
-_NO_FIGURE = ("-", "–", "—", "n/a", "N/A")
-
-
-@dataclass(frozen=True)
-class _Row:
-    number: int
-    request: Request | None
-    level: Decimal | None
-    figures: list[Decimal]
+from fmolp.tasks.published import PublishedRow, published_rows
+from fmolp.tasks.solving import case_for, instance_summary
 
 
 def audit(instance: Source, table: Any, *, digits: int | None = None, **settings: Any) -> Audit:
@@ -48,7 +29,9 @@ def audit(instance: Source, table: Any, *, digits: int | None = None, **settings
     if digits is not None and digits < 1:
         raise InputError(f"digits must be 1 or more, not {digits}")
     case = case_for(instance, settings)
-    rows = list(_rows(case, table))
+    if near := [objective.name for objective in case.model.objectives if objective.sense == "near"]:
+        raise InputError(f"audit cannot test a table with two-sided goals (near), such as {near[0]}")
+    rows = list(published_rows(case, table))
     findings: list[Finding] = []
     unchecked = []
     for row in rows:
@@ -63,74 +46,12 @@ def audit(instance: Source, table: Any, *, digits: int | None = None, **settings
     return Audit(instance=summary, rows=len(rows), findings=findings, unchecked=unchecked)
 
 
-def _rows(case: Case, source: Any) -> Iterator[_Row]:
-    names = [objective.name for objective in case.model.objectives]
-    own = [column for column in ("method", "level") if column not in names]
-    alike = len(set(map(column_key, names))) < len(names)
-
-    def key(cell: Cell) -> str:
-        if alike and tidy(cell) in names:
-            return tidy(cell)
-        plain = column_key(cell)
-        return plain if plain in map(column_key, names) else _HEADERS.get(plain, plain)
-
-    if hasattr(source, "itertuples"):
-        table = Table("table", frame_lines(source), own + names, key=key)
-    elif suffix_of(path := Path(os.fspath(source))) in WORKBOOKS:
-        sheets, lines = read_sheets(path)
-        table = Table(f"{path}, sheet {sheets[0]}", lines(sheets[0]), own + names, key=key)
-    else:
-        table = read_csv(path, own + names, key)
-    table.expect(names, own)
-    table.holds_numbers(but={"method"} - set(names))
-    if table.others and (absent := [column for column in own if column not in table]):
-        untested = "levels and optimality are" if "method" in absent else "levels are"
-        warn(
-            f"{table.place}: there is no column {absent[0]!r}, so {untested} not tested; "
-            f"passed over: {listed(table.others)}"
-        )
-    cells = {
-        column: ["" if tidy(cell) in _NO_FIGURE else cell for cell in table.cells(column)] for column in own + names
-    }
-    for row in range(len(table)):
-        figures = [table.decimal(row, name, cells[name][row]) for name in names]
-        given = [figure for figure in figures if figure is not None]
-        if not given:
-            warn(str(table.error(row, None, "there are no figures, so the row is passed over")))
-            continue
-        if len(given) < len(names):
-            raise table.error(row, names[figures.index(None)], "the cell is blank, but a number is needed")
-        request = None
-        if "method" in own and (text := tidy(cells["method"][row])):
-            try:
-                request = one_request(case, _typed(text, names))
-            except InputError as error:
-                if "[" in text:
-                    raise table.error(row, "method", error) from None
-                warn(str(table.error(row, "method", f"its level and optimality are not tested: {error}")))
-        yield _Row(
-            row + 1, request, table.decimal(row, "level", cells["level"][row]) if "level" in own else None, given
-        )
-
-
-def _typed(text: str, objectives: list[str]) -> str:
-    """A method as papers print it, such as `Zimmermann`, `goal programming` or `min cost`, as fmolp reads it."""
-    if "[" in text or text in methods():
-        return text
-    words = re.sub(r"\(.*\)", "", fold(text)).split()
-    if len(words) > 1 and words[0][:3] in ("min", "max"):
-        for name in objectives:
-            if fold(name) == " ".join(words[1:]):
-                return f"single[objective=`{name}`]"
-    return "-".join(word for word in words if word not in ("programming", "method", "approach", "and", "&", "ve"))
-
-
 def _half(figure: Decimal, digits: int | None) -> float:
     last = int(figure.as_tuple().exponent)
     return 0.5 * 10.0 ** (last if digits is None or not figure else max(last, figure.adjusted() - digits + 1))
 
 
-def _findings(case: Case, row: _Row, digits: int | None) -> Iterator[tuple[Kind, str]]:
+def _findings(case: Case, row: PublishedRow, digits: int | None) -> Iterator[tuple[Kind, str]]:
     objectives = case.model.objectives
 
     def shown(values: Any) -> str:

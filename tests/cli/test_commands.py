@@ -19,8 +19,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it needs signals and a ps
 
 
 def test_the_main_job_fits_80_columns(cli):
-    outcome = cli("compare", "lpg")
-    assert (outcome.status, outcome.err) == (0, "") and max(map(len, outcome.out.splitlines())) <= 80
+    narrow, outcome = cli("compare", "lpg", "--width", "80ch"), cli("compare", "lpg")
+    assert (narrow.status, narrow.err) == (0, "") and max(map(len, narrow.out.splitlines())) <= 80
     for word in ("Objectives", "Demand", "Goals", "Optimises", "0.9494", "Satisfaction", "tie-break", "Synthetic"):
         assert word in outcome.out
 
@@ -28,8 +28,8 @@ def test_the_main_job_fits_80_columns(cli):
 @pytest.mark.parametrize(
     "arguments",
     [
-        ["compare", "five-objectives", "-m", "all", "--ranges"],
-        ["solve", "lpg"],
+        ["compare", "five-objectives", "-m", "all", "--ranges", "--width", "80ch"],
+        ["solve", "lpg", "--width", "80ch"],
         ["list", "methods"],
         ["list", "instances"],
     ],

@@ -230,7 +230,7 @@ def test_gzipped_with_windows_line_ends(write, name):
         ("m.mop", "r  up 2", "r  b 9\n    r  up 2", "minus its constant", lambda i: i.objectives[1].constant == -9),
         ("m.mps", "r  up 2", "r  b 9\n    r  up 2", "GLPK would keep|N rows", lambda i: i.objectives[1].constant == -9),
         ("m.lp", "Weight=2", "Weight=0", "a has weight 0", lambda i: i.objectives[0].abs_tol == 0.5),
-        ("m.lp", " y free", " y <= -2\n y Free", "y: bounded, then free", lambda i: i.variables.upper[2] == INF),
+        ("m.lp", " y free", " y <= -2\n y Free", "y: an upper bound, then free", lambda i: i.variables.upper[2] == -2),
         ("m.lp", "eq : y", "eq : y/2", "y/2: each is read as one", lambda i: len(i.variables) == 4),
         ("m.lp", "eq : y", "eq : 2(y + i)", r"\(y and i\): each", lambda i: len(i.variables) == 5),
         ("m.lp", "- y\n", "- y\n\\* constant term = 9 *\\\n", "constant 9", lambda i: not i.objectives[1].constant),

@@ -31,6 +31,7 @@ _TOKEN = re.compile(
 _REFUSED = {"sos": "SOS constraints", "pwl": "piecewise linear terms", "use": "user cuts", "gen": "general constraints"}
 _ARITHMETIC = re.compile(r"/[0-9.]+$|;$")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
+_BY_CBC = "\\Problem name:"
 _INFINITY = ("inf", "infinity")
 
 
@@ -52,7 +53,10 @@ def read(path: Path) -> Instance:
     odd = [name for name in reader.draft.columns if _ARITHMETIC.search(name) or name.count("(") != name.count(")")]
     for names, doubt in (
         (reader.unused, "bounded or typed, but in no row or objective"),
-        (reader.freed, "bounded, then free, so read as free; CBC would keep an upper bound"),
+        (
+            [] if text.startswith(_BY_CBC) else reader.freed,
+            "an upper bound, then free, so read as free below only, as in CBC; Gurobi and CPLEX would drop the bound",
+        ),
         (odd, "each is read as one variable's name, since this format has no brackets, division or semicolons"),
     ):
         reader.doubts += [f"{listed(names, most=3)}: {doubt}"] if names else []
@@ -259,7 +263,8 @@ class _Reader:
         if not limits and self._ahead[0].text.lower() == "free":
             self._take()
             self.freed += [name] if self.draft.upper[column] < math.inf else []
-            limits += [(-1, -math.inf), (1, math.inf)]
+            # CBC and python-mip write a variable that has only an upper bound as that bound, then `Free`.
+            limits.append((-1, -math.inf))
         elif not limits or self._at("relation"):
             limits.append((self._relation(), self._number()))
         if self._ahead[0].line == self.line and self._at("name") and self._ahead[1].line > self.line:

@@ -34,6 +34,8 @@ _SECTIONS = {"ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA",
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_LINE = re.compile(r" .{2} .{8} {2}.{8} {2}.{12} {3}.{8} {2}.{12}")
 _SEQUENCE_NUMBERS = re.compile(r"^(.{61}) {11}.{1,8}$", re.MULTILINE)
+_PULP_SENSES: dict[str, Sense] = {"*SENSE:Minimize": "min", "*SENSE:Maximize": "max"}
+_GLPK_HEADER = re.compile(r"\* Problem: .*\s+\* Class: ")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _BOUND_TYPES = ("LO", "UP", "FX", "LI", "UI", *_WITHOUT_VALUE)
 
@@ -51,9 +53,25 @@ def read(path: Path) -> Instance:
             except InputError as other:
                 raise (other if fixed.line > free.line else error) from None
         instance = reader.instance(stem_of(path), suffix_of(path) == ".mop")
+    if not reader.states_sense and (doubt := _doubt_about_sense(instance, by_glpk=bool(_GLPK_HEADER.match(text)))):
+        reader.warnings.append(f"{doubt}; if it is to be maximised, add the line OBJSENSE MAX before ROWS")
     for message in dict.fromkeys(reader.warnings):
         warn(f"{path}: {message}")
     return instance
+
+
+def _doubt_about_sense(instance: Instance, by_glpk: bool) -> str:
+    """A model that is minimised for want of a sense, and in which doing nothing is best, was surely meant otherwise."""
+    variables, costs = instance.variables, instance.costs.tocoo()
+    if not all(((part.lower <= 0) & (part.upper >= 0)).all() for part in (variables, instance.rows)):
+        return ""
+    can_fall, can_rise = variables.lower[costs.col] < 0, variables.upper[costs.col] > 0
+    lowers, raises = np.where(costs.data > 0, can_fall, can_rise), np.where(costs.data > 0, can_rise, can_fall)
+    if raises.any() and not lowers.any():
+        return "it states no sense, so it is minimised, and then the plan of all zeros is optimal"
+    if raises.any() and by_glpk:
+        return "GLPK writes no sense, so it is minimised, and then the plan of all zeros may be optimal"
+    return ""
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -78,7 +96,7 @@ class _Reader:
         self.line = 0
         self.warnings: list[str] = []
         self._sense: Sense | None = None
-        self._pulp_maximises = False
+        self._pulp_sense: Sense | None = None
         self._chosen: str | None = None
         self._rows: dict[str, int] = {}
         self._kinds: list[str] = []
@@ -98,6 +116,11 @@ class _Reader:
         self._lower: dict[int, float] = {}
         self._upper: dict[int, float] = {}
         self._integer: set[int] = set()
+        self._loosened: dict[str, None] = {}
+
+    @property
+    def states_sense(self) -> bool:
+        return self._sense is not None or self._pulp_sense is not None
 
     def read(self, text: str) -> "_Reader":
         handlers = {"ROWS": self._row, "LAZYCONS": self._row, "COLUMNS": self._column, "BOUNDS": self._bound}
@@ -108,7 +131,7 @@ class _Reader:
             for self.line, line in enumerate(_lines(text), 1):
                 if line[:1] not in " \t":
                     if line[0] == "*":
-                        self._pulp_maximises |= line.startswith("*SENSE:Maximize")
+                        self._pulp_sense = _PULP_SENSES.get(line.rstrip(), self._pulp_sense)
                         continue
                     if (rest := self._header(line)) is not None:
                         handle = handlers.get(self._section, self._stray)
@@ -254,11 +277,17 @@ class _Reader:
         if not self._in_first_set(rest[0] if len(rest) == 2 else ""):
             return
         column = self._columns[rest[-1]]
-        lowers = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0.0}
-        uppers = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1.0}
-        for bounds, values in ((self._lower, lowers), (self._upper, uppers)):
+        lowers = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf}
+        uppers = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf}
+        for bounds, values, inwards in ((self._lower, lowers, 1), (self._upper, uppers, -1)):
             if kind in values:
+                if column in bounds and inwards * values[kind] < inwards * bounds[column]:
+                    self._loosened[rest[-1]] = None
                 bounds[column] = values[kind]
+        if kind == "BV":
+            # It gives a type, and frees nothing: Gurobi writes a fixed binary as FX, then BV.
+            self._lower[column] = max(self._lower.get(column, 0.0), 0.0)
+            self._upper[column] = min(self._upper.get(column, 1.0), 1.0)
         if kind in ("LI", "UI", "BV"):
             self._integer.add(column)
 
@@ -288,9 +317,9 @@ class _Reader:
 
     def _aims(self, rows: list[int], sides: list[float], is_mop: bool) -> tuple[list[int], list[Objective]]:
         names = list(self._rows)
-        if self._sense is None and self._pulp_maximises:
+        if self._sense is None and self._pulp_sense == "max":
             self.warnings.append("maximising, as PuLP's comment *SENSE:Maximize says; other readers would minimise")
-        sense = self._sense or ("max" if self._pulp_maximises else "min")
+        sense = self._sense or self._pulp_sense or "min"
         if not rows:
             raise InputError("there is no objective: ROWS has no N row")
         if self._chosen is not None and not self._attributes:
@@ -319,6 +348,7 @@ class _Reader:
         lower[list(self._lower)], upper[list(self._upper)] = list(self._lower.values()), list(self._upper.values())
         upper[binary], lower[negative], integer[list(self._integer)] = 1, -np.inf, True
         for columns, reading in (
+            ([self._columns[name] for name in self._loosened], "a later bound line undoes an earlier one, and holds"),
             (binary, "integer with no bound line, so read as binary"),
             (negative, "a negative upper bound and no lower one, so unbounded below, as in Gurobi and CPLEX"),
         ):

@@ -16,6 +16,7 @@ from fmolp.model.limits import check_limit
 from fmolp.model.membership import Sense
 
 _FIGURES = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
+_MOST_UNUSED = {"rows": 100_000, "variables": 100_000, "objectives": 20}
 _CONE = "an ordering cone, under which this is no Pareto problem"
 
 
@@ -105,11 +106,27 @@ class _Reader:
             raise InputError(f"this `{kind}` record repeats an earlier one's place")
         self._seen.add((kind, row, column))
 
+    def _check_sizes(self) -> None:
+        """A header costs nothing to write, so what it declares must be borne out by records before it takes memory."""
+        entries, costs = self._terms["a"], self._terms["o"]
+        used = {
+            "rows": {*entries.rows, *self._bounds["i"]},
+            "variables": {*entries.columns, *costs.columns, *self._bounds["j"]},
+            "objectives": set(costs.rows),
+        }
+        for what, size in self._sizes.items():
+            if size - len(used[what]) > _MOST_UNUSED[what]:
+                raise InputError(
+                    f"the header declares {size:,} {what}, but only {len(used[what]):,} stand in any record; "
+                    f"at most {_MOST_UNUSED[what]:,} may be unused"
+                )
+
     def instance(self, name: str) -> Instance:
         for kind, promised in self._promised.items():
             # Some programs write 0 for these counts and ignore them.
             if promised not in (0, found := len(self._terms[kind].values)):
                 raise InputError(f"the header promises {promised} `{kind}` records, but there are {found}")
+        self._check_sizes()
         height, width, count = self._sizes.values()
         # A row with no record is free, and a column with none is fixed at 0.
         rows, columns = np.tile([-np.inf, np.inf], (height, 1)), np.zeros((width, 2))

@@ -1,0 +1,136 @@
+"""Reads a table of results as papers print it: with units, citations, and methods under their readers' names."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from fmolp.engine.case import Case
+from fmolp.errors import InputError, listed, warn
+from fmolp.formats.files import suffix_of
+from fmolp.formats.tables.numerals import readings
+from fmolp.formats.tables.table import Cell, Table, column_key, fold, read_csv, tidy
+from fmolp.formats.tables.workbook import WORKBOOKS, frame_lines, read_sheets
+from fmolp.plugins.registry import methods
+from fmolp.plugins.requests import Request
+from fmolp.tasks.solving import one_request
+
+_HEADERS = {"l": "level", "λ": "level", "lambda": "level", "model": "method", "approach": "method"}
+_NO_FIGURE = ("-", "–", "—", "n/a", "N/A")
+_UNIT_LABELS = ("", "unit", "units", "birim", "einheit")
+_MULTIPLE = re.compile(r"10\s*(\^|\*\*|[²³⁴-⁹])|000|\de\+?\d|thousand|million|billion|milyon|\b(mio|mn|bn|bin)\b")
+_NUMBERED = r"\[\s*\d+(?:\s*[-–,;]\s*\d+)*\s*\]"
+# `[12]`, `[3, 5-7]`, a key after a space such as `[Zim78]`, LaTeX's own, a year, and the marks of footnotes.
+_CITATION = re.compile(
+    rf"(?:,?\s*{_NUMBERED}|\s+\[[^][=]*\d[^][=]*\]|[~\s]*\\cite\w*\{{[^}}]*\}}|,?\s+(?:19|20)\d\d[a-z]?|\s*[*†‡§¹²³⁰⁴-⁹ᵃᵇᶜᵈ]+)$"
+)
+_FILLERS = ("programming", "method", "approach", "model", "and", "ve", "et", "al", "s")
+_GREEK = str.maketrans({"γ": "gamma", "ρ": "rho", "δ": "delta", "ε": "epsilon"})
+
+
+@dataclass(frozen=True)
+class PublishedRow:
+    number: int
+    request: Request | None
+    level: Decimal | None
+    figures: list[Decimal]
+
+
+def published_rows(case: Case, source: Any) -> Iterator[PublishedRow]:
+    names = [objective.name for objective in case.model.objectives]
+    own = [column for column in ("method", "level") if column not in names]
+    alike = len(set(map(column_key, names))) < len(names)
+
+    def key(cell: Cell) -> str:
+        if alike and tidy(cell) in names:
+            return tidy(cell)
+        plain = column_key(cell)
+        return plain if plain in map(column_key, names) else _HEADERS.get(plain, plain)
+
+    if hasattr(source, "itertuples"):
+        table = Table("table", frame_lines(source), own + names, key=key)
+    elif suffix_of(path := Path(os.fspath(source))) in WORKBOOKS:
+        sheets, lines = read_sheets(path)
+        table = Table(f"{path}, sheet {sheets[0]}", lines(sheets[0]), own + names, key=key)
+    else:
+        table = read_csv(path, own + names, key)
+    table.expect(names, own)
+    table.holds_numbers(but={"method"} - set(names))
+    if table.others and (absent := [column for column in own if column not in table]):
+        untested = "levels and optimality are" if "method" in absent else "levels are"
+        warn(
+            f"{table.place}: there is no column {absent[0]!r}, so {untested} not tested; "
+            f"passed over: {listed(table.others)}"
+        )
+    cells = {
+        column: ["" if tidy(cell) in _NO_FIGURE else cell for cell in table.cells(column)] for column in own + names
+    }
+    first = int(_holds_units(table, names, own))
+    for row in range(first, len(table)):
+        figures = [table.decimal(row, name, cells[name][row]) for name in names]
+        given = [figure for figure in figures if figure is not None]
+        if not given:
+            warn(str(table.error(row, None, "there are no figures, so the row is passed over")))
+            continue
+        if len(given) < len(names):
+            raise table.error(row, names[figures.index(None)], "the cell is blank, but a number is needed")
+        request = None
+        if "method" in own and (text := tidy(cells["method"][row])):
+            typed = _typed(text, names)
+            try:
+                request = one_request(case, typed)
+            except InputError as error:
+                if "[" in text and "[" in typed:
+                    raise table.error(row, "method", error) from None
+                warn(str(table.error(row, "method", f"its level and optimality are not tested: {error}")))
+        yield PublishedRow(
+            row + 1 - first,
+            request,
+            table.decimal(row, "level", cells["level"][row]) if "level" in own else None,
+            given,
+        )
+
+
+def _holds_units(table: Table, names: list[str], own: list[str]) -> bool:
+    """Whether the first row gives the columns' units. One that gives a multiple, such as 1000 TL, is refused."""
+    units = {name: tidy(table.cells(name)[0]) for name in names}
+    label = tidy(table.cells("method")[0]) if "method" in own else ""
+    labelled = label not in _NO_FIGURE and column_key(label) not in _UNIT_LABELS
+    if labelled or len(table) == 1 or all(map(readings, units.values())) or set(units.values()) <= {"", *_NO_FIGURE}:
+        return False
+    for name, unit in units.items():
+        if _MULTIPLE.search(fold(unit)) and not unit.isdigit():
+            raise table.error(0, name, f"its figures are in {unit}; give them in the model's own units, such as 1.69e8")
+    if any(map(readings, units.values())):
+        return False
+    warn(str(table.error(0, None, "it holds no number, so it is taken for units and passed over")))
+    return True
+
+
+def _typed(text: str, objectives: list[str]) -> str:
+    """A method as papers print it, such as `Zimmermann [12]`, `goal programming` or `min cost`, as fmolp reads it."""
+    for name in objectives:
+        if re.fullmatch(rf"[\w-]+\[{re.escape(name)}\]", text):
+            return text
+    while (shorter := _CITATION.sub("", text)) != text:
+        text = shorter
+    if "[" in text or text in methods():
+        return text
+    words = _words(text)
+    if len(words) > 1 and words[0][:3] in ("min", "max"):
+        for name in objectives:
+            if _words(name) == words[1:]:
+                return f"single[objective=`{name}`]"
+    titles = {"-".join(_words(method.title)): name for name, method in methods().items() if method.title}
+    name = "-".join(words)
+    name = name if name in methods() else titles.get(name, name)
+    # As in `Torabi–Hassini (γ = 0.4)`. To drop these would be to test another method.
+    parameters = re.search(r"\(([^()]*=.*)\)", text)
+    return f"{name}[{parameters[1].translate(_GREEK)}]" if parameters else name
+
+
+def _words(text: str) -> list[str]:
+    return [word for word in re.findall(r"\w+", re.sub(r"\(.*\)", "", fold(text))) if word not in _FILLERS]
