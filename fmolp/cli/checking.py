@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import fmolp
-from fmolp.cli.options import PATH, format_option, instance_argument, plugin_option, reading, settings_options
+from fmolp.cli.options import (
+    PATH,
+    data_options,
+    format_option,
+    instance_argument,
+    plugin_option,
+    reading,
+    settings_options,
+)
 from fmolp.cli.terminal import working
 
 
@@ -14,6 +22,7 @@ from fmolp.cli.terminal import working
 @click.argument("results", type=PATH, nargs=-1, required=True)
 @click.option("--update", is_flag=True, help="Rewrite the figures that have moved.")
 @click.option("--instance", metavar="INSTANCE", help="In place of the one that the baseline names.")
+@data_options
 @click.option("--rtol", default=1e-6, metavar="X", help="The relative tolerance (default 1e-6).")
 @click.option("--atol", type=float, metavar="X", help="The absolute one (default 1e-7 of an objective's size).")
 @settings_options
@@ -35,7 +44,7 @@ def check(
     output, checks, budget, limit = Output(shared), [], Budget(), shared["time_limit"]
     budget.allow(limit)
     for path in results:
-        settings = output.settings | ({"time_limit": budget.left()} if limit else {})
+        settings = reading(shared) | output.settings | ({"time_limit": budget.left()} if limit else {})
         with working(f"checking {path}"):
             checks.append(fmolp.check(path, instance, rtol=rtol, atol=atol, update=update, **settings))
         if output.suffix == ".txt":

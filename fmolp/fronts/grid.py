@@ -12,6 +12,7 @@ answer at every point between z and e, and where e is infeasible, so is every ti
 Reference: Mavrotas 2009; the skipping is that of Mavrotas and Florios 2013, in every objective
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +22,7 @@ from fmolp.fronts.plans import Plan, outcomes_of
 from fmolp.model.arrays import Floats
 from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
-from fmolp.search.faces import Face, Search, hold, minimize
+from fmolp.search.faces import Face, Search, Wanted, hold, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_program import Limit
 from fmolp.solvers.problem import SolverFailure
@@ -30,8 +31,8 @@ from fmolp.solvers.problem import SolverFailure
 _ON_LIMIT, _SAME_POINT = 1e-9, 1e-7
 
 
-def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, found: list[Plan]) -> None:
-    """`found` begins with the plans of the payoff table, and ends with those of the grid."""
+def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, found: list[Plan]) -> Sequence[str]:
+    """`found` begins with the plans of the payoff table, and ends with those of the grid. Returns any doubts."""
     scaled, count = plans.scaled, len(spans)
     frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms[:count])))
     rounding = 4 * plans.solver.precision * payoff.sizes / frame.scale[:count]
@@ -54,7 +55,7 @@ def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, fo
         meeting = [point for point in known if (point[1:count] <= limits + 1e-12 + rounding[1:]).all()]
         face = replace(face, witness=min(meeting, key=lambda point: float(point[0]), default=None))
         for stage in program.stages:
-            best = minimize(search, face, stage.cost)
+            best = minimize(search, face, stage.cost, Wanted(optima=stage is not program.stages[-1]))
             if best.status == "infeasible":
                 return None
             if best.status != "optimal":
@@ -70,7 +71,7 @@ def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, fo
             known.append(point)
         return np.asarray(point[1:count] - _ON_LIMIT - rounding[1:])
 
-    def work(search: Search) -> None:
+    def work(search: Search) -> Sequence[str]:
         while waiting.any():
             position = np.unravel_index(waiting.argmax(), waiting.shape)
             plan = solved(search, np.array([ends[index] for ends, index in zip(levels, position, strict=True)]))
@@ -81,5 +82,6 @@ def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, fo
             ]
             waiting[tuple(settled)] = False
             progress(f"front: {len(found):,} points", waiting.size - int(np.count_nonzero(waiting)), waiting.size)
+        return search.doubts
 
-    plans.attempt(program, frame, work)
+    return plans.attempt(program, frame, work)

@@ -29,12 +29,13 @@ from fmolp.progress import progress
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import LimitReached
-from fmolp.solvers.integrality import exact_solver
+from fmolp.solvers.integer.milp import Milp
 from fmolp.solvers.problem import Problem, SolverFailure
 
 # With more steps than this in one coefficient, a step would drown in the solver's integrality tolerance.
 _MOST_STEPS = 10**7
 _BATCH = 8
+_DOUBT = "the big M in the row {} is too large for this front to be proved; use the smallest M that works"
 
 
 def lattice_steps(scaled: ScaledModel, payoff: Payoff) -> Floats | None:
@@ -62,8 +63,8 @@ class _Known(NamedTuple):
     plan: Plan
 
 
-def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Plan]) -> None:
-    """Keeps in `found` the non-dominated plans so far, and in the end all of them."""
+def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Plan]) -> list[str]:
+    """Keeps in `found` the non-dominated plans so far, and in the end all of them. Returns any doubts."""
     scaled, count = plans.scaled, len(steps)
     lattice = sparse.csr_array(sparse.diags_array(1 / steps) @ scaled.outcomes[:count])
     lattice.data = np.round(lattice.data)
@@ -72,21 +73,25 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
     problem = Problem(matrix, np.r_[big.lower, -free], np.r_[big.upper, free], big.integer)
     ideal = np.round(payoff.ideal / steps)
     known: list[_Known] = []
+    doubted: set[int] = set()
     neighbours = Neighbours(problem, count, plans.budget)
 
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
-        loaded = exact_solver(plans.solver, problem, plans.budget, plans.settings.mip_gap)
+        milp = Milp(plans.solver, problem, plans.budget, plans.settings.mip_gap)
         upper = np.r_[big.upper, most + 0.25]
-        answer = loaded.solve(lattice.T @ weights, problem.lower, upper, neighbours.start(weights, most))
+        guess = neighbours.start(weights, most)
+        answer = milp.optima(lattice.T @ weights, problem.lower, upper, [] if guess is None else [guess[big.integer]])
+        if answer.doubt is not None and answer.doubt < big.matrix.shape[0]:
+            doubted.add(answer.doubt)
         if answer.status == "limit":
             raise LimitReached
-        if answer.x is None:
+        if not answer.plans:
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
             return None
-        plan, point = Plan.verified(plans, answer.x), lattice @ answer.x
+        plan, point = Plan.verified(plans, answer.plans[0]), lattice @ answer.plans[0]
         if (point > most).any():
             raise SolverFailure("verification failed: the solver's plan passes a limit on an objective")
         return start if start and weights @ start.point <= weights @ point else _Known(point, plan)
@@ -114,6 +119,7 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
         queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])
+    return [_DOUBT.format(scaled.row_name(row)) for row in sorted(doubted)]
 
 
 def _at_most(these: Floats, those: Floats) -> Mask:

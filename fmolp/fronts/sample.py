@@ -10,6 +10,7 @@ sum of the z_g, so that the plan is efficient and not only weakly so.
 Reference: Pascoletti and Serafini 1984
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,13 +21,13 @@ from fmolp.fronts.plans import Plan, outcomes_of
 from fmolp.model.arrays import Floats, Indices
 from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
-from fmolp.search.faces import Face, Search, hold, minimize
+from fmolp.search.faces import Face, Search, Wanted, hold, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.solvers.problem import SolverFailure
 
 
-def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Plan]) -> None:
-    """`found` begins with the plans of the payoff table, and ends with about `count` plans."""
+def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Plan]) -> Sequence[str]:
+    """`found` begins with the plans of the payoff table, and ends with about `count` plans. Returns any doubts."""
     scaled, size = plans.scaled, len(spans)
     frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms[:size])))
     builder = plans.builder()
@@ -40,7 +41,7 @@ def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found:
     def points() -> Floats:
         return np.asarray((outcomes_of(found) - payoff.ideal) / frame.scale[:size])
 
-    def work(search: Search) -> None:
+    def work(search: Search) -> Sequence[str]:
         del found[size:]
         random = np.random.RandomState(0)
         # Beyond two objectives a front reaches past its payoff rows, so a first round starts from all over their box.
@@ -51,19 +52,20 @@ def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found:
             if number % count < len(starts):
                 found.append(reached(search, starts[number % count]))
             progress("front", number + 1, len(rounds) * count)
+        return search.doubts
 
     def reached(search: Search, start: Floats) -> Plan:
         upper = program.problem.upper.copy()
         upper[program.problem.width : program.problem.width + size] = start
         face = replace(Face.of(program), upper=upper)
-        furthest = minimize(search, face, advance.cost)
+        furthest = minimize(search, face, advance.cost, Wanted(optima=True))
         if furthest.status != "optimal":
             raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
         best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
         return Plan.verified(plans, best.x)
 
     try:
-        plans.attempt(program, frame, work)
+        return plans.attempt(program, frame, work)
     finally:
         found[:] = [found[index] for index in _spread(_evened(points()), count, size)]
 

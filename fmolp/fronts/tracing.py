@@ -8,7 +8,7 @@ import numpy as np
 from fmolp.engine.case import Case
 from fmolp.engine.diagnosis import why_infeasible
 from fmolp.engine.payoff import Payoff
-from fmolp.engine.stages import NoAnswer, optimise
+from fmolp.engine.stages import NoAnswer
 from fmolp.errors import InputError
 from fmolp.fronts.grid import trace_grid
 from fmolp.fronts.integer import lattice_steps, trace_lattice
@@ -16,10 +16,8 @@ from fmolp.fronts.plans import Plan
 from fmolp.fronts.sample import sample
 from fmolp.fronts.vertices import trace_vertices
 from fmolp.model.arrays import Floats
-from fmolp.model.linear import Aim, Linear
 from fmolp.results.front import NO_EFFECT, FrontShape, Points
 from fmolp.results.result import Status
-from fmolp.search.feasible_set import FeasibleSet
 from fmolp.solvers.budget import LimitReached
 from fmolp.solvers.problem import SolverFailure
 
@@ -35,18 +33,8 @@ _KINDS = {
 }
 
 
-def _payoff_plans(plans: FeasibleSet, payoff: Payoff) -> list[Floats]:
-    """The plan behind each row of the payoff table."""
-    rows = []
-    for objective in range(len(payoff.ideal)):
-        builder = plans.builder()
-        builder.aims.append(Aim(Linear({objective: 1.0}), 1))
-        rows.append(plans.attempt(builder.compiled(), plans.scaled.frame(), optimise).found.x)
-    return rows
-
-
 @dataclass(frozen=True)
-class Wanted:
+class FrontOptions:
     """What is asked of a front. The fields are the keywords of `fmolp.front`."""
 
     tolerance: float = 0.0
@@ -67,7 +55,7 @@ class Wanted:
 
 
 class Tracer:
-    def __init__(self, case: Case, wanted: Wanted) -> None:
+    def __init__(self, case: Case, wanted: FrontOptions) -> None:
         """Raises InputError where the model has no front of the kind that is wanted."""
         self._case, self._wanted, self._plans = case, wanted, case.feasible_set(relaxed=False)
         self._scaled = self._plans.scaled
@@ -102,6 +90,10 @@ class Tracer:
     def _trace(self, drawn: bool) -> Points:
         plans, case, wanted, found = self._plans, self._case, self._wanted, self._found
         payoff = case.payoff(relaxed=False)
+        if not case.payoff_is_proved():
+            rows = case.payoff_table(plans).rows.values()
+            found += [Plan.verified(plans, row.x) for row in rows if row.proved and len(row.x)]
+            raise LimitReached
         if np.isnan(payoff.ideal).any():
             raise NoAnswer("unbounded", f"{case.unbounded(payoff)}, so the front has no end")
         spans = np.array([case.span(index, payoff) for index in range(self._count)])
@@ -113,19 +105,20 @@ class Tracer:
             self._notes.append(f"a MILP gap of {gap:g} may lose points, or keep dominated ones")
         self._notes += [] if drawn else self._idle_options()
 
-        found += [Plan.verified(plans, x) for x in _payoff_plans(plans, payoff)[: 1 if single else None]]
-        within, facets = None, None
+        found += [Plan.verified(plans, x) for x in payoff.plans[: 1 if single else None]]
+        within, facets, doubts = None, None, case.payoff_doubts()
         if single:
             pass
         elif wanted.grid is not None:
-            trace_grid(plans, payoff, spans, int(wanted.grid), found)
+            doubts += trace_grid(plans, payoff, spans, int(wanted.grid), found)
         elif self._shape == "vertices":
             within, facets = self._vertices(payoff)
         elif self._shape == "points":
             assert steps is not None
-            trace_lattice(plans, payoff, steps, found)
+            doubts += trace_lattice(plans, payoff, steps, found)
         else:
-            sample(plans, payoff, spans, int(wanted.points or _SAMPLE), found)
+            doubts += sample(plans, payoff, spans, int(wanted.points or _SAMPLE), found)
+        self._notes += dict.fromkeys(doubts)
         exact = (single or self._shape in ("vertices", "points")) and not gap and not within
         return self._described("optimal", exact, within, facets)
 

@@ -67,6 +67,8 @@ def _findings(case: Case, row: PublishedRow, digits: int | None) -> Iterator[tup
     values, halves = np.array([(float(figure), _half(figure, digits)) for figure in row.figures]).T
     box = RoundedFigures(case, plans, values, halves)
     attained, better = box.examine()
+    if not case.payoff_is_proved():
+        raise LimitReached
     if not attained:
         ideals = [
             objective.value_at(ideal) for objective, ideal in zip(objectives, case.payoff(True).ideal, strict=True)
@@ -74,7 +76,7 @@ def _findings(case: Case, row: PublishedRow, digits: int | None) -> Iterator[tup
         beyond = [
             f"; the best possible {objective.name} is {ideal:z,.10g}"
             for objective, ideal, value, half in zip(objectives, ideals, values, halves, strict=True)
-            if objective.sign * (ideal - value) > half
+            if objective.sign * (ideal - value) > half and case.payoff_is_proved()
         ]
         yield "unattainable", f"no plan has {shown(values)}{''.join(beyond)}"
     if better is not None:

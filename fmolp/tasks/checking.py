@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fmolp.engine.case import Case
-from fmolp.errors import InputError, at
+from fmolp.errors import Contradiction, InputError, at
 from fmolp.formats.files import write_files
-from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import Tracer, Wanted
+from fmolp.formats.load import Source, bundled, is_generated, load
+from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
-from fmolp.results.comparison import Comparison, Front, comparison_of
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, comparison_of
 from fmolp.results.front import Points
 from fmolp.results.statistics import statistics_of
 from fmolp.results.stored import plain, read_result, result_file, result_files
@@ -23,7 +23,7 @@ from fmolp.results.verdicts import Check, Difference, loses_an_answer
 from fmolp.solvers.budget import Budget
 from fmolp.tasks.differences import RTOL, Comparer, differences_between
 from fmolp.tasks.provenance import provenance
-from fmolp.tasks.solving import case_for, compare_on, front_on, instance_summary, solve_on
+from fmolp.tasks.solving import case_for, compare_on, front_on, instance_summary, solve_on, split_keywords
 from fmolp.tasks.synthetic import load_source
 
 _R = TypeVar("_R", bound=Comparison | Front)
@@ -42,16 +42,18 @@ def check(
     """Solve a saved result or a study's folder again, and compare status, stages and objective values.
 
     Settings, such as `solver="cbc"`, override the baseline's. `instance` supplies one that the baseline cannot name.
+    The `data` and `parameters` that it was made with are used again, unless others are given.
     `update` rewrites the figures that have moved, and no others.
     """
     for name, value in (("rtol", rtol), ("atol", atol or 0)):
         if not 0 <= value < math.inf:
             raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
     budget = Budget()
+    reading, settings = split_keywords(settings)
     budget.allow(Settings.of(settings).time_limit)
     path = result_file(Path(baseline))
     old = read_result(path)
-    checker = _Checker(None if instance is None else load(instance), settings, rtol, atol, budget)
+    checker = _Checker(instance, reading, settings, rtol, atol, budget)
     new: Comparison | Front | Study
     with at(path):
         if isinstance(old, Study):
@@ -87,9 +89,16 @@ def check(
 
 class _Checker:
     def __init__(
-        self, instance: Instance | None, overrides: Mapping[str, Any], rtol: float, atol: float | None, budget: Budget
+        self,
+        instance: Source | None,
+        reading: Mapping[str, Any],
+        overrides: Mapping[str, Any],
+        rtol: float,
+        atol: float | None,
+        budget: Budget,
     ) -> None:
-        self._instance, self._overrides, self._tolerances, self._budget = instance, overrides, (rtol, atol), budget
+        self._instance, self._reading, self._overrides = instance, reading, overrides
+        self._tolerances, self._budget = (rtol, atol), budget
         self.rows = self.unfinished = 0
         self.differences: list[Difference] = []
         self.changed: dict[str, None] = {}
@@ -98,7 +107,14 @@ class _Checker:
 
     def again(self, old: _R, prefix: str) -> _R:
         """The old result, with whatever has really changed put in."""
-        instance = self._instance or self._named(old)
+        try:
+            instance = self._loaded(old.instance)
+        except Contradiction:
+            # A sweep records a value under which the model contradicts itself as infeasible.
+            if not isinstance(old, Comparison) or any(row.status != "infeasible" for row in old.results):
+                raise
+            self.rows += len(old.results)
+            return old
         # A setting that was the instance's own follows the instance; one that came from a flag stays.
         was, now = asdict(Settings.of(old.instance.settings)), asdict(Settings.of(dict(instance.settings)))
         followed = {key: now[key] if value == was[key] else value for key, value in asdict(old.settings).items()}
@@ -119,11 +135,13 @@ class _Checker:
             assert isinstance(old, Comparison)
             merged = _comparison_again(old, case, comparer)
             self.rows += len(old.results)
-        summary = replace(
-            instance_summary(instance), name=old.instance.name, source=instance.origin or old.instance.source
-        )
+        summary = instance_summary(instance)
+        summary = replace(summary, name=old.instance.name, source=summary.source or old.instance.source)
         same_instance = old.instance.sha256 in ("", instance.sha256)
-        objectives = comparer.objectives(old.objectives, merged.objectives, same_instance)
+        # A time limit may leave a payoff table of the best plans known, which no other run need repeat.
+        stopped = isinstance(old, Comparison) and any(row.status == "limit" for row in old.results)
+        stopped |= (isinstance(old, Front) and old.status == "limit") or not case.payoff_is_proved()
+        objectives = comparer.objectives(old.objectives, merged.objectives, same_instance, proved=not stopped)
         self.unfinished += comparer.unfinished
         self.differences += [replace(item, row=prefix + item.row) for item in comparer.differences]
         self.provenance = provenance(settings.solver)
@@ -134,20 +152,35 @@ class _Checker:
         kept = replace(settings, time_limit=followed["time_limit"])  # a limit on this check is not the baseline's
         return cast(_R, replace(merged, instance=summary, settings=kept, objectives=objectives))
 
-    def _named(self, old: Comparison | Front) -> Instance:
-        if old.instance.source is None:
+    def _loaded(self, old: InstanceSummary) -> Instance:
+        """The instance that was supplied, or else the baseline's own, with the changes that the baseline records."""
+        data = self._reading.get("data", old.data)
+        parameters = {**(old.parameters or {}), **self._reading.get("parameters", {})} or None
+        if isinstance(given := self._instance, Instance):
+            # One that is already loaded keeps the data and the factors that it was given.
+            had = given.inputs
+            data = data if had.data is None else self._reading.get("data")
+            scales = {name: factor for name, factor in (old.scales or {}).items() if name not in had.scale}
+            return load(given, data, parameters, scale=scales)
+        if given is not None:
+            return load(given, data, parameters, scale=old.scales)
+        if old.source is None:
             raise InputError("its instance was made in Python, so it cannot name it; supply it with --instance")
         try:
-            return load_source(old.instance.source)
+            named = load_source(old.source) if old.source in bundled() or is_generated(old.source) else old.source
+            return load(named, data, parameters, scale=old.scales)
+        except Contradiction:
+            raise
         except InputError as error:
+            flags = "--instance" if data is None else "--instance or --data"
             raise InputError(
-                f"its instance cannot be loaded ({error}); if it has moved, supply it with --instance"
+                f"its instance cannot be loaded ({error}); if it has moved, supply it with {flags}"
             ) from None
 
 
-def _as_traced(front: Points) -> Wanted:
+def _as_traced(front: Points) -> FrontOptions:
     """The options that give a front like this one."""
-    return Wanted(
+    return FrontOptions(
         tolerance=min(front.within or 0.0, 0.99),
         points=max(2, len(front.points)) if front.shape == "sample" else None,
         grid=front.grid,
@@ -160,7 +193,7 @@ def _comparison_again(old: Comparison, case: Case, comparer: Comparer) -> Compar
     if not old.results:
         raise InputError("there are no results to check")
     ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
-    payoff = any(objective.payoff for objective in old.objectives)
+    payoff = any(objective.payoff for objective in old.objectives) and all(row.status != "limit" for row in old.results)
     if old.results[0].variables is not None and not old.with_plans:
         new = comparison_of(solve_on(case, labels[0], ranges, payoff))
     else:

@@ -114,7 +114,7 @@ class Comparer:
                 kept[key] = self._figure(row, key, getattr(old, key), getattr(new, key), 1, most)
             verdicts = ("efficient",) if open_ended else ("efficient", "worse_ties")
             for key in verdicts if self._same_solver else ():
-                if getattr(old, key) is not None:
+                if getattr(old, key) is not None and (getattr(new, key) is not None or key == "efficient"):
                     self._exact(row, key, getattr(old, key), getattr(new, key))
         if old.ranges and new.ranges and not gap:
             kept["ranges"] = {
@@ -128,11 +128,13 @@ class Comparer:
         return old if len(self.differences) == before else replace(new, **kept)
 
     def objectives(
-        self, old: list[ObjectiveSummary], new: list[ObjectiveSummary], same_instance: bool
+        self, old: list[ObjectiveSummary], new: list[ObjectiveSummary], same_instance: bool, proved: bool
     ) -> list[ObjectiveSummary]:
         aims = [", ".join(f"{item.sense} {item.name}" for item in items) for items in (old, new)]
         if not self._exact("objectives", "names and senses", *aims):
             return new
+        if not proved:
+            return old if same_instance else new
         names, sizes = list(self._sizes), list(self._sizes.values())
         merged = []
         for before, after, size in zip(old, new, sizes, strict=True):
@@ -190,11 +192,14 @@ class Comparer:
         plans, before = case.feasible_set(relaxed=False), len(self.differences)
         if [objective.name for objective in case.model.objectives] != list(self._sizes):
             return False
+        # RoundedFigures takes a constant off each figure, and a distance has none.
+        shifts = [objective.constant * (objective.sense == "near") for objective in case.model.objectives]
         for number, point in enumerate(points, 1):
             progress("front", number - 1, len(points))
             margins = np.array([self._margin(*pair) for pair in zip(point, self._sizes.values(), strict=True)])
+            values = np.array(_distances(point, case)) + shifts
             try:
-                attained, better = RoundedFigures(case, plans, np.array(point), margins).examine()
+                attained, better = RoundedFigures(case, plans, values, margins).examine()
                 found = "dominated" if better and not self._gap else "efficient" if attained else "unattainable"
             except (LimitReached, NoAnswer, SolverFailure) as error:
                 found = f"not tested ({str(error) or 'the time limit was reached'})"

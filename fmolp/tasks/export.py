@@ -15,18 +15,18 @@ from fmolp.formats.algebra.instance_writer import instance_document, to_toml
 from fmolp.formats.files import read_bytes, write_files
 from fmolp.formats.load import Source, load
 from fmolp.formats.network.files import network_sheets
+from fmolp.formats.network.model import build
 from fmolp.formats.solver_files.writers import portable, to_lp, to_mps
 from fmolp.formats.tables.table import csv_text
 from fmolp.formats.tables.workbook import workbook_bytes
 from fmolp.model.instance import Instance, Objective, Rows
 from fmolp.model.settings import Settings
-from fmolp.network.build import build
 from fmolp.network.data import Network
 from fmolp.network.layout import Layout
 from fmolp.plugins.requests import Choice
 from fmolp.plugins.rules import defuzzify
 from fmolp.results.stored import dumps
-from fmolp.tasks.solving import case_for, one_request
+from fmolp.tasks.solving import case_for, one_request, split_keywords
 
 Files = dict[Path, str | bytes]
 
@@ -43,7 +43,8 @@ def export(instance: Source, path: str | os.PathLike[str], method: Choice | None
     if method is not None:
         files = _stage_files(instance, target, method, settings)
     elif suffix in (".toml", ".json", ".mop", ".xlsx"):
-        loaded = load(instance)
+        reading, settings = split_keywords(settings)
+        loaded = load(instance, **reading)
         given = {key: value for key, value in settings.items() if value is not None}
         files = {target: _content(replace(loaded, settings=tuple({**dict(loaded.settings), **given}.items())), target)}
     else:
@@ -81,6 +82,10 @@ def _network(instance: Instance, target: Path) -> Network:
 
 def _mop(instance: Instance, target: Path) -> str:
     settings = Settings.of(dict(instance.settings))
+    if near := [objective.name for objective in instance.objectives if objective.sense == "near"]:
+        raise InputError(
+            f"{target}: MOP cannot hold a two-sided goal (near), such as {near[0]}; write .toml, or a method's LP"
+        )
     model = defuzzify(instance, settings)
     objectives, first = model.objectives, model.objectives[0]
     flips = np.array([objective.sign * first.sign for objective in objectives])
@@ -95,15 +100,24 @@ def _mop(instance: Instance, target: Path) -> str:
         sparse.diags_array(flips) @ model.costs,
         name=instance.name,
     )
-    details = {"membership": "memberships", "goal": "goals", "weight": "weights", "priority": "priorities"}
+    details = {
+        "membership": "memberships",
+        "goal": "goals",
+        "weight": "weights",
+        "priority": "priorities",
+        "shape": "shapes",
+    }
     lost = [words for key, words in details.items() if any(getattr(item, key) is not None for item in objectives)]
+    rules = f"{settings.defuzzify} at alpha {settings.alpha:g}"
+    if instance.rows.rules or any(item.defuzzify or item.alpha is not None for item in instance.objectives):
+        rules = f"their own rules, or else by {rules}"
     negated = [item.name for item in objectives if item.sense != first.sense]
     spelled = [list(group) for group in (instance.variables.names, [*(item.name for item in objectives), *names])]
     for present, words in (
         (any(item.abs_tol or item.rel_tol for item in objectives), "objectives' tolerances"),
         (any(item.unit for item in objectives), "units"),
         (instance.rows.soft, "soft constraints (held at their bounds)"),
-        (instance.fuzzy, f"fuzzy numbers (made crisp by {settings.defuzzify} at alpha {settings.alpha:g})"),
+        (instance.fuzzy, f"fuzzy numbers (made crisp by {rules})"),
         (instance.settings, "settings"),
         (negated, f"mixed senses ({listed(negated)} negated)"),
         (
@@ -124,6 +138,8 @@ def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[
     count = len(run.program.stages) if run.program else 0
     # Later stages hold the earlier optima, and a max-min program changes where its memberships are out of reach.
     result = run.finish() if count != 1 or (run.formulation and run.formulation.may_extend) else None
+    if not case.payoff_is_proved():
+        raise InputError(f"{run.request.label} cannot be written: the time limit left its payoff table unproved")
     if run.formulation is None or run.program is None or (count > 1 and result and not result.stages):
         reason = f"{result.status} ({'; '.join(result.notes)})" if result else "failed"
         raise InputError(f"{run.request.label} cannot be written, since it ends as {reason}")

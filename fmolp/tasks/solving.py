@@ -7,27 +7,25 @@ from dataclasses import replace
 from typing import Any
 
 from fmolp.engine.case import Case
-from fmolp.engine.run import Run, run_all
+from fmolp.engine.run import Run
+from fmolp.engine.schedule import run_all
 from fmolp.engine.stages import NoAnswer
 from fmolp.errors import InputError, listed
 from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import Tracer, Wanted
+from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
-from fmolp.network.data import Network
-from fmolp.network.layout import Layout
-from fmolp.network.plan import plan_tables
 from fmolp.plugins.requests import Choice, Request, requests
-from fmolp.progress import progress
-from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Place, Solution
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Solution
 from fmolp.results.front import Points
 from fmolp.results.result import Result
 from fmolp.solvers.budget import Budget, LimitReached
 from fmolp.solvers.problem import SolverFailure
+from fmolp.tasks.plans import with_plan_tables
 from fmolp.tasks.provenance import provenance
 
-_DRAWN = Wanted(tolerance=1e-3, points=30)
+_DRAWN = FrontOptions(tolerance=1e-3, points=30)
 _READING = ("data", "parameters")
 
 
@@ -106,8 +104,10 @@ def _with_variables(run: Run) -> Result:
 
 def _solve_payoff_table(case: Case) -> None:
     """Where there is none to be had, the summaries stay without it, and the rows have already said why."""
-    with suppress(NoAnswer, LimitReached, SolverFailure):
-        case.payoff(relaxed=True)
+    if not case.payoff_is_known():
+        with suppress(NoAnswer, LimitReached, SolverFailure):
+            case.payoff(relaxed=True)
+        case.forget_unproved()  # no row rests on it, so none would say that it is unproved
 
 
 def solve(
@@ -118,22 +118,20 @@ def solve(
 
 
 def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> Solution:
-    run = Run(case, one_request(case, method))
-    progress(run.request.label)
-    run.finish(ranges)
-    if payoff:
-        _solve_payoff_table(case)
-    loaded, plan, result = case.instance, run.plan, _with_variables(run)
-    comparison = summarised(case, [result])
-    if plan is not None and isinstance(layout := loaded.structure, Layout):
-        tables = plan_tables(layout, plan[: layout.width], comparison.settings)
-        if len(plan) > layout.width:
-            tables["variables"] = {
-                "variable": list(loaded.variables.names[layout.width :]),
-                "value": plan[layout.width :].tolist(),
-            }
-        comparison = replace(comparison, plan=tables, places=_places(layout.network))
-    return Solution(**vars(result), _comparison=comparison)
+    runs: list[Run] = []
+    try:
+        run_all(case, [one_request(case, method)], runs, ranges, prices=True)
+        if payoff:
+            _solve_payoff_table(case)
+    except KeyboardInterrupt:
+        raise Interrupted(_with_plan(case, runs)) from None
+    comparison = _with_plan(case, runs)
+    return Solution(**vars(comparison[0]), _comparison=comparison)
+
+
+def _with_plan(case: Case, runs: list[Run]) -> Comparison:
+    comparison = summarised(case, [_with_variables(run) for run in runs])
+    return comparison if not runs or runs[0].plan is None else with_plan_tables(comparison, case.instance, runs[0].plan)
 
 
 def front(
@@ -152,11 +150,11 @@ def front(
     to come within that share of the ranges. With `grid`, the points of AUGMECON on that many steps of each range. Any
     other front is a sample of about `points` efficient points, 50 by default. With `plans`, each point keeps its plan.
     """
-    wanted = Wanted(tolerance, points, grid, exact, plans)
+    wanted = FrontOptions(tolerance, points, grid, exact, plans)
     return front_on(case_for(instance, settings), wanted)
 
 
-def front_on(case: Case, wanted: Wanted) -> Front:
+def front_on(case: Case, wanted: FrontOptions) -> Front:
     tracer = Tracer(case, wanted)
 
     def described(found: Points) -> Front:
@@ -168,19 +166,6 @@ def front_on(case: Case, wanted: Wanted) -> Front:
         return described(tracer.trace())
     except KeyboardInterrupt:
         raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
-
-
-def _places(network: Network) -> list[Place] | None:
-    if network.coordinates is None:
-        return None
-    kinds: list[Any] = ["supply" if supply else "filling" for supply in network.supply] + ["centre"] * len(
-        network.centres
-    )
-    return [
-        Place(name=name, kind=kind, latitude=latitude, longitude=longitude)
-        for name, kind, (latitude, longitude) in zip(network.places, kinds, network.coordinates.tolist(), strict=True)
-        if not math.isnan(latitude + longitude)
-    ]
 
 
 def case_for(source: Source, overrides: Mapping[str, Any]) -> Case:
@@ -222,9 +207,13 @@ def summarised(case: Case, results: list[Result]) -> Comparison:
 
 
 def instance_summary(instance: Instance) -> InstanceSummary:
+    data = instance.inputs.data
     return InstanceSummary(
         name=instance.name,
-        source=instance.origin,
+        source=instance.origin if data is None or isinstance(data, str) else None,
+        data=data if isinstance(data, str) else None,
+        parameters=dict(instance.inputs.parameters) or None,
+        scales=dict(instance.inputs.scale) or None,
         sha256=instance.sha256,
         description=instance.description,
         fuzzy=instance.fuzzy,

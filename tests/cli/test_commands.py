@@ -80,7 +80,7 @@ def test_all_is_every_method_that_runs_on_its_defaults(cli):
     rows = cli("compare", "zimmermann-1978", "-m", "all", "--format", "json").json["results"]
     assert {row["method"].partition("[")[0] for row in rows} == set(methods()) - {"epsilon-constraint"} and len(
         methods()
-    ) == 18
+    ) == 21
 
 
 def test_methods_are_listed_with_parameters_and_reference(cli):
@@ -153,14 +153,16 @@ def endless(write, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_time_limit_is_one_budget_and_keeps_the_best_plan(cli, endless):
     outcome = cli(*endless, "-m", "goal", "--time-limit", 1.5, "--format", "json")
-    _, stopped, unstarted = outcome.json["results"]
-    assert (outcome.status, stopped["status"], unstarted["status"]) == (1, "limit", "limit")
-    assert stopped["objectives"]["z1"] > 0 and stopped["efficient"] is None and unstarted["objectives"] == {}
+    _, *stopped = outcome.json["results"]
+    assert (outcome.status, [row["status"] for row in stopped]) == (1, ["limit", "limit"])
+    assert all(row["objectives"]["z1"] > 0 and row["efficient"] is None and row["gap"] > 0 for row in stopped)
 
 
 @posix
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endless):
     import pty
     import select
@@ -170,7 +172,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endles
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"})
     try:
         shown, deadline = b"", time.monotonic() + 60
-        while b"1 of 2" not in shown:
+        while b"gap" not in shown:
             assert time.monotonic() < deadline
             shown += os.read(ours, 9999) if select.select([ours], [], [], 0.1)[0] else b""
         process.send_signal(signal.SIGINT)
@@ -180,7 +182,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endles
         os.close(ours)
         os.close(theirs)
     assert b"single[objective=z1]" in shown and process.returncode == 130
-    assert [row["method"] for row in json.loads(out)["results"]] == ["easy"]
+    assert [row["method"] for row in json.loads(out)["results"]] == ["easy", "single[objective=z1]"]
 
 
 def test_no_command_writes_over_its_own_input(cli, write, tmp_path):

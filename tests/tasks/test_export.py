@@ -12,7 +12,7 @@ from pytest import approx
 import fmolp
 from fmolp import InputError, InputWarning
 from fmolp.formats.load import bundled
-from fmolp.network.build import build
+from fmolp.formats.network.model import build
 from fmolp.network.generate import generate
 
 from examples import HOSTILE, as_integer, hostile_instance, network_folder, problems, values
