@@ -12,7 +12,6 @@ from fmolp.model.instance import Instance, Objective
 from fmolp.model.settings import Settings
 from fmolp.plugins.registry import PAPER, loaded_plugins
 from fmolp.report.tables.grid import printable
-from fmolp.tasks.solving import instance_summary
 
 
 def stated(objective: Objective) -> dict[str, Any]:
@@ -38,17 +37,17 @@ def command(revision: Revision) -> str:
 
 
 def overlay_text(original: Instance, revision: Revision) -> str:
-    """Only what differs from the original. One that was made in Python has no file to name, so it is written whole."""
+    """Only what differs from the original. One that no files can give again is written whole."""
     settings = differences(asdict(revision.settings), asdict(Settings.of(dict(original.settings))))
-    summary = instance_summary(original)
-    if summary.source is None:
+    inputs = original.inputs
+    if original.origin is None or inputs.scale or not isinstance(inputs.data, str | None):
         document = instance_document(
             replace(revision.instance, settings=tuple((dict(original.settings) | settings).items()))
         )
     else:
         pairs = zip(revision.instance.objectives, original.objectives, strict=True)
         objectives = {new.name: changed for new, old in pairs if (changed := differences(stated(new), stated(old)))}
-        document = {"format": FORMAT, "name": original.name, "model": summary.source}
-        document |= {key: value for key in ("data", "parameters") if (value := getattr(summary, key))}
-        document |= {"objectives": objectives, "settings": settings}
+        document = {"format": FORMAT, "name": original.name, "model": original.origin}
+        document |= {"data": inputs.data} if inputs.data else {}
+        document |= {"parameters": dict(inputs.parameters), "objectives": objectives, "settings": settings}
     return f"# {printable(command(revision))}\n{to_toml(document)}"

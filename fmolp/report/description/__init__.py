@@ -1,0 +1,1 @@
+"""A model's description: as tables, as text for a terminal, and as a paper's nomenclature and equations."""

@@ -1,0 +1,41 @@
+"""What a description has to show."""
+
+from collections.abc import Callable
+from functools import partial
+
+from fmolp.report.contents import Contents
+from fmolp.report.description import listing, paper, wording
+from fmolp.report.tables.grid import Grid, Options
+from fmolp.report.tables.widths import parse_width
+from fmolp.report.writers.plain_text import to_csv
+from fmolp.results.description import Description
+
+_TABLES: dict[str, Callable[[Description], Grid | None]] = {
+    "counts": listing.counts_table,
+    "sets": listing.sets_table,
+    "parameters": listing.parameters_table,
+    "variables": listing.variables_table,
+    "objectives": listing.objectives_table,
+    "constraints": listing.constraints_table,
+}
+
+
+def contents_of(description: Description, options: Options) -> Contents:
+    instance = description.instance
+    return Contents(
+        name=instance.name,
+        title=f"The model {instance.name}",
+        description=instance.description,
+        tables={key: partial(table, description) for key, table in _TABLES.items()},
+        usual=list(_TABLES),
+        documents={
+            ".txt": partial(listing.to_listing, description, parse_width(options.width).characters),
+            ".md": partial(paper.to_markdown, description, options),
+            ".tex": partial(paper.to_latex, description, options),
+        },
+        figures=dict,
+        findings=lambda: [wording.size_of_model(description)],
+        facts={"sha256": instance.sha256} | {key: str(value) for key, value in description.provenance.items()},
+        data=lambda: to_csv([grid for table in _TABLES.values() if (grid := table(description))]),
+        needs=dict.fromkeys(("sets", "parameters"), "only an indexed model declares them"),
+    )

@@ -1,0 +1,177 @@
+"""A description as a paper's model section has it: a nomenclature, and equations in blocks.
+
+Words are kept apart from mathematics, so that each writer can escape them in its own way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from fmolp.errors import at
+from fmolp.formats.indexed import syntax
+from fmolp.report.description import wording
+from fmolp.report.description.mathematics import Typesetter, clauses_of, indices_of, tree_of
+from fmolp.report.description.symbols import Box, Symbols, joined, number
+from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
+
+Phrase = list[str | Box]
+"""Words, and mathematics among them."""
+
+# The characters that the nomenclature gives to the members of a set.
+_MEMBERS = 28
+_EQUALS = Box(" = ", 1.35)
+_DOTS = Box(r", \dots, ", 2.3)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A row of the nomenclature."""
+
+    symbol: Box
+    meaning: str
+    size: int
+    values: Phrase = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    """For its label."""
+    body: list[Box]
+    for_all: list[Box] = field(default_factory=list)
+    remark: Phrase = field(default_factory=list)
+    """What the text below says of it."""
+    numbered: bool = True
+
+
+class Notation:
+    def __init__(self, description: Description, room: float, markdown: bool) -> None:
+        """`room` is the width of an equation's line, in ems."""
+        self._model = description
+        parts = (description.sets, description.parameters, description.variables, description.objectives)
+        fuzzy = (entry.name for entry in description.parameters if entry.fuzzy)
+        self._symbols = Symbols((entry.name for part in parts for entry in part), fuzzy, markdown)
+        self._setter = Typesetter(self._symbols, [entry.name for entry in description.sets], room)
+
+    def nomenclature(self) -> dict[str, list[Term]]:
+        model = self._model
+        parameters = [
+            Term(
+                self._symbol(entry.name, entry.over),
+                wording.meaning(entry.description, entry.unit),
+                entry.size,
+                self._value(entry.value) if entry.value else ["fuzzy" if entry.fuzzy else ""],
+            )
+            for entry in model.parameters
+        ]
+        variables = [
+            Term(self._variable(entry), wording.meaning(entry.description, entry.unit), entry.size, [entry.type])
+            for entry in model.variables
+        ]
+        groups = {"Sets": list(map(self._set, model.sets)), "Parameters": parameters, "Variables": variables}
+        return {title: terms for title, terms in groups.items() if terms}
+
+    def blocks(self) -> dict[str, list[Equation]]:
+        """The equations, under the words that lead to them."""
+        model = self._model
+        constraints = [equation for entry in model.constraints for equation in self._constraint(entry)]
+        opening = "The objectives are" if len(model.objectives) > 1 else "The objective is"
+        blocks = {
+            opening: [self._objective(entry) for entry in model.objectives],
+            "subject to": constraints + self._domains(),
+            "where": self._definitions(),
+        }
+        return {words: equations for words, equations in blocks.items() if equations}
+
+    def _symbol(self, name: str, over: str = "") -> Box:
+        return self._symbols.symbol(name, [self._symbols.symbol(index) for index in indices_of(clauses_of(over))])
+
+    def _variable(self, entry: VariableEntry) -> Box:
+        first = self._symbol(entry.name, entry.over)
+        return joined([first, _DOTS, self._symbol(entry.last)]) if entry.last else first
+
+    def _boxes(self, text: str, over: str = "") -> list[Box]:
+        with at(repr(text)[:80]):
+            return self._setter.expression(tree_of(text), frozenset(indices_of(clauses_of(over))))
+
+    def _value(self, text: str) -> Phrase:
+        is_figure = not set(text) - set("0123456789.e+-(), ") and text.strip("(-")[:1].isdigit()
+        return [joined(self._boxes(text))] if is_figure else [text]
+
+    def _for_all(self, over: str) -> list[Box]:
+        return self._setter.for_all(clauses_of(over))
+
+    def _set(self, entry: SetEntry) -> Term:
+        indices = tuple(map(syntax.Name, entry.indices))
+        member = indices[0] if len(indices) == 1 else syntax.Tuple(indices)
+        symbol = self._setter.expression(syntax.Comparison(("in",), (member, syntax.Name(entry.name))), frozenset())
+        return Term(joined(symbol), entry.description, entry.size, [wording.members(entry, _MEMBERS)])
+
+    def _objective(self, entry: ObjectiveEntry) -> Equation:
+        body = [self._symbol(entry.name), _EQUALS, Box("", 0, 5), *self._boxes(entry.expression)]
+        if entry.sense != "near":
+            body = [Box(rf"\{entry.sense}\ ", 2.4), *body]
+        else:
+            peak = [value for value, level in entry.membership or [] if level == 1] or [entry.goal or 0.0]
+            ends = [number(value) for value in dict.fromkeys((peak[0], peak[-1]))]
+            goal = ends if len(ends) == 1 else [Box("[", 0.3), joined(ends, Box(", ", 0.45)), Box("]", 0.3)]
+            body += [Box(r" \approx ", 1.35, 0), *goal]
+        facts = wording.about_objective(entry)
+        return Equation(entry.name, body, remark=[f"{entry.name}: {'; '.join(facts)}"] if facts else [])
+
+    def _constraint(self, entry: ConstraintEntry) -> list[Equation]:
+        bound = frozenset(indices_of(clauses_of(entry.over)))
+        with at(f"constraint {entry.name}"):
+            body = self._setter.rule(tree_of(entry.rule), bound, soft=0 < entry.soft_rows == entry.size)
+        remark: Phrase = [entry.name + (f": {entry.description.rstrip('.')}" if entry.description else "")]
+        if not entry.size:
+            remark.append("; with these data it has no rows")
+        if entry.soft_rows:
+            remark.append(f"; {wording.softness(entry)}")
+            words = [""] if len(entry.tolerance) == 1 else [" below and", " above"]
+            for side, word in zip(entry.tolerance, words, strict=False):
+                remark += [" ", joined(self._boxes(side, entry.over)), word]
+        equations = [Equation(entry.name, body, self._for_all(entry.over), remark)]
+        if entry.unlisted:
+            more = Box(rf"\qquad \text{{and {wording.counted(entry.unlisted, 'more row')}}}", 12)
+            equations.append(Equation("", [more], numbered=False))
+        return equations
+
+    def _domains(self) -> list[Equation]:
+        """Variables that have the same indices, type and bounds share an equation."""
+        alike: dict[VariableEntry, list[Box]] = {}
+        for entry in self._model.variables:
+            kind = VariableEntry(name="", over=entry.over, type=entry.type, lower=entry.lower, upper=entry.upper)
+            alike.setdefault(kind, []).append(self._variable(entry))
+        return [
+            Equation(f"domain-{position}", self._domain(kind, symbols), self._for_all(kind.over))
+            for position, (kind, symbols) in enumerate(alike.items(), 1)
+        ]
+
+    def _domain(self, kind: VariableEntry, symbols: Sequence[Box]) -> list[Box]:
+        boxes = [symbols[0]]
+        for symbol in symbols[1:]:
+            boxes += [Box(r",\ ", 0.8), replace(symbol, depth=0)]
+        if kind.type == "binary" and (kind.lower, kind.upper) == ("0", "1"):
+            return [*boxes, Box(r" \in \{0, 1\}", 3.8)]
+        if kind.lower is None or kind.upper is None:
+            boxes.append(Box(r"\ \text{within their bounds}", 9, 1))
+        elif kind.upper == "inf" and kind.lower == "-inf":
+            boxes.append(Box(r"\ \text{free}", 2))
+        elif kind.upper == "inf":
+            boxes += [Box(r" \ge ", 1.35, 1), *self._boxes(kind.lower, kind.over)]
+        else:
+            below = [] if kind.lower == "-inf" else [*self._boxes(kind.lower, kind.over), Box(r" \le ", 1.35)]
+            boxes = [*below, *boxes, Box(r" \le ", 1.35, 0), *self._boxes(kind.upper, kind.over)]
+        words = {"integer": "integer", "binary": "binary", "mixed": "some integer"}.get(kind.type)
+        return [*boxes, Box(rf",\ \text{{{words}}}", 1 + len(words) / 2)] if words else boxes
+
+    def _definitions(self) -> list[Equation]:
+        named = [(entry.name, "", entry.definition) for entry in self._model.sets]
+        named += [(entry.name, entry.over, entry.definition) for entry in self._model.parameters]
+        return [
+            Equation(
+                name, [self._symbol(name, over), _EQUALS, Box("", 0, 5), *self._boxes(text, over)], self._for_all(over)
+            )
+            for name, over, text in named
+            if text
+        ]

@@ -1,0 +1,79 @@
+"""The parts of a description that are words, and so are the same in every format."""
+
+from fmolp.errors import listed
+from fmolp.formats.indexed.spelling import figure
+from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
+
+SHORTENED = "This model is too large to list whole; fmolp export writes all of it."
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def size_of_model(description: Description) -> str:
+    counts = description.counts
+
+    def kinds(**numbers: int) -> str:
+        present = [f"{number:,} {kind}" for kind, number in numbers.items() if number]
+        return f" ({', '.join(present)})" if present else ""
+
+    variables = counted(counts.variables, "variable") + kinds(integer=counts.integer, binary=counts.binary)
+    rows = counted(counts.rows, "constraint") + kinds(soft=counts.soft_rows)
+    text = f"The model has {counted(counts.objectives, 'objective')}, {variables} and {rows}"
+    text += f", with {counted(counts.nonzeros, 'nonzero coefficient')} in the constraints."
+    if counts.fuzzy_numbers:
+        verb = "is a fuzzy number" if counts.fuzzy_numbers == 1 else "are fuzzy numbers"
+        text += f" Of its coefficients and right-hand sides, {counts.fuzzy_numbers:,} {verb}."
+    return text
+
+
+def members(entry: SetEntry, room: int) -> str:
+    """As many as fit in `room` characters."""
+    for shown in range(len(entry.members), 0, -1):
+        text = ", ".join([*entry.members[:shown], *(["…"] if shown < entry.size else [])])
+        if len(text) <= room:
+            return text
+    return ""
+
+
+def meaning(description: str, unit: str) -> str:
+    return f"{description} ({unit})" if description and unit else description or unit
+
+
+def bounds(entry: VariableEntry) -> str:
+    if entry.lower is None or entry.upper is None:
+        return "various"
+    if entry.upper == "inf":
+        return "free" if entry.lower == "-inf" else f">= {entry.lower}"
+    return f"<= {entry.upper}" if entry.lower == "-inf" else f"{entry.lower} to {entry.upper}"
+
+
+def about_objective(entry: ObjectiveEntry) -> list[str]:
+    """All that the instance says of it beside its expression."""
+    facts = [f"in {entry.unit}"] if entry.unit else []
+    if entry.membership:
+        points = [f"{figure(level)} at {value:,.15g}" for value, level in entry.membership]
+        facts.append(f"membership {listed(points, most=len(points))}")
+    if entry.weights:
+        sides = zip(entry.weights, ("",) if len(entry.weights) == 1 else (" under", " over"), strict=False)
+        facts.append("weight " + " and ".join(figure(weight) + side for weight, side in sides))
+    stated = {"goal": entry.goal, "priority": entry.priority, "shape": entry.shape}
+    stated |= {"rule for fuzzy data": entry.defuzzify, "alpha": entry.alpha}
+    return facts + [
+        f"{key} {value if isinstance(value, str) else figure(value)}"
+        for key, value in stated.items()
+        if value is not None
+    ]
+
+
+def softness(entry: ConstraintEntry) -> str:
+    """What goes before its tolerance, if it has one."""
+    if not entry.soft_rows:
+        return ""
+    soft = "soft" if entry.soft_rows == entry.size else f"{entry.soft_rows:,} of them soft"
+    return f"{soft}, with tolerance" if entry.tolerance else soft
+
+
+def tolerance(sides: list[str]) -> str:
+    return sides[0] if len(sides) == 1 else f"{sides[0]} below and {sides[1]} above"

@@ -1,0 +1,132 @@
+"""A model as fmolp understood it. Expressions are text, in the notation of the instance format."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from fmolp.model.settings import Settings
+from fmolp.results.comparison import InstanceSummary
+
+GAP = "…"
+"""Stands in a flat expression for the terms that are left out."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counts:
+    variables: int
+    continuous: int
+    integer: int
+    """Those that are not binary."""
+    binary: int
+    rows: int
+    equalities: int
+    soft_rows: int
+    nonzeros: int
+    """The coefficients in the rows, fuzzy ones too."""
+    fuzzy_numbers: int
+    objectives: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetEntry:
+    name: str
+    size: int
+    members: list[str]
+    """The first few."""
+    indices: list[str] = field(default_factory=list)
+    """What the equations call a member, or each part of one."""
+    definition: str | None = None
+    table: str | None = None
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParameterEntry:
+    name: str
+    size: int
+    over: str = ""
+    """Its indices and their sets: `p in products, t in months`."""
+    fuzzy: bool = False
+    value: str | None = None
+    """Of one that has no index."""
+    definition: str | None = None
+    table: str | None = None
+    description: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableEntry:
+    """A family, one variable, or in a large flat model a run of variables from `name` to `last`."""
+
+    name: str
+    size: int = 1
+    over: str = ""
+    last: str | None = None
+    type: Literal["continuous", "integer", "binary", "mixed"] = "continuous"
+    lower: str | None = "0"
+    """None where the bounds in a run differ, as for `upper`."""
+    upper: str | None = "inf"
+    description: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObjectiveEntry:
+    name: str
+    sense: Literal["min", "max", "near"]
+    expression: str
+    unit: str = ""
+    membership: list[list[float]] | None = None
+    goal: float | None = None
+    weights: list[float] | None = None
+    priority: int | None = None
+    shape: str | None = None
+    defuzzify: str | None = None
+    alpha: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstraintEntry:
+    """A family of rows, or one row."""
+
+    name: str
+    rule: str
+    size: int = 1
+    over: str = ""
+    soft_rows: int = 0
+    tolerance: list[str] = field(default_factory=list)
+    """One expression, or one for below and one for above. Empty for hard rows, and where an overlay's differ."""
+    unlisted: int = 0
+    """In a large flat model, how many rows follow this one and are not shown."""
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """The sets, parameters, variables and equations of an instance."""
+
+    instance: InstanceSummary
+    settings: Settings
+    counts: Counts
+    sets: list[SetEntry] = field(default_factory=list)
+    parameters: list[ParameterEntry] = field(default_factory=list)
+    variables: list[VariableEntry]
+    objectives: list[ObjectiveEntry]
+    constraints: list[ConstraintEntry]
+    complete: bool = True
+    """False where a flat model is too large for all of its variables, rows and terms to be listed."""
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        counts = self.counts
+        return f"<Description of {self.instance.name}: {counts.variables:,} variables, {counts.rows:,} rows>"
+
+    def by_name(self) -> dict[str, dict[str, Any]]:
+        """What `check` compares: the counts, and each part's entries by their names."""
+        parts = ("sets", "parameters", "variables", "objectives", "constraints")
+        named = {part: {entry.name: asdict(entry) for entry in getattr(self, part)} for part in parts}
+        return {"counts": asdict(self.counts), **named}
