@@ -113,7 +113,7 @@ def results_by_method(cases: Sequence[Comparison]) -> list[dict[str, Result]]:
 
 
 def accepts_dominated(result: Result) -> bool | None:
-    """Whether a dominated plan is among the method's optima, so that only tie-breaking keeps it out. None if untested."""
+    """Whether a dominated plan is among the method's optima, kept out by tie-breaking at best. None if untested."""
     if result.status != "optimal" or result.efficient is None:
         return None
     return not result.efficient or bool(result.worse_ties)

@@ -1,6 +1,6 @@
-"""Slots on a Dask cluster. Models, plugins and results all travel over the wire, so no disk is shared.
+"""Workers on a Dask cluster. Models, plugins and results all travel over the wire, so no disk is shared.
 
-Each Dask thread drives a local slot of its own, so a run that crashes or hangs never takes a Dask worker with it.
+Each Dask thread drives a worker process of its own, so a run that crashes or hangs never takes a Dask worker with it.
 """
 
 import logging
@@ -12,31 +12,31 @@ from contextlib import suppress
 from typing import Any
 
 from fmolp.errors import InputError
-from fmolp.study.slots import LocalSlot, Lost
+from fmolp.study.workers import LocalWorker, Lost
 from fmolp.study.store import Record
-from fmolp.study.worker import Model
+from fmolp.study.worker_process import Model
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 20
 # A busy scheduler may be slow to reply; one that is silent for this long is taken for lost.
 _REPLY_SECONDS = 60
 
-_slots: dict[str, LocalSlot] = {}
+_processes: dict[str, LocalWorker] = {}
 
 
-def _run_there(slot_id: str, token: str, model: Model | None, request: bytes) -> tuple[str, Record | Lost | None]:
+def _run_there(process_id: str, token: str, model: Model | None, request: bytes) -> tuple[str, Record | Lost | None]:
     """The worker's address and its answer. None asks for the model, which is sent only to a process that lacks it."""
     from distributed import get_worker
 
     multiprocessing.current_process().daemon = False  # a Dask worker is a daemon, and those may start no process
-    address, slot = get_worker().address, _slots.setdefault(slot_id, LocalSlot())
-    model = model or (slot.model if slot.model and slot.model.token == token else None)
-    return address, None if model is None else next(slot.run(model, [request]))
+    address, process = get_worker().address, _processes.setdefault(process_id, LocalWorker())
+    model = model or (process.model if process.model and process.model.token == token else None)
+    return address, None if model is None else next(process.run(model, [request]))
 
 
 def _close_there(study_id: str) -> None:
-    for slot_id in [slot_id for slot_id in _slots if slot_id.startswith(study_id)]:
-        _slots.pop(slot_id).close()
+    for process_id in [process_id for process_id in _processes if process_id.startswith(study_id)]:
+        _processes.pop(process_id).close()
 
 
 def _cause(error: Exception) -> str:
@@ -56,8 +56,8 @@ class Cluster:
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {_cause(error)}") from None
 
-    def workers(self) -> dict[str, int]:
-        """The threads of each worker. Waits a while for there to be one."""
+    def threads(self) -> dict[str, int]:
+        """The threads of each Dask worker. Waits a while for there to be one."""
         deadline = time.monotonic() + _WORKER_SECONDS
         while True:
             try:
@@ -71,9 +71,9 @@ class Cluster:
                 raise InputError(f"the Dask scheduler at {self.address} has no workers; finished runs are kept")
             time.sleep(0.2)
 
-    def slots(self) -> list["DaskSlot"]:
-        homes = [address for address, threads in self.workers().items() for _ in range(threads)]
-        return [DaskSlot(self, f"{self.id}-{number}", home) for number, home in enumerate(homes)]
+    def workers(self) -> list["DaskWorker"]:
+        homes = [address for address, threads in self.threads().items() for _ in range(threads)]
+        return [DaskWorker(self, f"{self.id}-{number}", home) for number, home in enumerate(homes)]
 
     def close(self) -> None:
         with suppress(Exception):  # the workers or the scheduler may be gone, and then there is nothing to close
@@ -82,9 +82,9 @@ class Cluster:
             self.client.close(timeout=_CONNECT_SECONDS)
 
 
-class DaskSlot:
-    def __init__(self, cluster: Cluster, slot_id: str, home: str) -> None:
-        self._cluster, self._id, self._home = cluster, slot_id, home
+class DaskWorker:
+    def __init__(self, cluster: Cluster, process_id: str, home: str) -> None:
+        self._cluster, self._id, self._home = cluster, process_id, home
 
     def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
         for request in requests:
@@ -94,7 +94,7 @@ class DaskSlot:
     def _submit(self, *arguments: Any) -> Record | Lost | None:
         cluster = self._cluster
         try:
-            # Where its worker dies, Dask moves the task to another, and this slot moves in with it.
+            # Where its worker dies, Dask moves the task to another, and this one moves in with it.
             future = cluster.client.submit(
                 _run_there, self._id, *arguments, pure=False, workers=[self._home], allow_other_workers=True
             )
@@ -103,11 +103,11 @@ class DaskSlot:
                     reply: tuple[str, Record | Lost | None] = future.result(timeout=2)
                     break
                 except TimeoutError:
-                    cluster.workers()
+                    cluster.threads()
         except InputError:
             raise
         except Exception as error:
-            cluster.workers()
+            cluster.threads()
             return Lost("failed", f"the Dask worker failed: {type(error).__name__}: {error}")
         self._home, answer = reply
         return answer

@@ -1,4 +1,4 @@
-"""All of a user's own code that a method can reach: described for its key, and packed for a worker."""
+"""All of a user's own code that a plugin can reach: described for its key, and packed for a worker."""
 
 import dis
 import io
@@ -12,27 +12,27 @@ from importlib import import_module, util
 from pathlib import Path
 from typing import Any
 
-from fmolp.plugins.registry import BUILT_IN, Method, loaded_plugins
-from fmolp.plugins.requests import Request
+from fmolp.plugins.registry import BUILT_IN, Plugin, loaded_plugins
 
 _CACHED: Any = type(lru_cache(print))
 
 
 class OwnCode:
-    def __init__(self, method: Method) -> None:
+    def __init__(self, plugin: Plugin) -> None:
+        self.plugin = plugin
         self._modules: list[types.ModuleType] = []
         self._late: dict[str, types.ModuleType] = {}
         """Those of them that are imported only as it runs."""
         self._seen: dict[int, tuple[int, Any]] = {}
         self.description: Any = None
-        """Changes with any code or value that the method refers to, whether or not a file shows it."""
+        """Changes with any code or value that the plugin refers to, whether or not a file shows it."""
         try:
-            self.description = None if method.built_in else [_text(method.file), self._described(method.function)]
+            self.description = None if plugin.built_in else [_text(plugin.file), self._described(plugin.function)]
         except RecursionError:
             self.description = uuid.uuid4().hex  # too tangled to describe, so its runs are never reused
 
-    def packed(self, request: Request) -> bytes:
-        """The method travels as code, with the user's own modules, since a worker may have none of those files."""
+    def packed(self, parcel: Any) -> bytes:
+        """The plugin, or a request that holds it, as code with the user's own modules, which a worker may lack."""
         import cloudpickle
 
         for module in self._modules:
@@ -49,7 +49,7 @@ class OwnCode:
                 return super().reducer_override(value)
 
         buffer = io.BytesIO()
-        Packer(buffer).dump((request, self._late))
+        Packer(buffer).dump((parcel, self._late))
         return buffer.getvalue()
 
     def _described(self, value: Any) -> Any:
@@ -108,7 +108,7 @@ class OwnCode:
         return [self._source(module), self._members(module)] if own else module.__name__
 
     def _source(self, module: types.ModuleType | None) -> str | None:
-        # A notebook or a script holds much besides, so of it only what the method's code names counts.
+        # A notebook or a script holds much besides, so of it only what the plugin's code names counts.
         if module is None or module.__name__ == "__main__":
             return None
         self._modules.append(module)
@@ -134,10 +134,10 @@ def _cached(function: Any, parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 
-def unpacked(content: bytes) -> Request:
-    parcel: tuple[Request, dict[str, types.ModuleType]] = pickle.loads(content)
-    sys.modules.update(parcel[1])
-    return parcel[0]
+def unpacked(content: bytes) -> Any:
+    parcel, modules = pickle.loads(content)
+    sys.modules.update(modules)
+    return parcel
 
 
 def _text(file: str) -> str | None:

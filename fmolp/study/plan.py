@@ -1,172 +1,171 @@
-"""From a study's TOML file to its cases and runs, each with the key under which it is stored."""
+"""From instances, methods and axes to the cases and runs that they make, each run with the key that stores it."""
 
-import glob
-import os
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
-from pathlib import Path
 from typing import Any
 
-from pydantic import Field
-
-from fmolp.errors import InputError, at, unknown
-from fmolp.formats.documents import Section, read_document, validated
-from fmolp.formats.files import stem_of
-from fmolp.formats.load import bundled, load, load_bundled
-from fmolp.formats.version import FORMAT
-from fmolp.model.defuzzify import defuzzify
+from fmolp.errors import Contradiction, InputError, at
+from fmolp.formats.load import load
 from fmolp.model.instance import Instance
-from fmolp.model.settings import SETTING_NAMES, Settings
-from fmolp.model.spec import Spec, parse_spec
+from fmolp.model.settings import Settings
 from fmolp.network.data import OBJECTIVES
-from fmolp.network.generate import check_sizes
-from fmolp.plugins.registry import PAPER
-from fmolp.plugins.requests import Request, requests
-from fmolp.progress import progress
-from fmolp.results.comparison import InstanceSummary
+from fmolp.plugins.registry import Plugin, methods
+from fmolp.plugins.requests import Choice, Request, requests
+from fmolp.plugins.rules import defuzzify, rule_for
+from fmolp.plugins.shapes import shape_for
+from fmolp.plugins.used import plugins_used
+from fmolp.results.comparison import Comparison, InstanceSummary, ObjectiveSummary
+from fmolp.results.result import Result
+from fmolp.study.axes import Axis, grid
 from fmolp.study.keys import Keys
+from fmolp.study.own_code import OwnCode
+from fmolp.study.store import Record
 from fmolp.tasks.solving import instance_summary
-from fmolp.tasks.synthetic import DESCRIPTION, generated_source
-
-
-class _Generated(Section):
-    generate: dict[str, int]
-    seeds: list[int] | None = None
-
-
-class _Swept(Section):
-    name: str
-    sweep: dict[str, list[Any]] = Field(default_factory=dict)
-
-
-class _Study(Section):
-    format: float = FORMAT
-    name: str | None = None
-    instances: list[Any]
-    methods: list[Any] = Field(default_factory=lambda: list(PAPER))
-    settings: dict[str, Any] = Field(default_factory=dict)
-    sweep: dict[str, list[Any]] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
-    """One crisp model. Its runs go to one worker, to share a pool."""
+class Subject:
+    """An instance of a study."""
 
     summary: InstanceSummary
     instance: Instance | str
-    """A generated one goes by its source, and is made by the worker."""
+    """A generated network goes by its source and is made by the worker, since its memberships take solving."""
+    contradiction: str = ""
+    """Why, with the data that the summary states, it has no plan at all. `instance` then has its original data."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedRun:
+    key: str
+    request: Request
+    code: OwnCode
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedCase:
+    """One crisp model. Its runs go to one worker, to share a pool."""
+
+    subject: Subject
     settings: Settings
-    objectives: list[tuple[str, Any, str]]
-    """Name, sense and unit."""
-    runs: list[tuple[str, Request]]
-    """Each with its key."""
+    objectives: list[ObjectiveSummary]
+    runs: list[PlannedRun]
+    plugins: list[OwnCode]
+    """The user's own shapes and rules that it needs."""
+
+    def comparison(self, records: Mapping[str, Record]) -> Comparison:
+        """Its finished runs, out of all records by key."""
+        summary = self.subject.summary
+        if cause := self.subject.contradiction:
+            asked = [run.request for run in self.runs]
+            results = [
+                Result(method=request.label, parameters=request.parameters(), status="infeasible", notes=[cause])
+                for request in asked
+            ]
+            return Comparison(instance=summary, settings=self.settings, objectives=self.objectives, results=results)
+        finished = [(run.request.label, records[run.key]) for run in self.runs if run.key in records]
+        fullest = max((record for _, record in finished), key=_fullness)
+        if isinstance(self.subject.instance, str) and fullest["instance"]:
+            summary = InstanceSummary(**{**fullest["instance"], "name": summary.name, "source": summary.source})
+        return Comparison(
+            instance=summary,
+            settings=self.settings,
+            objectives=[ObjectiveSummary(**item) for item in fullest["objectives"]] or self.objectives,
+            results=[Result(**{**record["result"], "method": label}) for label, record in finished],
+        )
+
+
+def _fullness(record: Record) -> tuple[int, int]:
+    """A run knows as much of the payoff table as was solved by its end."""
+    return len(record["objectives"]), sum(item["ideal"] is not None for item in record["objectives"])
 
 
 @dataclass(frozen=True)
-class Plan:
-    name: str
-    swept: list[str]
-    cases: list[Case]
+class Planner:
+    methods: Sequence[str]
+    axes: Sequence[Axis]
+    keys: Keys
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """For every run, over the instance's own."""
+
+    def __post_init__(self) -> None:
+        for point in grid(self.axes, "setting"):
+            settings = Settings.of(self.settings, point)
+            shape_for(settings.shape)
+            rule_for(settings.defuzzify)
+
+    @property
+    def count(self) -> int:
+        """The cases that each instance makes."""
+        return math.prod(len(axis.values) for axis in self.axes if axis.kind != "method")
+
+    def cases(self, subject: Subject) -> Iterator[PlannedCase]:
+        """One for each combination of data and settings. Each model is built only when its turn comes."""
+        for parameters, scales in product(grid(self.axes, "data"), grid(self.axes, "scale")):
+            varied = _with_data(subject, parameters, scales) if parameters or scales else subject
+            for point in grid(self.axes, "setting"):
+                yield self._case(varied, Settings.of(subject.summary.settings, self.settings, point))
+
+    def _case(self, subject: Subject, settings: Settings) -> PlannedCase:
+        instance = subject.instance
+        with at(subject.summary.name):
+            plugins = _own_plugins(instance, settings)
+            objectives = _objectives(instance, settings)
+        with at(f"methods, on {subject.summary.name}"):
+            asked = {request.label: request for request in requests(self.methods, [item.name for item in objectives])}
+        content = instance if isinstance(instance, str) else instance.sha256 + subject.contradiction
+        runs = [
+            PlannedRun(self.keys.of(content, settings, request, plugins), request, self.keys.code_of(request.method))
+            for request in asked.values()
+        ]
+        return PlannedCase(subject, settings, objectives, runs, [self.keys.code_of(plugin) for plugin in plugins])
 
 
-def read_plan(path: Path, overrides: Mapping[str, Any], isolate: bool) -> Plan:
-    raw = read_document(path)
-    with at(path):
-        study = validated(_Study, raw)
-        for key in study.sweep:
-            if key not in SETTING_NAMES:
-                raise InputError(f"sweep: {unknown('setting', key, SETTING_NAMES)}")
-            if key in study.settings:
-                raise InputError(f"{key} is both in settings and in sweep")
-        sweep = {key: values for key, values in study.sweep.items() if overrides.get(key) is None}
-        with at("settings"):
-            Settings.of(study.settings)
-        with at("sweep"):
-            grid = _grid(sweep)
-            for point in grid:
-                Settings.of(point)
-        labels = [label for number, entry in enumerate(study.methods, 1) for label in _methods(number, entry)]
-        keys, cases = Keys(isolate), []
-        for summary, instance in _instances(study.instances, path.parent):
-            for point in grid:
-                settings = Settings.of(summary.settings, study.settings, point, overrides)
-                objectives: list[tuple[str, Any, str]] = [(name, "min", "") for name in OBJECTIVES]
-                with at(f"methods, on {summary.name}"):
-                    if isinstance(instance, Instance):
-                        objectives = [
-                            (item.name, item.sense, item.unit) for item in defuzzify(instance, settings).objectives
-                        ]
-                    asked = {
-                        request.label: request for request in requests(labels, [name for name, _, _ in objectives])
-                    }
-                content = instance if isinstance(instance, str) else instance.sha256
-                runs = [(keys.of(content, settings, request), request) for request in asked.values()]
-                cases.append(Case(summary, instance, settings, objectives, runs))
-    return Plan(study.name or stem_of(path), list(sweep), cases)
+def choices(asked: Choice | Iterable[Choice] | None) -> list[Choice]:
+    return [] if asked is None else [asked] if isinstance(asked, str) or callable(asked) else list(asked)
 
 
-def _grid(sweep: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
-    for key, values in sweep.items():
-        if not values or any(value in values[:index] for index, value in enumerate(values)):
-            raise InputError(f"{key} needs a list of different values")
-    return [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
+def label_of(choice: Choice) -> str:
+    """A method as it would be typed, where it is given as its function."""
+    if isinstance(choice, str):
+        return choice.strip()
+    for method in methods().values():
+        if method.function is choice:
+            return method.name
+    raise InputError(f"{choice!r} is not a method: give its name, or a function under @fmolp.method")
 
 
-def _methods(number: int, entry: Any) -> list[str]:
-    with at(f"methods[{number}]"):
-        if isinstance(entry, str):
-            return [entry]
-        swept = validated(_Swept, entry)
-        spec = parse_spec(swept.name)
-        return [str(Spec(spec.name, {**spec.arguments, **point})) for point in _grid(swept.sweep)]
+def _with_data(subject: Subject, parameters: dict[str, Any], scales: dict[str, float]) -> Subject:
+    assert isinstance(subject.instance, Instance)
+    before, instance, contradiction = subject.summary, subject.instance, ""
+    changes = [f"{name} = {value}" for name, value in parameters.items()]
+    changes += [f"{name} times {factor}" for name, factor in scales.items()]
+    with at(f"{before.name}, with {' and '.join(changes)}"):
+        try:
+            instance = load(instance, parameters=parameters or None, scale=scales or None)
+            summary = instance_summary(instance)
+        except Contradiction as error:
+            contradiction = str(error)
+            summary = replace(before, sha256="", variables=None, rows=None)
+    earlier = before.scales or {}
+    summary = replace(
+        summary,
+        name=before.name,
+        source=before.source,
+        parameters=(before.parameters or {}) | parameters or None,
+        scales=earlier | {name: earlier.get(name, 1.0) * factor for name, factor in scales.items()} or None,
+    )
+    return Subject(summary, instance, contradiction)
 
 
-def _instances(entries: list[Any], folder: Path) -> list[tuple[InstanceSummary, Instance | str]]:
-    found: dict[str | None, tuple[InstanceSummary, Instance | str]] = {}
-    for number, entry in enumerate(entries, 1):
-        with at(f"instances[{number}]"):
-            for summary, instance in _loaded(entry, folder) if isinstance(entry, str) else _generated(entry):
-                found.setdefault(summary.source, (summary, instance))
-    if not found:
-        raise InputError("instances: there are none")
-    # Statistics tell instances apart by name, so those that share one go by their paths.
-    uses = Counter(summary.name for summary, _ in found.values())
-
-    def name(summary: InstanceSummary) -> str:
-        source = summary.source or ""
-        return (
-            summary.name
-            if uses[summary.name] == 1
-            else Path(os.path.relpath(source, folder)).as_posix()
-            if Path(source).is_absolute()
-            else source
-        )
-
-    return [(replace(summary, name=name(summary)), instance) for summary, instance in found.values()]
+def _own_plugins(instance: Instance | str, settings: Settings) -> list[Plugin]:
+    used = plugins_used(instance if isinstance(instance, Instance) else None, settings)
+    return [plugin for plugin in used if not plugin.built_in]
 
 
-def _loaded(entry: str, folder: Path) -> Iterator[tuple[InstanceSummary, Instance]]:
-    path = folder / Path(entry.replace("\\", "/")).expanduser()
-    sources = [path]
-    if not path.exists() and any(mark in entry for mark in "*?["):
-        sources = [folder / match for match in sorted(glob.glob(entry, root_dir=folder, recursive=True))]  # noqa: PTH207
-        if not sources:
-            raise InputError(f"no file matches {entry!r}")
-    for source in sources:
-        progress(f"reading {source.name}")
-        instance = load_bundled(entry) if entry in bundled() else load(source.absolute())
-        yield instance_summary(instance), instance
-
-
-def _generated(entry: Any) -> Iterator[tuple[InstanceSummary, str]]:
-    described = validated(_Generated, entry)
-    sizes = {key: value for key, value in described.generate.items() if key != "seed"}
-    if "seed" in described.generate and described.seeds is not None:
-        raise InputError("give seed or seeds, not both")
-    for seed in [described.generate.get("seed", 1)] if described.seeds is None else described.seeds:
-        source = generated_source({**sizes, "seed": seed})
-        check_sizes(**parse_spec(source).arguments)
-        name = str(Spec("generated", {**sizes, "seed": seed}))
-        yield InstanceSummary(name=name, source=source, description=DESCRIPTION, fuzzy=True, network=True), source
+def _objectives(instance: Instance | str, settings: Settings) -> list[ObjectiveSummary]:
+    if isinstance(instance, str):
+        return [ObjectiveSummary(name=name, sense="min") for name in OBJECTIVES]
+    crisp = defuzzify(instance, settings).objectives
+    return [ObjectiveSummary(name=item.name, sense=item.sense, unit=item.unit) for item in crisp]

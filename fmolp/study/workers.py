@@ -1,4 +1,4 @@
-"""A slot is one worker process, on joblib's executor. One that crashes or hangs is replaced, and costs one run."""
+"""A worker is one process, on joblib's executor. One that crashes or hangs is replaced, and costs one run."""
 
 import os
 import threading
@@ -9,9 +9,9 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any, NamedTuple, Protocol
 
 from fmolp.results.result import Status
-from fmolp.study import worker
+from fmolp.study import worker_process
 from fmolp.study.store import Record
-from fmolp.study.worker import Model
+from fmolp.study.worker_process import Model
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _GRACE = 3.0
@@ -24,12 +24,12 @@ class Lost(NamedTuple):
     note: str
 
 
-class Slot(Protocol):
+class Worker(Protocol):
     def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
         """An answer for each request, in order."""
 
 
-class LocalSlot:
+class LocalWorker:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._executor: Any = None
@@ -47,7 +47,7 @@ class LocalSlot:
                     raise RuntimeError("the study was stopped")
                 if self._executor is None:
                     self._executor = ProcessPoolExecutor(
-                        1, initializer=worker.start, initargs=(os.getpid(),), env=_ONE_THREAD
+                        1, initializer=worker_process.start, initargs=(os.getpid(),), env=_ONE_THREAD
                     )
                 future: Future[Any] = self._executor.submit(function, argument)
             except RuntimeError as error:  # a broken executor too; this is no fault of the run before
@@ -66,10 +66,10 @@ class LocalSlot:
                 if self.model is None or self.model.token != model.token:
                     self.model = None
                     sent.clear()
-                    self._submit(worker.prepare, model).result()
+                    self._submit(worker_process.prepare, model).result()
                     self.model = model
                 # The next run waits at the worker, which so does not idle while this process stores the last.
-                sent += [self._submit(worker.run, request) for request in requests[number + len(sent) : number + 2]]
+                sent += [self._submit(worker_process.run, request) for request in requests[number + len(sent) : number + 2]]
                 answer: Record | Lost = sent.popleft().result(patience)
             except TimeoutError:
                 self._kill()

@@ -1,0 +1,201 @@
+"""Reads a study's TOML file into its plan."""
+
+import glob
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from fmolp.errors import InputError, at, listed
+from fmolp.formats.documents import Section, read_document, validated
+from fmolp.formats.files import stem_of
+from fmolp.formats.load import adjustable, bundled, load, load_bundled
+from fmolp.formats.version import FORMAT
+from fmolp.model.instance import Instance
+from fmolp.model.settings import Settings
+from fmolp.model.spec import Spec, parse_spec
+from fmolp.network.generate import check_sizes
+from fmolp.plugins.registry import PAPER
+from fmolp.plugins.requests import Choice, requests
+from fmolp.progress import progress
+from fmolp.results.comparison import InstanceSummary
+from fmolp.study.axes import Axis, Names, axes_of, different, grid
+from fmolp.study.keys import Keys
+from fmolp.study.plan import PlannedCase, Planner, Subject, label_of
+from fmolp.tasks.solving import instance_summary
+from fmolp.tasks.synthetic import DESCRIPTION, generated_source, load_source
+
+
+class _Generated(Section):
+    generate: dict[str, Any]
+    seeds: list[int] | None = None
+
+
+class _Swept(Section):
+    name: str
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+
+
+class _Study(Section):
+    format: float = FORMAT
+    name: str | None = None
+    jobs: int = 1
+    instances: list[Any]
+    methods: list[Any] = Field(default_factory=lambda: list(PAPER))
+    settings: dict[str, Any] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    scale: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    jobs: int
+    swept: list[str]
+    added: list[str]
+    cases: list[PlannedCase]
+
+
+def study_path(name: str | os.PathLike[str]) -> Path:
+    """A file in the working directory goes before a bundled study of the same name."""
+    folder = Path(str(resources.files("fmolp_instances")), "studies")
+    studies = {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    path = Path(name)
+    if str(path) in studies and not path.is_file():
+        return studies[str(path)]
+    if not path.suffix and not path.exists():
+        raise InputError(f"{path}: no such file or bundled study; fmolp has {listed(list(studies))}")
+    return path
+
+
+def read_plan(
+    path: Path, more_methods: Sequence[Choice], size: str | None, overrides: Mapping[str, Any], isolate: bool
+) -> Plan:
+    """`size` replaces that of each family, and `overrides` replace settings, swept or not."""
+    raw = read_document(path)
+    more = [label_of(choice) for choice in more_methods]
+    with at(path):
+        study = validated(_Study, raw)
+        with at("settings"):
+            Settings.of(study.settings)
+        labels = [label for number, entry in enumerate(study.methods, 1) for label in _methods(number, entry)]
+        subjects = _subjects(study.instances, path.parent, size)
+        if study.scale:
+            subjects = [_built(subject) for subject in subjects]
+        flags = {key: value for key, value in overrides.items() if value is not None}
+        axes = [axis for axis in _axes(study, subjects) if axis.swept not in flags]
+        planner = Planner([*labels, *more], axes, Keys(isolate), study.settings | flags)
+        cases = [case for subject in subjects for case in planner.cases(subject)]
+    named = [label for label in more if label != "all"]
+    added = requests(named, [objective.name for objective in cases[0].objectives]) if named else []
+    return Plan(
+        name=study.name or stem_of(path),
+        jobs=study.jobs,
+        swept=[axis.swept for axis in axes],
+        added=list(dict.fromkeys(request.label for request in added)),
+        cases=cases,
+    )
+
+
+def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
+    """Data can be varied under a name that some instance has. One that lacks it says so when it is built."""
+    names = [adjustable(subject.instance) for subject in subjects if isinstance(subject.instance, Instance)]
+    settable, scalable = (list(dict.fromkeys(name for own in names for name in own[part])) for part in (0, 1))
+    known = Names(data=settable, scale=scalable)
+    with at("sweep"):
+        vary = _flat(study.sweep)
+        axes = axes_of(vary, {}, known)
+    for axis in axes:
+        if axis.swept in study.settings:
+            raise InputError(f"{axis.name} is both in settings and in sweep")
+    with at("scale"):
+        return axes_of(vary, _flat(study.scale), known)
+
+
+def _flat(section: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads `data.budget = [...]` as a table inside a table."""
+    flat = {}
+    for key, value in section.items():
+        flat |= {f"{key}.{name}": values for name, values in value.items()} if isinstance(value, dict) else {key: value}
+    return flat
+
+
+def _methods(number: int, entry: Any) -> list[str]:
+    with at(f"methods[{number}]"):
+        if isinstance(entry, str):
+            return [entry]
+        swept = validated(_Swept, entry)
+        spec = parse_spec(swept.name)
+        axes = [Axis("method", name, different(name, values)) for name, values in swept.sweep.items()]
+        return [str(Spec(spec.name, {**spec.arguments, **point})) for point in grid(axes, "method")]
+
+
+def _subjects(entries: list[Any], folder: Path, size: str | None) -> list[Subject]:
+    if size is not None and not any(map(_is_family, entries)):
+        raise InputError("a size is given, but this study generates no family")
+    found: dict[str | None, Subject] = {}
+    for number, entry in enumerate(entries, 1):
+        with at(f"instances[{number}]"):
+            for subject in _loaded(entry, folder) if isinstance(entry, str) else _generated(entry, size):
+                found.setdefault(subject.summary.source, subject)
+    if not found:
+        raise InputError("instances: there are none")
+    # Statistics tell instances apart by name, so those that share one go by their paths.
+    uses = Counter(subject.summary.name for subject in found.values())
+
+    def name(summary: InstanceSummary) -> str:
+        if uses[summary.name] == 1:
+            return summary.name
+        source = summary.source or ""
+        return Path(os.path.relpath(source, folder)).as_posix() if Path(source).is_absolute() else source
+
+    return [replace(item, summary=replace(item.summary, name=name(item.summary))) for item in found.values()]
+
+
+def _loaded(entry: str, folder: Path) -> Iterator[Subject]:
+    path = folder / Path(entry.replace("\\", "/")).expanduser()
+    sources = [path]
+    if not path.exists() and any(mark in entry for mark in "*?["):
+        sources = [folder / match for match in sorted(glob.glob(entry, root_dir=folder, recursive=True))]  # noqa: PTH207
+        if not sources:
+            raise InputError(f"no file matches {entry!r}")
+    for source in sources:
+        progress(f"reading {source.name}")
+        instance = load_bundled(entry) if entry in bundled() else load(source.absolute())
+        yield Subject(instance_summary(instance), instance)
+
+
+def _is_family(entry: Any) -> bool:
+    return isinstance(entry, dict) and isinstance(entry.get("generate"), dict) and "family" in entry["generate"]
+
+
+def _generated(entry: Any, size: str | None) -> Iterator[Subject]:
+    described = validated(_Generated, entry)
+    arguments = {key: value for key, value in described.generate.items() if key != "seed"}
+    if "seed" in described.generate and described.seeds is not None:
+        raise InputError("give seed or seeds, not both")
+    for seed in [described.generate.get("seed", 1)] if described.seeds is None else described.seeds:
+        if _is_family(entry):
+            progress(f"generating {arguments['family']}")
+            instance = load_source(generated_source(arguments | ({"size": size} if size else {}) | {"seed": seed}))
+            yield Subject(instance_summary(instance), instance)
+            continue
+        source = generated_source({**arguments, "seed": seed})
+        check_sizes(**parse_spec(source).arguments)
+        name = str(Spec("generated", {**arguments, "seed": seed}))
+        summary = InstanceSummary(name=name, source=source, description=DESCRIPTION, fuzzy=True, network=True)
+        yield Subject(summary, source)
+
+
+def _built(subject: Subject) -> Subject:
+    """A generated network is made here where its data are to be scaled."""
+    if isinstance(subject.instance, Instance):
+        return subject
+    progress(f"generating {subject.summary.name}")
+    instance = load_source(subject.instance)
+    return Subject(replace(instance_summary(instance), name=subject.summary.name), instance)
