@@ -160,7 +160,9 @@ def _with_data(subject: Subject, parameters: dict[str, Any], scales: dict[str, f
 
 
 def _own_plugins(instance: Instance | str, settings: Settings) -> list[Plugin]:
-    used = plugins_used(instance if isinstance(instance, Instance) else None, settings)
+    used: list[Plugin] = [shape_for(settings.shape).plugin, rule_for(settings.defuzzify).plugin]
+    if isinstance(instance, Instance):
+        used = plugins_used(instance, settings)
     return [plugin for plugin in used if not plugin.built_in]
 
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from fmolp.errors import InputError
+from fmolp.errors import InputError, at
 from fmolp.formats.load import Source, adjustable, load
 from fmolp.model.settings import Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.plugins.registry import find
-from fmolp.plugins.requests import Choice, defaults, requests
+from fmolp.plugins.requests import Choice, defaults, keyed, requests
 from fmolp.progress import progress
 from fmolp.results.comparison import Comparison
 from fmolp.results.statistics import statistics_of
@@ -92,10 +92,9 @@ def _specs(asked: Sequence[Choice], objectives: list[str]) -> list[Spec]:
             specs += map(Spec, dict.fromkeys(request.method.name for request in requests(label, objectives)))
             continue
         spec = parse_spec(label)
-        first = next(iter(defaults(find(spec.name))), "")
-        if first not in spec.arguments:
-            spec = Spec(spec.name, {key or first: value for key, value in spec.arguments.items()})
-        specs.append(spec)
+        method = find(spec.name)
+        with at(f"method {label}"):
+            specs.append(keyed(method, spec))
     return specs
 
 
