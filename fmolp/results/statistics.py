@@ -112,6 +112,31 @@ def results_by_method(cases: Sequence[Comparison]) -> list[dict[str, Result]]:
     return [dict(zip(keys, case.results, strict=True)) for case, keys in zip(cases, method_keys(cases), strict=True)]
 
 
+Scores = dict[str, dict[str, dict[str, float]]]
+"""By method, instance and metric: the mean over the instance's settings. NaN where any of those runs has no answer."""
+
+
+def scores_of(cases: Sequence[Comparison]) -> Scores:
+    runs: dict[str, dict[str, list[dict[str, float | None]]]] = {}
+    for case, by_method in zip(cases, results_by_method(cases), strict=True):
+        for method, result in by_method.items():
+            runs.setdefault(method, {}).setdefault(case.instance.name, []).append(measures(case, result))
+
+    def means(own: list[dict[str, float | None]]) -> dict[str, float]:
+        figures = np.array([[run[metric] for metric in METRICS] for run in own], float)
+        return dict(zip(METRICS, figures.mean(axis=0).tolist(), strict=True))
+
+    return {method: {name: means(own) for name, own in found.items()} for method, found in runs.items()}
+
+
+def head_to_head(scores: Scores, method: str, rival: str, metric: str) -> tuple[int, int, int]:
+    """The instances that `method` wins, ties and loses. Any answer beats none."""
+    sign = 1 if METRICS[metric] == "min" else -1
+    pairs = [[own[metric], scores[rival][name][metric]] for name, own in scores[method].items() if name in scores[rival]]
+    ranks = [_ranks(sign * np.array(pair))[0] for pair in pairs]
+    return ranks.count(1), ranks.count(1.5), ranks.count(2)
+
+
 def accepts_dominated(result: Result) -> bool | None:
     """Whether a dominated plan is among the method's optima, kept out by tie-breaking at best. None if untested."""
     if result.status != "optimal" or result.efficient is None:
@@ -132,41 +157,34 @@ def critical_difference(ranking: Ranking) -> float:
 
 
 def statistics_of(cases: Sequence[Comparison]) -> Statistics:
-    runs: dict[str, dict[str, list[tuple[Result, dict[str, float | None]]]]] = {}
-    results = results_by_method(cases)
-    for case, by_method in zip(cases, results, strict=True):
-        for key, result in by_method.items():
-            runs.setdefault(key, {}).setdefault(case.instance.name, []).append((result, measures(case, result)))
-    summaries = []
-    for method, by_instance in runs.items():
-        own = [run for found in by_instance.values() for run in found]
-        known = {metric: [value for _, scores in own if (value := scores[metric]) is not None] for metric in METRICS}
-        summaries.append(
-            MethodSummary(
-                method=method,
-                runs=len(own),
-                solved=sum(result.status == "optimal" for result, _ in own),
-                means={metric: sum(values) / len(values) if values else None for metric, values in known.items()},
-                counts={metric: len(values) for metric, values in known.items()},
-                seconds=max(
-                    0.0, float(np.exp(np.mean([math.log(r.seconds + TIME_SHIFT) for r, _ in own]))) - TIME_SHIFT
-                ),
-            )
-        )
+    results, scores = results_by_method(cases), scores_of(cases)
+    summaries = [
+        _summary(method, [(case, own[method]) for case, own in zip(cases, results, strict=True) if method in own])
+        for method in scores
+    ]
     instances = list(dict.fromkeys(case.instance.name for case in cases))
-    ranked = [method for method, by_instance in runs.items() if len(by_instance) == len(instances)]
+    ranked = [method for method, by_instance in scores.items() if len(by_instance) == len(instances)]
     rankings = []
     for metric, sense in METRICS.items() if len(ranked) > 1 else ():
-        scores = np.array(
-            [
-                [np.array([found[metric] for _, found in runs[m][name]], float).mean() for m in ranked]
-                for name in instances
-            ]
-        )
-        scores = scores[~np.isnan(scores).all(axis=1)]
-        if len(scores):
-            rankings.append(_ranking(metric, ranked, scores * (1 if sense == "min" else -1)))
+        table = np.array([[scores[method][name][metric] for method in ranked] for name in instances])
+        table = table[~np.isnan(table).all(axis=1)]
+        if len(table):
+            rankings.append(_ranking(metric, ranked, table * (1 if sense == "min" else -1)))
     return Statistics(methods=summaries, rankings=rankings, coincide=coinciding(cases, results))
+
+
+def _summary(method: str, runs: list[tuple[Comparison, Result]]) -> MethodSummary:
+    measured = [measures(case, result) for case, result in runs]
+    known = {metric: [value for own in measured if (value := own[metric]) is not None] for metric in METRICS}
+    shifted = float(np.exp(np.mean([math.log(result.seconds + TIME_SHIFT) for _, result in runs])))
+    return MethodSummary(
+        method=method,
+        runs=len(runs),
+        solved=sum(result.status == "optimal" for _, result in runs),
+        means={metric: sum(values) / len(values) if values else None for metric, values in known.items()},
+        counts={metric: len(values) for metric, values in known.items()},
+        seconds=max(0.0, shifted - TIME_SHIFT),
+    )
 
 
 def _ranks(values: Floats) -> Floats:

@@ -57,12 +57,12 @@ class Family:
                 raise InputError(f"{path}: another file is already there; choose another folder, or pass --force")
         write_files(files)
 
-    def instance(self, size: str, seed: int, **changes: Any) -> Instance:
-        """What `load` makes of its files, with `load`'s own keywords."""
+    def instance(self, size: str, seed: int) -> Instance:
+        """What `load` makes of its files."""
         with tempfile.TemporaryDirectory() as folder:
             for name, text in self.files(size, seed).items():
                 Path(folder, name).write_text(text, encoding="utf-8", newline="")
-            loaded = load(Path(folder, MODEL_FILE), **changes)
+            loaded = load(Path(folder, MODEL_FILE))
         return replace(loaded, name=f"{self.name}-{size}-{seed}")
 
 

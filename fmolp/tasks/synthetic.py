@@ -1,8 +1,9 @@
-"""Synthetic networks with memberships in the shape of the paper's Table 2."""
+"""Generated instances and their names. A network of any size gets memberships in the shape of the paper's Table 2."""
 
 import inspect
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from fmolp.network.build import build
 from fmolp.network.data import OBJECTIVES, Network
 from fmolp.network.generate import generate
 from fmolp.solvers.budget import Budget
+from fmolp.tasks.families import DEFAULT_SIZE, find_family
 
 DESCRIPTION = "A synthetic network."
 
@@ -39,18 +41,32 @@ def synthetic_network(threads: int | None = None, **sizes: int) -> Network:
     return replace(network, memberships=tuple(zip(OBJECTIVES, tables, strict=True)))
 
 
-def generated_source(sizes: Mapping[str, int]) -> str:
-    """How a saved result names a generated instance: by every argument of the generator."""
-    defaults = {name: parameter.default for name, parameter in inspect.signature(generate).parameters.items()}
-    for name in sizes:
+def generated_source(arguments: Mapping[str, Any]) -> str:
+    """How a saved result names a generated instance: by every argument of its generator."""
+    defaults: dict[str, Any] = {"family": None, "size": DEFAULT_SIZE, "seed": 1}
+    if "family" not in arguments:
+        defaults = {name: parameter.default for name, parameter in inspect.signature(generate).parameters.items()}
+    for name in arguments:
         if name not in defaults:
-            raise unknown("size", name, defaults)
-    return str(Spec(GENERATE, {**defaults, **sizes}))
+            raise unknown("key" if "family" in arguments else "size", name, dict.fromkeys([*defaults, "family"]))
+    return str(Spec(GENERATE, {**defaults, **arguments}))
 
 
-def load_source(source: str, threads: int | None = None) -> Instance:
-    """The instance that a saved result names."""
+def load_source(
+    source: str,
+    threads: int | None = None,
+    *,
+    data: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    scales: Mapping[str, float] | None = None,
+) -> Instance:
+    """The instance that a saved result names, with the changes to its data that the result records."""
+    changes: dict[str, Any] = {"data": data, "parameters": parameters, "scale": scales}
     if not is_generated(source):
-        return load_bundled(source) if source in bundled() else load(source)
-    sizes = parse_spec(generated_source(parse_spec(source).arguments)).arguments
-    return replace(build(synthetic_network(threads, **sizes), "generated"), description=DESCRIPTION, origin=source)
+        return load(load_bundled(source) if source in bundled() else source, **changes)
+    arguments = parse_spec(generated_source(parse_spec(source).arguments)).arguments
+    if "family" in arguments:
+        instance = find_family(arguments["family"]).instance(arguments["size"], arguments["seed"])
+    else:
+        instance = replace(build(synthetic_network(threads, **arguments), "generated"), description=DESCRIPTION)
+    return load(replace(instance, origin=source), **changes)
