@@ -132,7 +132,9 @@ def scores_of(cases: Sequence[Comparison]) -> Scores:
 def head_to_head(scores: Scores, method: str, rival: str, metric: str) -> tuple[int, int, int]:
     """The instances that `method` wins, ties and loses. Any answer beats none."""
     sign = 1 if METRICS[metric] == "min" else -1
-    pairs = [[own[metric], scores[rival][name][metric]] for name, own in scores[method].items() if name in scores[rival]]
+    pairs = [
+        [own[metric], scores[rival][name][metric]] for name, own in scores[method].items() if name in scores[rival]
+    ]
     ranks = [_ranks(sign * np.array(pair))[0] for pair in pairs]
     return ranks.count(1), ranks.count(1.5), ranks.count(2)
 

@@ -12,9 +12,9 @@ from contextlib import suppress
 from typing import Any
 
 from fmolp.errors import InputError
-from fmolp.study.workers import LocalWorker, Lost
 from fmolp.study.store import Record
 from fmolp.study.worker_process import Model
+from fmolp.study.workers import LocalWorker, Lost
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 20

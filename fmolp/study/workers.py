@@ -69,7 +69,9 @@ class LocalWorker:
                     self._submit(worker_process.prepare, model).result()
                     self.model = model
                 # The next run waits at the worker, which so does not idle while this process stores the last.
-                sent += [self._submit(worker_process.run, request) for request in requests[number + len(sent) : number + 2]]
+                sent += [
+                    self._submit(worker_process.run, request) for request in requests[number + len(sent) : number + 2]
+                ]
                 answer: Record | Lost = sent.popleft().result(patience)
             except TimeoutError:
                 self._kill()

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from fmolp.study.slots import LocalSlot
 
 import fmolp
 from fmolp.formats.load import bundled
@@ -20,7 +21,6 @@ from fmolp.plugins import registry
 from fmolp.plugins.requests import requests
 from fmolp.study.keys import Keys
 from fmolp.study.own_code import OwnCode, unpacked
-from fmolp.study.slots import LocalSlot
 from fmolp.study.store import Store
 
 STUDY = """format = 1

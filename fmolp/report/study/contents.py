@@ -1,68 +1,110 @@
-"""What a study has to show."""
+"""What a study or a sweep has to show."""
 
-from dataclasses import asdict
+from collections import Counter
+from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fmolp.errors import listed
+from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
-from fmolp.report.study.tables import METRIC_NAMES, SIGNIFICANT, USUAL_TABLES, p_value, tables_of, timing
-from fmolp.report.tables.grid import Options
-from fmolp.results.statistics import FEWEST_INSTANCES, TIE
+from fmolp.report.study.findings import Findings
+from fmolp.report.study.overview import Overview
+from fmolp.report.study.sweep_table import subject, sweep_findings, sweep_table
+from fmolp.report.study.tables import TABLES
+from fmolp.report.tables.grid import Grid, Options
+from fmolp.results.result import Result
+from fmolp.results.statistics import FEWEST_INSTANCES
 from fmolp.results.study import Study
+from fmolp.results.sweep import Sweep
 
 if TYPE_CHECKING:
     from fmolp.report.figures.canvas import Drawing
 
+_NEEDS = {
+    "pairs": "the study has too few instances",
+    "critical-difference": f"it needs three methods on {FEWEST_INSTANCES} instances or more",
+    "sweep": "the study sweeps nothing",
+    "families": "the study has no instance of a family",
+    "instances": "the study has no instance of a family",
+    "rivals": "add a method to the study with -m",
+    "coincide": "no two methods coincide",
+}
+
 
 def contents_of(study: Study, options: Options) -> Contents:
+    return _of_a_sweep(study, options) if isinstance(study, Sweep) else _of_a_study(study, options)
+
+
+def _of_a_study(study: Study, options: Options) -> Contents:
+    overview = Overview(study)
+    options = _titled(study, {key: result for own in overview.results for key, result in own.items()}, options)
+    findings = Findings(overview, options)
+
     def figures() -> dict[str, "Drawing"]:
         from fmolp.report.study.figures import figures_of
 
         return figures_of(study, options)
 
-    settings = {
-        key: ", ".join(dict.fromkeys(str(getattr(case.settings, key)) for case in study.cases))
-        for key in asdict(study.cases[0].settings)
-    }
-    grids = tables_of(study, options)
+    def summary_under_the_findings() -> Grid | None:
+        grid = TABLES["summary"](overview, options)
+        return grid and replace(grid, lead=[" ".join(sentences) for sentences in findings.paragraphs()])
+
+    tables = {key: partial(make, overview, options) for key, make in TABLES.items()}
+    # A study of families is meant for a paper, whose computational section these tables make.
+    more = ["wins"] if overview.families else []
     return Contents(
         name=study.name,
         title=f"Results of {study.name}",
         methods=[summary.method for summary in study.statistics.methods],
-        tables={key: partial(grids.get, key) for key in grids},
-        usual=USUAL_TABLES,
+        tables={**tables, "summary": summary_under_the_findings} if options.table in (None, "all") else tables,
+        usual=["summary", "instances", "ranks", *more, "significance", "families", "rivals"],
         figures=figures,
-        findings=partial(_findings, study, options),
-        facts={"runs": "each solved cold" if study.isolated else "sharing one pool for each model"}
-        | {key: text for key, text in settings.items() if text != "None"}
-        | {key: str(value) for key, value in study.provenance.items() if key != "statistics"},
+        findings=lambda: [sentence for sentences in findings.paragraphs() for sentence in sentences],
+        facts={"runs": "each solved cold" if study.isolated else "sharing one pool for each model"} | _facts(study),
         data=study.csv,
-        needs={"pairs": "the study has too few instances", "sweep": "the study sweeps nothing"},
+        needs=_NEEDS,
     )
 
 
-def _findings(study: Study, options: Options) -> list[str]:
-    methods, rankings = study.statistics.methods, study.statistics.rankings
-    count = len({case.instance.name for case in study.cases})
-    solved, runs = sum(method.solved for method in methods), sum(method.runs for method in methods)
-    sentences = [
-        f"{solved:,} of {runs:,} runs, on {count:,} instance{'s' * (count > 1)}, ended optimal; {timing(study)}."
-    ]
-    for ranking in rankings:
-        top = ranking.standings[0].mean_rank
-        leaders = [options.method(item.method) for item in ranking.standings if item.mean_rank <= top + TIE]
-        test = ""
-        if ranking.friedman is not None:
-            verdict = "Methods differ" if ranking.friedman < SIGNIFICANT else "No difference is shown"
-            equals = "= " * (ranking.friedman >= 0.001)
-            test = f" {verdict} (Friedman's p {equals}{p_value(ranking.friedman)})."
-        sentences.append(
-            f"First by {METRIC_NAMES[ranking.metric].lower()}, with mean rank {top:.2f}: {listed(leaders, most=5)}."
-            + test
-        )
-    if rankings:
-        sentences.append("Each metric favours the method that optimises it, so no one ranking settles which is best.")
-    if count < FEWEST_INSTANCES:
-        sentences.append(f"With fewer than {FEWEST_INSTANCES} instances, tests of significance are withheld.")
-    return sentences
+def _of_a_sweep(sweep: Sweep, options: Options) -> Contents:
+    results = {row.method: row.result for row in sweep.rows()}
+    options = _titled(sweep, results, options)
+
+    def figures() -> dict[str, "Drawing"]:
+        from fmolp.report.study.sweep_figures import figures_of_a_sweep
+
+        return figures_of_a_sweep(sweep, options)
+
+    return Contents(
+        name=sweep.name,
+        title=f"Sensitivity to {subject(sweep)} on {sweep.name}",
+        description=sweep.cases[0].instance.description,
+        methods=list(results),
+        tables={"sweep": partial(sweep_table, sweep, options)},
+        usual=["sweep"],
+        figures=figures,
+        findings=partial(sweep_findings, sweep, options),
+        facts=_facts(sweep),
+        data=sweep.csv,
+        needs={"heat-map": "it needs a sweep of two names"},
+    )
+
+
+def _titled(study: Study, results: dict[str, Result], options: Options) -> Options:
+    """With each method's title, which a result holds even where its plugin is not loaded. No two share one."""
+    if not options.titled:
+        return options
+    senses = {objective.name: objective.sense for case in study.cases for objective in case.objectives}
+    titles = {
+        method: (result.title if result.method == method else "") or title_of(method, senses)
+        for method, result in results.items()
+    }
+    uses = Counter(titles.values())
+    return replace(options, titles={method: title if uses[title] == 1 else method for method, title in titles.items()})
+
+
+def _facts(study: Study) -> dict[str, str]:
+    settings = [asdict(case.settings) for case in study.cases]
+    taken = {key: dict.fromkeys(str(own[key]) for own in settings if own[key] is not None) for key in settings[0]}
+    facts = {key: ", ".join(values) for key, values in taken.items() if values}
+    return facts | {key: str(value) for key, value in study.provenance.items() if key != "statistics"}

@@ -1,62 +1,107 @@
-"""Figures of a study: mean ranks, Dolan and Moré's performance profiles, and a swept setting against the results."""
+"""Figures of a study: critical-difference diagrams, mean ranks, and Dolan and Moré's performance profiles."""
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from fmolp.model.spec import Spec, parse_spec
-from fmolp.report.figures.canvas import Drawing, alike, canvas, folded, label_axis, style
-from fmolp.report.study.tables import METRIC_NAMES, about, timing
+from fmolp.report.figures.canvas import COLUMN, Drawing, canvas, folded, style
+from fmolp.report.study.overview import METRIC_NAMES, Overview
+from fmolp.report.study.sweep_figures import swept_in_a_study
 from fmolp.report.tables.grid import Options
-from fmolp.results.statistics import measures, method_keys
+from fmolp.results.statistics import SIGNIFICANT, Ranking, critical_difference
 from fmolp.results.study import Study
 
 # More lines than this cannot be told apart in grey, so each then gets a small panel of its own.
 _MOST_LINES = 6
-_MOST_OBJECTIVES = 3
 _SHORTEST_TIME = 1e-3
-
-Series = dict[str, dict[Any, list[list[float | None]]]]
-"""For each method and swept value, the figures of each of its runs."""
 
 
 def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
     if not any(method.solved for method in study.statistics.methods):
         return {}
-    drawings = []
-    if study.statistics.rankings:
-        drawings.append(Drawing("ranks", f"Mean ranks in {study.name}", partial(_ranks, study, options)))
-    drawings.append(
-        Drawing("profile", f"Performance profiles of solving time in {study.name}", partial(_profile, study, options))
-    )
-    swept = [(name, False) for name in study.swept] + [(name, True) for name in _swept_parameters(study)]
-    for number, (name, is_parameter) in enumerate(swept):
-        draw = partial(_sweep, study, options, name, is_parameter)
-        drawings.append(
-            Drawing(f"sweep-{name}" if number else "sweep", f"Results against {name} in {study.name}", draw)
+    overview, drawings = Overview(study), []
+    tested = [ranking for ranking in overview.rankings if ranking.friedman is not None]
+    for ranking in tested:
+        key = "critical-difference" + ("" if ranking is tested[0] else f"-{ranking.metric.replace('_', '-')}")
+        caption = (
+            f"Mean ranks by {METRIC_NAMES[ranking.metric].lower()} in {study.name}. A bar joins methods that lie "
+            f"within the critical difference (CD) of Nemenyi's test at {SIGNIFICANT:g}"
         )
-    single = len({case.instance.name for case in study.cases}) == 1
-    drawings.sort(key=lambda drawing: not (single and drawing.key == "sweep"))
+        drawings.append(
+            Drawing(key, caption, partial(_critical_difference, overview, ranking, options), overview.about)
+        )
+    if overview.rankings:
+        drawings.append(
+            Drawing("ranks", f"Mean ranks in {study.name}", partial(_ranks, overview, options), overview.about)
+        )
+    caption = f"Performance profiles of solving time in {study.name}"
+    about = f"{overview.timing.capitalize()}. {overview.about}"
+    drawings.append(Drawing("profile", caption, partial(_profile, overview, options), about))
+    swept = swept_in_a_study(overview, options)
+    drawings = swept + drawings if len(overview.instances) == 1 else drawings + swept
     return {drawing.key: drawing for drawing in drawings}
 
 
-def _note(study: Study) -> str:
-    return " ".join(note.text for note in about(study))
+def cliques(ranks: list[float], difference: float) -> list[tuple[int, int]]:
+    """Of rising ranks, the first and last of each longest run that lies within the critical difference."""
+    found: list[tuple[int, int]] = []
+    for first, rank in enumerate(ranks):
+        last = max(index for index, other in enumerate(ranks) if other - rank < difference)
+        if last > first and (not found or last > found[-1][1]):
+            found.append((first, last))
+    return found
 
 
-def _ranks(study: Study, options: Options) -> Figure:
-    rankings = study.statistics.rankings
+def _critical_difference(overview: Overview, ranking: Ranking, options: Options) -> Figure:
+    """Demšar's diagram, with all names on one side so that it fits one column. Heights are in inches, downwards."""
+    ranks = [standing.mean_rank for standing in ranking.standings]
+    labels = [folded(options.method(standing.method), 32) for standing in ranking.standings]
+    difference = critical_difference(ranking)
+    bars = cliques(ranks, difference)
+    heights = np.array([0.125 + 0.105 * label.count("\n") for label in labels])
+    depths = 0.1 + 0.06 * len(bars) + np.cumsum(heights) - heights / 2
+    above, below = 0.58, 0.05 + 0.12 * bool(overview.brief)
+    total = above + depths[-1] + heights[-1] + below
+    names = min(1.75, 0.15 + 0.058 * max(len(line) for label in labels for line in label.split("\n")))
+
+    figure = Figure(figsize=(COLUMN, total))
+    axes = figure.add_axes((names / COLUMN, below / total, 1 - (names + 0.12) / COLUMN, 1 - (above + below) / total))
+    end = max(len(ranks), 1 + difference)
+    start = 1 - 0.04 * (end - 1)
+    axes.set(xlim=(start, end), ylim=(total - above - below, 0), yticks=[])
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set(visible=True, bounds=(1, len(ranks)))
+    axes.xaxis.tick_top()
+    axes.set_xticks(range(1, len(ranks) + 1, len(ranks) // 8 + 1))
+    axes.set_xticks(range(1, len(ranks) + 1), minor=True)
+    for standing, label, depth in zip(ranking.standings, labels, depths, strict=True):
+        added = standing.method in overview.added
+        colour, rank = "#D55E00" if added else "black", standing.mean_rank
+        axes.plot([rank, rank, start], [0, depth, depth], color=colour, linewidth=1.1 if added else 0.5)
+        place = {"xytext": (-2, 0), "textcoords": "offset points", "annotation_clip": False}
+        axes.annotate(label, (start, depth), ha="right", va="center", color=colour, **place)  # type: ignore[arg-type]
+    for number, (first, last) in enumerate(bars):
+        axes.plot([ranks[first], ranks[last]], [0.07 + 0.06 * number] * 2, color="#0072B2", linewidth=2.2, zorder=3)
+    axes.plot([1, 1 + difference], [-0.26, -0.26], color="black", marker="|", markersize=4, clip_on=False)
+    axes.text(1, -0.31, f"CD = {difference:.2f}", va="bottom")
+    title = f"Mean rank by {METRIC_NAMES[ranking.metric].lower()} (1 is best)"
+    figure.text(1 - 0.1 / COLUMN, 1 - 0.03 / total, title, ha="right", va="top")
+    figure.text(0.02, 0.03 / total, overview.brief, size=6, va="bottom", color="0.25")
+    return figure
+
+
+def _ranks(overview: Overview, options: Options) -> Figure:
+    rankings = overview.rankings
     methods = [standing.method for standing in rankings[0].standings]
     key = [
         ({**style(index), "markersize": 4.5}, METRIC_NAMES[ranking.metric]) for index, ranking in enumerate(rankings)
     ]
     labels = [folded(options.method(method), 26) for method in methods]
     figure, (axes,) = canvas(
-        0.5 + len(methods) * (0.17 + 0.07 * max(label.count("\n") for label in labels)), key, _note(study)
+        0.5 + len(methods) * (0.17 + 0.07 * max(label.count("\n") for label in labels)), key, overview.brief
     )
     for ranking, (look, _) in zip(rankings, key, strict=True):
         axes.plot(
@@ -71,21 +116,22 @@ def _ranks(study: Study, options: Options) -> Figure:
     return figure
 
 
-def _profile(study: Study, options: Options) -> Figure:
+def _profile(overview: Overview, options: Options) -> Figure:
     ratios: dict[str, list[float]] = {}
-    for case, keys in zip(study.cases, method_keys(study.cases), strict=True):
-        times = [max(row.seconds, _SHORTEST_TIME) if row.status == "optimal" else math.inf for row in case.results]
-        for method, time in zip(keys, times, strict=True):
-            ratios.setdefault(options.method(method), []).append(time / min(times) if time < math.inf else time)
     # A profile compares only over one set of problems, so methods that some instances lack are left out.
-    most = max(map(len, ratios.values()))
-    ratios = {name: found for name, found in ratios.items() if len(found) == most}
+    most = max(summary.runs for summary in overview.methods)
+    methods = [summary.method for summary in overview.methods if summary.runs == most]
+    for own in overview.results:
+        rows = {method: own[method] for method in methods if method in own}
+        times = [max(row.seconds, _SHORTEST_TIME) if row.status == "optimal" else math.inf for row in rows.values()]
+        for method, time in zip(rows, times, strict=True):
+            ratios.setdefault(options.method(method), []).append(time / min(times) if time < math.inf else time)
     end = 1.3 * max([1.6, *(ratio for found in ratios.values() for ratio in found if ratio < math.inf)])
     steps = {}
     for name, found in ratios.items():
         solved = sorted(ratio for ratio in found if ratio < math.inf)
         steps[name] = [1, *solved, end], np.array([*range(len(solved) + 1), len(solved)]) / len(found)
-    note = f"{timing(study).capitalize()}. {_note(study)}"
+    note = overview.brief if overview.study.isolated else f"Methods shared their work. {overview.brief}"
     if len(steps) <= _MOST_LINES:
         key = [({**style(index, line=True), "markevery": 0.2}, name) for index, name in enumerate(steps)]
         figure, panels = canvas(2.1, key, note)
@@ -93,11 +139,11 @@ def _profile(study: Study, options: Options) -> Figure:
             panels[0].step(*steps[name], where="post", **look)
         panels[0].set(xlabel="time, as a multiple of the fastest", ylabel="share of runs solved")
     else:
-        rows = -(-len(steps) // 3)
+        down = -(-len(steps) // 3)
         note = (
             f"Share of runs solved, against time as a multiple of the fastest; grey lines are the other methods. {note}"
         )
-        figure, panels = canvas(0.72 * rows + 0.2, [], note, rows, 3, sharex=True, sharey=True)
+        figure, panels = canvas(0.8 * down + 0.2, [], note, down, 3, sharex=True, sharey=True)
         for number, (axes, name) in enumerate(zip(panels, steps, strict=False)):
             for other in steps.values():
                 axes.step(*other, where="post", color="0.85", linewidth=0.4)
@@ -115,70 +161,3 @@ def _profile(study: Study, options: Options) -> Figure:
     )
     panels[0].xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     return figure
-
-
-def _swept_parameters(study: Study) -> list[str]:
-    values: dict[tuple[str, str], set[float]] = {}
-    for row in study.cases[0].results:
-        spec = parse_spec(row.method)
-        for name, value in spec.arguments.items():
-            if isinstance(value, int | float) and name != "objective":
-                values.setdefault((spec.name, name), set()).add(value)
-    return list(
-        dict.fromkeys(name for (_, name), found in values.items() if len(found) > 1 and name not in study.swept)
-    )
-
-
-def _sweep(study: Study, options: Options, name: str, is_parameter: bool) -> Figure:
-    """On one instance, its objectives and the satisfaction. On several, means of what compares across them."""
-    single = len({(case.instance.name, len(case.objectives)) for case in study.cases}) == 1
-    objectives = study.cases[0].objectives[:_MOST_OBJECTIVES] if single else []
-    metrics = ["satisfaction"] if single else ["satisfaction", "mean_membership"]
-    series: Series = {}
-    for case, keys in zip(study.cases, method_keys(study.cases), strict=True):
-        for method, row in zip(keys, case.results, strict=True):
-            spec, scores = parse_spec(method), measures(case, row)
-            if is_parameter and name not in spec.arguments:
-                continue
-            value = spec.arguments[name] if is_parameter else getattr(case.settings, name)
-            label = (
-                str(Spec(spec.name, {k: v for k, v in spec.arguments.items() if k != name})) if is_parameter else method
-            )
-            figures = [
-                *(row.objectives.get(objective.name) for objective in objectives),
-                *(scores[metric] for metric in metrics),
-            ]
-            series.setdefault(options.method(label), {}).setdefault(value, []).append(figures)
-
-    values = list(dict.fromkeys(value for found in series.values() for value in found))
-    numeric = all(isinstance(value, int | float) for value in values)
-    values = sorted(values) if numeric else values
-    count = len(objectives) + len(metrics)
-    means = np.array([[_means(found.get(value, [[None] * count])) for value in values] for found in series.values()])
-    spans = np.nan_to_num(np.fmax.reduce(means, axis=(0, 1)) - np.fmin.reduce(means, axis=(0, 1)))
-    lines = alike(
-        [(label, mean.ravel().tolist()) for label, mean in zip(series, means, strict=True)],
-        np.tile(spans, len(values)).tolist(),
-    )
-    averaged = any(len(runs) > 1 for found in series.values() for runs in found.values())
-    note = ("Means over the solved runs. " if averaged else "") + _note(study)
-    key = [(style(index, line=True), label) for index, (label, _) in enumerate(lines)]
-    figure, panels = canvas(1.25 * count + 0.3, key, note, rows=count, sharex=True)
-    titles = [
-        *((item.name, item.unit) for item in objectives),
-        *((METRIC_NAMES[metric].lower(), "") for metric in metrics),
-    ]
-    positions = values if numeric else list(range(len(values)))
-    for column, (axes, title) in enumerate(zip(panels, titles, strict=True)):
-        for (look, _), (_, flat) in zip(key, lines, strict=True):
-            axes.plot(positions, flat[column::count], **look)
-        label_axis(axes.yaxis, *title)
-    if len(values) <= 6 or not numeric:
-        panels[-1].set_xticks(positions, [f"{value:g}" if numeric else folded(str(value), 14) for value in values])
-    panels[-1].set_xlabel(folded(name))
-    figure.align_ylabels(panels)
-    return figure
-
-
-def _means(runs: list[list[float | None]]) -> Any:
-    return np.ma.masked_invalid(np.array(runs, float)).mean(axis=0).filled(np.nan)

@@ -1,0 +1,124 @@
+"""The sensitivity table of a sweep, and what it shows in a few sentences."""
+
+from dataclasses import replace
+from typing import Any
+
+from fmolp.errors import listed
+from fmolp.report.tables.columns import about, goal_notes, objective_column, said_once
+from fmolp.report.tables.comparison import satisfaction_column
+from fmolp.report.tables.formulas import LEVEL
+from fmolp.report.tables.grid import (
+    Column,
+    Formula,
+    Grid,
+    Note,
+    Options,
+    figure_style,
+    level_style,
+    number_column,
+    spelled,
+    text_column,
+)
+from fmolp.results.sweep import Sweep, SweepRow
+
+_GREEK = {"alpha": "α", "gamma": "γ", "delta": "δ", "rho": "ρ"}
+_MOST_NOTES = 8
+
+
+def titles(sweep: Sweep, options: Options) -> list[str]:
+    """What to call each swept name."""
+    found = []
+    for name, heading in zip(sweep.swept, sweep.headings(), strict=True):
+        if name.startswith("scale."):
+            found.append(f"{name.partition('.')[2]} factor")
+        elif options.titled and heading in _GREEK:
+            found.append(Formula(_GREEK[heading], "\\" + heading))
+        else:
+            found.append(heading)
+    return found
+
+
+def is_numeric(values: list[Any]) -> bool:
+    return all(isinstance(value, int | float) for value in values)
+
+
+def _value_column(key: str, title: str, values: list[Any]) -> Column:
+    if not is_numeric(values):
+        return text_column(key, title, map(str, values))
+    return number_column(key, title, values, figure_style(values))
+
+
+def _point(sweep: Sweep, row: SweepRow, options: Options) -> str:
+    return ", ".join(f"{title} {value}" for title, value in zip(titles(sweep, options), row.point, strict=True))
+
+
+def sweep_table(sweep: Sweep, options: Options) -> Grid:
+    rows = sweep.rows()
+    results, methods = [row.result for row in rows], list(dict.fromkeys(row.method for row in rows))
+    columns = []
+    for index, (key, title) in enumerate(zip(sweep.headings(), titles(sweep, options), strict=True)):
+        firsts = [n == 0 or row.point[: index + 1] != rows[n - 1].point[: index + 1] for n, row in enumerate(rows)]
+        column = _value_column(key, title, [row.point[index] for row in rows])
+        columns.append(said_once(column, firsts) if options.titled else column)
+    if len(methods) > 1:
+        columns.append(text_column("method", "Method", [options.method(row.method) for row in rows]))
+    if any(result.status != "optimal" for result in results):
+        columns.append(text_column("status", "Status", [result.status for result in results]))
+    levels = number_column("level", LEVEL, [result.level for result in results], level_style(options.digits))
+    if any(cell.text for cell in levels.cells):
+        columns.append(levels)
+    for objective in sweep.objectives():
+        values = [result.objectives.get(objective.name) for result in results]
+        columns.append(objective_column(objective, values, options))
+    satisfaction = satisfaction_column(results, options)
+    if [cell.text for cell in satisfaction.cells] != [cell.text for cell in levels.cells]:
+        columns.append(replace(satisfaction, cells=[replace(cell, best=False) for cell in satisfaction.cells]))
+    who = options.method(methods[0]) if len(methods) == 1 else "the methods"
+    caption = f"Sensitivity of {who} to {subject(sweep)} on {sweep.name}"
+    return Grid("sweep", caption, columns, _notes(sweep, rows, len(methods) > 1, options))
+
+
+def subject(sweep: Sweep) -> str:
+    return listed([name.rpartition(".")[2] for name in sweep.swept])
+
+
+def _notes(sweep: Sweep, rows: list[SweepRow], several_methods: bool, options: Options) -> list[Note]:
+    said: dict[str, list[str]] = {}
+    for row in rows:
+        place = _point(sweep, row, options) + (f", {options.method(row.method)}" if several_methods else "")
+        for note in row.result.notes:
+            said.setdefault(note, []).append(place)
+    notes = []
+    for note, places in list(said.items())[:_MOST_NOTES]:
+        where = f"At {places[0]}" + (f" and in {len(places) - 1} more" if len(places) > 1 else "")
+        notes.append(Note(f"{'All rows' if len(places) == len(rows) > 1 else where}: {note}."))
+    if len(said) > _MOST_NOTES:
+        notes.append(Note(f"The JSON holds {len(said) - _MOST_NOTES} more notes."))
+    if _memberships_move(sweep):
+        text = "Memberships follow the payoff table of each row's own data, so levels do not compare across rows."
+        notes.append(Note(text, brief="Memberships are those of each row's own payoff table."))
+    return notes + goal_notes(sweep.objectives()) + about(sweep.cases[0])
+
+
+def _memberships_move(sweep: Sweep) -> bool:
+    ends: dict[str, set[str]] = {}
+    for objective in (objective for case in sweep.cases for objective in case.objectives):
+        if objective.membership:
+            ends.setdefault(objective.name, set()).add(" ".join(f"{value:.6g}" for value, _ in objective.membership))
+    return "bounds" not in sweep.swept and any(len(found) > 1 for found in ends.values())
+
+
+def sweep_findings(sweep: Sweep, options: Options) -> list[str]:
+    rows = sweep.rows()
+    solved = [row for row in rows if row.result.status == "optimal"]
+    sentences = [f"{len(solved):,} of {len(rows):,} runs ended optimal, each verified against the model."]
+    for status in dict.fromkeys(row.result.status for row in rows if row.result.status != "optimal"):
+        places = dict.fromkeys(_point(sweep, row, options) for row in rows if row.result.status == status)
+        sentences.append(f"The status is {status} at {'; '.join(list(places)[:4])}{'; and more' * (len(places) > 4)}.")
+    for objective in sweep.objectives()[:4]:
+        values = [row.result.objectives[objective.name] for row in solved if objective.name in row.result.objectives]
+        if values:
+            low, high = (spelled(end(values), figure_style(values, options.digits)) for end in (min, max))
+            change = f"stays at {low}" if low == high else f"runs from {low} to {high}"
+            sentences.append(f"The objective {objective.name} {change} {objective.unit}".strip() + ".")
+    return sentences
