@@ -8,7 +8,7 @@ from fmolp.errors import InputError, at
 from fmolp.formats.load import Source, adjustable, load
 from fmolp.model.settings import Settings
 from fmolp.model.spec import Spec, parse_spec
-from fmolp.plugins.registry import find
+from fmolp.plugins.registry import Method, find
 from fmolp.plugins.requests import Choice, defaults, keyed, requests
 from fmolp.progress import progress
 from fmolp.results.comparison import Comparison
@@ -50,7 +50,7 @@ def sweep(
     Settings.of(given)
     loaded = load(instance, data=data, parameters=parameters)
     specs = _specs(["piecewise"] if methods is None else choices(methods), [item.name for item in loaded.objectives])
-    options = dict.fromkeys(name for spec in specs for name in defaults(find(spec.name)))
+    options = dict.fromkeys(name for spec in specs for name in defaults(find(Method, spec.name)))
     axes = axes_of(vary or {}, scale or {}, Names(options, *adjustable(loaded)))
     fixed = {"setting": given, "data": parameters or {}, "method": [key for spec in specs for key in spec.arguments]}
     for axis in axes:
@@ -92,7 +92,7 @@ def _specs(asked: Sequence[Choice], objectives: list[str]) -> list[Spec]:
             specs += map(Spec, dict.fromkeys(request.method.name for request in requests(label, objectives)))
             continue
         spec = parse_spec(label)
-        method = find(spec.name)
+        method = find(Method, spec.name)
         with at(f"method {label}"):
             specs.append(keyed(method, spec))
     return specs
@@ -100,7 +100,7 @@ def _specs(asked: Sequence[Choice], objectives: list[str]) -> list[Spec]:
 
 def _labels(spec: Spec, axes: Sequence[Axis]) -> list[str]:
     """A method at each combination of the swept parameters that it has."""
-    own = [axis for axis in axes if axis.name in defaults(find(spec.name))]
+    own = [axis for axis in axes if axis.name in defaults(find(Method, spec.name))]
     return [str(Spec(spec.name, {**spec.arguments, **point})) for point in grid(own, "method")]
 
 

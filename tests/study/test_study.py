@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from fmolp.study.slots import LocalSlot
+from fmolp.study.workers import LocalWorker
 
 import fmolp
 from fmolp.formats.load import bundled
@@ -241,8 +241,8 @@ def test_a_plugins_modules_travel_with_it_and_its_errors_keep_their_place(cli, w
     late = "def late(p):\n    from parts.far_weights import w\n    p.maximize(p.mean_membership(w))\n"
     write("my.py", f"import fmolp\n{late}fmolp.method('late')(late)\nfmolp.method('bad')(lambda p: 1 / 0)")
     write("study.toml", 'instances = ["aneja-nair"]\nmethods = ["late", "bad"]')
-    start_slot = LocalSlot.__init__
-    monkeypatch.setattr(LocalSlot, "__init__", lambda slot: (shutil.rmtree(helper.parent), start_slot(slot))[1])
+    start_worker = LocalWorker.__init__
+    monkeypatch.setattr(LocalWorker, "__init__", lambda worker: (shutil.rmtree(helper.parent), start_worker(worker))[1])
     cli(*ARGUMENTS, "-o", "out")
     late, bad = fmolp.read_result("out").cases[0]
     assert round(late.objectives["z1"]) == 208 and "my.py, line 6: ZeroDivisionError" in bad.notes[0]

@@ -85,7 +85,8 @@ class Findings:
             return []
         if not self._groups:
             return [f"No two methods coincide, in the sense of giving the same objective values on {self._everywhere}."]
-        groups = "; ".join(self._names(group, most=30) for group in self._groups)
+        names = [self._names(group, most=30) for group in self._groups]
+        groups = "; ".join(f"({number}) {own}" for number, own in enumerate(names, 1)) if len(names) > 1 else names[0]
         return [f"These methods coincide, giving the same objective values on {self._everywhere}: {groups}."]
 
     def _dominated(self) -> list[str]:

@@ -76,6 +76,8 @@ def _heat_maps(sweep: Sweep, method: str, note: str, options: Options) -> Figure
     rows = [row for row in sweep.rows() if row.method == method]
     across, up = (_in_order(sweep.values(name)) for name in sweep.swept)
     panels, figures = _panels(sweep, [row.result for row in rows])
+    # Without their last digits, or rounding error would colour a map that is flat.
+    figures = [[None if value is None else float(f"{round(value, 12):.9g}") for value in own] for own in figures]
     cells = np.full((len(panels), len(up), len(across)), np.nan)
     for row, own in zip(rows, figures, strict=True):
         cells[:, up.index(row.point[1]), across.index(row.point[0])] = np.array(own, float)
