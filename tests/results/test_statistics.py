@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -7,7 +8,7 @@ from scipy import stats
 from fmolp import Comparison, Result
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import InstanceSummary, ObjectiveSummary
-from fmolp.results.statistics import statistics_of
+from fmolp.results.statistics import critical_difference, head_to_head, scores_of, statistics_of
 
 
 def case(name, alpha=0.5, **levels):
@@ -67,3 +68,38 @@ def test_tied_differences_equal_the_enumeration_of_all_signs(gaps):
     (pair,) = statistics_of([case(f"i{n}", p=0.5 + gap / 10, q=0.5) for n, gap in enumerate(gaps)]).rankings[0].pairs
     real = [gap for gap in gaps if gap]
     assert pair.p == approx(stats.wilcoxon(real, method=stats.PermutationMethod()).pvalue)
+
+
+def test_methods_coincide_only_where_they_agree_on_every_instance():
+    cases = [case("i", p=0.9, q=0.9 + 1e-7, r=0.9, s=0.2, t=0.2), case("j", p=0.3, q=0.3, r=0.3001, s=0.1, t=0.1)]
+    assert statistics_of(cases[:1]).coincide == [["p", "q", "r"], ["s", "t"]]
+    assert statistics_of(cases).coincide == [["p", "q"], ["s", "t"]]
+
+
+@pytest.mark.parametrize(("status", "groups"), [("infeasible", [["p", "q"]]), ("failed", []), ("limit", [])])
+def test_only_a_final_status_counts_as_agreement(status, groups):
+    unsolved = case("j", p=None, q=None)
+    unsolved = replace(unsolved, results=[replace(result, status=status) for result in unsolved.results])
+    assert statistics_of([case("i", p=0.5, q=0.5), unsolved]).coincide == groups
+    assert statistics_of([unsolved]).coincide == []
+
+
+def test_a_large_constant_hides_no_difference():
+    plain = case("i", p=0.5, q=0.6)
+    shifted = replace(
+        plain,
+        objectives=[replace(item, ideal=1e7, worst=1e7 + 10) for item in plain.objectives],
+        results=[replace(row, objectives={key: 1e7 + z for key, z in row.objectives.items()}) for row in plain.results],
+    )
+    assert statistics_of([shifted]).coincide == []
+
+
+def test_head_to_head_by_hand():
+    scores = scores_of([case("i", p=0.9, q=0.5), case("j", p=0.5, q=0.5), case("k", p=None, q=0.1), case("l", p=1, q=0)])
+    assert head_to_head(scores, "p", "q", "satisfaction") == head_to_head(scores, "p", "q", "spread") == (2, 1, 1)
+
+
+def test_the_critical_difference_of_demsars_example():
+    """Demšar (2006) compares 4 methods on 14 data sets: q is 2.569, and the difference 1.25."""
+    ranking = statistics_of([case(f"i{n}", p=0.1, q=0.2, r=0.3, s=0.4) for n in range(14)]).rankings[0]
+    assert critical_difference(ranking) == approx(2.569 * math.sqrt(4 * 5 / (6 * 14)), abs=1e-3)

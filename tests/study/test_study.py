@@ -97,6 +97,7 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_the_table_holds_what_compare_gives(serial):
     table = pd.read_csv(serial / "results.csv")
     assert len(table) == RUNS and set(table["status"]) == {"optimal"}
@@ -106,12 +107,14 @@ def test_the_table_holds_what_compare_gives(serial):
 
 
 @pytest.mark.parametrize("options", [["--jobs", 2], ["--isolate"]])
+@pytest.mark.slow
 def test_other_ways_to_run_give_the_same(study, serial, cli, options):
     assert study(*options) == (RUNS, RUNS, 0, 0)
     assert_same(serial)
     assert ("solved cold" in " ".join(cli("report", "out").out.split())) == (options == ["--isolate"])
 
 
+@pytest.mark.slow
 def test_a_second_start_solves_only_what_has_changed_or_is_damaged(study, serial, cli):
     shutil.copytree(serial, "out")
     before = Path("out/results.csv").read_bytes()
@@ -135,6 +138,7 @@ def test_a_second_start_solves_only_what_has_changed_or_is_damaged(study, serial
 
 
 @posix
+@pytest.mark.slow
 def test_killed_then_resumed(study, serial):
     process = start("fmolp", *ARGUMENTS, "-o", "out", pause=0.3)
     wait_for(lambda: len(stored()) >= 7)
@@ -145,6 +149,7 @@ def test_killed_then_resumed(study, serial):
     assert_same(serial)
 
 
+@pytest.mark.slow
 def test_two_studies_in_one_folder(study, serial):
     processes = [start("fmolp", *ARGUMENTS, "-o", "out", pause=0.05) for _ in range(2)]
     assert [json.loads(process.communicate()[0])["failed"] for process in processes] == [0, 0]
@@ -152,6 +157,7 @@ def test_two_studies_in_one_folder(study, serial):
     assert study() == (RUNS, 0, RUNS, 0)
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing_finished(study, cli, monkeypatch):
     def fsync(_):
         if len(stored()) >= 5:
@@ -164,6 +170,7 @@ def test_a_full_disk_loses_nothing_finished(study, cli, monkeypatch):
     assert study() == (RUNS, RUNS - 5, 5, 0)
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_costs_only_its_own_run(cli, write):
     write(
         "my.py",
@@ -175,6 +182,7 @@ def test_a_crash_or_a_hang_costs_only_its_own_run(cli, write):
     assert (first.status, first.json["failed"], second.json["reused"], second.json["failed"]) == (1, 1, 3, 1)
 
 
+@pytest.mark.slow
 def test_a_method_from_a_notebook_is_keyed_on_what_it_refers_to(write, tmp_path):
     path, solved = write("s.toml", 'instances = ["aneja-nair"]\nmethods = ["cell"]'), []
     for weights in ([1, 9], [1, 9], [9, 1]):
@@ -234,6 +242,7 @@ def test_a_value_inside_a_notebooks_object_is_in_the_key_and_cached_helpers_trav
     assert descriptions[0] == descriptions[1] != descriptions[2]
 
 
+@pytest.mark.slow
 def test_a_plugins_modules_travel_with_it_and_its_errors_keep_their_place(cli, write, monkeypatch):
     """The helper is gone by the time the workers start, as on a machine that shares no disk."""
     monkeypatch.setattr(sys, "path", list(sys.path))
@@ -277,6 +286,7 @@ def cluster(folder, workers):
 
 
 @posix
+@pytest.mark.slow
 def test_on_dask_with_a_worker_killed_midway(study, serial, tmp_path):
     with cluster(tmp_path / "elsewhere", 2) as (address, (_, victim, _)):
         process = start("fmolp", *ARGUMENTS, "-o", "out", "--scheduler", address)
@@ -289,6 +299,7 @@ def test_on_dask_with_a_worker_killed_midway(study, serial, tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_scheduler_that_falls_silent_ends_the_study(study, cli, tmp_path, monkeypatch):
     put = Store.put
 
@@ -304,6 +315,7 @@ def test_a_scheduler_that_falls_silent_ends_the_study(study, cli, tmp_path, monk
     assert outcome.status == 2 and "is lost (it does not reply); finished runs are kept" in outcome.err and stored()
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(study, cli, monkeypatch):
     monkeypatch.setattr("fmolp.study.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
@@ -322,6 +334,13 @@ def test_an_unreachable_scheduler(study, cli, monkeypatch):
         ("gamma = [0.2", "gamma = [2.0", "gamma should be less than or equal to 1"),
         ("alpha", "alfa", "sweep: unknown setting 'alfa'"),
         ("[0.0, 1.0]", "[]", "alpha needs a list of different values"),
+        ("alpha = [0.0, 1.0]", 'shape = ["linear", "round"]', "unknown shape 'round'"),
+        ("[sweep]", "[scale]\nstock = [1, 2]\n[sweep]", "scale: unknown parameter to scale 'stock'"),
+        ("[sweep]", "[scale]\ndemand = [1, 2]\n[sweep]", "table3, with demand times 1.0: "),
+        ("supply = 2,", 'family = "lpg",', "instances[3]: unknown key 'filling'"),
+        ("supply = 2, filling = 1, centres = 6, periods = 2", 'family = "lgp"', "did you mean 'lpg'"),
+        ("supply = 2, filling = 1, centres = 6, periods = 2", 'family = "lpg", size = "tiny"', "unknown size 'tiny'"),
+        ("centres = 6", 'centres = "six"', "centres must be a whole number"),
     ],
 )
 def test_a_bad_study_is_refused_before_any_run(study, cli, old, new, message):
