@@ -95,7 +95,9 @@ def test_a_large_constant_hides_no_difference():
 
 
 def test_head_to_head_by_hand():
-    scores = scores_of([case("i", p=0.9, q=0.5), case("j", p=0.5, q=0.5), case("k", p=None, q=0.1), case("l", p=1, q=0)])
+    scores = scores_of(
+        [case("i", p=0.9, q=0.5), case("j", p=0.5, q=0.5), case("k", p=None, q=0.1), case("l", p=1, q=0)]
+    )
     assert head_to_head(scores, "p", "q", "satisfaction") == head_to_head(scores, "p", "q", "spread") == (2, 1, 1)
 
 

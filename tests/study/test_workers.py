@@ -83,7 +83,10 @@ def test_no_worker_outlives_its_study(write, tmp_path):
 
 def test_shapes_and_rules_travel_and_are_in_the_keys(cli, write):
     write("fuzzy.toml", FUZZY)
-    write("s.toml", 'instances = ["aneja-nair", "fuzzy.toml"]\nmethods = ["piecewise"]\nsweep.shape = ["linear", "parabola"]')
+    write(
+        "s.toml",
+        'instances = ["aneja-nair", "fuzzy.toml"]\nmethods = ["piecewise"]\nsweep.shape = ["linear", "parabola"]',
+    )
 
     def start(source):
         write("my.py", source)
@@ -100,6 +103,8 @@ def test_shapes_and_rules_travel_and_are_in_the_keys(cli, write):
 
 def test_a_plugins_code_is_walked_once(write, tmp_path, monkeypatch):
     walked, walk = [], own_code.OwnCode.__init__
-    monkeypatch.setattr(own_code.OwnCode, "__init__", lambda code, plugin: (walked.append(plugin.name), walk(code, plugin))[1])
+    monkeypatch.setattr(
+        own_code.OwnCode, "__init__", lambda code, plugin: (walked.append(plugin.name), walk(code, plugin))[1]
+    )
     fmolp.run_study(write("s.toml", 'instances = ["table3", "aneja-nair"]\nmethods = ["single"]'), tmp_path / "out")
     assert walked == ["single"]
