@@ -117,11 +117,12 @@ def test_rows_for_an_objective_that_few_instances_have_are_kept_but_not_shown():
     assert "single[3]" not in words(study, table="all") and "single[objective=3]" in render(study, ".json", Options())
 
 
-def test_a_study_of_the_released_version_gains_its_coincidences():
-    assert "coincide" not in json.loads(RELEASED.read_text())["statistics"]
-    study = fmolp.read_result(RELEASED)
-    assert study.statistics.coincide == statistics_of(study.cases).coincide
-    assert "coincide" in words(study)
+def test_a_stored_study_that_lacks_its_coincidences_gains_them(tmp_path):
+    document = json.loads(render(made(), ".json", Options()))
+    del document["statistics"]["coincide"], document["added"]
+    (tmp_path / "s.json").write_text(json.dumps(document))
+    assert fmolp.read_result(tmp_path / "s.json").statistics.coincide == [["mine", "twin"]]
+    assert "1 method on 2 synthetic instances" in words(fmolp.read_result(RELEASED))
 
 
 def test_pairs_that_could_never_differ_are_withheld():

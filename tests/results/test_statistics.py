@@ -101,7 +101,7 @@ def test_head_to_head_by_hand():
     assert head_to_head(scores, "p", "q", "satisfaction") == head_to_head(scores, "p", "q", "spread") == (2, 1, 1)
 
 
-def test_the_critical_difference_of_demsars_example():
-    """Demšar (2006) compares 4 methods on 14 data sets: q is 2.569, and the difference 1.25."""
+def test_the_critical_difference_from_the_tabled_value():
+    """Tables of Nemenyi's test give 2.569 for 4 methods at 0.05, to go with sqrt(k (k + 1) / 6 N)."""
     ranking = statistics_of([case(f"i{n}", p=0.1, q=0.2, r=0.3, s=0.4) for n in range(14)]).rankings[0]
     assert critical_difference(ranking) == approx(2.569 * math.sqrt(4 * 5 / (6 * 14)), abs=1e-3)
