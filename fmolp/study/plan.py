@@ -7,7 +7,6 @@ from itertools import product
 from typing import Any
 
 from fmolp.errors import Contradiction, InputError, at
-from fmolp.formats.load import load
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.network.data import OBJECTIVES
@@ -23,6 +22,7 @@ from fmolp.study.keys import Keys
 from fmolp.study.own_code import OwnCode
 from fmolp.study.store import Record
 from fmolp.tasks.solving import instance_summary
+from fmolp.tasks.synthetic import with_data
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Planner:
     def cases(self, subject: Subject) -> Iterator[PlannedCase]:
         """One for each combination of data and settings. Each model is built only when its turn comes."""
         for parameters, scales in product(grid(self.axes, "data"), grid(self.axes, "scale")):
-            varied = _with_data(subject, parameters, scales) if parameters or scales else subject
+            varied = _varied(subject, parameters, scales) if parameters or scales else subject
             for point in grid(self.axes, "setting"):
                 yield self._case(varied, Settings.of(subject.summary.settings, self.settings, point))
 
@@ -136,14 +136,14 @@ def label_of(choice: Choice) -> str:
     raise InputError(f"{choice!r} is not a method: give its name, or a function under @fmolp.method")
 
 
-def _with_data(subject: Subject, parameters: dict[str, Any], scales: dict[str, float]) -> Subject:
+def _varied(subject: Subject, parameters: dict[str, Any], scales: dict[str, float]) -> Subject:
     assert isinstance(subject.instance, Instance)
     before, instance, contradiction = subject.summary, subject.instance, ""
     changes = [f"{name} = {value}" for name, value in parameters.items()]
     changes += [f"{name} times {factor}" for name, factor in scales.items()]
     with at(f"{before.name}, with {' and '.join(changes)}"):
         try:
-            instance = load(instance, parameters=parameters or None, scale=scales or None)
+            instance = with_data(instance, parameters, scales)
             summary = instance_summary(instance)
         except Contradiction as error:
             contradiction = str(error)

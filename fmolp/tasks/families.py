@@ -35,9 +35,10 @@ class Family:
         return import_module(f"{_PACKAGE}.{self.folder.name}.{_GENERATOR}")
 
     def _model(self) -> str:
-        """The folder's own, unless its generator names another as `MODEL`."""
-        path: Path = getattr(self._generator(), "MODEL", self.folder / MODEL_FILE)
-        return path.read_text(encoding="utf-8")
+        """Where the generator names a `BASE` model, the folder's own is a heading in place of its format line."""
+        own = (self.folder / MODEL_FILE).read_text(encoding="utf-8")
+        base: Path | None = getattr(self._generator(), "BASE", None)
+        return own if base is None else base.read_text(encoding="utf-8").replace("format = 1\n", own, 1)
 
     def files(self, size: str, seed: int) -> dict[str, str]:
         """The text of the model and of each table, by file name."""
@@ -57,12 +58,16 @@ class Family:
                 raise InputError(f"{path}: another file is already there; choose another folder, or pass --force")
         write_files(files)
 
-    def instance(self, size: str, seed: int) -> Instance:
-        """What `load` makes of its files."""
+    def instance(self, size: str, seed: int, **changes: Any) -> Instance:
+        """What `load` makes of its files, with these keywords."""
         with tempfile.TemporaryDirectory() as folder:
             for name, text in self.files(size, seed).items():
                 Path(folder, name).write_text(text, encoding="utf-8", newline="")
-            loaded = load(Path(folder, MODEL_FILE))
+            model = Path(folder, MODEL_FILE)
+            try:
+                loaded = load(model, **changes)
+            except InputError as error:  # without the path, which will be gone
+                raise type(error)(str(error).replace(str(model), self.name)) from None
         return replace(loaded, name=f"{self.name}-{size}-{seed}")
 
 

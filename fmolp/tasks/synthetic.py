@@ -10,11 +10,11 @@ import numpy as np
 from fmolp.engine.case import Case
 from fmolp.errors import unknown
 from fmolp.formats.load import GENERATE, bundled, is_generated, load, load_bundled
+from fmolp.formats.network.model import build
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
 from fmolp.model.spec import Spec, parse_spec
-from fmolp.network.build import build
 from fmolp.network.data import OBJECTIVES, Network
 from fmolp.network.generate import generate
 from fmolp.solvers.budget import Budget
@@ -66,7 +66,15 @@ def load_source(
         return load(load_bundled(source) if source in bundled() else source, **changes)
     arguments = parse_spec(generated_source(parse_spec(source).arguments)).arguments
     if "family" in arguments:
-        instance = find_family(arguments["family"]).instance(arguments["size"], arguments["seed"])
-    else:
-        instance = replace(build(synthetic_network(threads, **arguments), "generated"), description=DESCRIPTION)
-    return load(replace(instance, origin=source), **changes)
+        family = find_family(arguments["family"])
+        return replace(family.instance(arguments["size"], arguments["seed"], **changes), origin=source)
+    instance = build(synthetic_network(threads, **arguments), "generated")
+    return load(replace(instance, description=DESCRIPTION, origin=source), **changes)
+
+
+def with_data(instance: Instance, parameters: Mapping[str, Any], scales: Mapping[str, float]) -> Instance:
+    """The instance made again with other data. A family's files are gone once it is loaded, so it is generated anew."""
+    source = instance.origin or ""
+    if is_generated(source) and "family" in parse_spec(source).arguments:
+        return load_source(source, parameters={**instance.inputs.parameters, **parameters}, scales=scales)
+    return load(instance, parameters=parameters, scale=scales)

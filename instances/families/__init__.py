@@ -1,7 +1,9 @@
 """Families of synthetic instances. Each is a folder with `model.toml` and `generate.py`, which makes its tables.
 
 `generate.py` has `SIZES`, the arguments for `small`, `medium` and `large`, and `generate(stream, **arguments)`, which
-returns `Data`. A family, a size and a seed must give the same instance on every machine and in every release. So a
+returns `Data`. To build on a model that is kept elsewhere, it names that file as `BASE`.
+
+A family, a size and a seed must give the same instance on every machine and in every release. So a
 generator draws only from its `Stream`, calls no solver, and keeps to arithmetic whose every bit IEEE 754 fixes:
 +, -, *, /, `math.sqrt`, `math.fsum` and `round`. The built-in `sum` of floats changed in Python 3.12.
 """

@@ -201,3 +201,34 @@ def project_crashing(m):
     m.upper["T"] = m.given["deadline"]
     m.objectives["duration"].append(("T", 1))
     m.objectives["cost"].append(("T", m.given["overhead"]))
+
+
+def lpg(m):
+    plants, demand = {row["plant"]: row for row in m.table("plants")}, m.table("demand")
+    periods = sorted({row["period"] for row in demand})
+    cost, arriving, tankers, cylinders = m.objectives["cost"], defaultdict(list), defaultdict(list), defaultdict(list)
+    for lane in m.table("lanes"):
+        start, end = lane["from"], lane["to"]
+        for t in [float(t) for t in str(lane["periods"]).split()] or periods:
+            x = start, end, t
+            filling = plants[start]["tanker_cost" if end in plants else "cylinder_cost"]
+            cost.append((x, filling + lane["cost"]))
+            m.objectives["distance"].append((x, lane["distance"]))
+            arriving[end, t].append((x, 1))
+            (tankers if end in plants else cylinders)[start, t].append((x, 1))
+    for row in demand:
+        m.row(arriving[row["centre"], row["period"]], row["demand"], row["demand"])
+    for i, plant in plants.items():
+        bought = [(("buy", i, t), 1) for t in periods if plant["kind"] == "supply"]
+        cost += [(x, plant["purchase_cost"]) for x, _ in bought]
+        m.row(bought, high=plant["procurement_limit"] or np.inf)
+        # The stock is all that has come in so far, less all that has left.
+        stock = []
+        for number, t in enumerate(periods):
+            stock += (
+                bought[number : number + 1] + arriving[i, t] + [(x, -1) for x, _ in tankers[i, t] + cylinders[i, t]]
+            )
+            m.row(stock, plant["safety_stock"], plant["max_stock"])
+            cost += [(x, sign * plant["holding_cost"]) for x, sign in stock]
+            m.row(tankers[i, t], high=plant["tanker_capacity"] or np.inf)
+            m.row(cylinders[i, t], high=plant["cylinder_capacity"])

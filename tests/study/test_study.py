@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from fmolp.study.workers import LocalWorker
 
 import fmolp
 from fmolp.formats.load import bundled
@@ -22,6 +21,7 @@ from fmolp.plugins.requests import requests
 from fmolp.study.keys import Keys
 from fmolp.study.own_code import OwnCode, unpacked
 from fmolp.study.store import Store
+from fmolp.study.workers import LocalWorker
 
 STUDY = """format = 1
 instances = ["table3", "data/*.toml", { generate = { supply = 2, filling = 1, centres = 6, periods = 2 }, seeds = [1, 2] }]
