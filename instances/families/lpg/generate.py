@@ -1,4 +1,4 @@
-"""The networks of `fmolp generate`, with memberships in the shape of the paper's Table 2 that take no solving.
+"""The networks of `fmolp generate`, with stated memberships that take no solving.
 
 Each membership spans three plans. Two send every tonne along its cheapest path, or its shortest, whatever the
 capacities. The third uses the nearest lanes alone, and is always feasible.
@@ -19,7 +19,7 @@ SIZES = {
     "medium": {"supply": 6, "filling": 6, "centres": 82, "periods": 6, "lanes": 12},
     "large": {"supply": 10, "filling": 20, "centres": 700, "periods": 12, "lanes": 12},
 }
-_LEVELS = {"cost": (1, 0.8, 0.5, 0), "distance": (1, 0.9, 0.5, 0)}
+_LEVELS = {"cost": (1, 0.8, 0.5, 0), "distance": (1, 0.72, 0.38, 0)}
 
 Figures = tuple[float, float]
 """Cost and distance."""
@@ -31,8 +31,9 @@ def generate(stream: Stream, **sizes: int) -> Data:
     plans = [figures for least_in in (0, 1, None) for figures in _plan(network, least_in)]
     entries = {}
     for (objective, levels), values in zip(_LEVELS.items(), zip(*plans, strict=True), strict=True):
-        worst = max(values) + 0.1 * (max(values) - min(values))
-        entries[f"objectives.{objective}"] = {"membership": membership(min(values), worst, levels)}
+        best = min(values[0] + values[1], values[2] + values[3]) / 2  # halfway between the two alphas
+        worst = max(values) + 0.1 * (max(values) - best)
+        entries[f"objectives.{objective}"] = {"membership": membership(best, worst, levels)}
     sheets = network_sheets(network)
     return Data(
         {name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]] for name, rows in sheets.items()}, entries
