@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from fmolp.errors import Contradiction, InputError, at
+from fmolp.errors import Contradiction, at
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.network.data import OBJECTIVES
-from fmolp.plugins.registry import Plugin, methods
-from fmolp.plugins.requests import Choice, Request, requests
+from fmolp.plugins.registry import Plugin
+from fmolp.plugins.requests import Choice, Request, name_of, requests
 from fmolp.plugins.rules import defuzzify, rule_for
 from fmolp.plugins.shapes import shape_for
 from fmolp.plugins.used import plugins_used
@@ -128,12 +128,7 @@ def choices(asked: Choice | Iterable[Choice] | None) -> list[Choice]:
 
 def label_of(choice: Choice) -> str:
     """A method as it would be typed, where it is given as its function."""
-    if isinstance(choice, str):
-        return choice.strip()
-    for method in methods().values():
-        if method.function is choice:
-            return method.name
-    raise InputError(f"{choice!r} is not a method: give its name, or a function under @fmolp.method")
+    return choice.strip() if isinstance(choice, str) else name_of(choice)
 
 
 def _varied(subject: Subject, parameters: dict[str, Any], scales: dict[str, float]) -> Subject:

@@ -66,7 +66,7 @@ class Runner:
         self._shared.budget.allow(self._settings.time_limit, afresh=True)
         with suppress(NoAnswer, LimitReached, SolverFailure):
             self._shared.payoff(relaxed=True)
-            self._shared.curves  # noqa: B018 - reading it solves it
+            self._shared.goals  # noqa: B018 - reading it solves it
 
     def record(self, result: Result) -> Record:
         summary = replace(instance_summary(self._instance), source=None, data=None)
