@@ -29,8 +29,6 @@ def audit(instance: Source, table: Any, *, digits: int | None = None, **settings
     if digits is not None and digits < 1:
         raise InputError(f"digits must be 1 or more, not {digits}")
     case = case_for(instance, settings)
-    if near := [objective.name for objective in case.model.objectives if objective.sense == "near"]:
-        raise InputError(f"audit cannot test a table with two-sided goals (near), such as {near[0]}")
     rows = list(published_rows(case, table))
     findings: list[Finding] = []
     unchecked = []
@@ -70,27 +68,26 @@ def _findings(case: Case, row: PublishedRow, digits: int | None) -> Iterator[tup
     if not case.payoff_is_proved():
         raise LimitReached
     if not attained:
-        ideals = [
-            objective.value_at(ideal) for objective, ideal in zip(objectives, case.payoff(True).ideal, strict=True)
-        ]
+        ideals = case.payoff_values()[0].diagonal()
         beyond = [
             f"; the best possible {objective.name} is {ideal:z,.10g}"
             for objective, ideal, value, half in zip(objectives, ideals, values, halves, strict=True)
-            if objective.sign * (ideal - value) > half and case.payoff_is_proved()
+            if objective.sense != "near" and objective.sign * (ideal - value) > half
         ]
-        yield "unattainable", f"no plan has {shown(values)}{''.join(beyond)}"
+        yield "unattainable", f"no plan has {shown(values)}{''.join(beyond) if case.payoff_is_proved() else ''}"
     if better is not None:
         yield "dominated", f"a plan with {shown(better)} dominates it"
     if run is None or result is None or result.status == "skipped":
         return
-    if run.formulation and run.program and run.program.level and row.level is not None:
-        levels, margin = box.levels(run.formulation, run.program), _half(row.level, digits) + 1e-7
+    program = box.sharpened(run.formulation) if run.formulation and run.program else None
+    if run.formulation and program and program.level and row.level is not None:
+        levels, margin = box.levels(run.formulation, program), _half(row.level, digits) + 1e-7
         if levels is not None and not levels[0] - margin <= float(row.level) <= levels[1] + margin:
             span = "at most" if np.isinf(levels[0]) else f"{levels[0]:.7g} to"
             yield "wrong-level", f"its figures give {result.method} a level of {span} {levels[1]:.7g}, not {row.level}"
     if result.status != "optimal":
         yield "not-optimal", f"{result.method} has no optimum here: it is {result.status}"
-    elif attained and run.program and not box.holds_optimum(run.program):
+    elif attained and program and not box.holds_optimum(program):
         level = "" if result.level is None else f"L {result.level:.7g}, "
         yield (
             "not-optimal",

@@ -11,6 +11,7 @@ from fmolp.errors import InputError, listed
 from fmolp.formats.load import load_bundled
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
+from fmolp.model.parts import RowRule
 from fmolp.plugins.requests import Choice, requests
 from fmolp.progress import progress
 from fmolp.results.result import Result
@@ -71,6 +72,32 @@ def _problems() -> list[Instance]:
     ]
 
 
+def _with_two_sided_goal() -> Instance:
+    """The goal lies inside the range of its objective, so a plan can miss it on either side."""
+    transport = load_bundled("aneja-nair")
+    first, second = transport.objectives
+    near = replace(first, sense="near", weight=(1, 3), membership=Membership([(150, 0), (170, 1), (205, 0)]))
+    return replace(transport, objectives=(near, second), name="a two-sided goal")
+
+
+def _with_curves() -> Instance:
+    transport = load_bundled("aneja-nair")
+    pairs = zip(transport.objectives, ("hyperbolic", "exponential[s=-2]"), strict=True)
+    return replace(transport, objectives=tuple(replace(item, shape=shape) for item, shape in pairs), name="two curves")
+
+
+def _with_own_rules() -> Instance:
+    instance = Instance.from_arrays(
+        [[3, 1], [-1, 2]],
+        [[[0.8, 1, 1.3], [1, 1, 1]], [[2, 2, 2], [0.5, 1, 2]]],
+        row_upper=[10, 16],
+        senses="max",
+        name="fuzzy rows",
+    )
+    rules = RowRule([0], "credibility", 0.9), RowRule([1], "possibility")
+    return replace(instance, rows=replace(instance.rows, rules=rules))
+
+
 def twin(instance: Instance, factor: float, shift: float) -> Instance:
     """The same problem with its first objective, and all that is said of it, times `factor` plus `shift`."""
     first, *rest = instance.objectives
@@ -103,6 +130,9 @@ class _Suite:
         yield "shifted", lambda: self._invariant(1, 1e6)
         yield "sign flipped", lambda: self._invariant(-1, 0)
         yield "integer variables", self.integers
+        yield "two-sided goals", lambda: self._on_both_engines(_with_two_sided_goal())
+        yield "curved memberships", lambda: self._on_both_engines(_with_curves())
+        yield "rows with their own rules", lambda: self._on_both_engines(_with_own_rules())
         yield (
             "one objective",
             lambda: self._runs(Instance.from_arrays([[3, 2]], [[1, 1], [1, 3]], row_upper=[4, 6], senses="max")),
@@ -180,6 +210,18 @@ class _Suite:
             _agree(knapsack.name, listed_out, solved, solved.objectives, stages=True)
         return f"the same as over all {len(plans)} plans, enumerated"
 
+    def _on_both_engines(self, instance: Instance) -> str:
+        """A curve settles a method's optimum far more finely than its plan, so there only the first stage counts."""
+        curved = any(objective.shape for objective in instance.objectives)
+        results = self._run(instance)
+        for old, new in zip(results, self._run(instance, "decompose"), strict=True):
+            if old.status == "unbounded":
+                raise _Ends("fail", f"unbounded on a bounded model: {'; '.join(old.notes)}")
+            if curved:
+                old = replace(old, objectives={}, stages=old.stages[:1])
+            _agree(instance.name, old, new, new.objectives, stages=True, within=_AGREE * (2 if curved else 1))
+        return f"{listed(list(dict.fromkeys(result.status for result in results)))}, and the same on both engines"
+
     def _runs(self, instance: Instance) -> str:
         results = self._run(replace(instance, name="this problem"))
         if unbounded := [result for result in results if result.status == "unbounded"]:
@@ -217,11 +259,13 @@ class _Suite:
         return "it accepts no dominated plan on these problems"
 
 
-def _agree(problem: str, old: Result, new: Result, values: dict[str, float], stages: bool) -> None:
+def _agree(
+    problem: str, old: Result, new: Result, values: dict[str, float], stages: bool, within: float = _AGREE
+) -> None:
     if old.status != new.status:
         raise _Ends("fail", f"on {problem}: {old.status}, then {new.status}")
     pairs = [(name, value, values[name]) for name, value in old.objectives.items() if name not in old.not_unique]
     pairs += [("a stage's optimum", *pair) for pair in zip(old.stages, new.stages, strict=False)] if stages else []
     for name, before, after in pairs:
-        if abs(before - after) > _AGREE * max(1, abs(before)):
+        if abs(before - after) > within * max(1, abs(before)):
             raise _Ends("fail", f"on {problem}: {name} is {before:.9g}, then {after:.9g}")

@@ -192,14 +192,11 @@ class Comparer:
         plans, before = case.feasible_set(relaxed=False), len(self.differences)
         if [objective.name for objective in case.model.objectives] != list(self._sizes):
             return False
-        # RoundedFigures takes a constant off each figure, and a distance has none.
-        shifts = [objective.constant * (objective.sense == "near") for objective in case.model.objectives]
         for number, point in enumerate(points, 1):
             progress("front", number - 1, len(points))
             margins = np.array([self._margin(*pair) for pair in zip(point, self._sizes.values(), strict=True)])
-            values = np.array(_distances(point, case)) + shifts
             try:
-                attained, better = RoundedFigures(case, plans, values, margins).examine()
+                attained, better = RoundedFigures(case, plans, np.array(point), margins).examine()
                 found = "dominated" if better and not self._gap else "efficient" if attained else "unattainable"
             except (LimitReached, NoAnswer, SolverFailure) as error:
                 found = f"not tested ({str(error) or 'the time limit was reached'})"

@@ -137,7 +137,9 @@ def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[
     run = Run(case, one_request(case, method))
     count = len(run.program.stages) if run.program else 0
     # Later stages hold the earlier optima, and a max-min program changes where its memberships are out of reach.
-    result = run.finish() if count != 1 or (run.formulation and run.formulation.may_extend) else None
+    # The breakpoints of a curve are placed by solving.
+    changes = run.formulation is not None and (run.formulation.may_extend or run.formulation.provisional)
+    result = run.finish() if count != 1 or changes else None
     if not case.payoff_is_proved():
         raise InputError(f"{run.request.label} cannot be written: the time limit left its payoff table unproved")
     if run.formulation is None or run.program is None or (count > 1 and result and not result.stages):
@@ -149,6 +151,8 @@ def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[
         problem, notes = equivalent(
             run.formulation.scaled, run.program, run.formulation.frame, result.stages if result else [], number
         )
+        if run.formulation.curved:
+            notes.append("Curved memberships are written as tangents and chords that meet them at the optimum.")
         title = f"{run.request.label} on {problem.name}, stage {number + 1} of {count}"
         path = target.with_name(f"{target.stem}.stage{number + 1}{target.suffix}") if number else target
         writer = to_lp if target.suffix.lower() == ".lp" else to_mps

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fmolp.engine.case import Case
 from fmolp.engine.run import Run
 from fmolp.engine.schedule import run_all
@@ -14,7 +16,6 @@ from fmolp.errors import InputError, listed
 from fmolp.formats.load import Source, load
 from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.model.instance import Instance
-from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
 from fmolp.plugins.requests import Choice, Request, requests
 from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Solution
@@ -228,28 +229,23 @@ def instance_summary(instance: Instance) -> InstanceSummary:
 def objective_summaries(case: Case) -> list[ObjectiveSummary]:
     """Solves nothing: the payoff table is given only where some run has needed it."""
     objectives = case.model.objectives
-    payoff = case.payoff(relaxed=True) if case.payoff_is_known() else None
-
-    def own(index: int, outcome: float) -> Any:
-        return None if math.isnan(outcome) else objectives[index].value_at(outcome)
+    unknown = np.full((len(objectives), len(objectives)), np.nan)
+    rows, worst = case.payoff_values() if case.payoff_is_known() else (unknown, unknown[0])
 
     summaries = []
     for index, objective in enumerate(objectives):
-        points = None
-        if (table := case.table_of(index)) is not None:
-            points = [list(point) for point in table.points]
-        elif isinstance(curve := case.known_curve(index), Membership):
-            points = sorted([own(index, outcome), level] for outcome, level in curve.points)
-        row: list[Any] = [own(other, outcome) for other, outcome in enumerate(payoff.rows[index])] if payoff else [None]
+        goal, ideal = case.goal_of(index), float(rows[index, index])
         summaries.append(
             ObjectiveSummary(
                 name=objective.name,
                 sense=objective.sense,
                 unit=objective.unit,
-                ideal=own(index, payoff.ideal[index]) if payoff else None,
-                worst=own(index, payoff.worst[index]) if payoff else None,
-                membership=points,
-                payoff=None if None in row else row,
+                ideal=None if math.isnan(ideal) else ideal,
+                worst=None if math.isnan(worst[index]) else float(worst[index]),
+                membership=None if goal is None else [list(point) for point in goal.table.points],
+                shape=None if goal is None else goal.shape,
+                curve=None if goal is None else goal.curve,
+                payoff=None if math.isnan(ideal) else rows[index].tolist(),
                 target=_target(case, index),
                 weights=None if objective.weight is None else list(objective.side_weights),
             )
