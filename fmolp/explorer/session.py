@@ -16,14 +16,14 @@ from fmolp.errors import InputError
 from fmolp.explorer.entries import BadEntry, Entries, Revision, beside, first_entries, revision_of
 from fmolp.explorer.iterations import Iteration
 from fmolp.formats.load import Source
-from fmolp.fronts.tracing import Tracer, Wanted
+from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.plugins.registry import PAPER
 from fmolp.plugins.requests import Choice
 from fmolp.progress import listener
 from fmolp.results.comparison import Comparison
 from fmolp.tasks.solving import case_for, compare_on, requests_for
 
-_FRONT, _FRONT_SECONDS = Wanted(tolerance=1e-3, points=40), 30.0
+_FRONT, _FRONT_SECONDS = FrontOptions(tolerance=1e-3, points=40), 30.0
 
 
 class Overtaken(Exception):

@@ -38,8 +38,8 @@ from fmolp.tasks.solving import instance_summary, split_keywords
 
 # A flat model is listed whole up to these sizes. Beyond them like-named variables and rows are taken together.
 _MOST_VARIABLES, _MOST_ROWS, _MOST_TERMS = 100, 100, 100
-# Then there are at most so many runs of them, each with its first rows, and a long row keeps its first terms.
-_MOST_RUNS, _FIRST_ROWS, _FIRST_TERMS = 20, 2, 6
+# Then there are at most so many runs of them, which share so many first rows, and a long row keeps its first terms.
+_MOST_RUNS, _FIRST_ROWS, _FIRST_TERMS = 20, 12, 6
 
 
 def describe(instance: Source, **settings: Any) -> Description:
@@ -256,10 +256,11 @@ class _Flat:
         if len(self._rows) <= _MOST_ROWS:
             return [self._constraint(row) for row in self._rows.tolist()]
         self.complete = False
-        entries = []
-        for run in _runs(self._instance.rows.names, self._rows):
-            *first, last = map(self._constraint, run[:_FIRST_ROWS])
-            entries += [*first, replace(last, unlisted=len(run[_FIRST_ROWS:]))]
+        runs, entries = _runs(self._instance.rows.names, self._rows), []
+        shown = max(2, _FIRST_ROWS // len(runs))
+        for run in runs:
+            *first, last = map(self._constraint, run[:shown])
+            entries += [*first, replace(last, unlisted=len(run[shown:]))]
         return entries
 
     def _constraint(self, row: int) -> ConstraintEntry:
@@ -306,7 +307,7 @@ def _outside(families: Sequence[Family], size: int) -> Indices:
 
 
 def _runs(names: Sequence[str], positions: Indices) -> list[list[int]]:
-    """Those whose names differ only in their numbers or subscripts. What is left after the first runs is one more."""
+    """Those whose names are alike up to a digit or a bracket. What is left after the first runs is one more."""
     stem = re.compile(r"[^\d\[(]*")
     by_stem: dict[str, list[int]] = {}
     listed = list(names)

@@ -145,7 +145,7 @@ class Typesetter:
             case syntax.Addition():
                 words = {"+": r"\cup", "-": r"\setminus"} if self._is_set(node) else {}
                 signs = [Box(f" {words.get(sign, sign)} ", _SIGN) for sign in node.signs[1:]]
-                minus = [Box("-", 0.8)] if node.signs[0] == "-" else []
+                minus = [Box("{-}", 0.8)] if node.signs[0] == "-" else []
                 return minus + self._chain(signs, node.terms, bound, depth, Binding.PRODUCT)
             case syntax.Product():
                 return self._product(node, bound, depth)
@@ -187,6 +187,8 @@ class Typesetter:
                     boxes.append(Box(" / ", 0.5))
                 elif dotted:
                     boxes.append(Box(r" \cdot ", 0.75, depth + 3))
+                elif isinstance(before, syntax.Name) and len(before.name) > 1:
+                    boxes.append(Box(r"\; ", 0.28))
                 else:
                     boxes.append(Box(r"\, ", 0.17))
             # A summation sign reaches over all the factors to its right.

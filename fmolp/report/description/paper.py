@@ -176,7 +176,7 @@ def _tables(
             used += height
     label = options.label or f"tab:{stem}-nomenclature"
     caption = [rf"  \caption{{{prose(_caption(description, options))}}}", rf"  \label{{{label}}}"]
-    note = [rf"  \par\smallskip {prose(text)}"] if (text := description.instance.description) else []
+    note = [rf"  \par\smallskip\raggedright {prose(text)}"] if (text := description.instance.description) else []
     for page in pages:
         lines = [
             r"\begin{table}[!htbp]",
@@ -205,7 +205,7 @@ def _height(width: float, column: float) -> float:
 def _column_widths(terms: Sequence[Term], line: float) -> dict[str, float]:
     """The ems of each column of words. Where the line is too short for both, each gives way in proportion."""
     wanted = {key: max(_width(term, key) for term in terms) for key in ("meaning", "values")}
-    wanted = {key: max(1.03 * ems, 4.0) for key, ems in wanted.items() if ems or key == "values"}
+    wanted = {key: max(1.1 * ems, 4.0) for key, ems in wanted.items() if ems or key == "values"}
     fixed = max(term.symbol.width for term in terms) + max(ems_of(f"{term.size:,}") for term in terms) + 6
     left = max(line / 0.92 - fixed, 5.0 * len(wanted))
     if sum(wanted.values()) > left and len(wanted) > 1:
