@@ -1,0 +1,230 @@
+"""The page in a real browser, and the command in a process of its own."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+
+import fmolp
+from fmolp.explorer.serving import serving
+from fmolp.explorer.session import Session
+
+from outside import missing, program
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium", "chromium-browser", "google-chrome")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("playwright")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=os.fspath(path), args=["--disable-quic"])
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def explore(browser):
+    """Opens the page on an instance. No script may fail, and nothing may be fetched from elsewhere."""
+    faults = []
+    with ExitStack() as stack:
+
+        def opened(instance, methods=None):
+            address = stack.enter_context(serving(Session(instance, methods, {})))
+            page = stack.enter_context(browser.new_page(viewport={"width": 1280, "height": 720}))
+            own = (address.partition("?")[0], "data:")
+            page.on("pageerror", lambda error: faults.append(error))
+            page.on("dialog", lambda dialog: faults.append(dialog.message))
+            page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+            page.goto(address)
+            page.wait_for_selector("#comparison table")
+            return page
+
+        yield opened
+    assert faults == []
+
+
+def shown(page, column, table="comparison"):
+    page.wait_for_selector("#results[aria-busy=false]")
+    return page.locator(f"#{table} td[data-column='{column}']").all_inner_texts()
+
+
+def handle(page, name):
+    return page.get_by_role("slider", name=name, exact=True)
+
+
+def drag(page, name, across, down=0):
+    box = handle(page, name).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + across, y + down, steps=6)
+    page.mouse.up()
+
+
+def enter(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def test_a_drag_gives_a_new_level_and_the_saved_overlay_repeats_it(explore, cli, tmp_path):
+    page = explore("aneja-nair")
+    assert shown(page, "level")[0] == "0.7252"
+    page.wait_for_selector("#front .vertex")
+    assert page.locator("#front .vertex").count() == 5 and page.locator("#memberships .mark").count() == 10
+    drag(page, "z1, point 2", -150)
+    level, worst = shown(page, "level")[0], float(page.get_by_label("z1, point 2: value").input_value())
+    # On the front's first segment z2 = 265 - 5 (z1 - 143), where the two lines meet at this level.
+    assert 160 < worst < 180 and level == f"{5 * (worst - 143) / (5 * (worst - 143) + 98):.4f}"
+
+    page.get_by_role("button", name="Save").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Overlay as TOML").click()
+    download.value.save_as(tmp_path / download.value.suggested_filename)
+    assert page.inner_text("#command") == "fmolp compare aneja-nair-overlay.toml"
+    assert f"{cli('compare', 'aneja-nair-overlay.toml', '--format', 'json').json['results'][0]['level']:.4f}" == level
+
+
+def test_a_bad_entry_gets_its_message_and_a_reload_loses_nothing(explore):
+    page = explore("aneja-nair", "piecewise")
+    card = page.get_by_role("group", name="z1", exact=True)
+    page.get_by_role("button", name="Keep").click()
+    for _ in range(2):
+        card.get_by_role("button", name="Add a point").click()
+    enter(page.get_by_label("z1, point 2: membership"), "0.6")
+    good = shown(page, "level")
+    enter(page.get_by_label("z1, point 3: membership"), "0.9")
+    for _ in range(2):
+        assert shown(page, "level") == good != ["0.7252"]
+        assert "not monotone" in card.get_by_role("alert").inner_text()
+        assert page.get_by_label("z1, point 3: membership").input_value() == "0.9"
+        assert shown(page, "level", "iterations") == ["0.7252"]
+        page.reload()
+    page.get_by_role("button", name="Return to iteration 1").click()
+    assert shown(page, "level") == ["0.7252"] and card.get_by_role("alert").count() == 0
+    assert card.get_by_role("slider").count() == 2
+
+
+def test_points_are_added_moved_and_removed_by_keyboard_and_mouse(explore):
+    page = explore("aneja-nair", "piecewise")
+    page.get_by_role("button", name="Add a point").first.press("Enter")
+    middle = handle(page, "z1, point 2")
+    assert middle.get_attribute("aria-valuetext") == "175.5 at membership 0.5"
+    for key in ("Shift+ArrowUp", "ArrowUp", "ArrowRight"):
+        middle.press(key)
+    assert middle.get_attribute("aria-valuetext") == "176 at membership 0.61" and shown(page, "level") != ["0.7252"]
+    drag(page, "z1, point 2", 600, -300)  # it stops at its neighbours
+    assert shown(page, "level") and page.get_by_role("alert").count() == 0
+    middle.press("Delete")
+    assert shown(page, "level") == ["0.7252"]
+    page.get_by_role("group", name="Membership of z2").dblclick(position={"x": 200, "y": 100})
+    assert shown(page, "level") != ["0.7252"] and handle(page, "z2, point 3").count() == 1
+    handle(page, "z2, point 2").dblclick()
+    assert shown(page, "level") == ["0.7252"]
+
+    adder = page.get_by_label("Add a method")
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        adder.press(key)
+    assert shown(page, "method") == ["piecewise", "zimmermann"]
+
+
+def test_a_milp_and_a_users_method_with_its_own_control(explore):
+    @fmolp.method("at-least")
+    def at_least(program, floor: float = 0):
+        first, second = program.objectives
+        program.require(second.value >= floor)
+        program.maximize(first.value)
+
+    # 2 x + 3 y <= 7 in whole numbers leaves (3, 0), (2, 1) and (0, 2).
+    instance = fmolp.Instance.from_arrays([[1, 0], [0, 1]], [[2, 3]], row_upper=[7], senses="max", integer=True, objective_names=["x", "y"])  # fmt: skip
+    page = explore(instance, "piecewise")
+    assert shown(page, "level") == ["0.5000"]
+    page.get_by_label("Add a method").select_option("at-least")
+    assert shown(page, "x") == ["2", "3"]
+    enter(page.get_by_label("floor"), "1.5")
+    assert shown(page, "x") == ["2", "0"] and shown(page, "method")[1] == "at-least[floor=1.5]"
+    page.wait_for_selector("#front .vertex")
+    assert page.locator("#front .vertex").count() == 3 and page.locator("#front .front").count() == 0
+
+
+def test_five_objectives_get_parallel_coordinates_and_a_drag_keeps_the_other_curves(explore):
+    page = explore("five-objectives", "piecewise")
+    page.wait_for_selector("#front .strand", state="attached")
+    assert page.locator("#front .axis").count() == 5
+    others = handle(page, "z2, point 1").get_attribute("aria-valuetext")
+    drag(page, "z3, point 1", 120)
+    assert float(shown(page, "level")[0]) < 0.5 and page.get_by_label("Ends of memberships").input_value() == "stated"
+    assert handle(page, "z2, point 1").get_attribute("aria-valuetext") == others
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_names_stay_text(explore):
+    names = ["<script>", "<img src=x onerror=alert(1)>"]
+    instance = fmolp.Instance.from_arrays([[1, 0], [0, 1]], [[1, 1]], row_upper=[4], senses="max", objective_names=names, name="</title><b>")  # fmt: skip
+    page = explore(instance)
+    drag(page, "<script>, point 2", -60)
+    page.get_by_role("button", name="Keep").click()
+    page.get_by_label("objective", exact=True).select_option(label="<script>")
+    assert shown(page, "method")[-1] == "single[<script>]"
+    page.wait_for_selector("#iterations table")
+    assert page.locator("#memberships h3").all_inner_texts() == names and page.inner_text("h1") == "</title><b>"
+    assert page.locator("script").count() == 1 and page.locator("img").count() == 0
+
+
+def test_a_slow_solve_shows_progress_and_gives_way(explore):
+    release = threading.Event()
+
+    @fmolp.method("slow")
+    def slow(program):
+        release.wait(30)
+        program.minimize(program.objectives[0].value)
+
+    page = explore("aneja-nair", "piecewise")
+    page.get_by_label("Add a method").select_option("slow")
+    page.wait_for_selector("progress")
+    with page.expect_response(lambda response: response.status == 409):
+        with page.expect_request("**/answer"):
+            page.get_by_role("button", name="Remove slow").click()
+        with page.expect_response("**/progress"):
+            pass
+        release.set()
+    assert shown(page, "method") == ["piecewise"] and page.locator("progress").is_hidden()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_the_command_prints_its_address_needs_the_token_and_stops_at_ctrl_c(tmp_path):
+    command = [sys.executable, "-m", "fmolp", "explore", "aneja-nair", "--no-browser"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+    listen = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    fetch = build_opener(ProxyHandler({})).open
+    with subprocess.Popen(command, cwd=tmp_path, **pipes, **listen) as process:
+        try:
+            address = process.stdout.readline().strip()
+            assert address.startswith("http://127.0.0.1:") and b"Memberships" in fetch(address).read()
+            with pytest.raises(HTTPError, match="403"):
+                fetch(address.partition("?")[0])
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=20) == ("", "\nfmolp: stopped: interrupted\n")
+        finally:
+            process.kill()
+    assert process.returncode == 130 and list(tmp_path.iterdir()) == []
+
+
+def test_a_busy_port_or_an_unknown_method_is_refused_before_serving(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = cli("explore", "aneja-nair", "--no-browser", "--port", taken.getsockname()[1])
+    assert (busy.status, busy.out) == (2, "") and "already in use" in busy.err
+    unknown = cli("explore", "aneja-nair", "--no-browser", "-m", "zimerman")
+    assert (unknown.status, unknown.out) == (2, "") and "did you mean 'zimmermann'" in unknown.err
