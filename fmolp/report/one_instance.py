@@ -68,7 +68,7 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
         options = replace(options, titles=titles_of(result)) if options.titled else options
         title, methods, makers = "Methods compared on", [row.method for row in result.results], _OF_A_COMPARISON
         parts = _parts_of_the_plan(result, options)
-        usual = ["comparison", "ranges", "plans", *parts]
+        usual = ["comparison", *(["relative"] if options.base else []), "ranges", "plans", *parts]
     return Contents(
         name=result.instance.name,
         title=f"{title} {result.instance.name}",

@@ -4,47 +4,29 @@ import base64
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import resources
+from typing import Any
 
 import jinja2
 
 from fmolp.report.contents import Contents
-from fmolp.report.tables.grid import Column, Grid, Options, printable
+from fmolp.report.tables.grid import Grid, Options, printable
 from fmolp.report.tables.layout import Page, fitted
-from fmolp.report.tables.reshaping import each_column, for_reading
 from fmolp.report.writers.latex import to_latex
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40
-# The characters that fit across a desktop window or a printed page.
-_PAGE = Page(150)
+# In characters. A table scrolls in a window that is narrower, and is printed in smaller type.
+_PAGE = Page(200, in_full=True)
 
 
 def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
-    name, description = contents.name, contents.description
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True)
-    template = environment.from_string(
-        resources.files("fmolp.report").joinpath("page.html").read_text(encoding="utf-8")
-    )
-    plain = replace(options, standalone=False, label=None)
-    return template.render(
+    source = resources.files("fmolp.report").joinpath("page.html").read_text(encoding="utf-8")
+    return environment.from_string(source).render(
         title=printable(contents.title),
-        description=printable(description),
+        description=printable(contents.description),
         findings=[printable(sentence) for sentence in contents.findings()],
-        tables=[
-            {
-                "grid": grid,
-                "panels": _panels(grid),
-                "caption": printable(grid.caption),
-                "notes": [
-                    note
-                    for note in grid.footnotes()
-                    if not description or not note.text.endswith(printable(description))
-                ],
-                "latex": to_latex([grid], plain, name),
-                "folded": len(grid.rows()) > _FOLDED_FROM,
-            }
-            for grid in grids
-        ],
+        tables=[_table(grid, contents, options) for grid in grids],
         figures=[
             (printable(drawing.caption), printable(drawing.about), base64.b64encode(drawing.render(".svg")).decode())
             for drawing in contents.figures().values()
@@ -53,7 +35,15 @@ def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:
     )
 
 
-def _panels(grid: Grid) -> list[Grid]:
-    """The page drops no column."""
-    ordered = for_reading(grid)
-    return fitted(each_column(ordered, Column.kept), _PAGE)
+def _table(grid: Grid, contents: Contents, options: Options) -> dict[str, Any]:
+    panels, description = fitted(grid, _PAGE), printable(contents.description)
+    return {
+        "key": grid.key,
+        "caption": printable(grid.caption),
+        "panels": panels,
+        "characters": round(max(map(_PAGE.size_of, panels))),
+        "folded": len(panels[0].rows()) > _FOLDED_FROM,
+        # The description stands once, at the top of the page.
+        "notes": [note for note in panels[0].footnotes() if not (description and note.text.endswith(description))],
+        "latex": to_latex([replace(grid, lead=[])], replace(options, standalone=False, label=None), contents.name),
+    }

@@ -15,10 +15,11 @@ from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import to_latex
 from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
+from fmolp.results.description import Description
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
 
-Reportable = Comparison | Front | Study
+Reportable = Comparison | Front | Study | Description
 
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 FIGURES = (".pdf", ".svg", ".png")
@@ -49,7 +50,9 @@ def save(
     A failed write leaves an existing file as it was.
     """
     if not isinstance(result, Reportable | Solution):
-        raise InputError(f"save takes a comparison, a solution, a front or a study, not {type(result).__name__}")
+        raise InputError(
+            f"save takes a comparison, a solution, a front, a study or a description, not {type(result).__name__}"
+        )
     options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone, transpose, width, base)
     save_all(comparison_of(result) if isinstance(result, Solution) else result, [Path(path)], options)
 
@@ -77,7 +80,7 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
     if suffix in FIGURES:
         drawings = contents.figures()
         if options.figure is None and not drawings:
-            raise InputError("there is no figure to draw: no run has a plan with two objectives or a membership")
+            raise InputError("there is no figure to draw: that needs a plan with two objectives or a membership")
         name = next(iter(drawings)) if options.figure is None else options.figure
         if name not in drawings:
             raise _absent("figure", name, contents, list(drawings))
@@ -101,6 +104,10 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
 def contents_of(result: Reportable, options: Options) -> Contents:
     if isinstance(result, Comparison | Front):
         return one_instance.contents_of(result, options)
+    if isinstance(result, Description):
+        from fmolp.report.description import contents  # here, since it loads the parser of indexed models
+
+        return contents.contents_of(result, options)
     return study_contents.contents_of(result, options)
 
 
@@ -113,7 +120,10 @@ def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str
 
 
 def _shapes_a_table(options: Options) -> bool:
-    return bool(options.tables or options.columns or options.labels or options.transpose) or options.digits is not None
+    return (
+        bool(options.tables or options.columns or options.labels or options.transpose or options.base)
+        or options.digits is not None
+    )
 
 
 def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]:

@@ -44,6 +44,17 @@ def test_degrees_are_table_2_read_at_table_3(cli):
     assert figures(table, "distance") == pytest.approx([1 - 0.1 * (z - 90e6) / 30e6 for z in distances])
 
 
+def test_deviations_of_a_textbook_goal_program(cli, write):
+    write("d.toml", DEWRIGHT)
+    table = rows(cli("compare", "d.toml", "-m", "goal", "--table", "deviations", "--format", "csv"))
+    assert figures(table, "Target") == [125, 40, 55] and [row["Weight"] for row in table] == ["5", "4 / 2", "3"]
+    assert figures(table, "Under") == pytest.approx([0, 0, 0], abs=1e-9)
+    assert figures(table, "Over") == pytest.approx([0, 25 / 3, 0], abs=1e-9)
+    assert figures(table, "Achievement") == pytest.approx([50 / 3] * 3)
+    text = cli("compare", "d.toml", "-m", "goal[weights=[1, 2, 7]]", "--table", "deviations").out
+    assert text.count("goal[weights") == 1 and [line.split()[-1] for line in text.splitlines()[4:7]] == ["1", "2", "7"]
+
+
 def test_deviations_of_the_papers_goal_program_sum_to_its_achievement(cli):
     table = rows(cli("compare", "table3", "-m", "goal", "--table", "deviations", "--format", "csv"))
     assert figures(table, "Over") == pytest.approx([169270800 - 150e6, 95471620 - 90e6])
@@ -73,3 +84,14 @@ def test_there_is_no_percentage_of_nothing(tmp_path):
 def test_the_payoff_table_is_solved_for_where_memberships_are_stated(cli, command):
     table = rows(cli(command, "table3", "-m", "zimmermann", "--table", "payoff", "--format", "csv"))
     assert figures(table, "cost")[:2] == pytest.approx([168990400, 169270800])
+
+
+def test_the_best_of_a_two_sided_goal_is_the_nearest(cli, write):
+    write(
+        "n.toml",
+        'format = 1\n[variables]\nx = { upper = 10 }\n[objectives.up]\nmaximize = "x"\n[objectives.down]\nminimize = "x"\n[objectives.mid]\nnear = "x"\ngoal = 4\n',
+    )
+    text = cli("compare", "n.toml", "-m", "single", "--format", "markdown", "--columns", "method,mid").out
+    assert [line.split("|")[2].strip() for line in text.splitlines()[4:7]] == ["10", "0", "**4**"]
+    assert "Two-sided goal: mid 4." in text
+    assert "nearest mid" in cli("compare", "n.toml", "-m", "single", "--table", "payoff").out

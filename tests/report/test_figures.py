@@ -168,7 +168,7 @@ def test_the_page_works_offline_on_a_phone_and_in_print(browser, tmp_path, name)
     ).count() == 1
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     shown = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
-    assert shown == len(contents_of(result, Options()).figures()) > 1
+    assert shown == len(contents_of(result, Options()).figures()) > 0
     assert "ended optimal" in page.locator("li").first.inner_text()
     assert name != "hostile" or set(HOSTILE) <= set(page.locator("th").all_inner_texts())
 

@@ -2,6 +2,7 @@ import csv
 import io
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 import fmolp
@@ -63,3 +64,20 @@ def test_a_family_does_not_hide_the_table_of_its_name(tmp_path):
     fmolp.save(with_family("comparison", i=["a"], value=[3.0]), tmp_path / "t.csv", table="all")
     tables = {row["Table"] for row in csv.DictReader(io.StringIO((tmp_path / "t.csv").read_text()))}
     assert tables >= {"comparison", "plan-comparison"}
+
+
+@pytest.mark.parametrize("engine", ["direct", "decompose"])
+def test_only_binding_rows_have_a_price(cli, engine):
+    """In Zimmermann's example only x1 + 3 x2 <= 27 binds, at 1/31."""
+    command = ["solve", "zimmermann-1978", "-m", "zimmermann", "--engine", engine, "--table", "shadow-prices"]
+    (row,) = csv.DictReader(io.StringIO(cli(*command, "--format", "csv").out))
+    rows = fmolp.load("zimmermann-1978").rows
+    assert rows.upper[list(rows.names).index(row["Row"])] == 27 and float(row["Shadow price"]) == pytest.approx(1 / 31)
+    assert "0.0322581" in cli(*command).out
+
+
+def test_families_that_differ_only_in_case_have_a_sheet_each(tmp_path):
+    table = {"i": ["a"], "value": [3.0]}
+    solved = replace(with_family("x", **table), plan={"x": table, "X": table}, families={"x": ["i"], "X": ["i"]})
+    fmolp.save(solved, tmp_path / "t.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "t.xlsx").sheetnames == ["comparison", "x", "X (3)"]

@@ -265,6 +265,14 @@ def test_gap_and_time_are_shown_only_where_a_row_has_a_gap(tmp_path):
     ]
 
 
+def test_fuzzy_values_stand_beside_the_crisp_one_and_in_a_table_of_their_own(cli, write):
+    write("i.toml", 'format = 1\n[variables]\nx = { lower = 10 }\n[objectives.cost]\nminimize = "(1, 2, 6) x"\n')
+    table = cli("compare", "i.toml", "-m", "single", "--format", "csv", "--table", "comparison").out
+    (row,) = csv.DictReader(io.StringIO(table))
+    assert [float(row[f"cost {corner}"]) for corner in ("low", "likely", "high")] == [10, 20, 60]
+    assert "(10, 20, 60)" in cli("compare", "i.toml", "-m", "single", "--table", "fuzzy").out
+
+
 @pytest.mark.parametrize(
     ("description", "expected"),
     [

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fmolp.errors import InputError, listed, unknown
-from fmolp.report.tables.columns import about, goal_notes, heading, method_column, missed_by, said_once
+from fmolp.report.tables.columns import about, goal_notes, heading, method_column, missed_by, said_once, shape_notes
 from fmolp.report.tables.comparison import least_soft, satisfaction_column
 from fmolp.report.tables.grid import (
     Cell,
@@ -44,7 +44,7 @@ def degrees_table(comparison: Comparison, options: Options) -> Grid | None:
         *([Note("Soft constraints: their least membership.", "soft")] if len(softs) > _MOST_SOFT else []),
     ]
     caption = f"Membership degrees of the methods' plans for {comparison.instance.name}"
-    return Grid("degrees", caption, columns, notes + about(comparison))
+    return Grid("degrees", caption, columns, notes + shape_notes(comparison.objectives) + about(comparison))
 
 
 def deviations_table(comparison: Comparison, options: Options) -> Grid | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from fmolp.errors import listed
 from fmolp.report.tables.grid import Column, Note, Options, figure_style, number_column, spelled, text_column, with_unit
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
 from fmolp.results.result import Result
@@ -64,3 +65,17 @@ def goal_notes(objectives: Iterable[ObjectiveSummary]) -> list[Note]:
     ]
     text = f"Two-sided goal{'s' * (len(goals) > 1)}: {'; '.join(goals)}."
     return [Note(text, brief=text)] if goals else []
+
+
+def shape_notes(objectives: Sequence[ObjectiveSummary]) -> list[Note]:
+    """Which memberships are curved, and how."""
+    curved: dict[str, list[str]] = {}
+    for objective in objectives:
+        if objective.shape:
+            curved.setdefault(objective.shape, []).append(objective.name)
+    shapes = [
+        shape if len(names) == len(objectives) else f"{shape} for {listed(names, most=30)}"
+        for shape, names in curved.items()
+    ]
+    text = f"Curved memberships: {'; '.join(shapes)}."
+    return [Note(text, brief=text)] if shapes else []

@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from fmolp.errors import listed
-from fmolp.report.tables.columns import about, goal_notes, heading, method_column, objective_column, said_once
+from fmolp.report.tables.columns import (
+    about,
+    goal_notes,
+    heading,
+    method_column,
+    objective_column,
+    said_once,
+    shape_notes,
+)
 from fmolp.report.tables.formulas import LEVEL, optimised
 from fmolp.report.tables.grid import (
     Cell,
@@ -166,8 +174,8 @@ def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
     ]
     if instance.fuzzy:
         rule = f"made crisp by {settings.defuzzify} at alpha {settings.alpha:g}"
-        notes.append(Note(f"Every row uses the same {_data_word(comparison)}, {rule}."))
-    return notes + goal_notes(comparison.objectives) + about(comparison)
+        notes.append(Note(f"Every row uses the same {_data_word(comparison)}, {rule} where it has no rule of its own."))
+    return notes + shape_notes(comparison.objectives) + goal_notes(comparison.objectives) + about(comparison)
 
 
 def fuzzy_table(comparison: Comparison, options: Options) -> Grid | None:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from fmolp.errors import InputError, unknown
 from fmolp.model.spec import short_label
@@ -14,6 +14,7 @@ from fmolp.report.tables.widths import parse_width
 
 _LEVEL_DIGITS = 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_AS_EIGHT = str.maketrans("0123456789", "8" * 10)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -126,20 +127,23 @@ class Column:
     @cached_property
     def width(self) -> int:
         """In the characters of a terminal."""
-        texts = {self.title, *(cell.text for cell in self.cells)}
-        return max(_characters(line) for text in texts for line in text.split("\n"))
+        texts = "\n".join([self.title, *[cell.text for cell in self.cells]])
+        return max([len(line) if line.isascii() else _characters(line) for line in texts.split("\n")])
 
     @cached_property
     def lines(self) -> set[tuple[str, bool]]:
-        """Each line as it is printed, and whether it is bold."""
-        texts = {(self.title, False), *((cell.printed, cell.best) for cell in self.cells)}
-        return {(line, bold) for text, bold in texts for line in (text.split("\n") if "\n" in text else [text])}
+        """Each line that may be the widest in print, and whether it is bold. All digits are as wide as an 8."""
+        words = {(self.title, False), *[(cell.text, cell.best) for cell in self.cells if cell.value is None]}
+        lines = {(line, bold) for text, bold in words for line in (text.split("\n") if "\n" in text else [text])}
+        for bold in (False, True):
+            figures = "\n".join([cell.text for cell in self.cells if cell.value is not None and cell.best == bold])
+            lines |= {(typeset(figure), bold) for figure in set(figures.translate(_AS_EIGHT).splitlines())}
+        return lines
 
 
+@lru_cache(4096)
 def _characters(line: str) -> int:
     """The places that a line takes in a terminal: two for a Chinese character, and none for an accent."""
-    if line.isascii():
-        return len(line)
     return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in line)
 
 

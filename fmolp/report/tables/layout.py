@@ -45,6 +45,8 @@ class Page:
     gap: float = 2
     measure: Callable[[Column], float] = lambda column: column.width
     lines: float = math.inf
+    in_full: bool = False
+    """Whether every column and digit is kept, so that the table can only be folded, turned or split."""
 
     def size_of(self, grid: Grid) -> float:
         return sum(self.measure(column) + self.gap for column in grid.columns) - self.gap
@@ -56,9 +58,11 @@ class Page:
 def fitted(grid: Grid, page: Page) -> list[Grid]:
     """One table that the page holds, or as a last resort its panels."""
     grid = for_reading(grid)
-    forms = _forms(grid)
+    if page.in_full:
+        grid = each_column(grid, Column.kept)
+    forms = _forms(grid, page)
     if given_elsewhere := [column for column in grid.columns if column.elsewhere]:
-        forms = chain(forms, _forms(without(grid, given_elsewhere)))
+        forms = chain(forms, _forms(without(grid, given_elsewhere), page))
     whole = next(filter(page.holds, forms), None)
     return [whole] if whole else _panels(without(grid, _spare(grid)), page)
 
@@ -92,14 +96,14 @@ def _may_turn(grid: Grid) -> bool:
     return any(column.numeric for column in grid.columns) and 0 < len(grid.columns[0].cells) <= _MOST_TURNED
 
 
-def _forms(grid: Grid) -> Iterator[Grid]:
+def _forms(grid: Grid, page: Page) -> Iterator[Grid]:
     spare = _spare(grid)
     for count in range(len(spare) + 1):
         lean = without(grid, spare[:count])
         yield oriented(lean)
         yield _folded(oriented(lean), _FOLDS[0])
     terse = each_column(lean, abbreviated)
-    steps = [lean, terse, each_column(terse, partial(shortened, digits=grid.digits))]
+    steps = [lean] if page.in_full else [lean, terse, each_column(terse, partial(shortened, digits=grid.digits))]
     upright = [] if grid.turn else steps
     sideways = [turned(step) for step in steps] if grid.turn or _may_turn(grid) else []
     for folds in (_FOLDS, [_LAST_FOLD]):
@@ -146,7 +150,8 @@ def _split(grid: Grid, page: Page) -> list[Grid]:
 
 
 def _row_heights(grid: Grid) -> list[int]:
-    return [1 + max(cell.text.count("\n") for cell in row) for row in grid.rows()]
+    breaks = ([cell.text.count("\n") for cell in column.cells] for column in grid.columns)
+    return [1 + max(row) for row in zip(*breaks, strict=True)]
 
 
 def height_of(grid: Grid) -> int:

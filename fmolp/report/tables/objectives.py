@@ -8,7 +8,7 @@ import numpy as np
 
 from fmolp.errors import listed
 from fmolp.model.membership import Membership
-from fmolp.report.tables.columns import about, goal_notes, objective_column
+from fmolp.report.tables.columns import about, goal_notes, objective_column, shape_notes
 from fmolp.report.tables.formulas import HANNAN
 from fmolp.report.tables.grid import Formula, Grid, Note, Options, figure_style, number_column, text_column, typeset
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
@@ -49,13 +49,11 @@ def memberships_table(result: Comparison | Front, options: Options) -> Grid | No
             replace(objective_column(objective, values, options), starts_panel=True),
             replace(degrees, follows=True, short="μ"),
         ]
-    note = Note("Each membership is linear between its points.")
-    if curves := [f"{objective.name} follows {objective.shape}" for objective, _ in tables if objective.shape]:
-        text = f"Between the points, {listed(curves, most=30)}"
-        text += "; the others are linear." if len(curves) < len(tables) else "."
-        note = Note(text, brief=text)
+    curves = shape_notes(result.objectives)
+    straight = any(not objective.shape for objective, _ in tables)
+    notes = curves + [Note(f"Each {'other ' * bool(curves)}membership is linear between its points.")] * straight
     caption = f"Memberships of the objectives of {result.instance.name}"
-    return Grid("memberships", caption, columns, [note, *about(result)])
+    return Grid("memberships", caption, columns, notes + about(result))
 
 
 def _equation(table: Membership, style: str) -> str:

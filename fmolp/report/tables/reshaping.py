@@ -105,7 +105,7 @@ def folded(column: Column, most: int) -> Column:
     cells = column.cells
     if not column.numeric or any(cell.value is not None for cell in cells):
         indent = "" if column.numeric else _INDENT
-        cells = [_folded_cell(cell, most, indent) for cell in cells]
+        cells = [_folded_cell(cell, most, indent) if cell.value is None else cell for cell in cells]
     room = replace(column, title="", cells=cells).width
     if len(column.title) <= room or isinstance(column.title, Formula):
         return replace(column, cells=cells)
@@ -117,7 +117,7 @@ def folded(column: Column, most: int) -> Column:
 
 
 def _folded_cell(cell: Cell, most: int, indent: str) -> Cell:
-    if cell.value is not None or "\n" not in (text := folded_text(cell.text, most)):
+    if "\n" not in (text := folded_text(cell.text, most)):
         return cell
     return replace(cell, text=text.replace("\n", f"\n{indent}"))
 

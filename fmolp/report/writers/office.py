@@ -31,8 +31,8 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
                 styles[key] = book.add_format(properties)
             return styles[key]
 
-        for grid in map(oriented, grids):
-            sheet = new_sheet(book, grid.key.replace("-", " "), len(grid.rows()) + len(grid.notes) + 4)
+        for grid, title in zip(map(oriented, grids), _sheet_titles(grids), strict=True):
+            sheet = new_sheet(book, title, len(grid.rows()) + len(grid.notes) + 4)
             for position, column in enumerate(grid.columns):
                 placed = {"align": "right"} if column.numeric else {"align": "left", "indent": min(position, 1)}
                 sheet.set_column(position, position, min(column.width, 60) + 3)
@@ -52,6 +52,16 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
     return buffer.getvalue()
+
+
+def _sheet_titles(grids: Sequence[Grid]) -> list[str]:
+    """Excel takes 31 characters and ignores their case, so families such as `x` and `X` are numbered apart."""
+    titles: list[str] = []
+    for number, grid in enumerate(grids, 1):
+        title = grid.key.replace("-", " ")[:31]
+        taken = title.lower() in map(str.lower, titles)
+        titles.append(f"{title[:25]} ({number})" if taken else title)
+    return titles
 
 
 def _excel_format(cell: Cell) -> str:
