@@ -148,14 +148,6 @@ class Case:
         """Each objective's membership, or the reason why it has none."""
         return [self._goal(objective) for objective in range(len(self.model.objectives))]
 
-    @property
-    def curves(self) -> object:
-        return self.goals
-
-    def known_curve(self, index: int) -> Membership | None:
-        goal = self.goals[index] if "goals" in vars(self) else None
-        return goal.table if isinstance(goal, Goal) else None
-
     def goal_of(self, index: int) -> Goal | None:
         """An objective's membership in its own units. None where it has none, or where that would need solving."""
         objective = self.model.objectives[index]

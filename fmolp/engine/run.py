@@ -6,11 +6,10 @@ again, until it meets the curves there.
 
 import copy
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
 import numpy as np
 
@@ -328,7 +327,3 @@ class Run:
         bound, gap = bound_and_gap(plans, self.program, frame, self._optimum, best.values)
         same_plan = reported.objectives == self.result.objectives
         self.result = replace(self.result, bound=bound, gap=gap, efficient=reported.efficient if same_plan else None)
-
-
-def run_all(case: Case, requests: Sequence[Request], runs: list[Run], ranges: bool = False) -> None:
-    import_module("fmolp.engine.schedule").run_all(case, requests, runs, ranges)

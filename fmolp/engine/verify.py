@@ -30,28 +30,32 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     own = len(x) - len(scaled.near)
     rounding = max(1.0, 1e-7 * abs(x[:own]).max() * max(1.0, scaled.units[:own].min()))
     units = np.minimum(1, scaled.units[: len(plan)]) * rounding
-    # A term in an integer variable is exact, so it widens the check by its rounding error alone.
-    whole = np.where(variables.integer, abs(plan), 0)
-    row_sizes = scaled.row_magnitudes @ (abs(plan) - whole)
-    has_continuous = scaled.row_magnitudes @ ~variables.integer > 0 if variables.integer.any() else True
-    row_sizes = np.maximum(row_sizes, scaled.row_units * rounding * has_continuous)
-    if variables.integer.any():
-        terms = np.diff(model.matrix.indptr).astype(float)
-        exact_sizes = scaled.row_magnitudes @ whole + abs(activity) + np.maximum(below, above)
-        row_sizes = np.maximum(row_sizes, 1e-300) + 4 * rounding_error(terms) / TOLERANCE * exact_sizes
+    row_sizes = _row_sizes(scaled, plan, rounding, abs(activity) + np.maximum(below, above))
     largest = 0.0
     for misses, sizes, what in (
         (past_rows, row_sizes, "the row"),
         (past_bounds, np.maximum(abs(plan), units), "the bound of"),
         (fractions, np.ones(1), "the integrality of"),
     ):
-        shares = misses / sizes
+        shares = misses / np.maximum(sizes, 1e-30)
         if shares.max(initial=0) > TOLERANCE + 10 * precision:
             worst = int(shares.argmax())
             name = rows.names[model.row_origin[worst]] if misses is past_rows else variables.names[worst]
             raise SolverFailure(f"verification failed: the solver's plan breaks {what} {name} by {misses[worst]:.3g}")
         largest = max(largest, float(shares.max(initial=0)))
     return largest
+
+
+def _row_sizes(scaled: ScaledModel, plan: Floats, rounding: float, sides: Floats) -> Floats:
+    """What each row's miss is measured against. A term in an integer variable counts only by its rounding error."""
+    integer, magnitudes = scaled.crisp.instance.variables.integer, scaled.row_magnitudes
+    sizes = np.maximum(magnitudes @ np.where(integer, 0, abs(plan)), scaled.row_units * rounding)
+    if not integer.any():
+        return np.asarray(sizes)
+    has_continuous = magnitudes @ ~integer > 0
+    exact_terms = magnitudes @ np.where(integer, abs(plan), 0) + sides
+    error = 4 * rounding_error(np.diff(magnitudes.indptr).astype(float)) * exact_terms
+    return np.asarray(sizes * has_continuous + error / TOLERANCE)
 
 
 def resolution(search: Search, x: Floats) -> float:

@@ -148,6 +148,11 @@ def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()
             raise Unfinished(found)
         if found.status == "unbounded":
             return found
+        if found.status == "optimal" and face.by_limits is not None and _gives_up(search, face.by_limits, found):
+            # A price too small to count has let a variable move very far.
+            limits = face.limits + face.by_limits.limits
+            found = minimize(search, replace(face, limits=limits, by_limits=None), cost, wanted)
+            return found
         if found.status == "optimal":
             worse = known is not None and cost @ found.values > known + 1e-5 * max(1.0, abs(known))
             if not (worse and search.exact and face.limits):
@@ -159,6 +164,12 @@ def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()
     if known is not None:
         raise SolverFailure("the solver lost the optimum of an earlier stage")
     return found
+
+
+def _gives_up(search: Search, face: Face, found: Found) -> bool:
+    """Whether a plan is past one of a face's limits by more than the solver's precision explains."""
+    activities, share = search.program.problem.activities(found.values), 1e-8 + 100 * search.precision
+    return any(sign * activities[at] - value > share * max(1.0, abs(value)) for at, sign, value in face.limits)
 
 
 def hold(face: Face, found: Found, limit: Limit, allowance: float = 0.0) -> Face:

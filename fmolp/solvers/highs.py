@@ -60,6 +60,8 @@ _LEAN_MIP = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": Fa
 _BASIS = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kUpper", "kZero", "kBasic")])
 # Below this many entries an LP ends sooner than anyone can press Ctrl-C.
 _BRIEF = 30_000
+# The tightest tolerance that HiGHS takes, and the share of the largest figure that is rounding error.
+_LEANING, _ROUNDING = 1e-10, 1e-14
 _TRUE_IIS = 2 | 4
 _FEASIBLE = 2
 _SECONDS_BETWEEN_DISPLAYS = 0.2
@@ -135,8 +137,29 @@ class HighsModel:
         highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
         if status != "optimal":
             return Answer(status)
-        solution = highs.getSolution()
-        return Answer(status, np.array(solution.col_value), np.array(solution.row_dual))
+        answer = self._answer()
+        assert answer.x is not None
+        info = highs.getInfo()
+        leans_on_rows = info.max_primal_infeasibility > _LEANING + _ROUNDING * abs(answer.x).max(initial=0)
+        leans_on_prices = info.max_dual_infeasibility > _LEANING + _ROUNDING * abs(cost).max(initial=0)
+        return self._polished(answer, leans_on_rows, leans_on_prices) if leans_on_rows or leans_on_prices else answer
+
+    def _answer(self) -> Answer:
+        solution = self._highs.getSolution()
+        return Answer("optimal", np.array(solution.col_value), np.array(solution.row_dual))
+
+    def _polished(self, answer: Answer, rows: bool, prices: bool) -> Answer:
+        """Goes on from an optimum that leans on a tolerance: a price of 1e-8 matters to a variable of 1e9."""
+        highs, basis = self._highs, self._highs.getBasis()
+        names = ["primal_feasibility_tolerance"] * int(rows) + ["dual_feasibility_tolerance"] * int(prices)
+        usual = {name: highs.getOptionValue(name)[1] for name in [*names, "simplex_iteration_limit"]}
+        self._set({**dict.fromkeys(names, _LEANING), "simplex_iteration_limit": len(self._lower) + 1000})
+        status = self._run()
+        self._set(usual)
+        if status == "optimal":
+            return self._answer()
+        highs.setBasis(basis)
+        return self._answer() if self._run() == "optimal" else answer
 
     def solve_mip(self, cost: Floats, start: Floats | None) -> Answer:
         highs, width = self._highs, self._problem.width

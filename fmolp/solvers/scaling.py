@@ -85,7 +85,10 @@ def model_scales(matrix: Matrix, costs: Matrix, lower: Floats, upper: Floats, in
         typical = float(np.quantile(bounds[sides if sides.any() else real], 0.5, method="lower"))
         if not _BENIGN_BOUNDS[0] <= typical <= _BENIGN_BOUNDS[1]:
             # Shrinking stops where the smallest bound reaches 1: the large ones may just be loose.
-            change = np.log2(typical if typical < 1 else np.clip(bounds[real].min(), 1, typical / 1e4))
+            shrunk = np.clip(bounds[real].min(), 1, typical / 1e4)
+            # Growing stops where the large ones reach 1e4: the small ones may just stand for 0.
+            grown = np.clip(np.quantile(bounds[sides if sides.any() else real], 0.9, method="lower") / 1e4, typical, 1)
+            change = np.log2(grown if typical < 1 else shrunk)
             rows, columns = rows - change, columns + change
     return np.exp2(np.round(rows)), np.exp2(np.round(columns))
 

@@ -16,7 +16,7 @@ from fmolp.search.decomposition.restriction import Restriction
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import Budget, LimitReached
 from fmolp.solvers.highs import Highs, HighsModel
-from fmolp.solvers.problem import ZERO_PRICE, Answer, SolverFailure, Status, binding, fixed_bounds, improving_ray, pack
+from fmolp.solvers.problem import Answer, SolverFailure, Status, binding, fixed_bounds, improving_ray, pack
 from fmolp.solvers.scaling import cost_factor
 
 # Dantzig's rule without presolve halves the time on network-like LPs. Where it has not finished within this many
@@ -91,7 +91,10 @@ class Pricer:
             return self._without_optimum(answer.status, cost, lower, upper)
         values = problem.activities(answer.x)
         optima = fixings | pack(*binding(problem, cost, answer, (lower, upper), Highs.precision, values))
-        return Vertex(self._point(values), weights, answer.duals / factor, np.flatnonzero(basic), optima)
+        point = self._point(values)  # which lies on its own face, whatever rounding has done to its activities
+        return Vertex(
+            replace(point, off=point.off & ~optima), weights, answer.duals / factor, np.flatnonzero(basic), optima
+        )
 
     def _without_optimum(self, status: Status, cost: Floats, lower: Floats, upper: Floats) -> Point | None:
         if not cost.any() or self._cold(0 * cost, lower, upper)[0].status != "optimal":
@@ -105,7 +108,7 @@ class Pricer:
     def _point(self, values: Floats, is_ray: bool = False) -> Point:
         """From the value of every slot."""
         problem, x = self._problem, values[: self._problem.width]
-        columns, margin = np.flatnonzero(x != 0), _OFF_BOUND * (1 + abs(values))
+        columns, margin = np.flatnonzero(x != 0), _OFF_BOUND * (1 + abs(values)) + 1e-14 * abs(x).max(initial=0)
         if is_ray:
             off = pack(abs(values) > margin, abs(values) > margin)
         else:
@@ -129,12 +132,13 @@ class Pricer:
     ) -> tuple[Answer, Mask]:
         problem, width, (lower, upper) = self._problem, self._problem.width, bounds
         restriction, self._last = self._restriction(cost, fixings, bounds, near), None
+        noise = 1e-9 + 1e-13 * abs(cost).max()
         for _ in range(_MOST_ROUNDS):
             answer, basic = restriction.solve(cost)
             if answer.x is None or answer.duals is None:
                 return (answer, basic) if answer.status != "infeasible" else self._cold(cost, lower, upper)
             x, prices = answer.x, problem.prices(cost, answer.duals)
-            cheap, dear = prices[:width] < -ZERO_PRICE / 2, prices[:width] > ZERO_PRICE / 2
+            cheap, dear = prices[:width] < -noise, prices[:width] > noise
             entering = ((cheap & (x < upper[:width])) | (dear & (x > lower[:width]))) & ~restriction.working
             if not entering.any():
                 self._last = fixings, restriction

@@ -189,7 +189,7 @@ class IntegerSearch:
             raise LimitReached
         joined, completion = self._joined, self._milp.completion
         prices, bounds = joined.cost(cost).prices, joined.bounds(face)
-        solved: list[tuple[float, Branch, Answer]] = []
+        solved: list[tuple[float, float, Branch, Answer]] = []
         for branch in branches:
             if (within := _intersection(branch, *bounds)) is None:
                 continue
@@ -197,13 +197,12 @@ class IntegerSearch:
             if answer.status == "unbounded" and completion.solve(0 * prices, *within).x is not None:
                 return Found("unbounded")
             if answer.x is not None:
-                solved.append((float(cost @ joined.split(answer.x)[1]), within, answer))
+                x, values = joined.split(answer.x)
+                solved.append((float(cost @ values), self._noise(cost, x, values), within, answer))
         if not solved:
             return Found("infeasible")
-        least, _, best = min(solved, key=lambda item: item[0])
-        assert best.x is not None
-        noise = self._noise(cost, *joined.split(best.x))
-        ties = [(branch, answer) for value, branch, answer in solved if value <= least + noise]
+        least = min(value + noise for value, noise, _, _ in solved)
+        ties = [(branch, answer) for value, noise, branch, answer in solved if value - noise <= least]
         first = ties[0][1].x
         assert first is not None
         x, values = joined.split(first)
@@ -226,7 +225,7 @@ class IntegerSearch:
         sizes = self.scaled.sizes(x) / self.frame.scale
         errors = np.concatenate([sizes, abs(values[count:]) + 1e-2 * max(1.0, sizes.max())])
         at_bound = (values == problem.lower[: problem.width]) | (values == problem.upper[: problem.width])
-        return _TIE * float(abs(cost) @ np.where(at_bound, 0, errors + 1e-2))
+        return _TIE * float(abs(cost) @ np.where(at_bound, abs(values), errors + 1e-2))
 
 
 def _intersection(branch: Branch, lower: Floats, upper: Floats) -> Branch | None:

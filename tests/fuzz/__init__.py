@@ -1,0 +1,1 @@
+"""Random models of the field's shapes, against an exact oracle."""

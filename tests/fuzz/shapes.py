@@ -1,0 +1,120 @@
+"""Synthetic models in the shapes that this field writes, with exact data. A seed gives the same model every time."""
+
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass
+class Model:
+    """The integer variables come first, each from 0 to its top. No variable is negative."""
+
+    shape: str
+    integer_tops: list
+    senses: list
+    objectives: list
+    rows: list
+    """Each is its entries, then a right-hand side that they may not pass. An equality is two."""
+    idle: int = 0
+    """Further binaries that only cost. They change no answer, but a model with many goes to the solver's own search."""
+
+
+def power(draw, least, most):
+    return Fraction(10) ** draw.randint(least, most)
+
+
+def row(width, limit, terms):
+    return [terms.get(column, 0) for column in range(width)] + [limit]
+
+
+def opposite(entries):
+    return [-entry for entry in entries]
+
+
+def fixed_charge(draw):
+    """Sites with a fixed charge serve one or two customers, through a big M from 1e3 to 1e9."""
+    sites, customers, big = draw.choice([2, 2, 3, 3, 4]), draw.choice([1, 1, 2]), power(draw, 3, 9)
+    width, rows = sites + sites * customers, []
+    flows = [[sites + site * customers + customer for customer in range(customers)] for site in range(sites)]
+    exactly = draw.random() < 0.6
+    for customer in range(customers):
+        demand = draw.randint(1, 99) * power(draw, -1, 1)
+        served = row(width, demand, {flow[customer]: draw.randint(1, 4) for flow in flows})
+        rows += [opposite(served), served][: 1 + exactly]
+    rows += [row(width, 0, {site: -big, **dict.fromkeys(flows[site], 1)}) for site in range(sites)]
+    if draw.random() < 0.3:
+        sizes = [draw.randint(1, 6) for _ in range(sites)]
+        rows.append(row(width, max(sizes), dict(enumerate(sizes))))
+    if draw.random() < 0.3:
+        rows.append(row(width, draw.randint(1, 30), {flows[0][0]: 1}))
+    senses, objectives = [], []
+    for number in range(draw.choice([1, 2, 2, 3])):
+        unit, by_flow = power(draw, 0, 3), number == 0 or draw.random() < 0.7
+        senses.append("max" if number and (exactly or not by_flow) and draw.random() < 0.4 else "min")
+        charges = [draw.randint(5, 120) * unit for _ in range(sites)]
+        objectives.append(charges + [draw.randint(1, 12) * unit * by_flow for _ in range(width - sites)])
+    return Model("fixed charge", [1] * sites, senses, objectives, rows)
+
+
+def sequencing(draw):
+    """Jobs on one machine. A binary for each pair gives their order; then come each job's end and its lateness."""
+    jobs, big = 4 if draw.random() < 0.04 else 3, power(draw, 3, 9)
+    pairs = [(a, b) for b in range(jobs) for a in range(b)]
+    end, late, width = len(pairs), len(pairs) + jobs, len(pairs) + 2 * jobs
+    times, rows = [draw.randint(1, 15) for _ in range(jobs)], []
+    for order, (a, b) in enumerate(pairs):
+        rows.append(row(width, big - times[b], {end + a: 1, end + b: -1, order: big}))
+        rows.append(row(width, -times[a], {end + b: 1, end + a: -1, order: -big}))
+    for job in range(jobs):
+        rows.append(row(width, -times[job], {end + job: -1}))
+        rows.append(row(width, draw.randint(1, sum(times)), {end + job: 1, late + job: -1}))
+    flow = row(width, 0, {end + job: draw.randint(1, 9) for job in range(jobs)})[:-1]
+    lateness = row(width, 0, {late + job: draw.randint(1, 3) for job in range(jobs)})[:-1]
+    return Model("sequencing", [1] * len(pairs), ["min", "min"], [flow, lateness], rows)
+
+
+def knapsack(draw):
+    """Budgets up to 1e12 that some choice of projects misses, or meets, by a single unit."""
+    items = draw.randint(3, 10)
+    tops = [draw.randint(1, 3) if items < 6 and draw.random() < 0.3 else 1 for _ in range(items)]
+    rows = []
+    for _ in range(draw.choice([1, 1, 2])):
+        unit = 10 ** draw.randint(2, 9)
+        prices = [draw.randint(100, 999) * unit + draw.choice([0, 0, 1, 2, 7]) for _ in range(items)]
+        rows.append([*prices, max(0, sum(draw.sample(prices, draw.randint(1, items - 1))) - draw.choice([1, 1, 0]))])
+    count = draw.choice([1, 2, 2, 3])
+    senses = ["max"] + [draw.choice(["min", "max"]) for _ in range(count - 1)]
+    objectives = []
+    for _ in range(count):
+        unit, most = 10 ** draw.choice([0, 0, 2, 4]), draw.choice([3, 20, 20])
+        objectives.append([draw.randint(1, most) * unit + draw.randint(0, 2) for _ in range(items)])
+    return Model("knapsack", tops, senses, objectives, rows)
+
+
+def badly_scaled(draw, integers=0):
+    """A blend whose rows, columns and objectives are each in units of their own."""
+    width = draw.randint(3, 6)
+    units = [1] * integers + [power(draw, -3, 3) for _ in range(width - integers)]
+
+    def entries(least):
+        return [draw.randint(least, 9) * unit for unit in units]
+
+    rows = [[*entries(1), draw.randint(20, 60)] for _ in range(draw.randint(1, 3))]
+    rows += [opposite([*entries(0), draw.randint(1, 12)]) for _ in range(draw.randint(1, 2))]
+    rows = [[factor * entry for entry in each] for each in rows for factor in [power(draw, -4, 6)]]
+    count = draw.randint(2, 4)
+    objectives = [[factor * entry for entry in entries(0)] for factor in (power(draw, -4, 8) for _ in range(count))]
+    senses = [draw.choice(["min", "max"]) for _ in range(count)]
+    return Model(f"badly scaled {'MILP' if integers else 'LP'}", [2] * integers, senses, objectives, rows)
+
+
+def badly_scaled_milp(draw):
+    return badly_scaled(draw, integers=draw.randint(1, 2))
+
+
+def model_of(seed):
+    draw = random.Random(seed)
+    shapes = [fixed_charge, sequencing, knapsack, badly_scaled, badly_scaled_milp]
+    model = draw.choices(shapes, weights=[8, 3, 4, 3, 2])[0](draw)
+    model.idle = draw.choice([0, 0, 9, 41]) if model.integer_tops else 0
+    return model
