@@ -21,6 +21,11 @@ class Section(BaseModel):
 _S = TypeVar("_S", bound=Section)
 
 
+# The time and memory that tomllib takes for a dotted key grow with the square of its parts.
+_MOST_PARTS = 32
+_LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_MOST_PARTS}}}""")
+
+
 def read_document(path: Path) -> dict[str, Any]:
     text = read_text(path)
     with at(path):
@@ -47,6 +52,9 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def _parsed(text: str, suffix: str) -> Any:
+    if suffix == ".toml" and (key := _LONG_KEY.search(text)):
+        line = text.count("\n", 0, key.start()) + 1
+        raise InputError(f"line {line}: a key has more than {_MOST_PARTS} dotted parts")
     try:
         return tomllib.loads(text) if suffix == ".toml" else json.loads(text, object_pairs_hook=_unique)
     except ValueError:

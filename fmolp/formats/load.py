@@ -1,25 +1,29 @@
 """Finds the reader for whatever names an instance."""
 
 import os
+import re
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from importlib import import_module, resources
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fmolp.errors import InputError, at, listed, nearest
-from fmolp.formats.files import stem_of, suffix_of
-from fmolp.formats.indexed.outline import outline_of
+from fmolp.formats.files import read_text, stem_of, suffix_of
 from fmolp.formats.tables.workbook import WORKBOOKS
 from fmolp.model.families import Inputs
 from fmolp.model.instance import Instance
 from fmolp.network.layout import Layout
 
+if TYPE_CHECKING:
+    from fmolp.formats.layers import Layer
+
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 
 GENERATE = "generate"
 
+_INDEXED = re.compile(r"^\s*\[\s*(sets|parameters)\b", re.MULTILINE)
 _DOCUMENTS = (".toml", ".json")
 _SOLVER_FILES = {".mps": "mps", ".mop": "mps", ".lp": "lp", ".vlp": "vlp"}
 
@@ -47,19 +51,17 @@ def load(
     `parameters` replaces parameters that have no index; and `scale` multiplies every value of some parameters.
     Given any of these, an Instance is loaded again, with them laid over those that it had.
 
-    A folder of tables in the working directory goes before a bundled instance of the same name.
+    A folder stands for the `model.toml` in it, and in the working directory goes before a bundled name.
     """
     inputs = _inputs(data, parameters, scale)
     if isinstance(source, Instance):
         return source if data is None and not parameters and not scale else _loaded_again(source, inputs)
     if isinstance(source, Mapping):
-        from fmolp.formats.layers import instance_of, network_layer
-
-        return replace(instance_of([network_layer("network", source)], None, inputs), name="network")
+        return replace(_built([_network_layer("network", source)], None, inputs), name="network")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {type(source).__name__} is no instance; see Instance.from_pulp and Instance.from_arrays")
     name, path = os.fspath(source), Path(source).expanduser()
-    if name in bundled() and not _holds_network(path):
+    if _is_bundled(name, path):
         return load_bundled(name, inputs)
     if not name or not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it takes any text without raising
         siblings = [str(path.with_name(near.name)) for near in path.parent.glob("*")] if path.name else []
@@ -75,6 +77,8 @@ def load_bundled(name: str, inputs: Inputs | None = None) -> Instance:
 
 def adjustable(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names that `load` takes for this instance in `parameters`, and in `scale`."""
+    from fmolp.formats.indexed.outline import outline_of
+
     outline = outline_of(instance)
     parameters = outline.parameters if outline else ()
     return tuple(entry.name for entry in parameters if not entry.over), tuple(entry.name for entry in parameters)
@@ -119,22 +123,37 @@ def _holds_network(path: Path) -> bool:
     return path.is_dir() and any(stem_of(file).lower() == "plants" for file in path.iterdir())
 
 
+def _model_in(folder: Path) -> Path | None:
+    """A folder stands for its `model.toml`. But beside a network's tables, a flat one is an overlay on them."""
+    path = folder / "model.toml"
+    if path.is_file() and (not _holds_network(folder) or _INDEXED.search(read_text(path))):
+        return path
+    return None
+
+
+def _is_bundled(name: str, path: Path) -> bool:
+    """A folder of tables, or one with a model, goes before a bundled instance of the same name."""
+    return name in bundled() and not _holds_network(path) and _model_in(path) is None
+
+
 def _read(top: Path, inputs: Inputs) -> Instance:
     """Follows `model =` down to a file or folder that names no other, and builds from there up."""
     if suffix_of(top) in _SOLVER_FILES and not top.is_dir() and inputs == Inputs():
         return _solver_file(top)
     from fmolp.formats.algebra.schema import read_instance_file
-    from fmolp.formats.layers import Layer, instance_of, network_layer, refuse_inputs
+    from fmolp.formats.layers import Layer, refuse_inputs
 
     layers: list[Layer] = []
     seen: set[Path] = set()
     path: Path | None = top
     base = None
     while path is not None:
+        if (own := _model_in(path)) is not None and own.resolve() not in seen:
+            path = own
         with at(f"{top}: model") if layers else nullcontext():
             place = f"{top}: model: {path}" if layers else str(path)
             if path.is_dir() or suffix_of(path) in WORKBOOKS:
-                layers.append(network_layer(place, path))
+                layers.append(_network_layer(place, path))
                 break
             if suffix_of(path) not in _DOCUMENTS:
                 base = _solver_file(path)
@@ -148,7 +167,24 @@ def _read(top: Path, inputs: Inputs) -> Instance:
     if not layers:
         refuse_inputs(top, inputs)
     name = layers[0].document.name or (top.resolve().name if top.is_dir() else stem_of(top))
-    return replace(instance_of(layers[::-1], base, inputs), name=name)
+    return replace(_built(layers[::-1], base, inputs), name=name)
+
+
+def _network_layer(place: str, tables: Path | Mapping[str, Any]) -> "Layer":
+    from fmolp.formats.layers import Layer
+    from fmolp.formats.network.model import papers_model
+
+    return Layer(place, papers_model(), tables)
+
+
+def _built(layers: list["Layer"], base: Instance | None, inputs: Inputs) -> Instance:
+    if any(layer.document.is_indexed for layer in layers):
+        from fmolp.formats.indexed_layers import indexed_instance
+
+        return indexed_instance(layers, base, inputs)
+    from fmolp.formats.layers import flat_instance
+
+    return flat_instance(layers, base, inputs)
 
 
 def _beside(document: Path, name: str) -> Path:
@@ -160,7 +196,7 @@ def _beside(document: Path, name: str) -> Path:
 def _model_of(overlay: Path, name: str) -> Path:
     """A file or folder beside the overlay, or else the bundled instance of that name."""
     path = _beside(overlay, name)
-    return bundled()[name] if name in bundled() and not _holds_network(path) else path
+    return bundled()[name] if _is_bundled(name, path) else path
 
 
 def _solver_file(path: Path) -> Instance:

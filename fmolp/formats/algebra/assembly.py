@@ -80,7 +80,7 @@ class _Assembly:
                 add(name, entry.model_copy(update=numbers) if numbers else entry)
 
     def _variable(self, name: str, entry: VariableEntry) -> None:
-        draft, column = self.draft, self.draft.column(_as_named(name, self._inherited))
+        draft, column = self.draft, self.draft.column(as_named(name, self._inherited))
         if entry.type is not None:
             draft.integer[column] = entry.type != "continuous"
         if entry.type == "binary":
@@ -118,7 +118,7 @@ class _Assembly:
             self._seen(parser, rule.terms)
             self._check_bound(rule)
             row = self.draft.add_row(name, *rule)
-        elif (name := _as_named(name, self._rows)) in self._rows:
+        elif (name := as_named(name, self._rows)) in self._rows:
             row = self._rows[name]
         else:
             raise unknown("row", name, _alike(name, self._rows)) if self._rows else InputError("the rule is missing")
@@ -180,7 +180,7 @@ class _Assembly:
             if name in self.draft.columns:
                 raise InputError(f"{place}: {lookalike_error(name, number)}")
         undeclared = [name for name in self._uses if name not in declared][:2000]
-        written = (_as_named(name, self._inherited) for _, name, _ in named("variables", self._document.variables))
+        written = (as_named(name, self._inherited) for _, name, _ in named("variables", self._document.variables))
         unused = [name for name in written if name not in self._uses and name not in self._inherited]
         for name in unused[:_MOST_WARNINGS]:
             if self._inherited:
@@ -216,9 +216,10 @@ class _Assembly:
         return {name for names in groups for name in names}
 
 
-def _as_named(name: str, known: Collection[str]) -> str:
+def as_named(name: str, known: Collection[str]) -> str:
     """`make[pump, Nov]` means `make[pump,Nov]`."""
-    return tight if name not in known and (tight := re.sub(r",\s+", ",", name)) in known else name
+    tight = re.sub(r",\s+", ",", name)
+    return tight if tight != name and name not in known and tight in known else name
 
 
 def _alike(name: str, known: Collection[str]) -> list[str]:

@@ -70,6 +70,8 @@ class Outline:
     objectives: tuple[tuple[str, Node], ...]
     """By name; the sense, unit and the rest are in `Instance.objectives`."""
     constraints: tuple[ConstraintOutline, ...]
+    amended: tuple[str, ...] = ()
+    """The families and members whose bounds, type or right-hand side an overlay has set."""
 
 
 def outline_of(instance: Instance) -> Outline | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmolp.errors import InputError
+from fmolp.errors import Contradiction, InputError
 from fmolp.formats.indexed.sets import IndexSet, row_keys
 from fmolp.formats.indexed.values import RowFault
 from fmolp.model.arrays import Indices
@@ -60,9 +60,8 @@ def located(scope: Scope, place: Callable[[], str] = str) -> Iterator[None]:
     except RowFault as fault:
         members = "" if fault.row is None else scope.spell(fault.row)
         where = ", ".join(filter(None, (place(), members and f"for {members}")))
-        raise InputError(
-            f"{where}: {fault}" if where else str(fault)
-        ) from None
+        kind = Contradiction if fault.contradicts else InputError
+        raise kind(f"{where}: {fault}" if where else str(fault)) from None
 
 
 def check_combinations(count: float, most: int = MOST_COMBINATIONS) -> None:

@@ -32,7 +32,8 @@ class Members:
         self._as_written = as_written
 
     def codes(self, labels: Iterable[str]) -> Indices:
-        return np.fromiter(map(self._code, labels), np.intp)
+        known = self._codes
+        return np.array([known[label] if label in known else self._code(label) for label in labels], np.intp)
 
     def _code(self, label: str) -> int:
         if "." in label and not self._as_written and (whole := _WHOLE.fullmatch(label)):

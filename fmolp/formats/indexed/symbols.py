@@ -58,6 +58,8 @@ class Symbols:
         self._overs: dict[str, Formula] = {}
         self._fuzzy: set[str] = set()
         self._place = ""
+        self.used: set[str] = set()
+        """The names in the expressions so far."""
         for name in self._in_order():
             with self.entry(declarations.places[name]):
                 if name in declarations.sets:
@@ -98,7 +100,8 @@ class Symbols:
 
     def parsed(self, parse: Callable[[str], Formula], text: str) -> Formula:
         formula = parse(text)
-        for name in formula.lookalikes.keys() & set(self.declared()):
+        self.used |= syntax.symbols_in([formula.tree])
+        for name in (name for name in formula.lookalikes if name in self.declared()):
             raise lookalike_error(name, formula.lookalikes[name])
         for doubt in formula.doubts:
             warn(f"{self._place}: {doubt}")

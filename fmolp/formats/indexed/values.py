@@ -26,7 +26,7 @@ class RowFault(Exception):
         return RowFault(None if self.row is None else int(rows[self.row]), str(self))
 
 
-def refuse(faulty: Mask, cause: str | Callable[[int], str], contradicts: bool = False) -> None:
+def refuse(faulty: Mask | np.bool_, cause: str | Callable[[int], str], contradicts: bool = False) -> None:
     """`contradicts` is for data that are well formed, but leave the model no plan."""
     if faulty.any():
         row = int(faulty.argmax())
@@ -71,6 +71,11 @@ class Linear:
     terms: tuple[Terms, ...]
     """Empty for an expression that names no variable."""
     constant: Floats
+
+    @classmethod
+    def of_columns(cls, columns: Indices) -> "Linear":
+        count = len(columns)
+        return cls((Terms(np.arange(count), columns, np.ones((count, 1))),), np.zeros((count, 1)))
 
     def negated(self) -> "Linear":
         terms = tuple(part._replace(coefficients=-part.coefficients[:, ::-1]) for part in self.terms)

@@ -11,7 +11,7 @@ from fmolp.formats.algebra.schema import Document, read_instance_file
 from fmolp.formats.indexed.data.declarations import Declarations
 from fmolp.formats.indexed.data.sources import Tables
 from fmolp.formats.indexed.data.table import DataTable, Labels, PlainTable
-from fmolp.formats.indexed.expansion.families import Expansion
+from fmolp.formats.indexed.expansion.model import Expansion
 from fmolp.formats.indexed.symbols import Symbols
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance

@@ -1,4 +1,10 @@
-"""Labels as dates and months. `31-Jan` is a day or a year, so a set of labels is read as a whole."""
+"""Labels as dates and months. `31-Jan` is a day or a year, so a set of labels is read as a whole.
+
+1. Each layout that fits every label is a reading. The setting `dates` keeps those that start with its field.
+2. Where the readings agree on the order, that is the order.
+3. Otherwise it is the one order that spaces the periods evenly and does not go against their listing.
+4. Otherwise the labels are refused, and the setting must say.
+"""
 
 import datetime
 import re
@@ -25,56 +31,73 @@ _MONTHS = {
     "maerz": 3,
     "jänner": 1,
 }
-_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.0+)?)?( ?[ap]m|z|[-+]\d\d:?\d\d)?$")
-_WEEKDAY_OR_ORDINAL = re.compile(
-    r"\b((mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
-    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
-    r"|pazar(tesi)?|sali|çarşamba|perşembe|cuma(rtesi)?)\b|(?<=\d)(st|nd|rd|th)\b"
+_PADDING = re.compile(
+    r"[ t]\d{1,2}:\d\d(:\d\d(\.0+)?)?( ?[ap]m|z|[-+]\d\d:?\d\d)?$"
+    r"|\b((mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|pazar(tesi)?|sali|çarşamba|perşembe|cuma(rtesi)?)\b"
+    r"|(?<=\d)(st|nd|rd|th)\b"
 )
-_LAYOUTS = ("dmy", "mdy", "ymd", "my", "ym", "dm", "md", "m")
+"""A time of day, a weekday, or the end of an ordinal."""
+_D, _M, _Y = r"(?P<d>[0-9]{1,2})", r"(?P<m>[0-9]{1,2}|[^\W\d]+)", r"(?P<y>[0-9]{4}|[0-9]{2})"
+_GAP = r"(?:\W+|(?<=\d)(?=\D)|(?<=[^\W\d])(?=\d))"
+# The layouts that people write. A short year comes first only as in 24-12-01, and Jan-24 is never a day.
+_LAYOUTS = {
+    "dmy": _D + _GAP + _M + _GAP + _Y,
+    "mdy": _M + _GAP + _D + _GAP + _Y,
+    "ymd": r"(?!^\d\d(?!\d|-\d))" + _Y + _GAP + _M + _GAP + _D,
+    "my": _M + _GAP + _Y,
+    "ym": _Y + _GAP + _M,
+    "dm": _D + _GAP + _M,
+    "md": r"(?!^[^\W\d]+[-./]\d)" + _M + _GAP + _D,
+    "m": r"(?P<m>[^\W\d]+)",
+}
+# Decimals, and no dates: 1.5 among the labels, or 2024.1 beside 2024.09, which is October with its zero lost.
+_DECIMALS = re.compile(r"(?ms)^-?(\d[.,]\d\d?|\d\d[.,]\d)$|\A(?=.*^\d{4}[.,]0\d$)(?=.*^\d{4}[.,]\d$)")
 # The least and most days in a working day, a week, a fortnight, a month, a quarter, a half and a year.
 _STEPS = ((1, 4), (7, 8), (13, 16), (28, 32), (89, 93), (181, 185), (365, 366))
 _LEAP_YEAR = 2000
-# Nobody writes a short year first but as in 24-12-01, or a day after a month's name as in Jan-24.
-_NEVER = {"ymd": r"\d\d(?!\d|-\d)", "md": r"[^\W\d]+[-./]\d"}
 
 
 def calendar_of(labels: Sequence[str], dates: str | None = None) -> Calendar | None:
     """The way to read these distinct labels, as they are listed; None where they are not all dates or months."""
-    if all(any(re.fullmatch(rf"\d{{4}}[.,]{end}", label) for label in labels) for end in (r"0\d", r"\d")):
-        return None  # 2024.1 beside 2024.09 is October with its zero lost, so these are in order as numbers
+    fitting = {layout: calendar for layout in _LAYOUTS if (calendar := _calendar(labels, layout))}
+    if not fitting or _DECIMALS.search("\n".join(labels)):
+        return None
+    if dates == "as-listed":
+        places = {fold(label): place for place, label in enumerate(labels)}
+        return lambda label: places.get(fold(label))
+    fitting = {layout: found for layout, found in fitting.items() if (dates or "").startswith(layout[0])} or fitting
     given = tuple(labels)
-    readings: dict[tuple[str, ...], list[Calendar]] = {}
-    for layout in _LAYOUTS:
-        if (calendar := _calendar(labels, layout)) is None:
+    readings: dict[tuple[str, ...], Calendar] = {}
+    even: dict[tuple[str, ...], Calendar] = {}
+    for layout, calendar in fitting.items():
+        order, is_even = tuple(sorted(labels, key=lambda label: calendar(label) or 0)), _is_even(labels, calendar)
+        # The same last number throughout, as in 11/24 and 01/24, is a year unless everything speaks for a day.
+        if layout == "md" and readings and _is_one_day(labels) and not (is_even and order == given):
             continue
-        order = tuple(sorted(labels, key=lambda label: calendar(label) or 0))
-        # One number throughout, as in Jan-24 and Dec-24, is the year, unless the list runs evenly across New Year.
-        is_year = layout == "md" and readings and len({_parts(label)[1] for label in labels}) == 1
-        if not is_year or (order == given and _evenly_spaced(labels, [calendar])):
-            readings.setdefault(order, []).append(calendar)
-    if len(readings) <= 1:
-        return next((calendars[0] for calendars in readings.values()), None)
-    even = {order: found for order, calendars in readings.items() if (found := _evenly_spaced(labels, calendars))}
-    # Even spacing tells the reading, unless the labels are listed as another would have them, and not by accident.
-    accident = given[::-1] in even or list(given) == sorted(given)
-    if len(even) == 1 and (given in even or given not in readings or accident):
-        return next(iter(even.values()))
-    if given in even and len(given) > 2 and not accident:
-        return even[given]
+        readings.setdefault(order, calendar)
+        if is_even:
+            even.setdefault(order, calendar)
+    # A listing says nothing if it is merely alphabetical, or the latest first.
+    listing_tells = given in readings and list(given) != sorted(given) and given[::-1] not in even
+    chosen = [calendar for order, calendar in even.items() if order == given or not listing_tells]
+    if len(readings) == 1 or len(chosen) == 1:
+        return next(iter(readings.values())) if len(readings) == 1 else chosen[0]
     first, second, *_ = (listed(order, most=3) for order in readings)
     raise InputError(
         f"the dates could be day/month or month/day, or hold a year, and so run {first}, or else {second}; "
-        "write them as 2024-01-31"
+        'write them as 2024-01-31, or put dates = "day-first", "month-first", "year-first" or "as-listed" '
+        "at the top of the model or of an overlay"
     )
 
 
-def _evenly_spaced(labels: Sequence[str], calendars: Sequence[Calendar]) -> Calendar | None:
-    for calendar in calendars:
-        gaps = [later - earlier for earlier, later in pairwise(sorted({calendar(label) or 0 for label in labels}))]
-        if any(all(least <= gap <= most for gap in gaps) for least, most in _STEPS):
-            return calendar
-    return None
+def _is_even(labels: Sequence[str], calendar: Calendar) -> bool:
+    gaps = [later - earlier for earlier, later in pairwise(sorted({calendar(label) or 0 for label in labels}))]
+    return any(all(least <= gap <= most for gap in gaps) for least, most in _STEPS)
+
+
+def _is_one_day(labels: Sequence[str]) -> bool:
+    return len({date.day for label in labels if (date := _date(label, "md"))}) == 1
 
 
 def _calendar(labels: Sequence[str], layout: str) -> Calendar | None:
@@ -97,29 +120,16 @@ def _season_start(days: list[datetime.date]) -> datetime.date:
     starts = [month for month in months if (month - 2) % 12 + 1 not in months]
     if len(starts) == 1:
         return datetime.date(_LEAP_YEAR, starts[0], 1)
-    return days[0] if sorted(days, key=lambda day: (day < days[0], day)) == days else datetime.date.min
-
-
-def _parts(label: str) -> list[str]:
-    return re.findall(r"[0-9]+|[^\W\d]+", _TIME.sub("", _WEEKDAY_OR_ORDINAL.sub("", fold(label))))
+    return days[0] if days and sorted(days, key=lambda day: (day < days[0], day)) == days else datetime.date.min
 
 
 def _date(label: str, layout: str) -> datetime.date | None:
-    parts = _parts(label)
-    if len(parts) != len(layout) or (layout == "m" and len(label.split()) > 1):
+    text = _PADDING.sub(".", fold(label)) if layout != "m" or " " not in label else ""
+    if not (match := re.fullmatch(rf"\W*{_LAYOUTS[layout]}\W*", text)):
         return None
-    fields = {"y": _LEAP_YEAR, "d": 1}
-    for field, part in zip(layout, parts, strict=True):
-        if field == "m" and part in _MONTHS:
-            fields[field] = _MONTHS[part]
-        elif layout != "m" and part.isascii() and part.isdigit() and len(part) in ((2, 4) if field == "y" else (1, 2)):
-            fields[field] = int(part) + 2000 * (field == "y" and len(part) == 2)
-        else:
-            return None
-    # A label such as 1.5 is a number.
-    if re.fullmatch(r"-?\d[.,]\d\d?|-?\d\d[.,]\d", label) or re.match(_NEVER.get(layout, "$^"), label):
-        return None
+    fields = {"y": str(_LEAP_YEAR), "d": "1", **match.groupdict()}
+    year = int(fields["y"]) + 2000 * (len(fields["y"]) == 2)
     try:
-        return datetime.date(fields["y"], fields["m"], fields["d"])
+        return datetime.date(year, _MONTHS.get(fields["m"]) or int(fields["m"]), int(fields["d"]))
     except ValueError:
         return None

@@ -22,8 +22,7 @@ class Periods:
     def __init__(self, labels: Sequence[str], dates: str | None = None) -> None:
         distinct = list(dict.fromkeys(labels))
         self._key, keys = _order(distinct, dates)
-        self.are_numbers = self._key is _number
-        self.are_dates = self._key not in (_number, fold)
+        self.are_numbers_or_dates = self._key is not fold
         self._index = {key: index for index, key in enumerate(keys)}
         self._seen: dict[str, int | None] = {}
         first = {self._key(label): label for label in reversed(distinct)}

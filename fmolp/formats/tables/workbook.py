@@ -30,13 +30,13 @@ _ERROR = re.compile(r"#(?:[^\W\d]+(?:/0)?[!?]|N/A|NV|YOK|ERROR)")
 _SHEET_TITLE = re.compile(r"[\[\]:*?/\\]")
 
 
-def _cell(value: Any) -> Cell:
+def cell_of(value: Any) -> Cell:
     if isinstance(value, datetime.datetime):
         return value.date() if value.time() == datetime.time() else value.isoformat(" ")
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value)
     if isinstance(value, Collection) and not isinstance(value, str | bytes):
-        return bracketed(map(_cell, value))
+        return bracketed(map(cell_of, value))
     return value if isinstance(value, datetime.date) else str(value)
 
 
@@ -45,12 +45,17 @@ def is_fault(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell == _UNSAVED or (cell[:1] == "#" and bool(_ERROR.fullmatch(cell))))
 
 
-def frame_lines(frame: Any) -> Iterator[Line]:
+def with_index_as_columns(frame: Any) -> Any:
     if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index(drop=any(name in frame.columns for name in frame.index.names))
-    yield 0, [str(column) for column in frame.columns]
+        return frame.reset_index(drop=any(name in frame.columns for name in frame.index.names))
+    return frame
+
+
+def frame_lines(frame: Any) -> Iterator[Line]:
+    frame = with_index_as_columns(frame)
+    yield 0, [tidy(cell_of(column)) for column in frame.columns]
     for number, row in enumerate(frame.astype(object).where(frame.notna(), "").itertuples(index=False), 1):
-        yield number, [_cell(cell) for cell in row]
+        yield number, [cell_of(cell) for cell in row]
 
 
 def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
@@ -75,7 +80,7 @@ def read_sheets(path: Path) -> tuple[list[str], Callable[[str], list[Line]]]:
     def lines(name: str) -> list[Line]:
         faults = guarded(lambda: faults_of(name))
         sheet = guarded(lambda: book.get_sheet_by_name(name))
-        grid = [[_cell(value) for value in row] for row in guarded(lambda: sheet.to_python(skip_empty_area=False))]
+        grid = [[cell_of(value) for value in row] for row in guarded(lambda: sheet.to_python(skip_empty_area=False))]
         for (row, column), text in faults.items():
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))

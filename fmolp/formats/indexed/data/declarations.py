@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, unknown
-from fmolp.formats.algebra.schema import Document, ParameterEntry, SetEntry, named
+from fmolp.formats.algebra.schema import Document, ParameterEntry, SetEntry, figures, named
 from fmolp.formats.indexed.data.table import Expected
 from fmolp.formats.indexed.data.written import value_of
 from fmolp.formats.indexed.parser import KEYWORDS
@@ -75,7 +75,7 @@ class Declarations:
 
     def expected(self) -> dict[str, Expected]:
         """For each table, the titles that may be looked for in it."""
-        sources = [title for entry in self.sets.values() for title in entry.columns or [entry.column] if title]
+        sources = [title for entry in self.sets.values() for title in entry.columns or [entry.column or ""] if title]
         stated = [title for entry in self.parameters.values() for title in entry.keys or ()]
         keys = {*self.sets, *(name.removesuffix("s") for name in self.sets if len(name) > 2), *sources, *stated}
         entries: list[SetEntry | ParameterEntry] = [*self.sets.values(), *self.parameters.values()]
@@ -102,7 +102,7 @@ def recorded_values(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def recorded_factors(scale: Mapping[str, Any]) -> dict[str, float]:
     for name, factor in scale.items():
-        if isinstance(factor, bool) or not isinstance(factor, Real) or not abs(factor) < 1e100:
+        if isinstance(factor, bool) or not isinstance(factor, Real) or not abs(figures(name, factor)) < 1e100:
             raise InputError(f"the factor for {name} must be a finite number, not {factor!r:.60}")
     return {name: float(factor) for name, factor in scale.items()}
 

@@ -7,9 +7,10 @@ from typing import Any, Protocol
 
 from fmolp.errors import InputError, listed, nearest
 from fmolp.formats.files import files_in, read_text, stem_of, suffix_of
+from fmolp.formats.indexed.data.large import LargeCsv, LargeFrame
 from fmolp.formats.indexed.data.table import DataTable, Expected, SavedTable
 from fmolp.formats.tables.table import TEXT_FILES, Table, csv_lines, delimiter_of, fold
-from fmolp.formats.tables.workbook import WORKBOOKS, frame_lines, read_sheets
+from fmolp.formats.tables.workbook import WORKBOOKS, frame_lines, read_sheets, with_index_as_columns
 
 DataSource = Path | Mapping[str, Any]
 
@@ -78,9 +79,14 @@ class SavedTables:
     def _csv(self, path: Path, expected: Expected) -> DataTable:
         text = read_text(path)
         delimiter = delimiter_of(text, [*expected.keys, *expected.values])
-        table = SavedTable(str(path), csv_lines(text, delimiter, str(path)), expected, unit="line", delimiter=delimiter)
-        table.cells.companions = self
-        return table
+
+        def cell_by_cell() -> SavedTable:
+            lines = csv_lines(text, delimiter, str(path))
+            table = SavedTable(str(path), lines, expected, unit="line", delimiter=delimiter)
+            table.cells.companions = self
+            return table
+
+        return LargeCsv.of(str(path), text, delimiter, expected, cell_by_cell) or cell_by_cell()
 
 
 def _frame(name: str, frame: Any, expected: Expected) -> DataTable:
@@ -90,4 +96,8 @@ def _frame(name: str, frame: Any, expected: Expected) -> DataTable:
         raise InputError(f"{name}: expected a pandas DataFrame, not {type(frame).__name__}")
     if not any(frame.index.names) and frame.index.dtype.kind not in "iu":
         frame = frame.rename_axis([" " * level for level in range(1, frame.index.nlevels + 1)])
-    return SavedTable(name, frame_lines(frame), expected)
+
+    def cell_by_cell() -> SavedTable:
+        return SavedTable(name, frame_lines(frame), expected)
+
+    return LargeFrame.of(name, with_index_as_columns(frame), cell_by_cell) or cell_by_cell()

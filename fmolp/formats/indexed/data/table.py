@@ -99,7 +99,9 @@ class PlainTable(DataTable):
         if not isinstance(found, Labels):
             raise InputError(f"{self.place}: the column {self.titles[column]} holds figures, not members")
         used = np.bincount(found.rows, minlength=len(found.distinct)) > 0
-        return Labels([found.distinct[place] for place in np.flatnonzero(used)], (np.cumsum(used) - 1)[found.rows])
+        return Labels(
+            [found.distinct[place] for place in np.flatnonzero(used).tolist()], (np.cumsum(used) - 1)[found.rows]
+        )
 
     def values(self, column: int, members: Members) -> Data:
         found = self._columns[column]
@@ -148,6 +150,7 @@ class SavedTable(DataTable):
         used = [n for n, title in enumerate(written) if title or any(map(tidy, self.cells.cells(own[n])))]
         self.place, self.titles, self._own = place, [written[n] for n in used], [own[n] for n in used]
         self._distinct: dict[int, tuple[list[Cell], Indices]] = {}
+        self._labels: dict[int, Labels] = {}
         keys = {column_key(name) for name in names.keys} - {column_key(name) for name in names.values}
         self.cells.holds_numbers(but=[title for title in self._own if column_key(title) in keys])
         if len(self) > 1 and self._starts_with_units():
@@ -158,10 +161,10 @@ class SavedTable(DataTable):
     def _starts_with_units(self) -> bool:
         """Whether the first row has only words, above columns that otherwise have only numbers."""
         first, *below = zip(*(self.cells.cells(title)[:HEADER_WITHIN] for title in self._own), strict=True)
-        if any(_is_figure(cell) for cell in first):
+        if any(is_figure(cell) for cell in first):
             return False
         columns = [[cell for cell in column if tidy(cell) not in _BLANKS] for column in zip(*below, strict=True)]
-        has_figures = [bool(column) and all(map(_is_figure, column)) for column in columns]
+        has_figures = [bool(column) and all(map(is_figure, column)) for column in columns]
         units = sum(tidy(cell) not in (*_BLANKS, "-") for cell, fit in zip(first, has_figures, strict=True) if fit)
         return units > 0 and len(first) > 1 and (bool(_UNIT_LIKE.fullmatch(fold(tidy(first[0])))) or units > 1)
 
@@ -171,22 +174,29 @@ class SavedTable(DataTable):
     def line(self, row: int) -> str:
         return self.cells.where(row)
 
+    def _read_cells(self, column: int) -> tuple[list[Cell], Indices]:
+        """The distinct cells as they first appear, and each row's position among them."""
+        cells = self.cells.cells(self._own[column])
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+
     def _cells(self, column: int) -> tuple[list[Cell], Indices]:
         if column not in self._distinct:
-            cells = self.cells.cells(self._own[column])
-            places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-            rows = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
-            for cell in filter(is_fault, places):
-                raise InputError(f"{self.where(cells.index(cell), column)}: the cell holds {cell}; mend it")
-            self._distinct[column] = list(places), rows
+            cells, rows = self._read_cells(column)
+            for cell in filter(is_fault, cells):
+                row = int((rows == cells.index(cell)).argmax())
+                raise InputError(f"{self.where(row, column)}: the cell holds {cell}; mend it")
+            self._distinct[column] = cells, rows
         return self._distinct[column]
 
     def labels(self, column: int) -> Labels:
-        cells, rows = self._cells(column)
-        names = [unguarded(tidy(cell)) for cell in cells]
-        if "" in names:
-            raise InputError(f"{self.where(int((rows == names.index('')).argmax()), column)}: the cell is blank")
-        return Labels(names, rows)
+        if column not in self._labels:
+            cells, rows = self._cells(column)
+            names = [unguarded(tidy(cell)) for cell in cells]
+            if "" in names:
+                raise InputError(f"{self.where(int((rows == names.index('')).argmax()), column)}: the cell is blank")
+            self._labels[column] = Labels(names, rows)
+        return self._labels[column]
 
     def values(self, column: int, members: Members) -> Data:
         cells, rows = self._cells(column)
@@ -219,10 +229,10 @@ class SavedTable(DataTable):
                 raise InputError(f"{self.where(row, column)}: {error}") from None
         if fold(text) in ("-inf", "−inf", "-∞"):
             return -math.inf
-        return self.cells.number(row, title, cell) if self.cells.is_number(text) else None
+        return self.cells.number(row, title, cell) if Table.is_number(text) else None
 
 
-def _is_figure(cell: Cell) -> bool:
+def is_figure(cell: Cell) -> bool:
     text = tidy(cell)
     parts = fuzzy_parts(text) or [text]
     return isinstance(cell, float) or fold(text) in NO_LIMIT or all(readings(part.strip()) for part in parts)

@@ -11,6 +11,7 @@ from fmolp.formats.algebra.schema import ParameterEntry
 from fmolp.formats.indexed.data.table import DataTable
 from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, Members, first_rows, row_keys
 from fmolp.formats.indexed.values import Data, joined, narrowed
+from fmolp.formats.tables.dates import calendar_of
 from fmolp.formats.tables.numerals import CORNERS
 from fmolp.formats.tables.periods import Periods
 from fmolp.formats.tables.table import TOTALS, fold
@@ -22,11 +23,14 @@ def tabled_set(name: str, table: DataTable, titles: Sequence[str], members: Memb
     axes, columns = [], []
     for title in titles:
         distinct, rows = table.labels(table.column(title))
-        labels, doubt = (distinct, None) if table.is_tidy else _one_spelling(distinct, dates)
-        codes = members.codes(labels)
-        order = codes if table.is_tidy or doubt else _in_order(codes, labels, members, dates)
+        codes = order = members.codes(distinct)
+        doubt = None
+        try:
+            if not table.is_tidy:
+                codes, order = _ordered(distinct, codes, members, dates)
+        except InputError as error:  # it is a fault only where the order is used
+            doubt = f"in {table.place}, {error}"
         own_name = name if len(titles) == 1 else title
-        doubt = doubt and f"in {table.place}, {doubt}"
         axes.append(IndexSet(own_name, members, (order[first_rows([order])],), source_column=title, doubt=doubt))
         columns.append(codes[rows])
     if len(axes) == 1:
@@ -35,23 +39,14 @@ def tabled_set(name: str, table: DataTable, titles: Sequence[str], members: Memb
     return IndexSet(name, members, tuple(column[rows] for column in columns), tuple(axes))
 
 
-def _one_spelling(labels: Sequence[str], dates: str | None) -> tuple[Sequence[str], str | None]:
-    """Each date in its first spelling, and the doubt about their order, if there is one."""
-    try:
+def _ordered(labels: Sequence[str], codes: Indices, members: Members, dates: str | None) -> tuple[Indices, Indices]:
+    """The labels' codes, with each date in its first spelling; and the same in the set's order."""
+    if calendar_of(list(dict.fromkeys(labels)), dates) is not None:
         periods = Periods(labels, dates)
-    except InputError as error:
-        return labels, str(error)
-    return [periods.labels[periods.index(label) or 0] for label in labels] if periods.are_dates else labels, None
-
-
-def _in_order(codes: Indices, labels: Sequence[str], members: Members, dates: str | None) -> Indices:
-    periods = Periods(labels, dates)
-    if periods.are_dates:
-        return members.codes(periods.labels)
-    if periods.are_numbers:
-        return codes[np.argsort([periods.index(label) or 0 for label in labels], kind="stable")]
+        order = members.codes(periods.labels)
+        return order[[periods.index(label) or 0 for label in labels]], order
     numbers = members.numbers[codes]
-    return codes if np.isnan(numbers).any() else codes[np.argsort(numbers, kind="stable")]
+    return codes, codes if np.isnan(numbers).any() else codes[np.argsort(numbers, kind="stable")]
 
 
 def _as_spelled_in(axis: IndexSet, labels: Sequence[str], dates: str | None) -> Indices:
@@ -63,7 +58,7 @@ def _as_spelled_in(axis: IndexSet, labels: Sequence[str], dates: str | None) -> 
             break
         with contextlib.suppress(InputError):
             periods = Periods(whole.labels, dates)
-            if (periods.are_dates or periods.are_numbers) and len(periods.labels) == len(whole):
+            if periods.are_numbers_or_dates and len(periods.labels) == len(whole):
                 by_period = dict(zip(map(periods.index, whole.labels), whole.columns[0].tolist(), strict=True))
                 codes[strangers] = [by_period.get(periods.index(labels[place]), codes[place]) for place in strangers]
     return codes
@@ -105,9 +100,8 @@ class ParameterTable:
         columns = value_columns(table, title)
         if len(columns) == 1:
             self._note_corners(title)
-        elif not columns and (columns := self._bare_corners(title)):
-            pass
-        elif not columns:
+        columns = columns or self._bare_corners(title)
+        if not columns:
             return self._matrix(title, entry)
         taken = {*columns, *(column for other in self._others for column in value_columns(table, other))}
         free = [column for column in range(len(table.titles)) if column not in columns]
@@ -129,12 +123,8 @@ class ParameterTable:
             )
 
     def _bare_corners(self, title: str) -> list[int]:
-        if any(
-            self._members.codes([corner])[0] in axis.columns[0]
-            for axis in self._domain.axes[-1:]
-            for corner in self._table.titles
-            if fold(corner) in CORNERS
-        ):
+        heads = self._members.codes(title for title in self._table.titles if fold(title) in CORNERS)
+        if any(axis.was_left_out([heads]).any() for axis in self._domain.axes[-1:]):
             return []  # they are members, such as scenarios, at the head of a matrix
         columns = value_columns(self._table, "")
         rivals = [other for other in self._others if other != title and not value_columns(self._table, other)]
@@ -236,7 +226,7 @@ class ParameterTable:
             elif has_figures and table.titles[column] and not any(table.find(o) == column for o in self._others):
                 raise InputError(f"{table.place}, in the header: {axes[-1].lacks([heads], column)}")
         columns = np.array(list(parts), np.intp)
-        for column in np.delete(columns, first_rows([heads[columns]])):
+        for column in np.delete(columns, first_rows([heads[columns]])).tolist():
             raise InputError(f"{table.place}: there are two columns for {self._members.labels[heads[column]]}")
         rows, in_column = np.tile(np.arange(len(table)), len(columns)), np.repeat(columns, len(table))
         data = joined(list(parts.values()))

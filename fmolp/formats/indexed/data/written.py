@@ -11,6 +11,7 @@ import numpy as np
 
 from fmolp.errors import InputError, at
 from fmolp.formats.algebra.expression import Parser
+from fmolp.formats.algebra.schema import figures
 from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, Members, first_rows, label_of
 from fmolp.formats.indexed.values import Data, narrowed
 from fmolp.formats.tables.table import tidy
@@ -52,9 +53,9 @@ def _label(item: Any) -> str:
 def value_of(item: Any) -> float | Corners | str:
     """A number, a fuzzy number, or text."""
     if isinstance(item, Real | np.bool_):
-        if item != item or (abs(item) > 1e308 and abs(item) != math.inf):
-            raise InputError("a value cannot be NaN, or so large")
-        return float(item)
+        if math.isnan(number := figures("value", item)):
+            raise InputError("a value cannot be NaN")
+        return float(number)
     if isinstance(item, list | tuple | np.ndarray):
         parts = [value_of(part) if isinstance(part, Real | str) else "" for part in item]
         if all(isinstance(part, float) for part in parts):
@@ -90,7 +91,7 @@ def written_values(nested: Any, domain: Domain, members: Members) -> tuple[Indic
     positions = domain.locate(columns, len(keys))
     kept = positions >= 0
     for part, own in domain.split(columns):
-        for row in np.flatnonzero(~part.was_left_out(own)):
+        for row in np.flatnonzero(~part.was_left_out(own)).tolist():
             raise InputError(f"values: {part.lacks(own, row)}")
     for row in np.setdiff1d(np.arange(len(keys)), first_rows(columns or [positions])):
         raise InputError(f"values: {','.join(keys[row])} is given twice")

@@ -156,7 +156,7 @@ class Blocks:
 
     def instance(self) -> Instance:
         base = self.base
-        lower, upper, integer = (np.concatenate([[], *(part[side] for part in self.columns)]) for side in range(3))
+        lower, upper, integer = map(np.concatenate, zip(((), (), ()), *self.columns, strict=True))
         matrix, fuzzy = _below_each_other([part[0] for part in self.rows], self.width)
         costs, fuzzy_costs = _below_each_other(self.costs, self.width)
         parts: dict[str, Any] = {

@@ -1,0 +1,101 @@
+"""An instance from layers of which some are indexed. They share their sets, their parameters and their tables."""
+
+import re
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+from fmolp.errors import InputError, at, nearest, warn
+from fmolp.formats.algebra.schema import Document
+from fmolp.formats.indexed.data.declarations import Declarations
+from fmolp.formats.indexed.data.sources import DataSource, SavedTables, Tables
+from fmolp.formats.indexed.expansion.model import Expansion
+from fmolp.formats.indexed.symbols import Symbols
+from fmolp.formats.layers import Layer, refuse_inputs, titled, with_flat_entries
+from fmolp.formats.network.files import read_tables
+from fmolp.formats.network.model import NetworkTables, on_network, papers_model
+from fmolp.model.families import Inputs
+from fmolp.model.instance import Instance
+from fmolp.network.data import COLUMN_FIELDS, Network
+
+_QUOTED = re.compile("`[^`]*`")
+_INDEXED_SYNTAX = re.compile(r"\[|\bsum\(")
+
+
+def indexed_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inputs) -> Instance:
+    indexed = _which_are_indexed([layer.document for layer in layers])
+    declarations = Declarations([layer[:2] for layer, is_indexed in zip(layers, indexed, strict=True) if is_indexed])
+    declarations.dates = next((layer.document.dates for layer in reversed(layers) if layer.document.dates), None)
+    tables, network = _tables(layers, declarations, inputs)
+    symbols = Symbols(declarations, tables)
+    expansion, instance = Expansion(symbols, keeps_empty_rows=network is not None), base
+    for layer, is_indexed in zip(layers, indexed, strict=True):
+        if is_indexed:
+            instance = expansion.add(layer.place, layer.document, instance)
+        else:
+            instance = with_flat_entries(instance, layer)
+            expansion.note_amendments(layer.document, instance)
+        if network is not None and layer.document.reader:
+            with at(layer.place):
+                instance = on_network(instance, network)
+        instance = titled(instance, layer)
+    assert instance is not None
+    _note_idle_parameters(layers, symbols.used)
+    return replace(instance, inputs=inputs, outline=expansion.outline())
+
+
+def _tables(layers: Sequence[Layer], declarations: Declarations, inputs: Inputs) -> tuple[Tables, Network | None]:
+    """The topmost data, and the network in them if the model asks for that reader. Applies the inputs too."""
+    top, reads_network = layers[-1].place, any(layer.document.reader for layer in layers)
+    by_column = {name: factor for name, factor in inputs.scale.items() if reads_network and name in COLUMN_FIELDS}
+    with at(top):
+        declarations.adjust(inputs.parameters, {name: f for name, f in inputs.scale.items() if name not in by_column})
+    expected = declarations.expected()
+    if inputs.data is not None and not expected:
+        refuse_inputs(top, inputs)
+    given: DataSource | None = Path(inputs.data) if isinstance(inputs.data, str) else inputs.data
+    data = next((data for data in (given, *(layer.data for layer in reversed(layers))) if data is not None), None)
+    saved = SavedTables(data, expected)
+    if not reads_network:
+        return saved, None
+    if data is None:
+        raise InputError(f'{top}: the model names no network; add data = "folder" at its top, or give --data')
+    wanted = {table: declarations.columns_of(table) for table in expected}
+    # An error in a network's tables names its own file, and an overlay that led to them goes in front.
+    with at(f"{top}: model") if len(layers) > 1 else nullcontext():
+        network = read_tables(data, wanted, declarations.dates).scaled(by_column)
+    return NetworkTables(network, saved), network
+
+
+def _which_are_indexed(documents: Sequence[Document]) -> list[bool]:
+    """Each from the first indexed one up. But an overlay on a network's tables may be flat, as on any model."""
+    on_tables = documents[0].reader is not None and documents[0] is papers_model()
+    found, is_indexed = [True] * on_tables, False
+    for document in documents[on_tables:]:
+        is_indexed |= document.is_indexed
+        found.append(is_indexed or (on_tables and _names_families(document)))
+    return found
+
+
+def _names_families(document: Document) -> bool:
+    """Whether an overlay on a network says anything that a flat one cannot."""
+    model, rules = papers_model(), document.constraints
+    texts = [text for entry in document.objectives.values() for text in entry.expressions.values()]
+    text = " ".join([*texts, *(entry.rule or "" for entry in rules.values())])
+    unused = model.variables.keys() - set(re.findall(r"(?<!\w)\w+(?![\w\[])|(?<=\d)[^\W\d]+", text))
+    return (
+        bool(_INDEXED_SYNTAX.search(_QUOTED.sub(" ", text)))
+        or any(entry.over or name in unused for name, entry in document.variables.items())
+        or any(entry.rule is None and name in model.constraints for name, entry in rules.items())
+    )
+
+
+def _note_idle_parameters(layers: Sequence[Layer], used: set[str]) -> None:
+    """An overlay's parameter that nothing uses was probably meant to replace one of the model's."""
+    known = set(layers[0].document.parameters)
+    for place, document, _ in layers[1:]:
+        for name in sorted(document.parameters.keys() - known - used):
+            hint = f"; did you mean {close!r}?" if (close := nearest(name, known)) else ""
+            warn(f"{place}: parameters.{name}: the model has no such parameter, and nothing uses it{hint}")
+        known.update(document.parameters)
