@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fmolp.errors import InputError, at, nearest, warn
-from fmolp.formats.algebra.schema import Document
+from fmolp.formats.algebra.entries import Document
 from fmolp.formats.indexed.data.declarations import Declarations
 from fmolp.formats.indexed.data.sources import DataSource, SavedTables, Tables
 from fmolp.formats.indexed.expansion.model import Expansion

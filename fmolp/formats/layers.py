@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from fmolp.errors import InputError, at
 from fmolp.formats.algebra.assembly import assembled
-from fmolp.formats.algebra.schema import Document, check_plugins
+from fmolp.formats.algebra.entries import Document, check_plugins
 from fmolp.model.families import Inputs
 from fmolp.model.instance import Instance
 
@@ -24,7 +24,7 @@ def flat_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inputs
     refuse_inputs(layers[-1].place, inputs)
     instance = base
     for layer in layers:
-        for key in sorted(layer.document.model_fields_set & {"data", "reader", "dates"}):
+        for key in sorted(layer.document.stated.keys() & {"data", "reader", "dates"}):
             raise InputError(
                 f"{layer.place}: unknown key {key!r}; it is for an indexed model, which has a [sets] section"
             )

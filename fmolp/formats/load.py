@@ -17,6 +17,7 @@ from fmolp.model.instance import Instance
 from fmolp.network.layout import Layout
 
 if TYPE_CHECKING:
+    from fmolp.formats.algebra.entries import Document
     from fmolp.formats.layers import Layer
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
@@ -140,7 +141,6 @@ def _read(top: Path, inputs: Inputs) -> Instance:
     """Follows `model =` down to a file or folder that names no other, and builds from there up."""
     if suffix_of(top) in _SOLVER_FILES and not top.is_dir() and inputs == Inputs():
         return _solver_file(top)
-    from fmolp.formats.algebra.schema import read_instance_file
     from fmolp.formats.layers import Layer, refuse_inputs
 
     layers: list[Layer] = []
@@ -161,13 +161,19 @@ def _read(top: Path, inputs: Inputs) -> Instance:
             if path.resolve() in seen:
                 raise InputError(f"{path} is its own model")
             seen.add(path.resolve())
-            document = read_instance_file(path)
+            document = _document(path)
         layers.append(Layer(place, document, None if document.data is None else _beside(path, document.data)))
         path = None if document.model is None else _model_of(path, document.model)
     if not layers:
         refuse_inputs(top, inputs)
     name = layers[0].document.name or (top.resolve().name if top.is_dir() else stem_of(top))
     return replace(_built(layers[::-1], base, inputs), name=name)
+
+
+def _document(path: Path) -> "Document":
+    from fmolp.formats.algebra.schema import read_instance_file
+
+    return read_instance_file(path)
 
 
 def _network_layer(place: str, tables: Path | Mapping[str, Any]) -> "Layer":

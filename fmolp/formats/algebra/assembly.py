@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest, unknown, warn
-from fmolp.formats.algebra.expression import Parser, Rule, Terms, split_constant
-from fmolp.formats.algebra.schema import (
+from fmolp.formats.algebra.entries import (
     FIGURE_KEYS,
     ConstraintEntry,
     Document,
@@ -21,6 +20,7 @@ from fmolp.formats.algebra.schema import (
     figures,
     named,
 )
+from fmolp.formats.algebra.expression import Parser, Rule, Terms, split_constant
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.model.draft import Draft
 from fmolp.model.fuzzy import CONSTANT, corners
@@ -71,13 +71,13 @@ class _Assembly:
         for self._place, name, entry in named(section, entries):
             numbers = {
                 key: figures(f"{self._place}.{key}", value)
-                for key, value in entry
+                for key, value in entry.stated.items()
                 if key in FIGURE_KEYS and value is not None
             }
             with at(self._place):
-                for key in entry.model_fields_set & {*_INDEXED_KEYS, *(["unit"] if section == "variables" else [])}:
+                for key in entry.stated.keys() & {*_INDEXED_KEYS, *(["unit"] if section == "variables" else [])}:
                     raise InputError(f"unknown key {key!r}; it is for an indexed model, which has a [sets] section")
-                add(name, entry.model_copy(update=numbers) if numbers else entry)
+                add(name, entry.having(**numbers))
 
     def _variable(self, name: str, entry: VariableEntry) -> None:
         draft, column = self.draft, self.draft.column(as_named(name, self._inherited))
@@ -86,7 +86,7 @@ class _Assembly:
         if entry.type == "binary":
             draft.lower[column], draft.upper[column] = 0.0, 1.0
         for side, bounds, none in (("lower", draft.lower, -math.inf), ("upper", draft.upper, math.inf)):
-            if side in entry.model_fields_set:  # JSON has no infinity, so there null stands for it
+            if side in entry.stated:  # JSON has no infinity, so there null stands for it
                 bounds[column] = none if getattr(entry, side) is None else getattr(entry, side)
         if entry.type == "binary" and (draft.lower[column] < 0 or draft.upper[column] > 1):
             raise InputError("a binary variable's bounds must lie within 0..1")
@@ -126,7 +126,7 @@ class _Assembly:
             with at("rhs"):
                 self._side(row, entry.rhs if isinstance(entry.rhs, list) else [entry.rhs] * 3)
         self._soften(row, entry.tolerance, entry.weight)
-        if stated := entry.model_dump(include={"defuzzify", "alpha"}, exclude_none=True):
+        if stated := {key: value for key in ("defuzzify", "alpha") if (value := getattr(entry, key)) is not None}:
             check_plugins(stated)
             own = self._own_rules.get(row, RowRule([]))
             self.draft.rules.append(RowRule([row], **{"defuzzify": own.defuzzify, "alpha": own.alpha, **stated}))
@@ -147,7 +147,7 @@ class _Assembly:
         if rest or name is None or isinstance(factor, tuple) or not factor:
             return
         least, entry = (rule.lower if factor > 0 else rule.upper) / factor, self._document.variables.get(name)
-        stated = entry is not None and ("lower" in entry.model_fields_set or entry.type == "binary")
+        stated = entry is not None and ("lower" in entry.stated or entry.type == "binary")
         if -math.inf < least < 0 and not stated and self.draft.lower[self.draft.column(name)] == 0:
             self._doubts.append(
                 f"{self._place}: {name} is still 0 or more by default; declare it with lower = {least:g} to let it fall"

@@ -1,151 +1,15 @@
-"""The keys of an instance file, flat or indexed."""
+"""Reads an instance file, and checks its keys and their types against the classes in `entries`."""
 
-import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, create_model
 from pydantic_core import PydanticCustomError
 
 from fmolp.errors import InputError, at
+from fmolp.formats.algebra.entries import SECTIONS, Document, Entry, Form, long_form
 from fmolp.formats.documents import Section, read_document, validated
-from fmolp.formats.version import FORMAT
-from fmolp.model.membership import Membership
-from fmolp.plugins.rules import rule_for
-from fmolp.plugins.shapes import shape_for
-
-FIGURE_KEYS = ("lower", "upper", "goal", "weight", "rhs", "tolerance")
-"""These take numbers, and in an indexed model expressions too."""
-
-_T = TypeVar("_T")
-_SENSES = {"minimize": "min", "maximize": "max", "near": "near"}
-
-
-def _such_that(fits: Callable[[Any], bool], wanted: str) -> AfterValidator:
-    def check(value: Any) -> Any:
-        if value is not None and not fits(value):
-            raise PydanticCustomError("form", f"should be {wanted}")
-        return value
-
-    return AfterValidator(check)
-
-
-def _is_figure(value: Any) -> bool:
-    """A number, or in an indexed model an expression."""
-    return isinstance(value, int | float | str) and not isinstance(value, bool)
-
-
-def _is_figures(value: Any, *counts: int) -> bool:
-    return _is_figure(value) or (isinstance(value, list) and len(value) in counts and all(map(_is_figure, value)))
-
-
-def _is_names(value: Any) -> bool:
-    return isinstance(value, str) or (isinstance(value, list) and all(isinstance(item, str) for item in value))
-
-
-Figure = Annotated[Any, _such_that(_is_figure, "a valid number")]
-Sides = Annotated[Any, _such_that(lambda value: _is_figures(value, 2), "a valid number or a pair of numbers")]
-Corners = Annotated[Any, _such_that(lambda value: _is_figures(value, *range(10)), "a number or a list of corners")]
-Over = Annotated[Any, _such_that(_is_names, 'sets, such as "products, months"')]
-
-
-class SetEntry(Section):
-    members: list[Any] | None = None
-    value: Any = None
-    table: str | None = None
-    column: str | None = None
-    columns: list[str] | None = None
-    description: str = ""
-
-
-class ParameterEntry(Section):
-    over: Over = None
-    value: Any = None
-    values: Any = None
-    """With no `over`, the one value, which may also stand bare."""
-    table: str | None = None
-    column: str | None = None
-    keys: list[str] | None = None
-    default: Any = None
-    description: str = ""
-    unit: str = ""
-
-
-class VariableEntry(Section):
-    type: Literal["continuous", "integer", "binary"] | None = None
-    lower: Figure = None
-    upper: Figure = None
-    over: Over = None
-    description: str = ""
-    unit: str = ""
-
-
-class ObjectiveEntry(Section):
-    minimize: str | None = None
-    maximize: str | None = None
-    near: str | None = None
-    unit: str | None = None
-    membership: list[list[float]] | None = None
-    goal: Figure = None
-    weight: Sides = None
-    priority: int | None = None
-    abs_tol: float | None = None
-    rel_tol: float | None = None
-    shape: str | None = None
-    defuzzify: str | None = None
-    alpha: float | None = None
-
-    @property
-    def expressions(self) -> dict[Any, str]:
-        """By sense. An entry that only edits an objective has none."""
-        return {sense: text for key, sense in _SENSES.items() if (text := getattr(self, key)) is not None}
-
-    def the_expression(self) -> tuple[Any, str]:
-        if len(self.expressions) != 1:
-            raise InputError("give exactly one of minimize and maximize, or near")
-        return next(iter(self.expressions.items()))
-
-    def details(self) -> dict[str, Any]:
-        """The fields of an Objective that it states."""
-        details = {key: value for key, value in self if value is not None and key not in _SENSES}
-        if self.membership is not None:
-            with at("membership"):
-                details["membership"] = Membership(self.membership)
-        check_plugins(details)
-        return details
-
-
-class ConstraintEntry(Section):
-    rule: str | None = None
-    rhs: Corners = None
-    tolerance: Sides = None
-    weight: Figure = None
-    defuzzify: str | None = None
-    alpha: float | None = None
-    description: str = ""
-
-
-class Document(Section):
-    format: float = FORMAT
-    kind: Literal["instance"] = "instance"
-    name: str | None = None
-    description: str | None = None
-    source: str | None = None
-    model: str | None = None
-    data: str | None = None
-    reader: Literal["network"] | None = None
-    dates: Literal["day-first", "month-first", "year-first", "as-listed"] | None = None
-    sets: dict[str, SetEntry] = Field(default_factory=dict)
-    parameters: dict[str, ParameterEntry] = Field(default_factory=dict)
-    variables: dict[str, VariableEntry] = Field(default_factory=dict)
-    objectives: dict[str, ObjectiveEntry] = Field(default_factory=dict)
-    constraints: dict[str, ConstraintEntry] = Field(default_factory=dict)
-    settings: dict[str, Any] = Field(default_factory=dict)
-
-    @property
-    def is_indexed(self) -> bool:
-        return not self.model_fields_set.isdisjoint(("sets", "parameters"))
 
 
 def read_instance_file(path: Path) -> Document:
@@ -153,45 +17,22 @@ def read_instance_file(path: Path) -> Document:
     with at(path):
         if raw.get("kind", "instance") != "instance":
             raise InputError(f"kind: this file's kind is {raw['kind']!r:.60}, where an instance's is 'instance'")
-        return validated(Document, _long_form(raw))
+        return Document.of(validated(_schema(Document), long_form(raw)).model_dump(exclude_unset=True))
 
 
-def _long_form(raw: dict[str, Any]) -> dict[str, Any]:
-    """Spells out the entries that stand bare."""
-    forms: dict[str, Callable[[Any], Any]] = {
-        "sets": lambda entry: {"members" if isinstance(entry, list) else "value": entry},
-        "parameters": lambda entry: {"values": [] if entry is None else entry},
-        "constraints": lambda entry: {"rule": entry} if isinstance(entry, str) else entry,
-    }
-    for section, spelled_out in forms.items():
-        if isinstance(entries := raw.get(section), dict):
-            raw[section] = {name: e if isinstance(e, dict) else spelled_out(e) for name, e in entries.items()}
-    return raw
+@cache
+def _schema(kind: type[Entry]) -> type[Section]:
+    fields: dict[str, Any] = {}
+    for key, hint in get_type_hints(kind, include_extras=True).items():
+        if kind is Document and key in SECTIONS:
+            hint = dict[str, _schema(SECTIONS[key])]  # type: ignore[misc]
+        elif get_origin(hint) is Annotated:
+            hint = Annotated[Any, AfterValidator(partial(_in_form, get_args(hint)[1]))]
+        fields[key] = (hint, None)
+    return create_model(kind.__name__, __base__=Section, **fields)
 
 
-def named(section: str, entries: Mapping[str, _T]) -> Iterator[tuple[str, str, _T]]:
-    """Each entry with its place and its name, in one spelling of each letter."""
-    for name, entry in entries.items():
-        if not name.strip():
-            raise InputError(f"{section}.{name}: a name cannot be blank")
-        yield f"{section}.{name}", unicodedata.normalize("NFC", name), entry
-
-
-def figures(key: str, value: Any) -> Any:
-    """A number or a list of them as floats, where no expression can stand."""
-    if isinstance(value, list):
-        return [figures(key, item) for item in value]
-    if isinstance(value, str):
-        raise InputError(f"{key}: should be a valid number, not {value!r:.60}")
-    try:
-        return float(value)
-    except OverflowError:
-        raise InputError(f"{key}: the number is too large") from None
-
-
-def check_plugins(choices: Mapping[str, Any]) -> None:
-    """So that a misspelt shape or rule is met in its file."""
-    for key, find in (("shape", shape_for), ("defuzzify", rule_for)):
-        if isinstance(choices.get(key), str):
-            with at(key):
-                find(choices[key])
+def _in_form(form: Form, value: Any) -> Any:
+    if value is not None and not form.fits(value):
+        raise PydanticCustomError("form", f"should be {form.wanted}")
+    return value

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fmolp.errors import InputError, at, warn
-from fmolp.formats.algebra.schema import ParameterEntry, SetEntry
+from fmolp.formats.algebra.entries import ParameterEntry, SetEntry
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.data.declarations import Declarations

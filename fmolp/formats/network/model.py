@@ -1,5 +1,6 @@
 """A network goes through the model in `model.toml`: it is handed over as plain tables, and the result is laid out."""
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fmolp.formats.algebra.schema import Document, read_instance_file
+from fmolp.formats.algebra.entries import Document, long_form
 from fmolp.formats.indexed.data.declarations import Declarations
 from fmolp.formats.indexed.data.sources import Tables
 from fmolp.formats.indexed.data.table import DataTable, Labels, PlainTable
@@ -23,7 +24,7 @@ MODEL_FILE = Path(__file__).with_name("model.toml")
 
 @cache
 def papers_model() -> Document:
-    return read_instance_file(MODEL_FILE)
+    return Document.of(long_form(tomllib.loads(MODEL_FILE.read_text(encoding="utf-8"))))
 
 
 class NetworkTables:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, unknown
-from fmolp.formats.algebra.schema import Document, ParameterEntry, SetEntry, figures, named
+from fmolp.formats.algebra.entries import Document, ParameterEntry, SetEntry, figures, named
 from fmolp.formats.indexed.data.table import Expected
 from fmolp.formats.indexed.data.written import value_of
 from fmolp.formats.indexed.parser import KEYWORDS
@@ -52,9 +52,9 @@ class Declarations:
         """An overlay that gives new values need not say again what they are over, or what they mean."""
         if (old := self.parameters.get(name)) is None:
             return entry
-        has_source = not entry.model_fields_set.isdisjoint(("value", "values", "table"))
+        has_source = not entry.stated.keys().isdisjoint(("value", "values", "table"))
         kept = ParameterEntry(over=old.over, description=old.description, unit=old.unit) if has_source else old
-        return kept.model_copy(update={key: getattr(entry, key) for key in entry.model_fields_set})
+        return kept.having(**entry.stated)
 
     def adjust(self, values: Mapping[str, Any], scale: Mapping[str, float]) -> None:
         for name, value in values.items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fmolp.errors import InputError, listed, warn
-from fmolp.formats.algebra.schema import ParameterEntry
+from fmolp.formats.algebra.entries import ParameterEntry
 from fmolp.formats.indexed.data.table import DataTable
 from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, Members, first_rows, row_keys
 from fmolp.formats.indexed.values import Data, joined, narrowed

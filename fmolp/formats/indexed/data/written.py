@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fmolp.errors import InputError, at
+from fmolp.formats.algebra.entries import figures
 from fmolp.formats.algebra.expression import Parser
-from fmolp.formats.algebra.schema import figures
 from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, Members, first_rows, label_of
 from fmolp.formats.indexed.values import Data, narrowed
 from fmolp.formats.tables.table import tidy

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fmolp.errors import InputError, at, unknown
-from fmolp.formats.algebra.schema import ConstraintEntry, Document, ObjectiveEntry, VariableEntry, check_plugins, named
+from fmolp.formats.algebra.entries import ConstraintEntry, Document, ObjectiveEntry, VariableEntry, check_plugins, named
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.evaluation import Variable
 from fmolp.formats.indexed.expansion.blocks import Blocks, Coefficients, family_of
@@ -108,7 +108,7 @@ class NewFamilies:
         self._blocks.families.append(family)
         bounds = {"lower": np.zeros(scope.size), "upper": np.full(scope.size, 1 if entry.type == "binary" else np.inf)}
         trees: dict[str, syntax.Node | None] = {"lower": None, "upper": None}
-        for side in (side for side in bounds if side in entry.model_fields_set):
+        for side in (side for side in bounds if side in entry.stated):
             (trees[side],), numbers = figure(self._symbols, side, getattr(entry, side), scope)
             fuzzy = is_fuzzy(numbers)
             widest = np.minimum(numbers[:, 0], 0) if side == "lower" else bounds[side]

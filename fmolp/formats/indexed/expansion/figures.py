@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fmolp.errors import InputError, at
-from fmolp.formats.algebra.schema import ObjectiveEntry, figures
+from fmolp.formats.algebra.entries import ObjectiveEntry, figures
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.parser import parse_expression
 from fmolp.formats.indexed.scope import Scope, located
@@ -52,6 +52,6 @@ def crisp_figures(symbols: Symbols, key: str, written: Any, scope: Scope) -> Fig
 
 def in_numbers(symbols: Symbols, entry: ObjectiveEntry) -> ObjectiveEntry:
     stated = {key: value for key in ("goal", "weight") if (value := getattr(entry, key)) is not None}
-    return entry.model_copy(
-        update={key: crisp_figures(symbols, key, value, Scope()).as_written()[0] for key, value in stated.items()}
+    return entry.having(
+        **{key: crisp_figures(symbols, key, value, Scope()).as_written()[0] for key, value in stated.items()}
     )

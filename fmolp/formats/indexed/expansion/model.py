@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from fmolp.errors import InputError, at
 from fmolp.formats.algebra.assembly import as_named, assembled
-from fmolp.formats.algebra.schema import FIGURE_KEYS, ConstraintEntry, Document, VariableEntry, named
+from fmolp.formats.algebra.entries import FIGURE_KEYS, ConstraintEntry, Document, VariableEntry, named
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.expansion.blocks import member_names
 from fmolp.formats.indexed.expansion.families import Expanded, Families, NewFamilies
@@ -72,7 +72,7 @@ class Expansion:
 
     def _by_member(self, name: str, entry: _Entry, families: Families) -> dict[str, _Entry]:
         family, scope = families.get(name, (None, Scope()))
-        stated = {key: getattr(entry, key) for key in sorted(entry.model_fields_set - {"description", "unit"})}
+        stated = {key: value for key, value in entry.stated.items() if key not in ("description", "unit")}
         numbers: dict[str, list[Any]] = {}
         for key, written in stated.items():
             if key in NO_BOUND:
@@ -85,7 +85,7 @@ class Expansion:
         if stated.get("type") and name in self._so_far.variables:
             self._so_far.variables[name] = replace(self._so_far.variables[name], type=stated["type"])
         return {
-            member: type(entry).model_construct(**{**stated, **{key: own[row] for key, own in numbers.items()}})
+            member: type(entry)(**{**stated, **{key: own[row] for key, own in numbers.items()}})
             for row, member in enumerate([name] if family is None else member_names(family))
         }
 
