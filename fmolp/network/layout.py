@@ -89,7 +89,7 @@ class Layout:
         return {family.name: self._block(family, _ROWS[family.name]) for family in self._row_families}
 
     def cost_parts(self) -> dict[str, tuple[Indices, Floats]]:
-        """Each kind of cost: the columns that bear it, and its figure per tonne. Empty where the model's cost differs."""
+        """Each kind of cost: its columns, and its figure per tonne. Empty where the model has another cost."""
         network = self.network
         purchase, tanker, delivery, stock = self.columns.values()
         parts = {

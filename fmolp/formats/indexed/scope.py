@@ -81,7 +81,7 @@ def runs(counts: Indices) -> tuple[Indices, Indices]:
 
 
 def matches(left: Sequence[Indices], right: Sequence[Indices], sizes: tuple[int, int]) -> tuple[Indices, Indices]:
-    """Every pair of a left row and a right row that agree in these columns, in the order of the left, then the right."""
+    """Each pair of a left row and a right row that agree in these columns, ordered by the left, then the right."""
     if not left:
         check_combinations(sizes[0] * sizes[1])
         return np.repeat(np.arange(sizes[0]), sizes[1]), np.tile(np.arange(sizes[1]), sizes[0])
