@@ -46,8 +46,16 @@ def form_of(instance: Instance, settings: Settings, objectives: Sequence[str]) -
         "description": instance.description,
         "methods": _offers(methods(), objectives),
         "settings": _setting_controls(instance, settings),
-        "objectives": [{"controls": _objective_controls(objective)} for objective in instance.objectives],
+        "objectives": [_card(position, objective, settings) for position, objective in enumerate(instance.objectives)],
     }
+
+
+def _card(position: int, objective: Objective, settings: Settings) -> dict[str, Any]:
+    """An objective's controls, and what can be shown of it while a slow model's first answer is awaited."""
+    points = objective.membership.points if objective.membership and settings.bounds == "stated" else []
+    known = {"name": objective.name, "sense": objective.sense, "unit": objective.unit, "position": position}
+    drawn = {"points": points, "curve": points, "attainable": [], "note": ""}
+    return known | drawn | {"controls": _objective_controls(objective)}
 
 
 def _setting_controls(instance: Instance, settings: Settings) -> list[Control]:
@@ -63,9 +71,11 @@ def _setting_controls(instance: Instance, settings: Settings) -> list[Control]:
 
 
 def _objective_controls(objective: Objective) -> list[Control]:
-    pair = "; or two, for under and over the goal: 4, 2" if objective.sense == "near" else ""
+    near = objective.sense == "near"
+    pair = "; or two, for under and over the goal: 4, 2" if near else ""
+    goal = "at the peak" if near else _entry(objective.goal) or "at membership 1"
     return [
-        Control("goal", "Goal", _entry(objective.goal) or "at membership 1", "What goal programming aims at"),
+        Control("goal", "Goal", goal, "What goal programming aims at"),
         Control("weight", "Weight", _entry(objective.weight) or "1", f"A number, 0 or more{pair}"),
         Control("priority", "Priority", _entry(objective.priority), "For lexicographic methods; 1 goes first"),
         _plugin_control("shape", "Shape", shapes(), blank=objective.shape or "as in settings"),

@@ -49,6 +49,7 @@ def iterations_table(original: Instance, kept: Sequence[Iteration], options: Opt
     for name in dict.fromkeys(name for result in results for name in result.memberships):
         memberships = [result.memberships.get(name) for result in results]
         columns.append(number_column(f"membership[{name}]", f"μ({name})", memberships, levels))
+    columns = [column for column in columns if any(cell.text for cell in column.cells)]
 
     before = Revision(original, Settings.of(dict(original.settings)), [])
     notes = []

@@ -1,12 +1,13 @@
 """Answers, fronts and iterations as the page draws them. Tables are those of the reports, cell for cell."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
 from fmolp.explorer.iterations import iterations_table
 from fmolp.explorer.overlay import command
 from fmolp.explorer.session import Answer, Session
-from fmolp.report.tables.columns import about
+from fmolp.report.tables.columns import about, missed_by
 from fmolp.report.tables.comparison import comparison_table
 from fmolp.report.tables.grid import Column, Grid, Note, Options
 from fmolp.report.tables.objectives import front_table
@@ -70,10 +71,20 @@ def front_view(model: int, comparison: Comparison) -> dict[str, Any]:
     front, grid = comparison.front, front_table(comparison, Options())
     assert front is not None and grid is not None
     notes = [note.text for note in grid.notes if note not in about(comparison)]
+    two_sided = any(objective.sense == "near" for objective in comparison.objectives)
     if len(comparison.objectives) > 2 and front.points:
-        notes.insert(0, "Each grey line is an efficient plan, and better is higher.")
-    joined = front.shape == "vertices" and front.status == "optimal"
+        but = ", except in a two-sided goal" if two_sided else ""
+        notes.insert(0, f"Each grey line is an efficient plan. Better is higher{but}.")
+    # Where vertices lie on both sides of a two-sided goal, the line between two of them is no part of the front.
+    straddles = any(map(_straddles, comparison.objectives, zip(*front.points, strict=True)))
+    joined = front.shape == "vertices" and front.status == "optimal" and not straddles
     return {"model": model, "points": front.points, "joined": joined, "note": " ".join(notes)}
+
+
+def _straddles(objective: ObjectiveSummary, values: Sequence[float]) -> bool:
+    rounding = 1e-9 * max(map(abs, values))
+    under, over = missed_by(objective, min(values))[0], missed_by(objective, max(values))[1]
+    return objective.sense == "near" and min(under, over) > rounding
 
 
 def iterations_view(session: Session) -> dict[str, Any]:

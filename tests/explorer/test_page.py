@@ -202,6 +202,23 @@ def test_a_slow_solve_shows_progress_and_gives_way(explore):
     assert shown(page, "method") == ["piecewise"] and page.locator("progress").is_hidden()
 
 
+def test_goals_can_be_moved_before_the_first_answer(browser):
+    release = threading.Event()
+
+    @fmolp.method("held")
+    def held(program):
+        release.wait(30)
+        program.maximize(program.level_below(program.memberships()))
+
+    tables = {"x": [(0, 0), (4, 1)], "y": [(0, 0), (4, 1)]}
+    instance = fmolp.Instance.from_arrays([[1, 0], [0, 1]], [[1, 1]], row_upper=[4], senses="max", objective_names=["x", "y"], memberships=tables)  # fmt: skip
+    with serving(Session(instance, "held", {})) as address, browser.new_page() as page:
+        page.goto(address)
+        enter(page.get_by_label("x, point 2: value"), "1")
+        release.set()
+        assert shown(page, "level") == ["0.8000"]  # x = L and y = 4 L
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_the_command_prints_its_address_needs_the_token_and_stops_at_ctrl_c(tmp_path):
     command = [sys.executable, "-m", "fmolp", "explore", "aneja-nair", "--no-browser"]

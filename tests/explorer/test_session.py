@@ -2,6 +2,7 @@
 
 import copy
 import io
+import random
 import shlex
 import threading
 import tomllib
@@ -146,6 +147,28 @@ def test_a_two_sided_goal_moves_with_its_peak(cli, write):
     assert page.comparison[1].objectives == pytest.approx({"staff": 8, "profit": 16})
     assert answer["objectives"][0]["points"] == [[2, 0], [8, 1], [12, 0]]
     assert assert_the_overlay_repeats(page, cli)["objectives"]["staff"]["goal"] == 8
+
+
+@pytest.mark.parametrize(
+    "instance", ["near", "lai-hwang", "soft-constraints", pytest.param("lpg", marks=pytest.mark.slow)]
+)
+def test_no_answer_depends_on_the_changes_before_it(write, instance):
+    methods, chance = ["piecewise", "additive", "goal"], random.Random(1)
+    page = Page(write("near.toml", NEAR) if instance == "near" else instance, methods)
+    first = [item for item in page.change()["answer"]["objectives"] if item["position"] is not None]
+    for _ in range(6):
+        objective = chance.choice(first)
+        points = objective["points"]
+        shift = chance.uniform(-0.2, 0.2) * (points[-1][0] - points[0][0])
+        changes = {f"objectives.{objective['position']}.membership": table(*((z + shift, mu) for z, mu in points))}
+        changes |= chance.choice([{}, {"settings.alpha": f"{chance.random():.2f}"}, {"settings.shape": plugin("exponential")}])  # fmt: skip
+        assert "answer" in page.change(changes)
+        revision = page.session.answer.revision
+        afresh = Page(revision.instance, methods, **vars(revision.settings))
+        afresh.change()
+        assert page.front()["points"][0] == pytest.approx(afresh.front()["points"][0])
+        for shown, due in zip(page.comparison, afresh.comparison, strict=True):
+            assert (shown.status, shown.stages) == (due.status, pytest.approx(due.stages, rel=1e-5, abs=1e-5))
 
 
 INDEXED = """format = 1

@@ -7,6 +7,8 @@ import { html, messagePlace, showIn } from "./elements.js";
 import { carried, removable, split } from "./points.js";
 
 const SENSES = { min: "minimise", max: "maximise", near: "near its goal" };
+// The memberships of the fewest points that make a table.
+const LEVELS = { min: ["1", "0"], max: ["0", "1"], near: ["0", "1", "0"] };
 
 const asText = (points) => points.map((point) => point.map(String));
 
@@ -30,7 +32,7 @@ class Card {
   }
 
   get #objective() {
-    return this.#session.answer.objectives[this.index];
+    return this.#session.objectives[this.index];
   }
 
   get #entry() {
@@ -66,12 +68,10 @@ class Card {
   }
 
   #addPoint() {
-    const blank = [
-      ["", "1"],
-      ["", "0"],
-    ];
-    if (this.drawn.length) this.#type(asText(split(this.drawn)));
-    else this.#type([...this.#texts, ...blank.slice(this.#texts.length ? 1 : 0)]);
+    const texts = this.#texts;
+    if (!texts.length) this.#type(LEVELS[this.#objective.sense].map((level) => ["", level]));
+    else if (this.sound) this.#type(asText(split(this.drawn)));
+    else this.#type([...texts, ["", ""]]);
   }
 
   #move(points) {
@@ -80,11 +80,11 @@ class Card {
   }
 
   #type(texts) {
-    const { state, answer } = this.#session;
+    const { state, objectives } = this.#session;
     // Tables count only with stated bounds. On the way there, the other curves are kept as they are on the screen.
     if (state.settings.bounds !== "stated") {
       state.settings.bounds = "stated";
-      for (const { position, points } of answer.objectives) {
+      for (const { position, points } of objectives) {
         if (position !== null && points.length) state.objectives[position].membership = asText(points);
       }
     }
@@ -112,7 +112,7 @@ class Card {
     return html("div", { class: "point", change }, inputs, remove);
   }
 
-  #showRows(texts, sound) {
+  #showRows(texts) {
     const rows = this.#rows.children;
     while (rows.length > texts.length) this.#rows.lastChild.remove();
     while (rows.length < texts.length) this.#rows.append(this.#row(rows.length));
@@ -121,7 +121,7 @@ class Card {
       showIn(value, point[0]);
       showIn(level, point[1]);
       const place = this.drawn.findIndex(([known]) => known === Number(point[0]));
-      remove.disabled = texts.length <= 2 || (sound && place >= 0 && !removable(this.drawn, place));
+      remove.disabled = texts.length <= 2 || (this.sound && place >= 0 && !removable(this.drawn, place));
     });
   }
 
@@ -130,9 +130,9 @@ class Card {
     const { points, curve, attainable, note } = this.#objective;
     const texts = this.#texts;
     const typed = texts.map((point) => point.map((text) => (text ? Number(text) : NaN))).sort((a, b) => a[0] - b[0]);
-    const sound = error?.control !== `${this.path}.membership` && typed.flat().every(Number.isFinite);
-    this.drawn = sound ? typed : points;
-    const marks = answer.plans.map(({ row, name, values, levels }) => {
+    this.sound = error?.control !== `${this.path}.membership` && typed.flat().every(Number.isFinite);
+    this.drawn = this.sound ? typed : points;
+    const marks = (answer?.plans ?? []).map(({ row, name, values, levels }) => {
       const [value, level] = [values[this.index], levels[this.index] ?? 0];
       return { row, value, level, title: `${name}: ${value.toLocaleString("en")} at membership ${level.toFixed(4)}` };
     });
@@ -140,7 +140,7 @@ class Card {
     this.#note.textContent = note;
     if (!this.controls) return;
     this.reset.disabled = !this.#entry.membership;
-    this.#showRows(texts, sound);
+    this.#showRows(texts);
     this.controls.show();
   }
 }
@@ -149,7 +149,7 @@ class Card {
 export function membershipCards(session, container) {
   let shown, cards;
   return function show() {
-    const objectives = session.answer?.objectives ?? [];
+    const { objectives } = session;
     const names = JSON.stringify(objectives.map(({ name }) => name));
     if (names !== shown) {
       shown = names;

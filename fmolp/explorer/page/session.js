@@ -44,6 +44,10 @@ export class Session extends EventTarget {
     setInterval(() => this.#watch(), PATIENCE);
   }
 
+  get objectives() {
+    return (this.answer ?? this.form).objectives;
+  }
+
   get busy() {
     return this.#solving || this.#waiting;
   }
