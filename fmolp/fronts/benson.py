@@ -6,8 +6,8 @@ found so far span a polyhedron Q inside P (see `hull`), and each solve of min w�
 1. Begin with the rows of the payoff table.
 2. Take the facets w·y >= level of Q. One that lies on a known supporting plane is a part of P's boundary, and is done.
 3. For each other facet, minimise w·z(x). Either that gives its level, or a point beyond it, which joins Q. A facet that
-   a point of this round has already cut off is passed over.
-4. Go back to 2 until a round finds no point. Then Q is P.
+   a point of this round has already cut off is passed over. Neighbouring facets are solved together (see `batches`).
+4. Go back to 2 until every facet is done. Then Q is P.
 
 With a tolerance, a facet is done once it is that close to a supporting plane. Facets of Q are the vertices of an outer
 approximation to the geometric dual of P, hence the name. The proof in step 2 uses only a facet's points and the
@@ -38,6 +38,8 @@ _EXACT_WITHIN = 100
 _TELLING_WEIGHT = 1e-5
 # How many of the supporting planes with the nearest weights are tried on a facet.
 _NEAREST_PLANES = 3
+# So many neighbouring facets share a restricted LP.
+_BATCH = 64
 
 
 class Surface(NamedTuple):
@@ -64,9 +66,11 @@ class _Approximation:
         # A step of this share of the range in every objective at once has the length of the tolerance.
         self._tolerance = tolerance / math.sqrt(count)
         self._rescale()
+        self._hull, self._left = Hull(self._points, plans.budget), math.inf
+        """`_left` is the number of this hull's facets that were not done at the start of the last round."""
         self._sums = WeightedSums(plans, payoff.ideal, self._scale)
         self._starts = list(self._sums.seeds())
-        """For each point, the latest optimum at which it was best, to start its neighbours from."""
+        """For each point, the optimum at which it was found, to start its neighbours from."""
         self._planes = list(np.diag(1 / self._scale))
         """The weights of each supporting plane, for one unit of each outcome."""
         self._touching = [payoff.ideal] * count
@@ -93,17 +97,19 @@ class _Approximation:
         return np.asarray(np.maximum(weights @ self._noise, self._tolerance * (weights @ self._step)))
 
     def refine(self) -> bool:
-        """One round over the facets that are not done. Returns whether it found a point."""
-        self._rescale()
-        hull = self._hull = Hull(self._points, self._plans.budget)
-        gaps, planes = self._gaps(hull)
+        """One round over the facets that are not done. Returns False where none is left, or none can be settled."""
         known = len(self._found)
-        for simplex in _in_turn(hull.weights, np.flatnonzero(gaps > self._margin(planes))):
-            weights, corners = hull.weights[simplex], hull.corners[simplex]
-            heights, margin = self._points @ weights, float(self._margin(weights))
-            if heights[known:].min(initial=np.inf) >= heights[corners].min() - margin:
-                self._probe(weights, list(dict.fromkeys(corners.tolist())), heights.min() - margin)
-        return len(self._found) > known
+        if known > len(self._hull.points):
+            self._rescale()
+            self._hull, self._left = Hull(self._points, self._plans.budget), math.inf
+        gaps, planes = self._gaps(self._hull)
+        waiting = _in_turn(self._hull.weights, np.flatnonzero(gaps > self._margin(planes)))
+        if not 0 < len(waiting) < self._left:
+            return False
+        self._left = len(waiting)
+        for start in range(0, len(waiting), _BATCH):
+            self._probe(waiting[start : start + _BATCH], known)
+        return True
 
     def _gaps(self, hull: Hull) -> tuple[Floats, Floats]:
         """For each simplex: how far it rises above the supporting plane that fits it best, and that plane's weights."""
@@ -118,26 +124,36 @@ class _Approximation:
         simplices, best = np.arange(len(gaps)), (gaps / self._margin(planes)[nearest]).argmin(axis=1)
         return gaps[simplices, best], planes[nearest[simplices, best]]
 
-    def _probe(self, weights: Floats, corners: list[int], beyond: float) -> None:
-        """Minimise one facet's weights. The optimum joins the points where its weighted sum is below `beyond`."""
-        optimum = self._sums.minimise(weights / self._scale, [self._starts[corner] for corner in corners])
-        self._planes.append(optimum.weights)
-        self._touching.append(optimum.outcomes)
+    def _probe(self, simplices: Indices, known: int) -> None:
+        """Minimise the weights of some facets, unless a point after the first `known` has cut them off."""
+        weights, corners = self._hull.weights[simplices], self._hull.corners[simplices]
+        floors = (weights * self._points[corners[:, 0]]).sum(axis=1) - self._margin(weights)
+        standing = (weights @ self._points[known:].T).min(axis=1, initial=np.inf) >= floors
+        if not standing.any():
+            return
+        neighbours = [self._starts[corner] for corner in dict.fromkeys(corners[standing].ravel().tolist())]
+        weights = weights[standing] / self._scale
+        for optimum in self._sums.minimise_each(weights, floors[standing] + weights @ self._ideal, neighbours):
+            self._planes.append(optimum.weights)
+            self._touching.append(optimum.outcomes)
+            self._add_if_beyond(optimum)
+        progress(f"front: {len(self._found):,} vertices")
+
+    def _add_if_beyond(self, optimum: Optimum) -> None:
+        weights = optimum.weights * self._scale
+        floor = (self._points @ weights).min() - self._margin(weights)
 
         def is_beyond(candidate: Optimum) -> bool:
-            return bool(weights @ self._scaled(candidate.outcomes) < beyond)
+            return bool(weights @ self._scaled(candidate.outcomes) < floor)
 
-        if not is_beyond(optimum):
-            return
-        best = optimum
-        # A point inside a face drops out once the face's vertices are found, but under a tolerance they may never be.
-        if self._tolerance or weights.min() < _TELLING_WEIGHT:
-            corner = self._sums.break_ties(optimum, self._generic / self._scale)
+        if is_beyond(optimum):
+            # A point inside a face drops out once the face's vertices are found; under a tolerance they may never be.
+            tied = self._tolerance or weights.min() < _TELLING_WEIGHT
+            corner = self._sums.break_ties(optimum, self._generic / self._scale) if tied else optimum
             best = corner if is_beyond(corner) else optimum
-        self._found.append(Plan.verified(self._plans, best.x))
-        self._starts.append(optimum.vertex)
-        self._points = np.vstack([self._points, self._scaled(best.outcomes)])
-        progress(f"front: {len(self._found):,} vertices")
+            self._found.append(Plan.verified(self._plans, best.make_plan()))
+            self._starts.append(optimum.vertex)
+            self._points = np.vstack([self._points, self._scaled(best.outcomes)])
 
     def finish(self) -> Surface:
         """Measure what the last round has proved, and keep only the vertices."""

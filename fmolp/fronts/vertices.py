@@ -58,7 +58,7 @@ def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: 
             best = sums.break_ties(optimum, np.eye(2)[0] / ranges) if tolerance else optimum
             point = (best.outcomes - ideal) / ranges
             if weights @ (left.point - point) > noise:
-                found.append(Plan.verified(plans, best.x))
+                found.append(Plan.verified(plans, best.make_plan()))
                 waiting.append(_Corner(point, weights, found[-1], optimum.vertex))
                 progress(f"front: {len(found):,} vertices")
                 continue

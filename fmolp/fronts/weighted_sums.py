@@ -4,13 +4,14 @@ Only the cost changes from one solve to the next. On HiGHS the decomposition's p
 neighbouring vertex, on the few columns that the neighbours' duals make cheap. Other solvers get the whole LP.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from fmolp.fronts.batches import Batches
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pricing import Pricer, Vertex
 from fmolp.search.faces import Face, HandOver, Search, minimize
@@ -24,7 +25,7 @@ _NUDGE = 1e-5
 class Optimum(NamedTuple):
     weights: Floats
     """For one unit of each objective's outcome."""
-    x: Floats
+    make_plan: Callable[[], Floats]
     outcomes: Floats
     vertex: Vertex | None = None
     """Its basis and duals, from which the pricer can start a neighbour."""
@@ -52,11 +53,30 @@ class WeightedSums:
                 return self._priced(weights, 0, self._mixed(weights, near))
         return self._direct(weights, Face.of(self._search.program))
 
+    def minimise_each(self, weights: Floats, floors: Floats, neighbours: Sequence[Vertex | None]) -> list[Optimum]:
+        """The optima of several similar rows of weights.
+
+        A row may be left out where another's optimum already has a weighted sum below its floor.
+        """
+        near = [vertex for vertex in neighbours if vertex is not None]
+        solved: dict[int, Vertex | None] = dict.fromkeys(range(len(weights)))
+        if near and len(weights) > 1:
+            with suppress(SolverFailure):
+                solved = self._batches.solve(self._padded(weights), floors, near)
+        optima = [self._optimum_at(weights[row], vertex) for row, vertex in solved.items() if vertex is not None]
+        for row in (row for row, vertex in solved.items() if vertex is None):
+            if all(weights[row] @ optimum.outcomes >= floors[row] for optimum in optima):
+                optima.append(self.minimise(weights[row], near))
+        return optima
+
     def break_ties(self, optimum: Optimum, weights: Floats) -> Optimum:
         """Of the plans that are as good as `optimum` under its own weights, the best under these."""
         if optimum.vertex is not None:
             with suppress(HandOver, SolverFailure):
-                return self._priced(weights, optimum.vertex.fixings, [(0.0, optimum.vertex)])
+                vertex = optimum.vertex
+                if not vertex.fixings:  # a batch has not worked out its face
+                    vertex = self._priced(optimum.weights, 0, [(1.0, vertex)]).vertex or vertex
+                return self._priced(weights, vertex.fixings, [(0.0, vertex)])
         if optimum.optima is not None:
             with suppress(SolverFailure):
                 return self._direct(weights, optimum.optima)
@@ -68,16 +88,16 @@ class WeightedSums:
 
     def _padded(self, weights: Floats) -> Floats:
         """Outcomes that are no objectives weigh nothing."""
-        padded = np.zeros(len(self._frame.scale))
-        padded[: self._count] = weights
+        padded = np.zeros((*weights.shape[:-1], len(self._frame.scale)))
+        padded[..., : self._count] = weights
         return padded
 
     def _mixed(self, weights: Floats, near: Sequence[Vertex]) -> list[tuple[float, Vertex]]:
-        """The neighbours, best first, each with its share in the mix of their weights that comes nearest to these."""
+        """The best few neighbours, each with its share in the mix of their weights that comes nearest to these."""
         if not near:
             return []
         weights, scale = self._padded(weights), self._frame.scale
-        near = sorted(near, key=lambda vertex: float(weights @ vertex.point.outcomes))
+        near = sorted(near, key=lambda vertex: float(weights @ vertex.point.outcomes))[: self._count]
         theirs = np.array([vertex.weights for vertex in near])
         shares = np.linalg.lstsq((theirs * scale).T, weights * scale)[0]
         return list(zip(shares.tolist(), near, strict=True))
@@ -87,8 +107,15 @@ class WeightedSums:
         vertex = self._pricer.solve(self._padded(weights), fixings, near)
         if not isinstance(vertex, Vertex):
             raise HandOver("the pricer found no optimum")
-        x = vertex.point.add_to(np.zeros(self._scaled.problem.width), 1)
-        return Optimum(weights, x, vertex.point.outcomes[: self._count], vertex)
+        return self._optimum_at(weights, vertex)
+
+    def _optimum_at(self, weights: Floats, vertex: Vertex) -> Optimum:
+        point, width = vertex.point, self._scaled.problem.width
+        return Optimum(weights, lambda: point.add_to(np.zeros(width), 1), point.outcomes[: self._count], vertex)
+
+    @cached_property
+    def _batches(self) -> Batches:
+        return Batches(self._scaled, self._plans.budget)
 
     @cached_property
     def _search(self) -> Search:
@@ -99,4 +126,4 @@ class WeightedSums:
         found = minimize(self._search, face, cost / cost.max())
         if found.status != "optimal":
             raise SolverFailure(f"the solver called a feasible and bounded weighted sum {found.status}")
-        return Optimum(weights, found.x, (self._scaled.outcomes @ found.x)[: self._count], optima=found.optima)
+        return Optimum(weights, found.make_plan, (self._scaled.outcomes @ found.x)[: self._count], optima=found.optima)

@@ -12,10 +12,12 @@ from fmolp.formats.load import bundled, is_generated
 from fmolp.formats.version import FORMAT
 from fmolp.model.membership import Membership
 from fmolp.results.comparison import Comparison, Front
+from fmolp.results.description import Description
 from fmolp.results.study import STUDY_FILE, TABLE_FILE, Study
 from fmolp.results.sweep import Sweep
 
 _T = TypeVar("_T")
+Stored = Comparison | Front | Study | Description
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
@@ -25,7 +27,13 @@ _OPTIONAL = {
 }
 _SHORT_LIST = 40
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-_KINDS: dict[str, Any] = {"comparison": Comparison, "front": Front, "study": Study, "sweep": Sweep}
+_KINDS: dict[str, Any] = {
+    "comparison": Comparison,
+    "front": Front,
+    "study": Study,
+    "sweep": Sweep,
+    "description": Description,
+}
 
 
 def plain(value: Any) -> Any:
@@ -109,8 +117,8 @@ def result_file(path: Path) -> Path:
     return path / STUDY_FILE if path.is_dir() else path
 
 
-def read_result(path: str | os.PathLike[str]) -> Comparison | Front | Study:
-    """A saved comparison, front, study or sweep. A study's folder will do."""
+def read_result(path: str | os.PathLike[str]) -> Stored:
+    """A saved comparison, front, study, sweep or description. A study's folder will do."""
     from fmolp.formats.documents import read_document
 
     file = result_file(Path(path))
@@ -118,12 +126,13 @@ def read_result(path: str | os.PathLike[str]) -> Comparison | Front | Study:
     with at(file):
         if not isinstance(raw.get("kind"), str) or raw["kind"] not in _KINDS:
             raise InputError("this is not a saved result; make one with `fmolp compare INSTANCE -o FILE.json`")
-        result: Comparison | Front | Study = parsed(_KINDS[raw["kind"]], raw)
+        result: Stored = parsed(_KINDS[raw["kind"]], raw)
         parts = result.cases if isinstance(result, Study) else [result]
         if not parts:
             raise InputError("cases: there are none")
         for part in parts:
-            _check_shape(part)
+            if not isinstance(part, Description):
+                _check_shape(part)
     return _with_sources(result, lambda source: _absolute_source(source, file.parent))
 
 
@@ -152,7 +161,7 @@ def _check_shape(result: Comparison | Front) -> None:
             raise InputError(f"results[{number}].ranges: a range has two ends")
 
 
-def result_files(result: Comparison | Front | Study, path: Path) -> dict[Path, str | bytes]:
+def result_files(result: Stored, path: Path) -> dict[Path, str | bytes]:
     """A result as JSON at `path`; in a study's own folder, with the table of runs beside it."""
     table = {path.with_name(TABLE_FILE): result.csv()} if isinstance(result, Study) and path.name == STUDY_FILE else {}
     return {path: dumps(document(result, path.parent)), **table}

@@ -10,17 +10,19 @@ from typing import Any, TypeVar, cast
 from fmolp.engine.case import Case
 from fmolp.errors import Contradiction, InputError, at
 from fmolp.formats.files import write_files
-from fmolp.formats.load import Source, bundled, is_generated, load
+from fmolp.formats.load import Source, load
 from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import Comparison, Front, InstanceSummary, comparison_of
+from fmolp.results.description import Description
 from fmolp.results.front import Points
 from fmolp.results.statistics import statistics_of
-from fmolp.results.stored import plain, read_result, result_file, result_files
+from fmolp.results.stored import Stored, plain, read_result, result_file, result_files
 from fmolp.results.study import Study
 from fmolp.results.verdicts import Check, Difference, loses_an_answer
 from fmolp.solvers.budget import Budget
+from fmolp.tasks.describing import describe
 from fmolp.tasks.differences import RTOL, Comparer, differences_between
 from fmolp.tasks.provenance import provenance
 from fmolp.tasks.solving import case_for, compare_on, front_on, instance_summary, solve_on, split_keywords
@@ -54,7 +56,7 @@ def check(
     path = result_file(Path(baseline))
     old = read_result(path)
     checker = _Checker(instance, reading, settings, rtol, atol, budget)
-    new: Comparison | Front | Study
+    new: Stored
     with at(path):
         if isinstance(old, Study):
             if instance is not None and len({case.instance.name for case in old.cases}) > 1:
@@ -64,6 +66,8 @@ def check(
             moved = differences_between("statistics", plain(old.statistics), plain(due))
             checker.differences += moved[:_MOST_STATISTICS]
             new = old.with_cases(cases) if update and cases != old.cases else replace(old, statistics=due)
+        elif isinstance(old, Description):
+            new = checker.described_again(old)
         else:
             new = checker.again(old, "")
     versions: list[dict[str, str]] = [
@@ -152,6 +156,19 @@ class _Checker:
         kept = replace(settings, time_limit=followed["time_limit"])  # a limit on this check is not the baseline's
         return cast(_R, replace(merged, instance=summary, settings=kept, objectives=objectives))
 
+    def described_again(self, old: Description) -> Description:
+        new = describe(self._loaded(old.instance))
+        before, after = old.by_name(), new.by_name()
+        for part, entries in after.items():
+            added = [name for name in entries if name not in before[part]]
+            self.differences += [Difference("description", f"{part}.{name}", "absent", "present") for name in added]
+        self.differences += differences_between("description", before, after)
+        self.rows += len(old.objectives) + len(old.constraints)
+        self.provenance = new.provenance
+        if old.instance.sha256 not in ("", new.instance.sha256):
+            self.changed[old.instance.name] = None
+        return replace(new, settings=old.settings)
+
     def _loaded(self, old: InstanceSummary) -> Instance:
         """The instance that was supplied, or else the baseline's own, with the changes that the baseline records."""
         data = self._reading.get("data", old.data)
@@ -167,8 +184,7 @@ class _Checker:
         if old.source is None:
             raise InputError("its instance was made in Python, so it cannot name it; supply it with --instance")
         try:
-            named = load_source(old.source) if old.source in bundled() or is_generated(old.source) else old.source
-            return load(named, data, parameters, scale=old.scales)
+            return load_source(old.source, data=data, parameters=parameters, scales=old.scales)
         except Contradiction:
             raise
         except InputError as error:

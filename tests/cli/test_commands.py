@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -172,7 +173,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endles
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"})
     try:
         shown, deadline = b"", time.monotonic() + 60
-        while b"gap" not in shown:
+        while not re.search(rb"best [\d,.]+, gap [\d.]+%", shown):
             assert time.monotonic() < deadline
             shown += os.read(ours, 9999) if select.select([ours], [], [], 0.1)[0] else b""
         process.send_signal(signal.SIGINT)

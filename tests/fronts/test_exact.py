@@ -1,5 +1,6 @@
 """`front --exact`, against published fronts and an oracle that lists every basic solution."""
 
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
@@ -14,6 +15,7 @@ from scipy.spatial.distance import cdist
 
 import fmolp
 from fmolp.fronts import benson, hull
+from fmolp.search.decomposition.restriction import Restriction
 from fmolp.solvers.budget import Budget
 
 from examples import ENGINES, as_integer, mixes, problems
@@ -172,7 +174,7 @@ def test_under_a_tolerance_only_vertices_are_given():
 def test_a_time_limit_leaves_the_points_so_far(monkeypatch):
     points, budgets, start = sphere(60, 3), [], Budget.__init__
     monkeypatch.setattr(Budget, "__init__", lambda self, *rest: (start(self, *rest), budgets.append(self))[0])
-    monkeypatch.setattr(benson, "progress", lambda text: "20 vertices" in text and budgets[0].allow(0))
+    monkeypatch.setattr(benson, "progress", lambda text: int(text.split()[1]) >= 20 and budgets[0].allow(0))
     front = fmolp.front(mixes(points), exact=True)
     assert (front.status, front.exact) == ("limit", False) and 18 <= len(front.points) < 60
     assert cdist(front.points, points).min(axis=1).max() < 1e-9
@@ -240,3 +242,26 @@ def test_a_flag_that_has_no_effect_says_so(integer, objectives, options, idle):
     instance = mixes(np.eye(objectives))
     notes = fmolp.front(as_integer(instance) if integer else instance, **options).notes
     assert [note.split(" has no effect: ")[0] for note in notes] == idle
+
+
+def test_a_network_takes_few_solves_and_equals_the_direct_engine(monkeypatch):
+    network = fmolp.load(shared("networks", "small"))
+    costs = network.costs.toarray()
+    third = costs[1] * np.random.default_rng(0).uniform(0.5, 1.5, costs.shape[1])
+    objectives = (*network.objectives, replace(network.objectives[1], name="risk"))
+    instance = replace(network, objectives=objectives, costs=np.vstack([costs, third]))
+    calls = Counter()
+    for name in ("__init__", "solve"):
+        real = getattr(Restriction, name)
+        monkeypatch.setattr(Restriction, name, lambda *given, n=name, real=real: calls.update([n]) or real(*given))
+    points = np.array(fmolp.front(instance, exact=True).points)
+    # Bensolve finds 145 too.
+    assert len(points) == 145 and calls["solve"] < 3.5 * 145 and calls["__init__"] < 145
+    ranges = np.ptp(points, axis=0)
+    assert_same_points(points / ranges, fmolp.front(instance, exact=True, engine="direct").points / ranges)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_production_has_47_vertices(engine):
+    front = fmolp.front(shared("models", "production", "model.toml"), exact=True, engine=engine)
+    assert (len(front.points), front.exact) == (47, True)
