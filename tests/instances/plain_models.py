@@ -217,7 +217,8 @@ def lpg(m):
             arriving[end, t].append((x, 1))
             (tankers if end in plants else cylinders)[start, t].append((x, 1))
     for row in demand:
-        m.row(arriving[row["centre"], row["period"]], row["demand"], row["demand"])
+        tonnes = m.crisp(row["low"], row["likely"], row["high"])
+        m.row(arriving[row["centre"], row["period"]], tonnes, tonnes)
     for i, plant in plants.items():
         bought = [(("buy", i, t), 1) for t in periods if plant["kind"] == "supply"]
         cost += [(x, plant["purchase_cost"]) for x, _ in bought]
