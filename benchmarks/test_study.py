@@ -1,4 +1,4 @@
-"""A study of 20 paper-size networks by all methods. Each start makes its own workers, each on one thread."""
+"""The standard study, and 20 paper-size networks by all methods. Each start makes its workers, each on one thread."""
 
 import json
 import subprocess
@@ -8,8 +8,9 @@ import tempfile
 import pytest
 
 import fmolp
+from fmolp.plugins.requests import requests
 
-RUNS = 20 * 19
+RUNS = 20 * len(requests("all", ["cost", "distance"]))
 
 
 @pytest.fixture
@@ -37,3 +38,13 @@ def test_as_whole_processes_with_a_second_start(race, remark, study, tmp_path):
     assert counts["ours"]["solved"] == counts["one_job"]["solved"] == counts["again"]["reused"] == RUNS
     remark("times faster on two jobs", seconds["one_job"] / seconds["ours"])
     assert remark("a second start's share", seconds["again"] / seconds["one_job"]) <= 0.2
+
+
+def test_the_standard_study_within_three_minutes_on_two_jobs(race, remark, tmp_path):
+    def start():
+        command = [sys.executable, "-m", "fmolp", "study", "standard", "-o", tmp_path, "--jobs", "2"]
+        return json.loads(subprocess.run([*command, "--format", "json"], capture_output=True, check=True).stdout)
+
+    seconds, counts = race(start, 1)
+    assert remark("runs", counts["ours"]["total"]) == counts["ours"]["solved"]
+    assert seconds["ours"] <= 180

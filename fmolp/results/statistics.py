@@ -87,9 +87,13 @@ def measures(case: Comparison, result: Result) -> dict[str, float | None]:
     for objective in case.objectives:
         if objective.ideal is None or objective.worst is None:
             return found
-        span = abs(objective.worst - objective.ideal)
-        flat = span <= 1e-9 * abs(objective.ideal)
-        shares.append(0.0 if flat else (result.objectives[objective.name] - objective.ideal) / span)
+        figures = [result.objectives[objective.name], objective.ideal, objective.worst]
+        if objective.sense == "near" and objective.target:  # a two-sided goal counts by its distance, on either side
+            low, high = objective.target
+            figures = [max(low - figure, figure - high, 0.0) for figure in figures]
+        value, ideal, worst = figures
+        flat = abs(worst - ideal) <= 1e-9 * abs(objective.ideal)
+        shares.append(0.0 if flat else (value - ideal) / (worst - ideal))
     return found | {"distance_to_ideal": math.hypot(*shares)}
 
 

@@ -12,6 +12,8 @@ from typing import Any, Literal
 from fmolp.errors import InputError, at, listed, nearest, unknown
 from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.model.spec import parse_spec, spell
+from fmolp.plugins.registry import methods
+from fmolp.plugins.requests import defaults
 
 Kind = Literal["setting", "method", "data", "scale"]
 
@@ -86,6 +88,10 @@ def _varied(text: str, values: Any, names: Names) -> Axis:
 def _unknown(name: str, known: Mapping[Kind, Collection[str]], names: Names) -> InputError:
     if name in names.scale and "data" in known:
         return InputError(f"{name} has a value for each of its indices, so it can be scaled but not set")
+    owners = [method.name for method in methods().values() if name in defaults(method)]
+    if owners and "method" in known:
+        advice = "name one with -m, or in a study's file sweep it in that method's own entry"
+        return InputError(f"{name} is a parameter of {listed(owners)}; {advice}")
     kinds = {choice: kind for kind, choices in known.items() for choice in choices}
     close = nearest(name, kinds)
     meant = [kinds[close]] if close else [kind for kind, choices in known.items() if choices or len(known) == 1]

@@ -141,7 +141,7 @@ def _varied(subject: Subject, parameters: dict[str, Any], scales: dict[str, floa
             instance = with_data(instance, parameters, scales)
             summary = instance_summary(instance)
         except Contradiction as error:
-            contradiction = str(error)
+            contradiction = str(error).removeprefix(f"{instance.origin}: ")
             summary = replace(before, sha256="", variables=None, rows=None)
     earlier = before.scales or {}
     summary = replace(

@@ -20,7 +20,7 @@ from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.network.generate import check_sizes
-from fmolp.plugins.registry import PAPER
+from fmolp.plugins.registry import PAPER, Method, find
 from fmolp.plugins.requests import Choice, requests
 from fmolp.progress import progress
 from fmolp.results.comparison import InstanceSummary
@@ -79,6 +79,9 @@ def read_plan(
     """`size` replaces that of each family, and `overrides` replace settings, swept or not."""
     raw = read_document(path)
     more = [label_of(choice) for choice in more_methods]
+    named = [label for label in more if label != "all"]
+    for label in named:
+        find(Method, parse_spec(label).name)  # before any instance is made
     with at(path):
         study = validated(_Study, raw)
         with at("settings"):
@@ -91,7 +94,6 @@ def read_plan(
         axes = [axis for axis in _axes(study, subjects) if axis.swept not in flags]
         planner = Planner([*labels, *more], axes, Keys(isolate), study.settings | flags)
         cases = [case for subject in subjects for case in planner.cases(subject)]
-    named = [label for label in more if label != "all"]
     added = requests(named, [objective.name for objective in cases[0].objectives]) if named else []
     return Plan(
         name=study.name or stem_of(path),

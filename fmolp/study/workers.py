@@ -14,7 +14,8 @@ from fmolp.study.store import Record
 from fmolp.study.worker_process import Model
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_GRACE = 3.0
+# Seconds. An integer run that is stopped goes on to complete its best plan, with several short solves.
+_GRACE, _INTEGER_GRACE = 3.0, 20.0
 
 
 class Lost(NamedTuple):
@@ -58,8 +59,9 @@ class LocalWorker:
 
     def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
         limit = model.settings.time_limit
+        integer = not isinstance(model.instance, str) and model.instance.variables.integer.any()
         # Twice the limit, since the payoff table that follows a run has a limit of its own.
-        patience = None if limit is None else min(2 * limit + _GRACE, 1e6)
+        patience = None if limit is None else min(2 * limit + (_INTEGER_GRACE if integer else _GRACE), 1e6)
         sent: deque[Future[Record]] = deque()
         for number in range(len(requests)):
             try:

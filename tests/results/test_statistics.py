@@ -105,3 +105,11 @@ def test_the_critical_difference_from_the_tabled_value():
     """Tables of Nemenyi's test give 2.569 for 4 methods at 0.05, to go with sqrt(k (k + 1) / 6 N)."""
     ranking = statistics_of([case(f"i{n}", p=0.1, q=0.2, r=0.3, s=0.4) for n in range(14)]).rankings[0]
     assert critical_difference(ranking) == approx(2.569 * math.sqrt(4 * 5 / (6 * 14)), abs=1e-3)
+
+
+def test_a_two_sided_goal_is_measured_by_its_distance():
+    """The goal of 4 is at best missed by 1 under, and at worst by 6 over. The value 8 misses it by 4."""
+    plain = case("i", p=0.2)
+    near = ObjectiveSummary(name="a", sense="near", ideal=3, worst=10, target=[4, 4])
+    (summary,) = statistics_of([replace(plain, objectives=[near, plain.objectives[1]])]).methods
+    assert summary.means["distance_to_ideal"] == approx(3 / 5)

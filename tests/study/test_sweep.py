@@ -88,7 +88,12 @@ def test_data_are_set_and_scaled_and_an_infeasible_value_is_a_row(cli, shop):
 
 def test_data_that_cross_a_bound_are_an_infeasible_row_too(cli, shop):
     outcome = cli("sweep", shop, "-m", "single", "--scale", "stock=0.1,1", "-o", "s.json")
-    assert outcome.status == 1 and "infeasible" in outcome.out and "buy[a]" in outcome.out
+    assert (
+        outcome.status == 1
+        and "infeasible" in outcome.out
+        and "variables.buy" in outcome.out
+        and str(shop) not in outcome.out
+    )
     assert list(fmolp.read_result("s.json").to_frame()["status"]) == ["infeasible", "optimal"]
     assert cli("check", "s.json").status == 0
 
@@ -126,7 +131,8 @@ def test_a_column_that_would_repeat_a_name_is_qualified(cli, shop):
         (["--vary", "alpha=0,1"], "write setting.alpha or data.alpha"),
         (["--vary", "setting.alpha=0,2"], "alpha must be a number between 0 and 1"),
         (["--vary", "neeed=1"], "did you mean 'need'"),
-        (["--vary", "gamma=1"], "unknown setting or parameter of the model 'gamma'"),
+        (["--vary", "zeal=1"], "unknown setting or parameter of the model 'zeal'"),
+        (["--vary", "gamma=1"], "gamma is a parameter of selim-ozkarahan, torabi-hassini and werners"),
         (["--vary", "cost=1"], "can be scaled but not set"),
         (["--vary", "need"], "--vary takes NAME=VALUES"),
         (["--vary", "need=1,,2"], "write the values as"),
