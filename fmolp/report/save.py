@@ -50,9 +50,8 @@ def save(
     A failed write leaves an existing file as it was.
     """
     if not isinstance(result, Reportable | Solution):
-        raise InputError(
-            f"save takes a comparison, a solution, a front, a study or a description, not {type(result).__name__}"
-        )
+        kinds = "a comparison, a solution, a front, a study or a description"
+        raise InputError(f"save takes {kinds}, not {type(result).__name__}")
     options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone, transpose, width, base)
     save_all(comparison_of(result) if isinstance(result, Solution) else result, [Path(path)], options)
 
@@ -120,10 +119,8 @@ def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str
 
 
 def _shapes_a_table(options: Options) -> bool:
-    return (
-        bool(options.tables or options.columns or options.labels or options.transpose or options.base)
-        or options.digits is not None
-    )
+    chosen = (options.tables, options.columns, options.labels, options.transpose, options.base)
+    return any(chosen) or options.digits is not None
 
 
 def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]:

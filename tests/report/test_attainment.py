@@ -1,31 +1,12 @@
 import csv
 import io
+from math import exp
 
 import pytest
 
 import fmolp
 
 from examples import mixes
-
-# Hillier and Lieberman's Dewright example: the optimum is 16 2/3, at x = (25/3, 0, 5/3).
-DEWRIGHT = """format = 1
-[variables]
-x1 = {}
-x2 = {}
-x3 = {}
-[objectives.profit]
-maximize = "12 x1 + 9 x2 + 15 x3"
-goal = 125
-weight = 5
-[objectives.workforce]
-near = "5 x1 + 3 x2 + 4 x3"
-goal = 40
-weight = [4, 2]
-[objectives.capital]
-minimize = "5 x1 + 7 x2 + 8 x3"
-goal = 55
-weight = 3
-"""
 
 
 def rows(outcome):
@@ -44,14 +25,14 @@ def test_degrees_are_table_2_read_at_table_3(cli):
     assert figures(table, "distance") == pytest.approx([1 - 0.1 * (z - 90e6) / 30e6 for z in distances])
 
 
-def test_deviations_of_a_textbook_goal_program(cli, write):
-    write("d.toml", DEWRIGHT)
-    table = rows(cli("compare", "d.toml", "-m", "goal", "--table", "deviations", "--format", "csv"))
+def test_deviations_of_a_textbook_goal_program(cli):
+    """Hillier and Lieberman's Dewright example: the optimum is 16 2/3, at x = (25/3, 0, 5/3)."""
+    table = rows(cli("compare", "dewright", "-m", "goal", "--table", "deviations", "--format", "csv"))
     assert figures(table, "Target") == [125, 40, 55] and [row["Weight"] for row in table] == ["5", "4 / 2", "3"]
     assert figures(table, "Under") == pytest.approx([0, 0, 0], abs=1e-9)
     assert figures(table, "Over") == pytest.approx([0, 25 / 3, 0], abs=1e-9)
     assert figures(table, "Achievement") == pytest.approx([50 / 3] * 3)
-    text = cli("compare", "d.toml", "-m", "goal[weights=[1, 2, 7]]", "--table", "deviations").out
+    text = cli("compare", "dewright", "-m", "goal[weights=[1, 2, 7]]", "--table", "deviations").out
     assert text.count("goal[weights") == 1 and [line.split()[-1] for line in text.splitlines()[4:7]] == ["1", "2", "7"]
 
 
@@ -95,3 +76,14 @@ def test_the_best_of_a_two_sided_goal_is_the_nearest(cli, write):
     assert [line.split("|")[2].strip() for line in text.splitlines()[4:7]] == ["10", "0", "**4**"]
     assert "Two-sided goal: mid 4." in text
     assert "nearest mid" in cli("compare", "n.toml", "-m", "single", "--table", "payoff").out
+
+
+def test_a_curve_is_tabulated_along_its_length_and_has_no_hannan_form(cli):
+    command = ["compare", "aneja-nair", "-m", "piecewise", "--shape", "exponential[s=2]"]
+    text = cli(*command, "--table", "memberships", "--format", "csv").out
+    table = [[float(cell) for cell in line.split(",")] for line in text.splitlines()[1:]]
+    distances = [0, 0.25, 0.5, 0.75, 1]
+    assert [row[1] for row in table] == pytest.approx([143 + 65 * d for d in distances])
+    assert [row[2] for row in table] == pytest.approx([(exp(-2 * d) - exp(-2)) / (1 - exp(-2)) for d in distances])
+    outcome = cli(*command, "--table", "hannan")
+    assert outcome.status == 2 and "piecewise linear" in outcome.err

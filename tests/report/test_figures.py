@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
@@ -51,6 +52,7 @@ def boxes(figure):
         lambda: fmolp.compare("aneja-nair", "all", front=True),
         lambda: fmolp.compare(hostile_instance()),
         lambda: fmolp.compare("five-objectives", "all"),
+        lambda: fmolp.compare("narasimhan-1980", shape="hyperbolic"),
         lambda: fmolp.compare(mixes(1e7 * np.random.default_rng(1).random((9, 3))), front=True),
     ],
 )
@@ -84,6 +86,25 @@ def test_a_front_of_three_objectives_is_a_map_of_the_third():
         assert (heights.min(), heights.max()) == pytest.approx((low, high), abs=1e-6)
 
 
+def test_a_front_that_is_a_sliver_from_one_side_is_drawn_from_another():
+    """All points but one have nearly the same z1, so z1 is the colour, in steps that tell those points apart."""
+    others = np.random.default_rng(1).random((40, 2))
+    points = [[1000 + 2 - a - b, a, b] for a, b in others] + [[2000, 0, 0]]
+    front = replace(fmolp.front(mixes(6 * np.eye(3)), grid=1), points=points)
+    axes, bar = drawn(comparison_figures.figures_of(front, Options())["front"]).axes
+    assert (axes.get_xlabel(), axes.get_ylabel(), bar.get_ylabel()) == ("z2", "z3", "z1")
+    assert len(np.unique(axes.collections[-1].get_facecolors(), axis=0)) >= 5
+
+
+def test_two_sided_goals_are_drawn_with_both_sides_and_compared_by_distance():
+    """Narasimhan's optimum has a profit of 630.4, which is 0.4 off its goal."""
+    figures = comparison_figures.figures_of(fmolp.compare("narasimhan-1980", ["piecewise", "goal"]), Options())
+    curve, mark, _ = drawn(figures["memberships"]).axes[0].lines
+    assert curve.get_xydata()[1:-1].tolist() == [[620, 0], [630, 1], [640, 0]]
+    assert mark.get_xydata()[0] == pytest.approx([630.4, 0.96])
+    assert drawn(figures["front"]).axes[0].get_yticklabels()[0].get_text().endswith("goal:  0.4")
+
+
 def test_bars_show_each_methods_membership_in_each_objective():
     comparison = fmolp.compare(mixes(6 - 6 * np.eye(3)), ["zimmermann", "single[z1]"])
     (axes,) = drawn(comparison_figures.figures_of(comparison, Options(titled=True))["degrees"]).axes
@@ -91,6 +112,14 @@ def test_bars_show_each_methods_membership_in_each_objective():
     assert np.transpose(widths) == pytest.approx(np.array([[1 / 3] * 3, [1, 0, 0]]))
     assert axes.get_yticklabels()[0].get_text() == "Zimmermann"
     assert len({(group[0].get_facecolor(), group[0].get_hatch()) for group in axes.containers}) == 3
+
+
+def test_a_curved_membership_is_drawn_as_its_curve():
+    comparison = fmolp.compare("aneja-nair", "piecewise", shape="hyperbolic")
+    curve, mark = drawn(comparison_figures.figures_of(comparison, Options())["memberships"]).axes[0].lines
+    values, degrees = curve.get_xydata()[1:-1].T
+    assert len(values) > 20 and degrees == pytest.approx(0.5 + np.tanh(6 * (0.5 - (values - 143) / 65)) / 2)
+    assert mark.get_xydata()[0] == pytest.approx([160.859135, 0.937199], abs=1e-3)
 
 
 def test_provenance_is_in_the_metadata_and_not_in_the_picture(tmp_path):
@@ -104,6 +133,7 @@ def test_provenance_is_in_the_metadata_and_not_in_the_picture(tmp_path):
         assert picture.info["Description"] == svg.find(".//{*}description").text == comparison.instance.description
 
 
+@pytest.mark.slow
 def test_each_format_and_names_as_text(tmp_path):
     comparison = fmolp.compare(hostile_instance(), "zimmermann")
     for suffix, start in (("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<?xml")):
@@ -169,7 +199,7 @@ def test_the_page_works_offline_on_a_phone_and_in_print(browser, tmp_path, name)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     shown = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
     assert shown == len(contents_of(result, Options()).figures()) > 0
-    assert "ended optimal" in page.locator("li").first.inner_text()
+    assert "ended optimal" in page.locator("ul").first.inner_text()
     assert name != "hostile" or set(HOSTILE) <= set(page.locator("th").all_inner_texts())
 
     page.get_by_role("button").first.click()

@@ -22,6 +22,8 @@ from fmolp.results.comparison import ObjectiveSummary
 from fmolp.results.front import Points
 
 _BANDS = 8
+# A view is clear by the squares that its points cover, on a board of so many a side, as a share of the best view's.
+_SQUARES, _CLEAR_ENOUGH = 8, 0.7
 # More points than this are drawn small, and more lines are thinned out.
 _FEW_POINTS, _MOST_LINES = 80, 300
 
@@ -29,13 +31,32 @@ _FEW_POINTS, _MOST_LINES = 80, 300
 def draw_front(shown: Plotted) -> Figure:
     if len(shown.objectives) == 2:
         return _plane(shown)
-    if len(shown.objectives) == 3 and shown.front and _varies(shown.points[:, 2]):
-        return _contour_map(shown, shown.front)
+    if len(shown.objectives) == 3 and shown.front and all(map(_varies, shown.points.T)):
+        return _contour_map(shown.in_order(_clearest_view(shown.points)), shown.front)
     return _parallel(shown)
 
 
 def _varies(values: Floats) -> bool:
     return bool(np.ptp(values) > 1e-9 * abs(values).max())
+
+
+def _clearest_view(points: Floats) -> list[int]:
+    """The objectives across, up and in colour: in their own order, unless the front is a sliver from that side."""
+    squares = np.floor(_SQUARES * 0.999 * (points - points.min(axis=0)) / np.ptp(points, axis=0))
+    covered = {view: len(np.unique(squares[:, view[:2]], axis=0)) for view in ((0, 1, 2), (0, 2, 1), (1, 2, 0))}
+    return next(list(view) for view, count in covered.items() if count >= _CLEAR_ENOUGH * max(covered.values()))
+
+
+def _levels(heights: Floats) -> list[float]:
+    """Round and even steps; but where one band would hold most of the points, steps that share them out."""
+    even = list(MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(heights.min(), heights.max()))
+    if len(heights) < 2 * _BANDS or np.histogram(heights, even)[0].max() <= len(heights) / 2:
+        return even
+    quantiles = np.quantile(heights, np.linspace(0, 1, _BANDS))
+    steps = np.diff(quantiles)
+    unit = 10 ** np.floor(np.log10(np.median(steps[steps > 1e-6 * np.ptp(heights)])))
+    rounded = [np.floor(quantiles[0] / unit), *np.round(quantiles[1:-1] / unit), np.ceil(quantiles[-1] / unit)]
+    return list(np.unique(rounded) * unit)
 
 
 def _name_of(front: Points) -> str:
@@ -88,9 +109,8 @@ def _plane(shown: Plotted) -> Figure:
 
 
 def _contour_map(shown: Plotted, front: Points) -> Figure:
-    """No two efficient points share their first two objectives, so the third is a height over that plane."""
-    third, heights = shown.objectives[2], shown.points[:, 2]
-    levels = list(MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(heights.min(), heights.max()))
+    """No two efficient points share two of their objectives, so the third is a height over that plane."""
+    third, levels = shown.objectives[2], _levels(shown.points[:, 2])
     # From light to dark, which also reads in grey; without the darkest, on which a marker would be lost.
     colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.05, 0.8, len(levels) - 1)))
     shading = ScalarMappable(BoundaryNorm(levels, colours.N, clip=True), colours)
@@ -168,4 +188,5 @@ def _parallel(shown: Plotted) -> Figure:
     for part in (axes, right):
         part.tick_params(length=0)
         part.spines[:].set_visible(False)
+    axes.tick_params(axis="x", pad=8)
     return figure

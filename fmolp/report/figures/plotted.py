@@ -1,7 +1,7 @@
 """What the figures of one instance plot: each method's objective values, and the points of the front."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,12 @@ class Plotted:
     """The front's points as rows; none without a front."""
     remark: str
     """All that the picture says of where its data come from."""
+
+    def in_order(self, order: list[int]) -> "Plotted":
+        """With the objectives in another order."""
+        plans = [(name, [values[index] for index in order]) for name, values in self.plans]
+        objectives = [self.objectives[index] for index in order]
+        return replace(self, objectives=objectives, plans=plans, points=self.points[:, order])
 
     def key(self, line: bool = False) -> list[tuple[dict[str, Any], str]]:
         return [(style(index, line), name) for index, (name, _) in enumerate(self.plans)]

@@ -51,11 +51,12 @@ def comparison_table(comparison: Comparison, options: Options) -> Grid:
     results = comparison.results
     methods = method_column(results, options)
     marks = [_DOUBTS[verdict][0] if verdict in _DOUBTS else "" for verdict in map(efficiency, results)]
+    levels = number_column("level", LEVEL, [row.level for row in results], level_style(options.digits))
     columns = [
         replace(methods, cells=[replace(cell, mark=mark) for cell, mark in zip(methods.cells, marks, strict=True)]),
         *_words(comparison, options),
         *([text_column("status", "Status", [row.status for row in results])] if _any_unsolved(results) else []),
-        number_column("level", LEVEL, [row.level for row in results], level_style(options.digits)),
+        replace(levels, only_if_filled=True),
     ]
     for objective in comparison.objectives:
         values = [row.objectives.get(objective.name) for row in results]
@@ -124,7 +125,7 @@ def least_soft(comparison: Comparison, options: Options) -> Column:
 def satisfaction_column(results: list[Result], options: Options) -> Column:
     values = [row.satisfaction for row in results]
     column = number_column("satisfaction", "Satisfaction", values, level_style(options.digits), "max")
-    return replace(column, short="Satisf.")
+    return replace(column, short="Satisf.", only_if_filled=True)
 
 
 def _scores(comparison: Comparison, options: Options) -> list[Column]:

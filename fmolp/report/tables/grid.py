@@ -115,6 +115,8 @@ class Column:
     """The table that gives these figures too, so that they may be dropped rather than split the table."""
     as_marks: bool = False
     """Whether LaTeX and Word have marks in its place."""
+    only_if_filled: bool = False
+    """Whether it is left out of print where all of its cells are blank."""
     short: str = ""
     """A heading for a narrow page."""
     unit: str = ""
@@ -122,7 +124,7 @@ class Column:
 
     def kept(self) -> "Column":
         """As one that no format drops."""
-        return replace(self, spare=0, elsewhere="", as_marks=False)
+        return replace(self, spare=0, elsewhere="", as_marks=False, only_if_filled=False)
 
     @cached_property
     def width(self) -> int:

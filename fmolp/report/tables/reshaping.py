@@ -27,12 +27,13 @@ def without(grid: Grid, columns: Iterable[Column]) -> Grid:
 
 
 def for_reading(grid: Grid) -> Grid:
-    """Figures before spare words, and nothing said again that the row above has said."""
+    """Figures before spare words, no column of blanks, and nothing said again that the row above has said."""
 
     def once(column: Column) -> Column:
         return replace(column, cells=[Cell() if cell.repeats else cell for cell in column.cells])
 
-    return each_column(replace(grid, columns=sorted(grid.columns, key=lambda column: column.spare > 0)), once)
+    filled = [column for column in grid.columns if not column.only_if_filled or any(cell.text for cell in column.cells)]
+    return each_column(replace(grid, columns=sorted(filled, key=lambda column: column.spare > 0)), once)
 
 
 def for_paper(grid: Grid) -> Grid:
