@@ -1,4 +1,4 @@
-"""Expanding indexed models: against a tenth of the size, against PuLP, and against the reading of a network's tables."""
+"""Indexed models: against a tenth of the size, against PuLP, and against the reading of a network's tables."""
 
 import csv
 import subprocess
@@ -22,8 +22,12 @@ def write_design(folder, lanes):
     """Synthetic tables: each plant reaches every depot, and each customer is reached from some depots."""
     random = np.random.default_rng(0)
     count = (lanes - PLANTS * DEPOTS) // LANES_TO_A_CUSTOMER
-    plants, depots, customers = ([f"{kind}{n}" for n in range(size)] for kind, size in zip("PDC", (PLANTS, DEPOTS, count), strict=True))
-    figures = {name: random.integers(20, 900_000, PLANTS + DEPOTS) for name in ("capacity", "fixed_cost", "footprint", "jobs")}
+    plants, depots, customers = (
+        [f"{kind}{n}" for n in range(size)] for kind, size in zip("PDC", (PLANTS, DEPOTS, count), strict=True)
+    )
+    figures = {
+        name: random.integers(20, 900_000, PLANTS + DEPOTS) for name in ("capacity", "fixed_cost", "footprint", "jobs")
+    }
     likely = random.integers(100, 300, count)
     near = random.random((count, DEPOTS)).argsort(axis=1)[:, :LANES_TO_A_CUSTOMER]
     tables = {
@@ -44,7 +48,8 @@ def write_design(folder, lanes):
 def build_in_pulp(folder):
     """The same model as a careful user writes it, with each place's lanes listed once, and at the likely demand."""
     sites, customers, lanes = (
-        list(csv.DictReader((folder / f"{name}.csv").read_text().splitlines())) for name in ("sites", "customers", "lanes")
+        list(csv.DictReader((folder / f"{name}.csv").read_text().splitlines()))
+        for name in ("sites", "customers", "lanes")
     )
     problem = pulp.LpProblem("design")
     is_open = {site["site"]: problem.add_variable(f"open_{site['site']}", cat="Binary") for site in sites}
@@ -89,7 +94,9 @@ def test_against_pulp(race, remark, design, lanes):
 
 
 def test_growth(race, remark, design):
-    seconds, outcomes = race(lambda: fmolp.load(MODEL, design[500_000]), 3, tenth=lambda: fmolp.load(MODEL, design[50_000]))
+    seconds, outcomes = race(
+        lambda: fmolp.load(MODEL, design[500_000]), 3, tenth=lambda: fmolp.load(MODEL, design[50_000])
+    )
     assert len(outcomes["ours"].variables) == 500_000 + PLANTS + DEPOTS
     assert remark("times a tenth", seconds["ours"] / seconds["tenth"]) <= 15
 

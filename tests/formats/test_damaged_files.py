@@ -3,6 +3,7 @@
 import gzip
 import io
 import random
+import shutil
 import warnings
 import zipfile
 from contextlib import suppress
@@ -17,6 +18,7 @@ from fmolp.report.save import render
 from fmolp.report.tables.grid import Options
 
 from examples import NETWORK, as_integer, network_folder
+from outside import ROOT
 
 SCRAPS = [
     *(
@@ -83,7 +85,7 @@ def samples(tmp_path_factory):
 
 
 SEEDS = st.integers(0, 2**32)
-pytestmark = pytest.mark.filterwarnings("ignore::fmolp.InputWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::fmolp.InputWarning"), pytest.mark.slow]
 
 
 @pytest.mark.parametrize("name", ["m.toml", "m.json", "m.mop", "m.mop.gz", "m.lp", "m.vlp", "m.xlsx"])
@@ -124,3 +126,12 @@ def test_saved_results(samples, seed):
     with suppress(fmolp.InputError):
         assert render(fmolp.read_result(samples / "damaged.json"), ".md", Options(table="all"))
         fmolp.check(samples / "damaged.json")
+
+
+@settings(max_examples=150)
+@given(name=st.sampled_from(["model.toml", "model.toml", "demand.csv", "limits.csv", "products.csv"]), seed=SEEDS)
+def test_an_indexed_model_and_its_tables(tmp_path_factory, name, seed):
+    folder = shutil.copytree(ROOT / "docs" / "examples" / "production", tmp_path_factory.mktemp("indexed") / "p")
+    (folder / name).write_bytes(damaged((folder / name).read_bytes(), seed))
+    with suppress(fmolp.InputError):
+        assert len(fmolp.load(folder).variables.names) > 0

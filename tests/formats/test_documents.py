@@ -224,3 +224,62 @@ def test_an_overlay_on_a_network_keeps_its_tables(write, tmp_path):
 def test_slips_that_would_change_the_answer_are_warned_of(write, text, warning):
     with pytest.warns(InputWarning, match=warning):
         fmolp.load(write("a.toml", f'[objectives.z]\nminimize = "x"\n[constraints]\nc = "x <= 4"\n{text}'))
+
+
+TWO_SIDED = """
+[variables]
+x1 = {}
+x2 = {}
+x3 = {}
+
+[objectives.workforce]
+near = "5 x1 + 3 x2 + 4 x3"
+goal = 40
+weight = [4, 2]
+membership = [[30, 0], [40, 1], [55, 0]]
+
+[objectives.cost]
+minimize = "(19, 20, 21) x1 + 30 x2"
+shape = "exponential[s=2]"
+defuzzify = "graded-mean"
+alpha = 0.25
+
+[constraints]
+blend = { rule = "x1 + x2 = 20", tolerance = [2, 5] }
+demand = { rule = "x1 >= (9, 10, 12)", defuzzify = "credibility", alpha = 0.9 }
+
+[settings]
+shape = "hyperbolic"
+"""
+
+
+@pytest.mark.parametrize("switch", ["", "[sets]"])
+@pytest.mark.parametrize("suffix", [".toml", ".json"])
+def test_two_sided_goals_and_own_rules_are_read_and_written(write, tmp_path, switch, suffix):
+    first = fmolp.load(write("w.toml", switch + TWO_SIDED))
+    again = fmolp.load(fmolp.export(first, tmp_path / f"again{suffix}")[0])
+    assert first.sha256 == again.sha256
+    for instance in (first, again):
+        workforce, cost = instance.objectives
+        assert (workforce.sense, workforce.goal, workforce.weight, workforce.peak) == ("near", 40, (4, 2), (40, 40))
+        assert (cost.shape, cost.defuzzify, cost.alpha) == ("exponential[s=2]", "graded-mean", 0.25)
+        assert [soft.tolerance for soft in instance.rows.soft] == [(2, 5)]
+        assert [(rule.rows.tolist(), rule.defuzzify, rule.alpha) for rule in instance.rows.rules] == [
+            ([1], "credibility", 0.9)
+        ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[4, 2]", "[4, 2, 1]", "objectives.workforce.weight: should be a valid number or a pair"),
+        ("exponential", "exponentail", "objectives.cost: shape: .*did you mean 'exponential'"),
+        ('"hyperbolic"', '"hyperbola"', "settings: shape: .*did you mean 'hyperbolic'"),
+        ("alpha = 0.9", "alpha = 9", "constraints.demand: alpha must be a number between 0 and 1"),
+        ("goal = 40", 'goal = 40\nminimize = "x1"', "give exactly one of"),
+        ("x3 = {}", 'x3 = { over = "I" }', r"variables.x3: unknown key 'over'; .* has a \[sets\] section"),
+    ],
+)
+def test_a_fault_in_those_keys_names_its_place(write, old, new, message):
+    with pytest.raises(fmolp.InputError, match=f"w.toml: .*{message}"):
+        fmolp.load(write("w.toml", TWO_SIDED.replace(old, new)))

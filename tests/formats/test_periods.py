@@ -68,3 +68,18 @@ def test_other_periods_keep_their_order_and_lists_are_read():
     with pytest.raises(InputError, match="or hold a year"):
         Periods(["31-Jan", "09-Feb", "20-May"])
     assert len(Periods(["Jan weekday", "Jan holiday", "Jan Sunday"]).labels) == 3
+
+
+@pytest.mark.parametrize(
+    ("dates", "ordered"),
+    [
+        ("day-first", ["02/01/2024", "01/02/2024"]),
+        ("month-first", ["01/02/2024", "02/01/2024"]),
+        ("day-first", ["31-Jan", "09-Feb", "20-May"]),
+        ("year-first", ["09-Feb", "20-May", "31-Jan"]),
+        ("month-first", ["2023-12-01", "2024-01-01"]),
+    ],
+)
+def test_the_setting_settles_what_is_ambiguous(dates, ordered):
+    assert list(Periods(ordered, dates).labels) == list(Periods(ordered[::-1], dates).labels) == ordered
+    assert list(Periods(ordered[::-1], "as-listed").labels) == ordered[::-1]

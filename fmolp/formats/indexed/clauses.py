@@ -89,14 +89,15 @@ class Clauses(ABC):
 
     def _check_product(self, clauses: list[Clause], scope: Scope, most: int) -> None:
         """Refuses `i in I, j in J, k in K` before the pairs of the first two are made."""
-        count = scope.size
+        count, indices = scope.size, set(scope.indices)
         for clause, following in zip(clauses, [*clauses[1:], None], strict=True):
-            if isinstance(clause, If) or isinstance(following, If) or len(clause.targets) > 1:
+            if isinstance(clause, If) or len(clause.targets) > 1 or _may_narrow_join(following, indices, clause):
                 break
-            if not isinstance(clause.source, syntax.Name):
+            if not isinstance(clause.source, syntax.Name) and not bare_names(clause.source).isdisjoint(indices):
                 break
-            count *= len(self._named_set(clause.source))
-        check_combinations(count, most if all(isinstance(clause, For) for clause in clauses) else MOST_COMBINATIONS)
+            count *= len(self.set_of(clause.source))
+            indices.update(*map(bare_names, clause.targets))
+        check_combinations(count, MOST_COMBINATIONS if any(map(_is_if, clauses)) else most)
 
     def _extend(self, clause: For, waiting: list[Clause], scope: Scope) -> tuple[Indices, Scope]:
         if varies(clause.source, scope):
@@ -293,6 +294,15 @@ def varies(node: Node, scope: Scope) -> bool:
 
 def _is_if(clause: Clause) -> bool:
     return isinstance(clause, If)
+
+
+def _may_narrow_join(following: Clause | None, outer: set[str], clause: For) -> bool:
+    """False where every pair of a combination and a member has to be made for the clause that follows."""
+    if not isinstance(following, If):
+        return False
+    names, new = bare_names(following.condition), {bare_name(target) for target in clause.targets}
+    is_tie = isinstance(following.condition, syntax.Comparison) and following.condition.operators in (("=",), ("in",))
+    return is_tie or names.isdisjoint(outer) or names.isdisjoint(new)
 
 
 def _tested_indices(condition: Node) -> list[str]:

@@ -37,11 +37,17 @@ class Scope:
         return [column for columns in self.indices.values() for column in columns]
 
     def take(self, rows: Indices) -> "Scope":
+        if len(rows) == self.size and (rows[1:] > rows[:-1]).all():
+            return self
         taken = {
             name: tuple(Column(column.codes[rows], column.axis) for column in columns)
             for name, columns in self.indices.items()
         }
         return Scope(len(rows), taken)
+
+    def member_name(self, family: str, row: int) -> str:
+        members = ",".join(axis.members.labels[codes[row]] for codes, axis in self.columns)
+        return f"{family}[{members}]" if members else family
 
     def spell(self, row: int) -> str:
         """`p = pump, t = Nov`"""

@@ -59,13 +59,18 @@ class Members:
         return ",".join(self.labels[column[row]] for column in columns)
 
 
+def _lie_close(span: int, count: int) -> bool:
+    """Whether so many keys below `span` are best found in a table with a place for each number."""
+    return span <= 8 * count + 100_000
+
+
 class Lookup:
     """Finds whole-number keys among some distinct ones: in a table where they lie close, else by bisection."""
 
     def __init__(self, keys: Indices) -> None:
         span = int(keys.max(initial=0)) + 1
         self._table: Indices | None = None
-        if span <= 8 * len(keys) + 100_000:
+        if _lie_close(span, len(keys)):
             self._table = np.full(span + 1, ABSENT)
             self._table[keys] = np.arange(len(keys))
         else:
@@ -105,9 +110,13 @@ def row_keys(columns: Sequence[Indices]) -> Indices:
 def first_rows(columns: Sequence[Indices]) -> Indices:
     """The rows that repeat no earlier one, in order."""
     keys = row_keys(columns)
-    in_order = np.sort(keys)
-    if (in_order[1:] != in_order[:-1]).all():
-        return np.arange(len(keys))
+    rows, span = np.arange(len(keys)), int(keys.max(initial=0)) + 1
+    if (keys[1:] > keys[:-1]).all():
+        return rows
+    if _lie_close(span, len(keys)):
+        first = np.empty(span, np.intp)
+        first[keys[::-1]] = rows[::-1]
+        return np.flatnonzero(first[keys] == rows)
     return np.sort(np.unique(keys, return_index=True)[1])
 
 

@@ -25,6 +25,7 @@ SMALL = 1000
 
 _WIDEST = 64
 _NEWLINE, _QUOTE, _POINT, _COMMA = b'\n".,'
+_POWERS = np.array([float(10**power) for power in range(_WIDEST + 1)])
 _NUMERALS = b"\x000123456789+-eE"
 
 
@@ -142,18 +143,30 @@ def _plain_numbers(characters: Any) -> Any:
     marks = set(characters.tobytes().translate(None, _NUMERALS))
     if not (marks <= {_POINT} or marks <= {_COMMA}):
         return None
-    for mark in marks:
-        is_mark = characters == mark
-        # 1.250 could be 1250, unless another cell has more or fewer than three digits after its mark.
-        three_follow = is_mark[:, :-3] & (characters[:, 3:] != 0)
-        three_follow[:, :-1] &= characters[:, 4:] == 0
-        if np.count_nonzero(three_follow) == np.count_nonzero(is_mark):
-            return None
-        characters[is_mark] = _POINT
-    cells, is_blank = characters.view(f"S{characters.shape[1]}")[:, 0], characters[:, 0] == 0
-    cells[is_blank] = b"nan"
+    size = len(characters)
+    whole = np.zeros(size)
+    length, digits, decimals, marks_met = np.zeros((4, size), np.uint8)
+    for character in np.ascontiguousarray(characters.T):
+        digit = character - np.uint8(ord("0"))
+        is_digit = digit < 10
+        whole *= 1 + np.uint8(9) * is_digit
+        whole += digit * is_digit
+        length += character != 0
+        digits += is_digit
+        decimals += is_digit & (marks_met > 0)
+        marks_met += (character == _POINT) | (character == _COMMA)
+    # 1.250 could be 1250, unless another cell has more or fewer than three digits after its mark.
+    if marks and (decimals[marks_met > 0] == 3).all():
+        return None
+    # Up to 15 digits are an exact whole number, and so one division rounds as float() does.
+    is_negative = characters[:, 0] == ord("-")
+    is_short = (digits > 0) & (digits <= 15) & (marks_met < 2) & (length == digits + marks_met + is_negative)
+    numbers = np.where(is_negative, -whole, whole) / _POWERS[decimals]
+    numbers[length == 0] = np.nan
+    others = np.flatnonzero(~is_short & (length > 0))
+    cells = np.where(characters[others] == _COMMA, np.uint8(_POINT), characters[others])
     try:
-        numbers = np.array(list(map(float, cells.tolist())))
+        numbers[others] = list(map(float, cells.view(f"S{cells.shape[1]}")[:, 0].tolist()))
     except ValueError:
         return None
     return None if np.isinf(numbers).any() else numbers

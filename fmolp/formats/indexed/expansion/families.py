@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -171,7 +171,11 @@ class NewFamilies:
         tolerances[limited] = given
         with located(scope):
             refuse(((tolerances < 0) | (tolerances >= INFINITE)).any(axis=1), "a tolerance is a number, 0 or more")
-            kept = rows.is_limited if self._keeps_empty_rows else rows.is_limited & rows.says_something(tolerances)
+            kept = (
+                rows.is_limited
+                if self._keeps_empty_rows
+                else rows.is_limited & rows.says_something(tolerances, partial(scope.member_name, name))
+            )
         family, scope = self._add_rows(name, rows, scope, kept, entry.description)
         self._soften(family, scope, tolerances[kept], entry.weight)
         if entry.defuzzify is not None or entry.alpha is not None:

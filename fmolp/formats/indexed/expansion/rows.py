@@ -1,5 +1,6 @@
 """A family of constraints as rows: low <= terms <= high, with the variables on the left and the number on the right."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,7 +71,7 @@ class FamilyRows:
     def is_limited(self) -> Mask:
         return np.asarray((self.lower > -INFINITE) | (self.upper < INFINITE))
 
-    def says_something(self, tolerances: Floats) -> Mask:
+    def says_something(self, tolerances: Floats, name_of: Callable[[int], str]) -> Mask:
         """False for a row with no variable that holds. One that cannot hold is a fault; one that may, stays."""
         empty, slack = ~self.terms.has_variable, _ROUNDING * np.maximum(self.size, 1e-3)
         least, most = self.side[:, 0], self.side[:, -1]
@@ -82,7 +83,8 @@ class FamilyRows:
         def cause(row: int) -> str:
             bound, relation = (self.lower[row], ">=") if too_low[row] else (self.upper[row], "<=")
             relation = "=" if self.lower[row] == self.upper[row] else relation
-            return f"this row has no variable left, and 0 {relation} {spell_number(bound + self.side[row])} cannot hold"
+            side = spell_number(bound + self.side[row])
+            return f"{name_of(row)} has no variable left, and 0 {relation} {side} cannot hold"
 
         refuse(empty & (too_low | too_high), cause, contradicts=True)
         return np.asarray(~empty | (self.lower + most > slack) | (self.upper + least < -slack))
