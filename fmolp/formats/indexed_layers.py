@@ -83,7 +83,7 @@ def _names_families(document: Document) -> bool:
     model, rules = papers_model(), document.constraints
     texts = [text for entry in document.objectives.values() for text in entry.expressions.values()]
     text = " ".join([*texts, *(entry.rule or "" for entry in rules.values())])
-    unused = model.variables.keys() - set(re.findall(r"(?<!\w)\w+(?![\w\[])|(?<=\d)[^\W\d]+", text))
+    unused = [name for name in model.variables if not re.search(rf"(?<![^\W\d]){name}\b(?!\[)", text)]
     return (
         bool(_INDEXED_SYNTAX.search(_QUOTED.sub(" ", text)))
         or any(entry.over or name in unused for name, entry in document.variables.items())

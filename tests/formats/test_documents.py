@@ -172,6 +172,7 @@ def test_a_name_that_occurs_once_is_warned_of(write):
         fmolp.load(write("w.toml", WORKSHOP.replace("4 x1", "4 x11")))
 
 
+@pytest.mark.slow
 def test_an_expression_of_100_000_terms(write):
     text = " + ".join(f"{index % 7 + 2} x{index % 1000}" for index in range(100_000))
     instance = fmolp.load(write("long.toml", f'[objectives.z]\nminimize = "{text}"'))

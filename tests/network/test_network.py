@@ -92,6 +92,7 @@ def test_an_infeasible_network_says_where(cli, tmp_path, changes, message):
     assert all(row["status"] == "infeasible" and message in row["notes"][0] for row in outcome.json["results"])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.integers(0, 999), st.integers(1, 4), st.integers(0, 4), st.integers(1, 12), st.integers(1, 5), st.integers(1, 4)
