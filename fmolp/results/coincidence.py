@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from fmolp.results.comparison import Comparison, ObjectiveSummary
 from fmolp.results.result import Result
 
-SAME = 1e-5
-"""Two values are the same within this share of their objective's payoff range: ten times what the engine resolves."""
+SAME = 1e-6
+"""Two values are the same within this share of their objective's payoff range, as two scores tie within it."""
 _ROUNDING = 1e-9
 # Two methods that both end so agree. A run that failed or ran out of time agrees with none.
 _FINAL = ("infeasible", "unbounded", "skipped")
@@ -30,7 +30,7 @@ def _same_value(objective: ObjectiveSummary, first: float | None, second: float 
     size = max(abs(first), abs(second))
     span = 0.0 if objective.ideal is None or objective.worst is None else abs(objective.worst - objective.ideal)
     if span <= _ROUNDING * size:  # there is no range to measure by
-        span = max(size, 1.0) / 10
+        span = max(size, 1.0)
     return abs(first - second) <= SAME * span + _ROUNDING * size
 
 

@@ -121,7 +121,7 @@ def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
 
 def _flat(section: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `data.budget = [...]` as a table inside a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in section.items():
         flat |= {f"{key}.{name}": values for name, values in value.items()} if isinstance(value, dict) else {key: value}
     return flat

@@ -86,7 +86,7 @@ def _specs(asked: Sequence[Choice], objectives: list[str]) -> list[Spec]:
     """Each method with the parameters that it is given, all of them by name."""
     if not asked:
         raise InputError("no method is given")
-    specs = []
+    specs: list[Spec] = []
     for label in map(label_of, asked):
         if label == "all":
             specs += map(Spec, dict.fromkeys(request.method.name for request in requests(label, objectives)))

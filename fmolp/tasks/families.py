@@ -87,7 +87,7 @@ def find_family(name: object) -> Family:
 def _csv(rows: list[dict[str, Any]]) -> str:
     def spread(row: dict[str, Any]) -> dict[str, Any]:
         """A fuzzy number takes a column for each corner."""
-        cells = {}
+        cells: dict[str, Any] = {}
         for name, value in row.items():
             corners = value._asdict() if isinstance(value, tuple) and hasattr(value, "_asdict") else None
             cells |= {f"{name}_{corner}": part for corner, part in corners.items()} if corners else {name: value}

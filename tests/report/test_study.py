@@ -76,7 +76,7 @@ def test_an_added_method_is_told_whom_it_equals_beats_and_loses_to():
         "significant at 0.05",
         "It accepts a dominated plan in none of 12 runs.",
         "comes nearest to the highest on near, and falls furthest short on far, by 0.3.",
-        "1 of the 4 methods accepts a dominated plan as optimal in some runs: weak in 6 of 12.",
+        "Of the 4 methods, 1 accepts a dominated plan as optimal in some runs: weak in 6 of 12.",
     ):
         assert sentence in text
     assert "The method" not in words(made(added=())).replace("The methods", "")
@@ -86,7 +86,7 @@ def test_an_added_method_is_told_whom_it_equals_beats_and_loses_to():
 def test_too_few_instances_claim_no_significance():
     text = words(made(seeds=2, added=["strong"]))
     assert "ranks 1st of 4: it beats 3 rivals, led by mine, and loses to none" in text
-    assert "too few for a test" in text and "significant at" not in text and "+ 4" not in text
+    assert "too few for a test" in text and "significant at" not in text and "(+)" not in text
     assert "No method has a higher mean satisfaction on near or far." in text
 
 
@@ -99,9 +99,9 @@ def test_the_tables_by_hand():
         ["mine", approx(0.8), approx(0.6)],
     ]
     assert [row[:2] for row in rows(study, "rivals")[1:]] == [
-        ["strong", "− 0 / 0 / 12"],
-        ["twin", "0 / 12 / 0"],
-        ["weak", "+ 12 / 0 / 0"],
+        ["strong", "0 / 0 / 12 (−)"],
+        ["twin", "0 / 12 / 0 (=)"],
+        ["weak", "12 / 0 / 0 (+)"],
     ]
     assert rows(study, "coincide")[1:] == [[1, "mine"], [1, "twin"]]
     assert rows(study, "instances")[1][:3] == ["near", 6, "1 to 6"]

@@ -17,6 +17,11 @@ from fmolp.report.tables.grid import Options
 from fmolp.results.coincidence import same_answer
 from fmolp.results.statistics import FEWEST_INSTANCES, SIGNIFICANT, TIE, Ranking, head_to_head
 
+_MOST_NAMED = 6
+_METRICS = (
+    "Plans are judged by their satisfaction (the least membership), their mean membership, their spread (the greatest "
+    "membership less the least) and their Euclidean distance to the ideal, in payoff ranges."
+)
 _SUFFIXES = {1: "st", 2: "nd", 3: "rd"}
 
 
@@ -53,13 +58,14 @@ class Findings:
             own[summary.method] for own in overview.results for summary in overview.methods if summary.method in own
         ]
         solved = sum(run.status == "optimal" for run in runs)
-        return [*sentences, f"{solved:,} of their {len(runs):,} runs ended optimal; {overview.timing}."]
+        ended = "Every run" if solved == len(runs) else f"Of the {counted(len(runs), 'run')}, {solved:,}"
+        return [*sentences, f"{ended} ended optimal; {overview.timing}."]
 
     def _all_synthetic(self) -> bool:
         return len(self._overview.synthetic) == len(self._overview.instances)
 
     def _leaders(self) -> list[str]:
-        sentences = []
+        sentences = [_METRICS] if self._overview.rankings else []
         for ranking in self._overview.rankings:
             top = ranking.standings[0].mean_rank
             leaders = self._names(item.method for item in ranking.standings if item.mean_rank <= top + TIE)
@@ -96,12 +102,12 @@ class Findings:
         if not accepting:
             return ["No method accepts a dominated plan in any run that was tested."] if tested else []
         shares = [
-            f"{self._options.method(method)} in {tested[method][0]} of {tested[method][1]}" for method in accepting
+            f"{self._options.method(method)} in {tested[method][0]} of {tested[method][1]}"
+            for method in accepting[:_MOST_NAMED]
         ]
-        return [
-            f"{len(accepting)} of the {counted(len(tested), 'method')} accept{'s' * (len(accepting) == 1)} a dominated "
-            f"plan as optimal in some runs: {listed(shares, most=4)}."
-        ]
+        shares += [f"and {len(accepting) - _MOST_NAMED} more"] * (len(accepting) > _MOST_NAMED)
+        who = f"Of the {counted(len(tested), 'method')}, {len(accepting)} accept{'s' * (len(accepting) == 1)}"
+        return [f"{who} a dominated plan as optimal in some runs: {'; '.join(shares)}."]
 
     def _of_an_added_method(self, method: str) -> list[str]:
         name = self._options.method(method)
@@ -118,7 +124,7 @@ class Findings:
                 sentences.append(self._standing(method, ranking))
         if any(map(is_tested, self._overview.rankings)):
             sentences.append(
-                f"These wins and losses are significant at {SIGNIFICANT:g} by Wilcoxon's test, after Holm."
+                f"These wins and losses are significant at {SIGNIFICANT:g} by Wilcoxon's test with Holm's correction."
             )
         elif self._overview.rankings:
             sentences.append("These wins and losses are by a count of instances, which are too few for a test.")

@@ -82,7 +82,7 @@ def _heat_maps(sweep: Sweep, method: str, note: str, options: Options) -> Figure
     for row, own in zip(rows, figures, strict=True):
         cells[:, up.index(row.point[1]), across.index(row.point[0])] = np.array(own, float)
     unsolved = [row for row in rows if not row.result.objectives]
-    cross = {"marker": "x", "color": "0.3", "linestyle": "none", "markersize": 4}
+    cross: dict[str, Any] = {"marker": "x", "color": "0.3", "linestyle": "none", "markersize": 4}
     key = [(cross, " or ".join(dict.fromkeys(row.result.status for row in unsolved)))] if unsolved else []
     remark = f"{options.method(method)}. {note}"
     figure, all_axes = canvas(1.35 * len(panels) + 0.3, key, remark, rows=len(panels), sharex=True)

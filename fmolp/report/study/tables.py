@@ -147,7 +147,8 @@ def rivals_table(overview: Overview, options: Options) -> Grid | None:
     def outcome(ranking: Ranking, method: str, rival: str) -> str:
         wins, ties, losses = head_to_head(overview.scores, method, rival, ranking.metric)
         worse, better = significantly_against(ranking, method)
-        return f"{'+ ' if rival in worse else '− ' if rival in better else ''}{wins} / {ties} / {losses}"
+        sign = "+" if rival in worse else "−" if rival in better else "="
+        return f"{wins} / {ties} / {losses}" + f" ({sign})" * is_tested(ranking)
 
     own = _methods((method for method, _ in meetings), options)
     firsts = [number % (len(ranked) - 1) == 0 for number in range(len(meetings))]
@@ -159,7 +160,7 @@ def rivals_table(overview: Overview, options: Options) -> Grid | None:
             for ranking in overview.rankings
         ),
     ]
-    signs = f"+ and −: significantly better and worse than the rival (Wilcoxon's test at {SIGNIFICANT:g}, after Holm)."
+    signs = f"(+) better, (−) worse or (=) neither, by Wilcoxon's test at {SIGNIFICANT:g} with Holm's correction."
     notes = [Note(signs, brief=signs)] if any(map(is_tested, overview.rankings)) else []
     who = options.method(added[0]) if len(added) == 1 else "each added method"
     return Grid("rivals", f"Instances won / tied / lost by {who} against each rival", columns, notes + overview.notes)

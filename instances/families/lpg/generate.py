@@ -36,7 +36,8 @@ def generate(stream: Stream, **sizes: int) -> Data:
         entries[f"objectives.{objective}"] = {"membership": membership(best, worst, levels)}
     sheets = network_sheets(network)
     return Data(
-        {name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]] for name, rows in sheets.items()}, entries
+        {name: [dict(zip(map(str, rows[0]), row, strict=True)) for row in rows[1:]] for name, rows in sheets.items()},
+        entries,
     )
 
 
