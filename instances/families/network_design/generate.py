@@ -11,7 +11,7 @@ from .. import Data, Stream, Triangle, names, road_km
 
 SIZES = {
     "small": {"plants": 2, "depots": 4, "collectors": 2, "customers": 32},
-    "medium": {"plants": 3, "depots": 8, "collectors": 4, "customers": 170},
+    "medium": {"plants": 3, "depots": 6, "collectors": 3, "customers": 220},
     "large": {"plants": 8, "depots": 30, "collectors": 15, "customers": 450},
 }
 

@@ -10,7 +10,7 @@ from .. import Data, Stream, names
 
 SIZES = {
     "small": {"suppliers": 6, "items": 35},
-    "medium": {"suppliers": 12, "items": 180},
+    "medium": {"suppliers": 8, "items": 250},
     "large": {"suppliers": 40, "items": 500},
 }
 
