@@ -1,5 +1,6 @@
 import re
 import sys
+from dataclasses import replace
 
 import docx
 import numpy as np
@@ -61,6 +62,11 @@ def test_many_objectives_turn_the_table_and_many_methods_too_split_it(tmp_path):
     assert len(rules(texts[1])) > 1 and max(map(len, texts[1].splitlines())) <= 80
 
 
+def test_every_panel_names_its_rows(cli):
+    text = cli("report", TABLE3, "--table", "deviations", "--width", "50ch").out
+    assert len(re.findall(r"^Method +Goal ", text, re.M)) == len(rules(text)) > 1
+
+
 def test_transpose_turns_every_format(cli):
     assert table3(cli, "--transpose").splitlines()[2].split()[:3] == ["Method", "piecewise", "zimmermann"]
     assert "Bold: the best value in its row." in table3(cli, "--transpose", "--format", "markdown")
@@ -86,13 +92,21 @@ def test_turning_twice_gives_the_table_back():
     ],
 )
 def test_thousands_go_into_the_heading_only_where_no_figure_is_spoilt(values, title, texts):
-    column = shortened(number_column("z", "z", values, ",.0f"), None)
+    (column,) = shortened(Grid("g", "", [number_column("z", "z", values, ",.0f")])).columns
     assert (column.title, [cell.text for cell in column.cells]) == (title, texts)
 
 
 def test_a_column_with_a_figure_in_words_is_not_divided():
     column = Column("z", "z", [Cell("150,000,000", 15e7), Cell("90,000,000 to 95,000,000")], numeric=True)
-    assert shortened(column, None).title == "z"
+    assert shortened(Grid("g", "", [column])).columns[0].title == "z"
+
+
+def test_columns_of_one_quantity_share_their_power():
+    columns = [
+        replace(number_column(key, key, [value], ",.0f"), quantity="q") for key, value in (("a", 15e7), ("b", 5e6))
+    ]
+    shorter = shortened(Grid("g", "", columns)).columns
+    assert [(column.title, column.cells[0].text) for column in shorter] == [("a (10⁶)", "150"), ("b (10⁶)", "5")]
 
 
 def test_a_long_parameter_breaks_at_a_comma():

@@ -81,3 +81,9 @@ def test_families_that_differ_only_in_case_have_a_sheet_each(tmp_path):
     solved = replace(with_family("x", **table), plan={"x": table, "X": table}, families={"x": ["i"], "X": ["i"]})
     fmolp.save(solved, tmp_path / "t.xlsx")
     assert openpyxl.load_workbook(tmp_path / "t.xlsx").sheetnames == ["comparison", "x", "X (3)"]
+
+
+def test_a_turned_table_that_no_sheet_holds_is_refused(tmp_path):
+    solved = with_family("x", i=list(range(16_384)), value=[1.0] * 16_384)
+    with pytest.raises(fmolp.InputError, match="16,385 columns"):
+        fmolp.save(solved, tmp_path / "t.xlsx", table="x", transpose=True)

@@ -57,11 +57,11 @@ def deviations_table(comparison: Comparison, options: Options) -> Grid | None:
     firsts = [goal is goals[0] for _, goal in pairs]
     columns = [
         said_once(method_column([solved[number] for number, _ in pairs], options), firsts),
-        text_column("goal", "Goal", [heading(goal) for _, goal in pairs]),
+        replace(text_column("goal", "Goal", [heading(goal) for _, goal in pairs]), follows=True),
     ]
     for key in ("target", "value", "under", "over"):
         cells = [figures[goal.name][key][number] for number, goal in pairs]
-        columns.append(Column(key, key.title(), cells, numeric=True))
+        columns.append(Column(key, key.title(), cells, numeric=True, quantity="goal"))
     achievements = [_achievement(solved[number], options.digits) for number, _ in pairs]
     columns.append(said_once(Column("achievement", "Achievement", achievements, True, short="Achieved"), firsts))
     if any(goal.weights for goal in goals):

@@ -53,7 +53,7 @@ def objective_column(
         nearest = number_column("", "", distances, style, "min")
         cells = [replace(cell, best=other.best) for cell, other in zip(column.cells, nearest.cells, strict=True)]
         column = replace(column, cells=cells)
-    return replace(column, unit=objective.unit)
+    return replace(column, unit=objective.unit, quantity=objective.name)
 
 
 def goal_notes(objectives: Iterable[ObjectiveSummary]) -> list[Note]:

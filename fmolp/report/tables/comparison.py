@@ -106,6 +106,7 @@ def _corner_columns(objective: ObjectiveSummary, results: list[Result], options:
                 f"{corner}[{objective.name}]", with_unit(f"{objective.name} {corner}", objective.unit), values, style
             ),
             unit=objective.unit,
+            quantity=objective.name,
             follows=True,
             elsewhere="fuzzy",
         )
@@ -218,9 +219,9 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
     methods, names, least, greatest = zip(*rows, strict=True)
     columns = [
         said_once(text_column("method", "Method", methods), [name == names[0] for name in names]),
-        text_column("objective", "Objective", names),
-        Column("least", "Least", list(least), numeric=True),
-        Column("greatest", "Greatest", list(greatest), numeric=True, follows=True),
+        replace(text_column("objective", "Objective", names), follows=True),
+        Column("least", "Least", list(least), numeric=True, quantity="range"),
+        Column("greatest", "Greatest", list(greatest), numeric=True, quantity="range", follows=True),
     ]
     return Grid("ranges", "Range of each objective over a method's optimal plans", columns, about(comparison))
 

@@ -121,6 +121,8 @@ class Column:
     """A heading for a narrow page."""
     unit: str = ""
     """The unit in which the heading ends."""
+    quantity: str = ""
+    """Columns that name the same quantity are read against each other, and so are scaled alike."""
 
     def kept(self) -> "Column":
         """As one that no format drops."""

@@ -5,7 +5,7 @@
 3. with short headings, then with thousands or millions in the headings, then with its words folded ever more;
 4. turned, so that its rows are columns;
 5. all of that again, without the columns that another table gives in full;
-6. in panels, each under the first column.
+6. in panels, each with the columns that name the rows.
 
 A folded cell or heading holds newlines.
 """
@@ -15,7 +15,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, pairwise, takewhile
 
 from fmolp.report.tables.grid import Column, Grid
 from fmolp.report.tables.reshaping import (
@@ -103,7 +103,7 @@ def _forms(grid: Grid, page: Page) -> Iterator[Grid]:
         yield oriented(lean)
         yield _folded(oriented(lean), _FOLDS[0])
     terse = each_column(lean, abbreviated)
-    steps = [lean] if page.in_full else [lean, terse, each_column(terse, partial(shortened, digits=grid.digits))]
+    steps = [lean] if page.in_full else [lean, terse, shortened(terse)]
     upright = [] if grid.turn else steps
     sideways = [turned(step) for step in steps] if grid.turn or _may_turn(grid) else []
     for folds in (_FOLDS, [_LAST_FOLD]):
@@ -116,17 +116,25 @@ def _panels(grid: Grid, page: Page) -> list[Grid]:
 
     def faults(pieces: list[Grid]) -> tuple[float, int]:
         overhang = max(0.0, *(page.size_of(piece) - page.width for piece in pieces))
-        unasked_breaks = sum(not piece.columns[1].starts_panel for piece in pieces[1:])
+        unasked_breaks = sum(not piece.columns[len(_stub(piece))].starts_panel for piece in pieces[1:])
         return overhang, sum(_PANEL_LINES + height_of(piece) for piece in pieces) + 3 * unasked_breaks
 
     ways = [grid, turned(grid)] if not grid.turn and _may_turn(grid) else [oriented(grid)]
     return min((_split(_folded(way, most), page) for way in ways for most in (*_FOLDS, _LAST_FOLD)), key=faults)
 
 
+def _stub(grid: Grid) -> list[Column]:
+    """The columns that name the rows, which every panel repeats: the first, and any words that follow it."""
+    first, *rest = grid.columns
+    return [first, *takewhile(lambda column: column.follows and not column.numeric, rest)]
+
+
 def _split(grid: Grid, page: Page) -> list[Grid]:
     """The fewest panels, then breaks where the table asks for them, then even widths."""
-    first, *rest = grid.columns
-    widths, room = [page.measure(column) + page.gap for column in rest], page.width - page.measure(first)
+    stub = _stub(grid)
+    rest = grid.columns[len(stub) :]
+    widths = [page.measure(column) + page.gap for column in rest]
+    room = page.width - page.size_of(replace(grid, columns=stub))
 
     @cache
     def best(start: int) -> tuple[int, int, float, tuple[int, ...]]:
@@ -146,7 +154,7 @@ def _split(grid: Grid, page: Page) -> list[Grid]:
     for start in reversed(range(len(rest))):  # from the end, so that the recursion stays shallow
         best(start)
     ends = best(0)[3] if rest else (0,)
-    return [replace(grid, columns=[first, *rest[start:end]]) for start, end in pairwise((0, *ends))]
+    return [replace(grid, columns=[*stub, *rest[start:end]]) for start, end in pairwise((0, *ends))]
 
 
 def _row_heights(grid: Grid) -> list[int]:

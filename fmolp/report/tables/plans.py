@@ -14,6 +14,7 @@ from fmolp.report.tables.grid import (
     Options,
     figure_style,
     number_column,
+    printable,
     spelled,
     text_column,
 )
@@ -84,34 +85,35 @@ def _matrix(comparison: Comparison, title: str, table: Table, sets: list[str], o
     columns = [text_column(sets[0], sets[0], map(str, members))]
     for other in dict.fromkeys(across):
         column = number_column(str(other), str(other), [values.get((member, other)) for member in members], style)
-        columns.append(replace(column, starts_panel=True))
+        columns.append(replace(column, starts_panel=True, quantity="value"))
     return Grid(title, f"{title} by {sets[0]} (rows) and {sets[1]} (columns)", columns, about(comparison))
 
 
-def _side_by_side(plans: Sequence[Mapping[str, float]], digits: int | None) -> tuple[dict[str, list[Cell]], int]:
-    """Each variable's cells, with its own decimals, unless it is 0 in every plan; and the number of those that are."""
-    names = dict.fromkeys(name for plan in plans for name in plan)
-    rounding = _ROUNDING * max((abs(value) for plan in plans for value in plan.values()), default=0)
+def _side_by_side(
+    plans: Sequence[tuple[str, str, Mapping[str, float]]], digits: int | None
+) -> tuple[list[Column], int]:
+    """A column for each (key, title, plan), without the variables that are 0 in all; and the number of those."""
+    names = dict.fromkeys(name for _, _, plan in plans for name in plan)
+    rounding = _ROUNDING * max((abs(value) for _, _, plan in plans for value in plan.values()), default=0)
     rows = {}
     for name in names:
-        values = [plan.get(name, 0.0) for plan in plans]
+        values = [plan.get(name, 0.0) for _, _, plan in plans]
         if max(map(abs, values)) > rounding:
-            style = figure_style(values, digits, 6)
+            style = figure_style(values, digits, 6)  # each variable is in a unit of its own
             rows[name] = [Cell(spelled(value, style), value) for value in values]
-    return rows, len(names) - len(rows)
+    columns = [text_column("variable", "Variable", rows)]
+    for index, (key, title, _) in enumerate(plans):
+        cells = [row[index] for row in rows.values()]
+        columns.append(Column(key, printable(title), cells, numeric=True, starts_panel=True, quantity="value"))
+    return columns, len(names) - len(rows)
 
 
 def plans_table(comparison: Comparison, options: Options) -> Grid | None:
     results = [row for row in comparison.results if row.variables] if comparison.with_plans else []
     if not results:
         return None
-    rows, zeros = _side_by_side([row.variables or {} for row in results], options.digits)
-    columns = [text_column("variable", "Variable", rows)]
-    for index, row in enumerate(results):
-        column = text_column(row.method, options.method(row.method), [])
-        columns.append(
-            replace(column, cells=[cells[index] for cells in rows.values()], numeric=True, starts_panel=True)
-        )
+    plans = [(row.method, options.method(row.method), row.variables or {}) for row in results]
+    columns, zeros = _side_by_side(plans, options.digits)
     notes = _zeros_left_out(zeros, "that are 0 in every plan")
     notes.append(Note("Another plan may give the same objective values."))
     if planless := [options.method(row.method) for row in comparison.results if not row.variables]:
@@ -122,11 +124,8 @@ def plans_table(comparison: Comparison, options: Options) -> Grid | None:
 def front_plans_table(front: Front, options: Options) -> Grid | None:
     if not front.plans:
         return None
-    rows, _ = _side_by_side(front.plans, options.digits)
-    columns = [text_column("variable", "Variable", rows)]
-    for index in range(len(front.plans)):
-        cells = [cells[index] for cells in rows.values()]
-        columns.append(Column(str(index + 1), f"Point {index + 1}", cells, numeric=True, starts_panel=True))
+    plans = [(str(number), f"Point {number}", plan) for number, plan in enumerate(front.plans, 1)]
+    columns, _ = _side_by_side(plans, options.digits)
     text = "Variables that are 0 in every plan are left out."
     caption = f"The plan at each point of the front of {front.instance.name}"
     return Grid("plans", caption, columns, [Note(text, brief=text), *about(front)])

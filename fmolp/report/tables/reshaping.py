@@ -1,5 +1,6 @@
 """The ways to make a table narrower: leave out a column, shorten its figures, fold its text, or turn it."""
 
+import math
 import re
 import textwrap
 from collections.abc import Callable, Iterable
@@ -64,31 +65,52 @@ def abbreviated(column: Column) -> Column:
     return replace(column, title=column.short or column.title)
 
 
-def shortened(column: Column, digits: int | None) -> Column:
-    """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`.
+def shortened(grid: Grid) -> Grid:
+    """Fewer digits, with any power of a thousand in the heading: 168,990,400 becomes 168.99, under `cost (10⁶)`."""
+    groups: dict[str | int, list[int]] = {}
+    for position, column in enumerate(grid.columns):
+        groups.setdefault(column.quantity or position, []).append(position)
+    shorter: dict[int, Column] = {}
+    for positions in groups.values():
+        columns = _shortened_together([grid.columns[position] for position in positions], grid.digits)
+        shorter.update(zip(positions, columns, strict=True))
+    return replace(grid, columns=[shorter[position] for position in range(len(grid.columns))])
 
-    It takes the highest power that shortens the figures, spoils none, and does not widen the heading beyond them.
-    """
-    values = [cell.value for cell in column.cells if cell.value is not None]
-    largest, room = max(map(abs, values), default=0), folded(column, _LONG_LINE).width
+
+def _shortened_together(columns: list[Column], digits: int | None) -> list[Column]:
+    """By the highest power that saves digits and spoils no figure, unless its headings take the room saved."""
+    values = [cell.value for column in columns for cell in column.cells if cell.value is not None]
+    largest = max(map(abs, values), default=0)
     for power in (power for power in (12, 9, 6, 3, 0) if largest >= 10 * 10**power):
         style = figure_style([value / 10**power for value in values], digits, _SIGNIFICANT)
-        cells = [
-            cell if cell.value is None else replace(cell, text=spelled(cell.value / 10**power, style))
-            for cell in column.cells
-        ]
-        name = column.title.removesuffix(f" ({column.unit})")
-        title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
-        shorter = replace(column, title=title, cells=cells)
-        faithful = all(_is_faithful(old, new, power) for old, new in zip(column.cells, cells, strict=True))
-        saves = _most_digits(shorter) < _most_digits(column)
-        if faithful and saves and folded(shorter, _LONG_LINE).width <= room:
+        shorter = [_divided(column, power, style) for column in columns]
+        pairs = zip(_cells(columns), _cells(shorter), strict=True)
+        faithful = all(_is_faithful(old, new, power) for old, new in pairs)
+        if faithful and _most_digits(shorter) < _most_digits(columns) and _room(shorter) <= _room(columns):
             return shorter
-    return column
+    return columns
 
 
-def _most_digits(column: Column) -> int:
-    return max(sum(map(str.isdigit, cell.text)) for cell in column.cells if cell.value is not None)
+def _divided(column: Column, power: int, style: str) -> Column:
+    cells = [
+        cell if cell.value is None else replace(cell, text=spelled(cell.value / 10**power, style))
+        for cell in column.cells
+    ]
+    name = column.title.removesuffix(f" ({column.unit})")
+    title = with_unit(name, f"10{raised(power)} {column.unit}".strip()) if power else column.title
+    return replace(column, title=title, cells=cells)
+
+
+def _cells(columns: list[Column]) -> list[Cell]:
+    return [cell for column in columns for cell in column.cells]
+
+
+def _most_digits(columns: list[Column]) -> int:
+    return max(sum(map(str.isdigit, cell.text)) for cell in _cells(columns) if cell.value is not None)
+
+
+def _room(columns: list[Column]) -> int:
+    return sum(folded(column, _LONG_LINE).width for column in columns)
 
 
 def _is_faithful(old: Cell, new: Cell, power: int) -> bool:
@@ -96,9 +118,8 @@ def _is_faithful(old: Cell, new: Cell, power: int) -> bool:
     if old.value is None:
         return not (power and re.search(r"\d", old.text))
     printed_as_zero = not re.search("[1-9]", old.text)
-    return printed_as_zero or abs(float(new.text.replace(",", "")) * 10**power - old.value) <= _MOST_LOST * abs(
-        old.value
-    )
+    shown = float(new.text.replace(",", "")) * 10**power
+    return printed_as_zero or math.isclose(shown, old.value, rel_tol=_MOST_LOST)
 
 
 def folded(column: Column, most: int) -> Column:

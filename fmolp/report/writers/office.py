@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from fmolp.errors import InputError
 from fmolp.formats.tables.workbook import new_sheet, new_workbook
 from fmolp.report.tables.grid import Cell, Column, Formula, Grid, printable
 from fmolp.report.tables.layout import Page, in_largest_type
@@ -13,6 +14,7 @@ from fmolp.report.tables.reshaping import for_paper, oriented
 from fmolp.report.tables.widths import A4
 from fmolp.report.writers.type_widths import ems
 
+_MOST_COLUMNS = 16_384
 _FONT = "Times New Roman"
 # In points: the sizes of type that are tried, the space between columns, and A4 with its margins.
 _SIZES, _GAP = (10, 9, 8, 7), 6
@@ -32,6 +34,8 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
             return styles[key]
 
         for grid, title in zip(map(oriented, grids), _sheet_titles(grids), strict=True):
+            if len(grid.columns) > _MOST_COLUMNS:
+                raise InputError(f"the table {title} has {len(grid.columns):,} columns, more than a sheet holds")
             sheet = new_sheet(book, title, len(grid.rows()) + len(grid.notes) + 4)
             for position, column in enumerate(grid.columns):
                 placed = {"align": "right"} if column.numeric else {"align": "left", "indent": min(position, 1)}
