@@ -1,7 +1,7 @@
 """`describe`: a model as fmolp understood it. Nothing is solved.
 
 An indexed model is described by its declarations. Whatever has none, which is all of a flat model and what an overlay
-adds to an indexed one, is read back from the instance's own arrays.
+adds to an indexed one or amends in it, is read back from the instance's own arrays.
 """
 
 import math
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fmolp.errors import listed
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.outline import ConstraintOutline, Outline, outline_of
 from fmolp.formats.indexed.spelling import figure, spelled, spelled_clauses
@@ -51,7 +52,7 @@ def describe(instance: Source, **settings: Any) -> Description:
     loaded = load(instance, **reading)
     chosen = Settings.of(dict(loaded.settings), overrides)
     outline = outline_of(loaded) or Outline((), (), (), (), ())
-    declared, flat = _Declared(loaded, outline), _Flat(loaded)
+    declared, flat = _Declared(loaded, outline), _Flat(loaded, outline.amended)
     expressions = dict(outline.objectives)
     objectives = [
         _objective(objective, spelled(expressions[objective.name]) if objective.name in expressions else flat.cost(row))
@@ -195,20 +196,28 @@ class _Declared:
                 over=self._over(item.over),
                 lower=spelled(item.lower) if item.lower else "0",
                 upper=spelled(item.upper) if item.upper else "1" if item.type == "binary" else "inf",
-                **{key: getattr(item, key) for key in ("name", "size", "type", "description", "unit")},
+                description=self._with_exceptions(item.name, item.description),
+                **{key: getattr(item, key) for key in ("name", "size", "type", "unit")},
             )
             for item in self._outline.variables
         ]
 
     def constraints(self) -> list[ConstraintEntry]:
         families = {family.name: family for family in self._instance.row_families}
-        return [self._constraint(item, families.get(item.name)) for item in self._outline.constraints]
+        declared = [item for item in self._outline.constraints if item.name not in self._outline.amended]
+        return [self._constraint(item, families.get(item.name)) for item in declared]
+
+    def _with_exceptions(self, name: str, description: str) -> str:
+        members = _amended_members(name, self._outline.amended)
+        exceptions = f"the overlay changes {listed(members, most=3)}" if members else ""
+        return "; ".join(text for text in (description, exceptions) if text)
 
     def _constraint(self, item: ConstraintOutline, family: Family | None) -> ConstraintEntry:
         rows = range(family.start, family.start + len(family)) if family else range(0)
         softs = [soft for soft in self._instance.rows.soft if soft.row in rows]
-        tolerance = [spelled(side) for side in item.tolerance] if softs else []
-        # Figures that are all alike are given as they are, which also holds where an overlay has set them.
+        # An overlay may set single rows' tolerances. So the expression is given only where it is why they differ.
+        varies = any(syntax.bare_names(side) - self._taken for side in item.tolerance)
+        tolerance = [spelled(side) for side in item.tolerance] if softs and varies else []
         if len({soft.tolerance for soft in softs}) == 1:
             tolerance = [figure(side) for side in np.atleast_1d(softs[0].tolerance)]
         return ConstraintEntry(
@@ -218,17 +227,18 @@ class _Declared:
             over=self._over(item.over),
             soft_rows=len(softs),
             tolerance=tolerance,
-            description=item.description,
+            description=self._with_exceptions(item.name, item.description),
         )
 
 
 class _Flat:
-    """The variables and rows that belong to no family."""
+    """The variables and rows that belong to no family, or of which their family's declaration is no longer true."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, amended: Sequence[str]) -> None:
         self._instance, self._binary = instance, _binary(instance)
-        self._columns = _outside(instance.families, len(instance.variables))
-        self._rows = _outside(instance.row_families, len(instance.rows))
+        self._columns = _outside(instance.families, instance.variables.names, amended)
+        declared = [family for family in instance.row_families if family.name not in amended]
+        self._rows = _outside(declared, instance.rows.names, amended)
         self._softs = {soft.row: soft for soft in instance.rows.soft}
         self._most_terms = _MOST_TERMS if len(self._rows) <= _MOST_ROWS else 2 * _FIRST_TERMS
         self.complete = True
@@ -299,10 +309,17 @@ class _Flat:
         return ([*texts[:-1], f"+ {GAP}", texts[-1]] if cut else texts), constants
 
 
-def _outside(families: Sequence[Family], size: int) -> Indices:
-    outside = np.ones(size, bool)
+def _amended_members(family: str, amended: Sequence[str]) -> list[str]:
+    return [name for name in amended if name.startswith(f"{family}[")]
+
+
+def _outside(families: Sequence[Family], names: Sequence[str], amended: Sequence[str]) -> Indices:
+    outside = np.ones(len(names), bool)
     for family in families:
-        outside[family.positions] = False
+        members = set(_amended_members(family.name, amended))
+        outside[family.positions] = (
+            [names[place] in members for place in family.positions.tolist()] if members else False
+        )
     return np.flatnonzero(outside)
 
 
@@ -310,8 +327,8 @@ def _runs(names: Sequence[str], positions: Indices) -> list[list[int]]:
     """Those whose names are alike up to a digit or a bracket. What is left after the first runs is one more."""
     stem = re.compile(r"[^\d\[(]*")
     by_stem: dict[str, list[int]] = {}
-    listed = list(names)
-    for key, run in groupby(positions.tolist(), lambda position: stem.findall(listed[position])[0]):
+    texts = list(names)
+    for key, run in groupby(positions.tolist(), lambda position: stem.findall(texts[position])[0]):
         by_stem.setdefault(key, []).extend(run)
     runs = list(by_stem.values())
     rest = sorted(position for run in runs[_MOST_RUNS:] for position in run)
