@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from fmolp.errors import InputError
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import InstanceSummary
 
@@ -96,6 +97,9 @@ class ConstraintEntry:
     soft_rows: int = 0
     tolerance: list[str] = field(default_factory=list)
     """One expression, or one for below and one for above. Empty for hard rows, and where an overlay's differ."""
+    defuzzify: str | None = None
+    """The rule for fuzzy data that all of its rows have of their own, as for `alpha`."""
+    alpha: float | None = None
     unlisted: int = 0
     """In a large flat model, how many rows follow this one and are not shown."""
     description: str = ""
@@ -116,6 +120,10 @@ class Description:
     complete: bool = True
     """False where a flat model is too large for all of its variables, rows and terms to be listed."""
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not (self.variables and self.objectives):
+            raise InputError("a description has at least one variable and one objective")
 
     @property
     def ok(self) -> bool:

@@ -112,6 +112,11 @@ def _objective(objective: Objective, expression: str) -> ObjectiveEntry:
     )
 
 
+def _own_rule(instance: Instance, rows: Sequence[int]) -> dict[str, Any]:
+    shared = [rule for rule in instance.rows.rules if rows and np.isin(rows, rule.rows).all()]
+    return {"defuzzify": shared[0].defuzzify, "alpha": shared[0].alpha} if shared else {}
+
+
 class _Declared:
     """The parts that an indexed model declares."""
 
@@ -227,6 +232,7 @@ class _Declared:
             over=self._over(item.over),
             soft_rows=len(softs),
             tolerance=tolerance,
+            **_own_rule(self._instance, rows),
             description=self._with_exceptions(item.name, item.description),
         )
 
@@ -286,7 +292,8 @@ class _Flat:
             rule = f"{_sum(terms)} {relation} {_sum([*map(_term, sides), *([_term(side)] if side else [])])}"
         soft = self._softs.get(row)
         tolerance = [figure(side) for side in np.atleast_1d(soft.tolerance)] if soft else []
-        return ConstraintEntry(name=rows.names[row], rule=rule, soft_rows=int(soft is not None), tolerance=tolerance)
+        own = _own_rule(self._instance, [row])
+        return ConstraintEntry(name=rows.names[row], rule=rule, soft_rows=int(bool(soft)), tolerance=tolerance, **own)
 
     def cost(self, row: int) -> str:
         terms, constants = self._terms(self._instance.costs, self._instance.fuzzy_costs, row)

@@ -111,7 +111,7 @@ def constraints_table(description: Description) -> Grid | None:
 def _details(entry: ConstraintEntry) -> list[str]:
     soft = " ".join([wording.softness(entry), *([wording.tolerance(entry.tolerance)] if entry.tolerance else [])])
     unlisted = f"{wording.counted(entry.unlisted, 'more row')} not shown" if entry.unlisted else ""
-    return [text for text in (entry.description, soft, unlisted) if text]
+    return [text for text in (entry.description, *wording.own_rule(entry), soft, unlisted) if text]
 
 
 def to_listing(description: Description, width: int | None) -> str:

@@ -123,6 +123,7 @@ class Notation:
         with at(f"constraint {entry.name}"):
             body = self._setter.rule(tree_of(entry.rule), bound, soft=0 < entry.soft_rows == entry.size)
         remark: Phrase = [entry.name + (f": {entry.description.rstrip('.')}" if entry.description else "")]
+        remark += [f"; {words}" for words in wording.own_rule(entry)]
         if not entry.size:
             remark.append("; with these data it has no rows")
         if entry.soft_rows:

@@ -38,7 +38,9 @@ def members(entry: SetEntry, room: int) -> str:
 
 
 def meaning(description: str, unit: str) -> str:
-    return f"{description} ({unit})" if description and unit else description or unit
+    if not unit:
+        return description
+    return f"{description} ({unit})" if description else f"In {unit}"
 
 
 def bounds(entry: VariableEntry) -> str:
@@ -58,9 +60,15 @@ def about_objective(entry: ObjectiveEntry) -> list[str]:
     if entry.weights:
         sides = zip(entry.weights, ("",) if len(entry.weights) == 1 else (" under", " over"), strict=False)
         facts.append("weight " + " and ".join(figure(weight) + side for weight, side in sides))
-    stated = {"goal": entry.goal, "priority": entry.priority, "shape": entry.shape}
-    stated |= {"rule for fuzzy data": entry.defuzzify, "alpha": entry.alpha}
-    return facts + [
+    return facts + _stated({"goal": entry.goal, "priority": entry.priority, "shape": entry.shape}) + own_rule(entry)
+
+
+def own_rule(entry: ObjectiveEntry | ConstraintEntry) -> list[str]:
+    return _stated({"made crisp by": entry.defuzzify, "alpha": entry.alpha})
+
+
+def _stated(stated: dict[str, str | float | None]) -> list[str]:
+    return [
         f"{key} {value if isinstance(value, str) else figure(value)}"
         for key, value in stated.items()
         if value is not None
