@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fmolp.results.comparison import Comparison as Comparison
     from fmolp.results.comparison import Front as Front
     from fmolp.results.comparison import Solution as Solution
+    from fmolp.results.description import Description as Description
     from fmolp.results.result import Result as Result
     from fmolp.results.stored import read_result as read_result
     from fmolp.results.study import Study as Study
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from fmolp.tasks.auditing import audit as audit
     from fmolp.tasks.checking import check as check
     from fmolp.tasks.conformance import conform as conform
+    from fmolp.tasks.describing import describe as describe
     from fmolp.tasks.export import export as export
     from fmolp.tasks.solving import compare as compare
     from fmolp.tasks.solving import front as front
@@ -45,6 +47,7 @@ _HOMES = {
     "Check": "results.verdicts",
     "Comparison": "results.comparison",
     "Conformance": "results.verdicts",
+    "Description": "results.description",
     "Front": "results.comparison",
     "Fuzzy": "model.fuzzy",
     "InputError": "errors",
@@ -61,6 +64,7 @@ _HOMES = {
     "compare": "tasks.solving",
     "conform": "tasks.conformance",
     "defuzzifier": "plugins.registry",
+    "describe": "tasks.describing",
     "explore": "explorer.serving",
     "export": "tasks.export",
     "front": "tasks.solving",

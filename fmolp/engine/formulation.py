@@ -12,6 +12,7 @@ import numpy as np
 from fmolp.engine.case import Case
 from fmolp.engine.memberships.envelope import Envelope
 from fmolp.engine.memberships.goals import Goal, Held
+from fmolp.engine.memberships.refinement import Refinement
 from fmolp.engine.memberships.rows import Side, add_bound, add_equation, add_exact_excess, last_segment, measure
 from fmolp.engine.stages import NoAnswer
 from fmolp.model.arrays import Floats
@@ -45,7 +46,10 @@ class Formulation:
         self._columns: dict[bool, list[int]] = {}
         self._sides: dict[int, list[Side]] = {}
         """By the column of their membership."""
+        self.refinement = Refinement(self.builder, self._sides)
         self._exact_distances: set[int] = set()
+        self._program: ScaledProgram | None = None
+        """As it was last compiled."""
 
     @property
     def has_floors(self) -> bool:
@@ -176,10 +180,12 @@ class Formulation:
                 raise NoAnswer("infeasible")
             else:
                 add_equation(builder, column, sides, self._least_on(sides, own.names[column]))
+        self.refinement.add_cuts(builder)
         stretches = range(self.scaled.objectives, self.scaled.criteria)
         for column in [*sorted(self._exact_distances), *(s for s in stretches if not own.only_helped_by(-1, s))]:
             self._add_exact(builder, column)
-        return builder.compiled(len(own.rows))
+        self._program = builder.compiled(len(own.rows))
+        return self._program
 
     def refine(self, landings: Iterable[Floats] | None) -> bool:
         """Tighten the program where these answers, as values of its columns, lean on its slack. False if none does.
@@ -187,15 +193,16 @@ class Formulation:
         It has slack in the bounds on a curve, and in a distance that the method would gain from overstating. None
         stands for an unbounded answer.
         """
+        assert self._program is not None
         loose = self._loose_distances()
         inflated, refined = loose if landings is None else set(), False
         for values in landings or ():
+            if len(values) == len(self.frame.scale):
+                self.refinement.meet_at(values)
+                continue
             needed = {index: max(0.0, *values[self.scaled.sides_of(index)]) for index in loose}
             inflated |= {index for index in loose if values[index] > needed[index] + _INFLATED * max(1, values[index])}
-            for column, sides in self._sides.items():
-                both_bounds = not self.builder.only_helped_by(1, column)
-                for side in sides:
-                    refined |= side.envelope is not None and side.envelope.refine(side.distance(values), both_bounds)
+            refined |= self.curved and self.refinement.after(self._program, values)
         self._exact_distances |= inflated
         return refined or bool(inflated)
 

@@ -1,13 +1,12 @@
 """From an instance to its crisp model, given the rule for each objective and each row.
 
-A rule reads every fuzzy number by itself, knowing only its corners and its place. The figure is added to whatever
-crisp entry stands in that place. Most rules leave each row one row; two built-in ones also change the model's form.
+Like terms are merged first, so that each place holds one number. A rule then reads every fuzzy number by itself,
+knowing only its corners and its place. Most rules leave each row one row; two built-in ones change that.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -122,7 +121,7 @@ def crisp_model(
     instance: Instance, objective_rules: Sequence[Rule], row_rules: Sequence[tuple[Mask, Rule]]
 ) -> CrispModel:
     """`row_rules` gives each rule with the rows that it reads; between them they have every row once."""
-    rows = instance.rows
+    rows = _merged_rows(instance.rows)
     matrices, lowers, uppers, origins = [rows.matrix[:0]], [rows.lower[:0]], [rows.upper[:0]], [np.empty(0, np.intp)]
     for chosen, rule in row_rules:
         terms = rows.fuzzy.only(chosen[rows.fuzzy.rows])
@@ -150,13 +149,42 @@ def crisp_model(
 def _crisp_objectives(instance: Instance, rules: Sequence[Rule]) -> list[CrispObjective]:
     taken = {*(objective.name for objective in instance.objectives), *instance.soft_names}
     made: list[CrispObjective] = []
-    for row, (objective, rule) in enumerate(zip(instance.objectives, rules, strict=True)):
-        costs, terms = instance.costs[[row]], instance.fuzzy_costs.only(instance.fuzzy_costs.rows == row)
+    constants = np.array([objective.constant for objective in instance.objectives])
+    all_costs, all_terms, constants_left = _merged(instance.costs, instance.fuzzy_costs, constants)
+    for row, (stated, rule) in enumerate(zip(instance.objectives, rules, strict=True)):
+        objective = replace(stated, constant=float(constants_left[row]))
+        costs, terms = all_costs[[row]], all_terms.only(all_terms.rows == row)
         own = rule.objectives(objective, costs, terms) if len(terms) else [CrispObjective(objective, costs)]
         for name in taken.intersection(added.objective.name for added in own[1:]):
             raise InputError(f"lai-hwang needs the name {name!r} for an objective, but the instance uses it")
         made += own
     return made
+
+
+def _merged_rows(rows: Rows) -> Rows:
+    """A range has two bounds, so its fuzzy constant takes in neither."""
+    one_bound = (rows.lower == rows.upper) | (np.isinf(rows.lower) != np.isinf(rows.upper))
+    sides = np.where(one_bound, np.where(np.isinf(rows.lower), rows.upper, rows.lower), 0.0)
+    matrix, terms, left = _merged(rows.matrix, rows.fuzzy, sides)
+    if terms is rows.fuzzy:
+        return rows
+    return replace(
+        rows, matrix=matrix, fuzzy=terms, lower=rows.lower - (sides - left), upper=rows.upper - (sides - left)
+    )
+
+
+def _merged(matrix: Matrix, terms: FuzzyTerms, constants: Floats) -> tuple[Matrix, FuzzyTerms, Floats]:
+    """The same sums, with all that stands in a fuzzy number's place taken into one number."""
+    if not len(terms):
+        return matrix, terms, constants
+    firsts = np.flatnonzero(np.r_[True, (np.diff(terms.rows) != 0) | (np.diff(terms.columns) != 0)])
+    rows, columns = terms.rows[firsts], terms.columns[firsts]
+    crisp = np.where(columns == CONSTANT, constants[rows], np.ravel(matrix[rows, columns.clip(0)]))
+    if len(firsts) == len(terms) and not crisp.any():
+        return matrix, terms, constants
+    merged = FuzzyTerms(rows, columns, np.add.reduceat(terms.corners, firsts) + crisp[:, None])
+    taken, taken_constants = _placed(merged, crisp, matrix.shape)
+    return matrix - taken, merged, constants - taken_constants
 
 
 def _rows_with(positions: Indices, count: int) -> Mask:
@@ -175,9 +203,3 @@ def _cost_row(terms: FuzzyTerms, values: Floats, width: int) -> tuple[Matrix, fl
     row = int(terms.rows[0])
     matrix, constants = _placed(terms, values, (row + 1, width))
     return matrix[[row]], float(constants[row])
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("defuzzify", "crisp_costs"):
-        raise AttributeError(name)
-    return getattr(import_module("fmolp.plugins.rules"), name)

@@ -178,3 +178,17 @@ def test_bad_rules(function, text, cause):
         if function:
             fmolp.defuzzifier("own")(function)
         fmolp.solve("jimenez", "single", defuzzify=text)
+
+
+@pytest.mark.parametrize("rule", ["centroid", "tenth-more", "lai-hwang"])
+def test_like_terms_are_merged_before_a_rule_reads_them(write, rule):
+    fmolp.defuzzifier("tenth-more")(lambda number, alpha: 1.1 * number.likely)
+    models = []
+    for cost, row in [
+        ("(1, 2, 6) x + (0, 3, 4) x + x + (0, 1, 5) + 2", "(1, 2, 6) x + 2 x + 1 >= (5, 6, 9) + (0, 4, 5)"),
+        ("(2, 6, 11) x + (2, 3, 7)", "(3, 4, 8) x >= (4, 9, 13)"),
+    ]:
+        path = write("a.toml", f'[objectives.f]\nminimize = "{cost}"\n[constraints]\nc = "{row}"\n')
+        model = defuzzify(fmolp.load(path), Settings(defuzzify=rule))
+        models.append([*model.values(np.zeros(1)), *model.costs.data, *model.matrix.data, *model.row_lower])
+    assert models[0] == approx(models[1])

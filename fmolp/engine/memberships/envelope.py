@@ -21,12 +21,12 @@ Points = list[tuple[float, float]]
 MET = 1e-9
 """A bound this close to the curve has met it."""
 _FINEST = 1e-7
-# A tangent costs only a row, so a concave segment is cut into this many. A chord costs a binary.
-_CUTS = 8
-# Where answers keep landing on chords, the next is bracketed too, at this share of the segment that it is on.
-_BRACKET = 1 / 32
+# A tangent costs only a row, so a concave segment is cut into this many. A chord costs a binary, so a convex one is cut
+# only where answers land, unless they have kept landing in new places.
+_CUTS, _WANDERING = 8, 12
 # Slopes that differ by less are one slope, but for the rounding error of a difference quotient.
 _PARALLEL = 1e-8
+_MIRROR_SAMPLES = 1025
 
 
 class Envelope:
@@ -36,7 +36,7 @@ class Envelope:
         self._pieces = list(pairwise(self._breakpoints))
         self._bulges = [curve((a + b) / 2) - (curve(a) + curve(b)) / 2 for a, b in self._pieces]
         """Above 0 where a piece is concave, and below where it is convex."""
-        self._refined = False
+        self._landings = 0
 
     def above(self) -> Points:
         """The corners of a line that is nowhere under the curve, from distance 0 to 1."""
@@ -44,6 +44,17 @@ class Envelope:
 
     def below(self) -> Points:
         return self._bound(-1)
+
+    def falls(self) -> tuple[float, float]:
+        """The least and the greatest rate at which the curve falls. Each is at an end of some piece."""
+        starts = np.ravel([(start, end - _FINEST) for start, end in self._pieces])
+        rates = (self.curve(starts) - self.curve(starts + _FINEST)) / _FINEST
+        return max(float(rates.min()) * (1 - 1e-4) - _PARALLEL, 0.0), 1.01 * float(rates.max())
+
+    def mirrors(self, other: "Envelope") -> bool:
+        """Whether f(d) + g(1 - d) is the same for every d, as it is for two hyperbolic curves."""
+        distances = np.linspace(0, 1, _MIRROR_SAMPLES)
+        return bool(np.ptp(self.curve(distances) + other.curve(1 - distances)) <= MET / 100)
 
     def refine(self, distance: float, both_bounds: bool) -> bool:
         """Add breakpoints around a distance at which the bound above, or either bound, is loose. False if none is."""
@@ -53,14 +64,15 @@ class Envelope:
             return False
         after = min(max(bisect(self._breakpoints, distance), 1), len(self._breakpoints) - 1)
         start, end = self._breakpoints[after - 1 : after + 1]
-        step, places = _BRACKET * (end - start), [distance]
-        if self._bulges[bisect(self.curve.inflections, (start + end) / 2)] > 0 and not both_bounds:
+        near, far = sorted((start, end), key=lambda breakpoint: abs(distance - breakpoint))
+        concave = self._bulges[bisect(self.curve.inflections, (start + end) / 2)] > 0
+        places = [distance]
+        if (concave and not both_bounds) or self._landings >= _WANDERING:
             places += np.linspace(start, end, _CUTS + 1).tolist()
-        elif self._refined:
-            places += [distance - step, distance + step]
-        added = [self._add(place, max(_BRACKET * step, _FINEST)) for place in places]
-        first_time, self._refined = not self._refined, True
-        return any(added) or first_time
+        elif abs(distance - near) < (end - start) / _CUTS:
+            places.append(near + (far - near) / 4)  # else answers would creep along one long chord
+        self._landings += 1
+        return sum(self._add(place, _FINEST) for place in places) > 0
 
     def _add(self, distance: float, clearance: float) -> bool:
         if not 0 < distance < 1 or min(abs(distance - other) for other in self._breakpoints) < clearance:

@@ -117,6 +117,25 @@ def _add_segments(
     return {fill: left[1] - right[1] for fill, (left, right) in steps if left[1] - right[1] > _LEVEL}
 
 
+def add_mirror_cut(builder: ProgramBuilder, columns: tuple[int, int], sides: tuple[Side, Side]) -> None:
+    """For curves with f(d) + g(1 - d) = c. With e = d1 + d2 - 1, mu1 + mu2 <= c - k e.
+
+    There k is the least rate at which they fall where e >= 0, and the greatest where e < 0, which a binary tells. Along
+    a straight front the sum of two such memberships is c everywhere, which no number of chords would prove.
+    """
+    first, second = sides
+    assert first.envelope is not None
+    name = "_".join(builder.names[column] + side.suffix for column, side in zip(columns, sides, strict=True))
+    (least, greatest), total = first.envelope.falls(), first.level(0) + second.level(1)
+    inside = builder.column(f"{name}_inside", 0, 1, integer=True)
+    # Each row is switched off by as much as it could be broken: mu1 + mu2 is at most c + 1, and e at most 1.
+    for suffix, rate, switch, room in (("outer", least, -1.0, 0.0), ("inner", greatest, greatest, greatest)):
+        slopes = {side.outcome: rate / (side.table.worst - side.table.best) for side in sides}
+        at_best = sum(slopes[side.outcome] * side.table.best for side in sides)
+        terms = {**dict.fromkeys(columns, 1.0), **slopes, inside: switch}
+        builder.row(f"{name}_{suffix}", terms, upper=total + rate + at_best + room)
+
+
 def add_exact_excess(builder: ProgramBuilder, column: int, sides: dict[int, float], most: float) -> None:
     """Keeps a stretch or a distance, at most `most`, from exceeding what some side needs.
 
