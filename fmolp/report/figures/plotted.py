@@ -20,7 +20,7 @@ GREY = "0.45"
 @dataclass(frozen=True)
 class Plotted:
     objectives: list[ObjectiveSummary]
-    plans: list[tuple[str, Sequence[float]]]
+    plans: Sequence[tuple[str, Sequence[float]]]
     """Each method's name and objective values. Methods that coincide are one entry."""
     front: Points | None
     points: Floats

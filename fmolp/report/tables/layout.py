@@ -93,7 +93,9 @@ def _folded(grid: Grid, most: int) -> Grid:
 
 
 def _may_turn(grid: Grid) -> bool:
-    return any(column.numeric for column in grid.columns) and 0 < len(grid.columns[0].cells) <= _MOST_TURNED
+    """Whether it is a table of figures with few rows, each of which has one name to head a column with."""
+    has_figures = any(column.numeric for column in grid.columns)
+    return has_figures and len(_stub(grid)) == 1 and 0 < len(grid.columns[0].cells) <= _MOST_TURNED
 
 
 def _forms(grid: Grid, page: Page) -> Iterator[Grid]:

@@ -22,6 +22,8 @@ from fmolp.results.comparison import Comparison, Front, plan_of
 
 Table = Mapping[str, Sequence[Any]]
 """Columns by their names."""
+Plan = tuple[str, str, Mapping[str, float]]
+"""The key and the heading of a plan's column, and its values by variable."""
 
 # A value below this share of the largest is a solver's rounding of 0.
 _ROUNDING = 1e-12
@@ -89,10 +91,8 @@ def _matrix(comparison: Comparison, title: str, table: Table, sets: list[str], o
     return Grid(title, f"{title} by {sets[0]} (rows) and {sets[1]} (columns)", columns, about(comparison))
 
 
-def _side_by_side(
-    plans: Sequence[tuple[str, str, Mapping[str, float]]], digits: int | None
-) -> tuple[list[Column], int]:
-    """A column for each (key, title, plan), without the variables that are 0 in all; and the number of those."""
+def _side_by_side(plans: Sequence[Plan], digits: int | None) -> tuple[list[Column], int]:
+    """A column for each plan, without the variables that are 0 in all; and the number of those."""
     names = dict.fromkeys(name for _, _, plan in plans for name in plan)
     rounding = _ROUNDING * max((abs(value) for _, _, plan in plans for value in plan.values()), default=0)
     rows = {}
