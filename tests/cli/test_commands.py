@@ -118,6 +118,7 @@ def test_bad_usage_exits_2(cli, arguments, message):
     assert (outcome.status, outcome.out) == (2, "") and message in outcome.err
 
 
+@pytest.mark.slow
 def test_a_plain_run_loads_nothing_heavy(tmp_path):
     code = (
         "import sys; from fmolp.cli.main import run; run(sys.argv[2:]); "
@@ -206,6 +207,7 @@ def test_no_command_writes_over_its_own_input(cli, write, tmp_path):
         )
 
 
+@pytest.mark.slow
 @posix
 def test_redirected_json_is_clean_and_names_its_instance_relative_to_itself(write, tmp_path):
     plugin = write("my.py", 'import os, fmolp\nfmolp.method("m")(lambda p: (os.write(1, b"noise"), p.skip("done")))')

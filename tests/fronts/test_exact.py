@@ -244,6 +244,7 @@ def test_a_flag_that_has_no_effect_says_so(integer, objectives, options, idle):
     assert [note.split(" has no effect: ")[0] for note in notes] == idle
 
 
+@pytest.mark.slow
 def test_a_network_takes_few_solves_and_equals_the_direct_engine(monkeypatch):
     network = fmolp.load(shared("networks", "small"))
     costs = network.costs.toarray()

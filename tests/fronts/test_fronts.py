@@ -44,6 +44,7 @@ def test_a_tolerance_is_kept(engine, tolerance):
     assert (1 - np.sqrt(1 - (np.diff(kept, axis=0) ** 2).sum(axis=1) / 4)).max() <= front.within <= tolerance
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(problems(objectives=(2, 4), tables=None, integer=True))
 def test_integer_fronts_equal_enumeration(instance):

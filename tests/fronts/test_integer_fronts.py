@@ -32,6 +32,7 @@ def knapsack_aira():
 KNAPSACKS = pytest.mark.parametrize(("make", "count"), [(knapsack_2kp50, 35), (knapsack_aira, 70)])
 
 
+@pytest.mark.slow
 @KNAPSACKS
 def test_the_front_is_the_published_one(make, count):
     instance, published = make()
@@ -39,6 +40,7 @@ def test_the_front_is_the_published_one(make, count):
     assert len(published) == count and front.exact and front.points == sorted(published.tolist())
 
 
+@pytest.mark.slow
 @KNAPSACKS
 def test_each_optimum_is_the_best_over_the_published_points(make, count):
     instance, published = make()

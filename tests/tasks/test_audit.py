@@ -56,6 +56,7 @@ def test_each_kind(write, row, expected):
     assert [kind for _, kind in kinds(found)] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lpg", "five-objectives", "soft-constraints"])
 @pytest.mark.parametrize("options", [[], ["--digits", "3"]])
 def test_its_own_tables_are_clean(cli, name, options):

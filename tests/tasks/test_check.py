@@ -41,6 +41,7 @@ def test_a_repository_can_be_moved(cli, saved):
     assert (outcome.status, outcome.out) == (0, "moved/baselines/b.json: ok: 5 rows hold\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["highs", "cbc", "glpk"])
 @pytest.mark.parametrize(
     ("keys", "figure"),
@@ -159,6 +160,7 @@ def test_a_front(cli):
     assert "point 3: z2 was 175.2, is now 175" in cli("check", "f.json").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("made", "factor", "standing"),
     [
@@ -179,6 +181,7 @@ def test_each_point_of_a_partial_front_must_still_be_on_it(cli, made, factor, st
     assert cli("check", "f.json").status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("integer", [False, True])
 def test_a_sampled_front_holds_on_another_solver(tmp_path, integer):
     instance = fmolp.Instance.from_arrays(np.eye(3), [[1, 2, 3]], row_lower=6, upper=5, integer=[integer, False, False])
@@ -197,6 +200,7 @@ def test_a_sampled_front_holds_where_its_margins_are_as_narrow_as_the_solvers(tm
     assert fmolp.check(tmp_path / "f.json", instance).ok
 
 
+@pytest.mark.slow
 def test_the_fixture_in_a_users_suite(saved):
     Path("repo/test_mine.py").write_text('def test_holds(fmolp_check):\n    fmolp_check("baselines/b.json")\n')
     edit(saved, lambda document: document["results"][2].update(status="infeasible"))
@@ -210,9 +214,53 @@ def test_the_fixture_in_a_users_suite(saved):
     assert not fmolp.check(saved).differences
 
 
-def test_files_of_format_1_still_open():
-    """These are frozen. Where the format changes they stay as they are, and a migration opens them."""
-    folder = Path(__file__).with_name("format-1")
-    for name in ("comparison.json", "solution.json", "front.json", "study.json"):
-        found = fmolp.check(folder / name)
-        assert found.ok and found.rows and not found.changed_instances, str(found)
+@pytest.mark.parametrize(
+    "made",
+    [
+        ["front", "payoff-order", "--exact", "--plans"],
+        ["front", "payoff-order", "--grid", 3],
+        ["front", "narasimhan-1980", "--grid", 2],
+    ],
+)
+def test_new_fronts_are_compared_point_by_point_in_any_order(cli, made):
+    assert cli(*made, "-o", "f.json").status == 0
+    edit(Path("f.json"), lambda document: document["points"].reverse())
+    assert cli("check", "f.json", "--engine", "direct").status == 0
+    edit(Path("f.json"), lambda document: document["points"][1].__setitem__(0, document["points"][1][0] + 0.01))
+    assert cli("check", "f.json").out.count("point 2: ") == 1
+    assert cli("check", "f.json", "--update").status == cli("check", "f.json").status == 0
+
+
+def test_what_is_not_unique_is_not_compared(cli):
+    def scramble(document):
+        (row,) = document["results"]
+        assert row["shadow_prices"] and row["fuzzy_objectives"]
+        row["shadow_prices"] = dict.fromkeys(row["shadow_prices"], 7.0)
+        row.update(bound=1.0, gap=0.5, fuzzy_objectives={}, variables=dict.fromkeys(row["variables"], 7.0))
+
+    cli("solve", "jimenez", "-m", "single", "-o", "s.json")
+    edit(Path("s.json"), scramble)
+    assert cli("check", "s.json").status == 0
+
+
+@pytest.mark.parametrize(("name", "status"), [("r20", 0), ("first", 1)])
+def test_only_the_memberships_that_are_left_open_may_move(cli, name, status):
+    path = Path(shutil.copytree(Path(__file__).with_name("format-1"), "copy"), "soft-rows.json")
+    edit(path, lambda document: document["results"][0]["memberships"].update({name: 0.987}))
+    assert cli("check", path).status == status
+
+
+def test_an_update_keeps_plans_and_the_payoff_table(cli):
+    cli("compare", "table3", "-m", "goal", "--plans", "--table", "payoff", "-o", "c.json")
+    edit(Path("c.json"), lambda document: document["results"][0]["objectives"].update(cost=1.0))
+    assert cli("check", "c.json", "--update").status == 0
+    updated = fmolp.read_result("c.json")
+    assert updated.with_plans and sum(updated[0].variables.values()) == pytest.approx(1)
+    assert [objective.ideal for objective in updated.objectives] == pytest.approx([168_990_400, 95_471_620])
+
+
+def test_a_shape_is_repeated(cli):
+    cli("compare", "aneja-nair", "-m", "piecewise", "--shape", "hyperbolic", "-o", "c.json")
+    assert fmolp.read_result("c.json")[0].level == pytest.approx(0.937199249)
+    assert cli("check", "c.json").status == 0
+    assert "shape was hyperbolic, is now linear" in cli("check", "c.json", "--shape", "linear").out

@@ -2,7 +2,11 @@
 
 import itertools
 
+import pytest
+
 import fmolp
+
+pytestmark = pytest.mark.slow
 
 
 def outcomes(function, **options):

@@ -22,6 +22,7 @@ def rows_of(instance):
     return [(row.method, row.status, approx(row.stages), approx(row.objectives)) for row in fmolp.compare(instance)]
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(problems(tables="any", soft=True) | problems(integer=True), st.sampled_from(["toml", "json"]))
 def test_documents_give_the_same_comparison(tmp_path_factory, instance, suffix):
@@ -30,6 +31,7 @@ def test_documents_give_the_same_comparison(tmp_path_factory, instance, suffix):
     assert [(row.method, row.status, row.stages, row.objectives) for row in fmolp.compare(path)] == rows_of(instance)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 999), st.integers(1, 3), st.integers(0, 2), st.sampled_from(["xlsx", "toml", "json"]))
 def test_networks_give_the_same_comparison(tmp_path_factory, seed, supply, filling, suffix):
@@ -58,6 +60,7 @@ def test_awkward_names_and_bounds_read_back(tmp_path, suffix):
     assert (again.sha256, list(again.variables.names), list(again.rows.names)) == (instance.sha256, names, names)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(problems(tables=None) | problems(tables=None, integer=True))
 def test_mop_keeps_the_model(tmp_path_factory, instance):
@@ -93,6 +96,7 @@ def test_an_mps_that_maximises_is_warned_of(tmp_path):
         fmolp.export("table3", tmp_path / "m.mps", "piecewise")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*it maximises")
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize(
@@ -134,6 +138,7 @@ def test_what_cannot_be_exported(tmp_path, write):
     assert not list(tmp_path.glob("a.*"))
 
 
+@pytest.mark.slow
 def test_a_plan_as_a_workbook(cli, tmp_path):
     assert cli("solve", network_folder(tmp_path / "net"), "-m", "single[cost]", "-o", "plan.xlsx").status == 0
     sheets = pd.read_excel("plan.xlsx", sheet_name=None, engine="openpyxl")
