@@ -18,6 +18,8 @@ from fmolp.results.sweep import Sweep
 
 _MOST_OBJECTIVES = 5
 _MOST_TICKS = 6
+_TALLEST = 7.0
+"""Inches, so that the key and a caption still fit the page."""
 
 Figures = list[float | None]
 """One run's figure for each panel."""
@@ -85,7 +87,7 @@ def _heat_maps(sweep: Sweep, method: str, note: str, options: Options) -> Figure
     cross: dict[str, Any] = {"marker": "x", "color": "0.3", "linestyle": "none", "markersize": 4}
     key = [(cross, " or ".join(dict.fromkeys(row.result.status for row in unsolved)))] if unsolved else []
     remark = f"{options.method(method)}. {note}"
-    figure, all_axes = canvas(1.35 * len(panels) + 0.3, key, remark, rows=len(panels), sharex=True)
+    figure, all_axes = canvas(min(1.35 * len(panels) + 0.3, _TALLEST), key, remark, rows=len(panels), sharex=True)
     names = titles(sweep, options)
     for axes, panel, values in zip(all_axes, panels, cells, strict=True):
         edges = np.arange(len(across) + 1) - 0.5, np.arange(len(up) + 1) - 0.5
@@ -170,7 +172,7 @@ def _lines(series: Series, panels: list[Panel], title: str, note: str) -> Figure
     if np.isnan(means).all(axis=2).any():
         note = f"A point is missing where there is no plan. {note}"
     key = [(style(index, line=True), label) for index, (label, _) in enumerate(lines)]
-    figure, all_axes = canvas(1.25 * count + 0.3, key, note, rows=count, sharex=True)
+    figure, all_axes = canvas(min(1.25 * count + 0.3, _TALLEST), key, note, rows=count, sharex=True)
     positions = values if numeric else list(range(len(values)))
     for column, (axes, panel) in enumerate(zip(all_axes, panels, strict=True)):
         for (look, _), (_, flat) in zip(key, lines, strict=True):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from fmolp.errors import listed
+from fmolp.report.study.overview import counted
 from fmolp.report.tables.columns import about, goal_notes, objective_column, said_once
 from fmolp.report.tables.comparison import satisfaction_column
 from fmolp.report.tables.formulas import LEVEL
@@ -90,7 +91,7 @@ def _notes(sweep: Sweep, rows: list[SweepRow], several_methods: bool, options: O
             said.setdefault(note, []).append(place)
     notes = []
     for note, places in list(said.items())[:_MOST_NOTES]:
-        where = f"At {places[0]}" + (f" and in {len(places) - 1} more" if len(places) > 1 else "")
+        where = f"At {places[0]}" + (f" (and in {counted(len(places) - 1, 'more row')})" if len(places) > 1 else "")
         notes.append(Note(f"{'All rows' if len(places) == len(rows) > 1 else where}: {note}."))
     if len(said) > _MOST_NOTES:
         notes.append(Note(f"The JSON holds {len(said) - _MOST_NOTES} more notes."))
