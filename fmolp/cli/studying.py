@@ -97,11 +97,10 @@ def sweep(instance: str, method: tuple[str, ...], **shared: Any) -> None:
     Try: fmolp sweep lpg --vary alpha=0:1:0.25
     """
     from fmolp.cli.output import Output
-    from fmolp.study.sweeping import sweep as run
 
     output = Output(shared)
     how = {key: shared[key] for key in ("vary", "scale", "jobs")} | reading(shared)
-    output.deliver(f"reading {instance}", lambda: run(instance, method or None, **how, **output.settings))
+    output.deliver(f"reading {instance}", lambda: fmolp.sweep(instance, method or None, **how, **output.settings))
 
 
 @click.command()
@@ -117,8 +116,8 @@ def sweep(instance: str, method: tuple[str, ...], **shared: Any) -> None:
 @click.option("--force", is_flag=True, help="Replace other files that are already there.")
 def generate(folder: Path, family: str | None, size: str | None, seed: int, force: bool, **sizes: int) -> None:
     """Write a synthetic instance: one of a family, or else an LPG network as tables."""
+    from fmolp.tasks import families
     from fmolp.tasks.export import write_tables
-    from fmolp.tasks.families import DEFAULT_SIZE, MODEL_FILE, find_family
     from fmolp.tasks.synthetic import synthetic_network
 
     if family is None:
@@ -132,8 +131,8 @@ def generate(folder: Path, family: str | None, size: str | None, seed: int, forc
         if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
             raise InputError(f"--{name} does not go with --family, which is sized by --size")
     with working("generating"):
-        find_family(family).write(folder, size or DEFAULT_SIZE, seed, overwrite=force)
-    say("wrote", f"{folder / MODEL_FILE}, with its synthetic tables")
+        model = families.generate(folder, family, size=size or families.DEFAULT_SIZE, seed=seed, force=force)
+    say("wrote", f"{model}, with its synthetic tables")
 
 
 COMMANDS = (study, sweep, generate)

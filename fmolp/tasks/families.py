@@ -1,6 +1,7 @@
 """The bundled families of synthetic instances, as files and as instances. `instances/families` says how to add one."""
 
 import json
+import os
 import tempfile
 import tomllib
 from collections.abc import Mapping
@@ -51,13 +52,6 @@ class Family:
         tables = {f"{name}.csv": _csv(rows) for name, rows in data.tables.items()}
         return {MODEL_FILE: _with_entries(self._model(), data.entries), **tables}
 
-    def write(self, folder: Path, size: str, seed: int, overwrite: bool = False) -> None:
-        files = {folder / name: text for name, text in self.files(size, seed).items()}
-        for path, text in files.items():
-            if not overwrite and path.is_file() and read_bytes(path) != text.encode():
-                raise InputError(f"{path}: another file is already there; choose another folder, or pass --force")
-        write_files(files)
-
     def instance(self, size: str, seed: int, **changes: Any) -> Instance:
         """What `load` makes of its files, with these keywords."""
         with tempfile.TemporaryDirectory() as folder:
@@ -82,6 +76,21 @@ def find_family(name: object) -> Family:
     if not isinstance(name, str) or name not in known:
         raise unknown("family", name, known)
     return known[name]
+
+
+def generate(
+    folder: str | os.PathLike[str], family: str, *, size: str = DEFAULT_SIZE, seed: int = 1, force: bool = False
+) -> Path:
+    """Write a synthetic instance of a family as a model and its CSV tables; returns the model's path.
+
+    The size is "small", "medium" or "large". Other files of the same names are replaced only with `force`.
+    """
+    files = {Path(folder, name): text for name, text in find_family(family).files(size, seed).items()}
+    for path, text in files.items():
+        if not force and path.is_file() and read_bytes(path) != text.encode():
+            raise InputError(f"{path}: another file is already there; choose another folder, or pass --force")
+    write_files(files)
+    return Path(folder, MODEL_FILE)
 
 
 def _csv(rows: list[dict[str, Any]]) -> str:
