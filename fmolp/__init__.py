@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from fmolp.tasks.conformance import conform as conform
     from fmolp.tasks.describing import describe as describe
     from fmolp.tasks.export import export as export
+    from fmolp.tasks.families import generate as generate
     from fmolp.tasks.solving import compare as compare
     from fmolp.tasks.solving import front as front
     from fmolp.tasks.solving import solve as solve
@@ -69,6 +70,7 @@ _HOMES = {
     "export": "tasks.export",
     "front": "tasks.solving",
     "fuzzy": "model.adapters.pulp_numbers",
+    "generate": "tasks.families",
     "load": "formats.load",
     "method": "plugins.registry",
     "read_result": "results.stored",

@@ -21,9 +21,8 @@ Points = list[tuple[float, float]]
 MET = 1e-9
 """A bound this close to the curve has met it."""
 _FINEST = 1e-7
-# A tangent costs only a row, so a concave segment is cut into this many. A chord costs a binary, so a convex one is cut
-# only where answers land, unless they have kept landing in new places.
-_CUTS, _WANDERING = 8, 12
+# A tangent costs only a row, so a concave segment is cut into this many. A chord costs a binary.
+_CUTS = 8
 # Slopes that differ by less are one slope, but for the rounding error of a difference quotient.
 _PARALLEL = 1e-8
 _MIRROR_SAMPLES = 1025
@@ -36,7 +35,6 @@ class Envelope:
         self._pieces = list(pairwise(self._breakpoints))
         self._bulges = [curve((a + b) / 2) - (curve(a) + curve(b)) / 2 for a, b in self._pieces]
         """Above 0 where a piece is concave, and below where it is convex."""
-        self._landings = 0
 
     def above(self) -> Points:
         """The corners of a line that is nowhere under the curve, from distance 0 to 1."""
@@ -59,19 +57,18 @@ class Envelope:
     def refine(self, distance: float, both_bounds: bool) -> bool:
         """Add breakpoints around a distance at which the bound above, or either bound, is loose. False if none is."""
         bounds = [self.above(), self.below()] if both_bounds else [self.above()]
-        level = self.curve(distance)
-        if all(abs(np.interp(distance, *zip(*points, strict=True)) - level) <= MET for points in bounds):
+        heights = [np.interp(distance, line[:, 0], line[:, 1]) for line in map(np.array, bounds)]
+        if all(abs(height - self.curve(distance)) <= MET for height in heights):
             return False
         after = min(max(bisect(self._breakpoints, distance), 1), len(self._breakpoints) - 1)
         start, end = self._breakpoints[after - 1 : after + 1]
         near, far = sorted((start, end), key=lambda breakpoint: abs(distance - breakpoint))
         concave = self._bulges[bisect(self.curve.inflections, (start + end) / 2)] > 0
         places = [distance]
-        if (concave and not both_bounds) or self._landings >= _WANDERING:
+        if concave and not both_bounds:
             places += np.linspace(start, end, _CUTS + 1).tolist()
         elif abs(distance - near) < (end - start) / _CUTS:
             places.append(near + (far - near) / 4)  # else answers would creep along one long chord
-        self._landings += 1
         return sum(self._add(place, _FINEST) for place in places) > 0
 
     def _add(self, distance: float, clearance: float) -> bool:
