@@ -5,6 +5,7 @@ each, and the memberships. Each is made when it is first needed. Figures are out
 their constants. A `near` objective's outcome is its distance, but its membership is over the sum of its terms.
 """
 
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, cached_property
@@ -73,6 +74,11 @@ class Case:
             scaled = scale_model(self.model, relaxed)
             self._feasible_sets[relaxed] = FeasibleSet(scaled, self.settings, self.solver, self.budget)
         return self._feasible_sets[relaxed]
+
+    def each(self, tasks: Sequence[Callable[[], object]]) -> None:
+        """As FeasibleSet.each, for work on either feasible set."""
+        plans, *others = self._feasible_sets.values() or [self.feasible_set(relaxed=False)]
+        plans.each(tasks, others)
 
     def payoff_table(self, plans: FeasibleSet) -> PayoffTable:
         if plans not in self._tables:

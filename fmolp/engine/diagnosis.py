@@ -1,4 +1,8 @@
-"""Says why a run has no answer."""
+"""Says why a run has no answer.
+
+An infeasible model is explained by an irreducible set of rows that conflict, and a network by the least shortfall and
+the limits whose duals stand in its way. A feasible model may still leave a membership's 0 end out of reach.
+"""
 
 import numpy as np
 from scipy import sparse

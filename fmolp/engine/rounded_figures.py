@@ -1,4 +1,9 @@
-"""Tests a published row against the model. Its figures are rounded, so a row is a small box of outcomes."""
+"""Tests a published row against the model. Its figures are rounded, so a row is a small box of outcomes.
+
+The row is *attained* if some plan lies in the box. It is *dominated* if, for each plan in the box that comes nearest to
+the front, another plan is no worse in any objective and beyond the box in one. It is *optimal* for a method if the box
+meets that method's accepted face.
+"""
 
 from contextlib import suppress
 from dataclasses import replace

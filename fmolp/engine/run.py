@@ -1,7 +1,9 @@
-"""One method on one case: its program is written, solved stage by stage, verified, and worded as a Result.
+"""One method on one case, from its function to its Result.
 
-A program with curved memberships is a relaxation at first. It is solved, refined where the answer lands, and solved
-again, until it meets the curves there.
+1. Making a Run *writes* the program: the method fills in a Program, and a Formulation records it.
+2. `solve` takes it through its stages and ties, verifies the plan, and tests it for dominance. Where the answer leans
+   on a curve's bounds, the program is refined and solved again. Where there is no answer, it finds out why.
+3. `conclude` words the result. A run that the time limit has stopped takes the best plan known by then.
 """
 
 import copy
@@ -11,15 +13,14 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from fmolp.engine.best_known import best_known, bound_and_gap
 from fmolp.engine.case import Case
 from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbounded
-from fmolp.engine.dominance import has_worse_ties, is_efficient
+from fmolp.engine.findings.best_known import best_known, bound_and_gap
+from fmolp.engine.findings.dominance import has_worse_ties, is_efficient
+from fmolp.engine.findings.reported import what_it_optimises, with_plan, with_ranges, with_stages
+from fmolp.engine.findings.shadow_prices import shadow_prices
 from fmolp.engine.formulation import Formulation, NeedsTolerances
-from fmolp.engine.reported import what_it_optimises, with_plan, with_ranges, with_stages
-from fmolp.engine.shadow_prices import shadow_prices
+from fmolp.engine.payoff import PayoffTable
 from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, has_many_soft_constraints, optimise
 from fmolp.engine.verify import check_program, resolution
 from fmolp.errors import InputError, at, listed
@@ -108,28 +109,14 @@ class Run:
         return (reads_payoff or self.case.memberships_need_payoff) and not self.case.payoff_is_proved()
 
     @property
-    def repeats_proved_row(self) -> bool:
-        return self._payoff_row_is(proved=True)
-
-    @property
-    def repeats_unproved_row(self) -> bool:
-        return self._payoff_row_is(proved=False)
-
-    def _payoff_row_is(self, proved: bool) -> bool:
-        if (objective := self._lone_objective()) is None or self.formulation is None:
-            return False
-        row = self.case.payoff_table(self.formulation.plans).rows.get(objective)
-        return row is not None and row.proved == proved
-
-    def _lone_objective(self) -> int | None:
-        """A program that only minimises one objective is a row of the payoff table."""
-        if self.formulation is None or (program := self.program) is None:
+    def payoff_row(self) -> tuple[PayoffTable, int] | None:
+        """A program that only minimises one objective is a row of a payoff table: that table, and the objective."""
+        if self.formulation is None or self.program is None:
             return None
-        if program.problem.matrix.shape != (1, len(self.formulation.frame.scale)) or program.held:
+        objective = self.program.lone_outcome
+        if objective is None or objective >= len(self.formulation.objectives):
             return None
-        (columns,) = np.nonzero(cost := program.stages[0].cost)
-        lone = len(columns) == 1 and cost[columns[0]] > 0 and columns[0] < self.formulation.scaled.objectives
-        return int(columns[0]) if lone else None
+        return self.case.payoff_table(self.formulation.plans), objective
 
     def solve(self, ranges: bool = False, prices: bool = False) -> None:
         start, self._notes = time.perf_counter(), []
@@ -210,24 +197,28 @@ class Run:
         values = check_program(search, optimum, tolerance)
         self._take_stages(values, optimum.optima)
         plans.keep(x)
-        if (objective := self._lone_objective()) is not None:
-            self.case.payoff_table(plans).record(objective, x)
-
-        outcomes = values[: len(search.frame.scale)]
-        efficient = is_efficient(search, optimum, outcomes, tolerance)
-        self.result = replace(self.result, efficient=efficient if search.exact or not efficient else None)
-        self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance))
+        if self.payoff_row is not None:
+            table, objective = self.payoff_row
+            table.record(objective, x)
+        self._examine(search, optimum, values, tolerance)
         if ranges:
             self._take_ranges(search, optimum)
         if prices:
             self.result = replace(self.result, shadow_prices=shadow_prices(search, self.case.budget))
             if self.result.shadow_prices is None and not plans.integer:
                 self._notes.append("there are no shadow prices, since the method's program has binary variables")
-        if not search.exact:
-            bound, gap = bound_and_gap(plans, search.program, search.frame, optimum, values)
-            self.result = replace(self.result, bound=bound, gap=gap)
         self._notes += search.doubts
         self.result = replace(self.result, status="optimal", not_unique=self._left_open(search, optimum))
+
+    def _examine(self, search: Search, optimum: Optimum, values: Floats, tolerance: float) -> None:
+        assert self.formulation is not None
+        outcomes = values[: len(search.frame.scale)]
+        efficient = is_efficient(search, optimum, outcomes, tolerance)
+        self.result = replace(self.result, efficient=efficient if search.exact or not efficient else None)
+        self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance))
+        if not search.exact:
+            bound, gap = bound_and_gap(self.formulation.plans, search.program, search.frame, optimum, values)
+            self.result = replace(self.result, bound=bound, gap=gap)
 
     def _left_open(self, search: Search, optimum: Optimum) -> list[str]:
         """The objectives and soft constraints whose figures tie-breaking has not made unique."""
@@ -291,8 +282,9 @@ class Run:
             self._notes.append("the memberships and targets rest on a payoff table that the time limit left unproved")
         request, formulation, objectives = self.request, self.formulation, self.case.model.objectives
         doubts = self.case.payoff_doubts() if self.plan is not None else []
-        if formulation is not None and (objective := self._lone_objective()) is not None:
-            self.seconds = max(self.seconds, self.case.payoff_table(formulation.plans).seconds.get(objective, 0))
+        if self.payoff_row is not None:
+            table, index = self.payoff_row
+            self.seconds = max(self.seconds, table.seconds.get(index, 0))
         target = request.arguments.get(request.method.for_each or "", "")
         self.result = replace(
             self.result,

@@ -35,7 +35,7 @@ def run_all(
         _solve_in_rounds(case, runs, ranges, prices)
     except KeyboardInterrupt:
         case.budget.cancel()
-        integer = case.feasible_set(relaxed=False).integer
+        integer = case.instance.variables.integer.any()
         with suppress(InputError):
             runs += [Run(case, request) for request in requests[len(runs) :] if integer]
         for run in runs:
@@ -54,27 +54,32 @@ def _solve_in_rounds(case: Case, runs: list[Run], ranges: bool, prices: bool) ->
         seconds, left = time.monotonic() - start, case.budget.left()
         if not case.budget.limited or left <= _WORTH_ANOTHER_ROUND * (case.settings.time_limit or 0):
             return
-        waiting = [run for run in runs if run.stopped and not run.repeats_unproved_row]
+        waiting = [run for run in runs if run.stopped and _row_is_proved(run) is not False]
+        rewritten, share = [run for run in waiting if run.program is None], PAYOFF_SHARE
         if not waiting and not case.payoff_is_proved() and left > 3 * seconds:
+            # The methods will need about as long again as they have just taken.
+            rewritten, share = [run for run in runs if run.stopped or run.rests_on_unproved], 1 - 2 * seconds / left
             case.forget_unproved()
-            for index, run in enumerate(runs):
-                if run.stopped or run.rests_on_unproved:
-                    runs[index] = Run(case, run.request, 1 - 2 * seconds / left, run.seconds)
-                    waiting.append(runs[index])
-        elif any(run.program is None for run in waiting):
-            waiting = []
-            for index, run in enumerate(runs):
-                if run.stopped:
-                    runs[index] = Run(case, run.request, PAYOFF_SHARE, run.seconds)
-                    waiting.append(runs[index])
+        waiting = [run for run in waiting if run not in rewritten]
+        for run in rewritten:
+            waiting.append(Run(case, run.request, share, run.seconds))
+            runs[runs.index(run)] = waiting[-1]
         if not waiting:
             return
+
+
+def _row_is_proved(run: Run) -> bool | None:
+    """Of the row of the payoff table that a run repeats; None where it repeats none that has been solved."""
+    if run.payoff_row is None:
+        return None
+    table, objective = run.payoff_row
+    return table.rows[objective].proved if objective in table.rows else None
 
 
 def _solve_each(case: Case, runs: list[Run], total: int, ranges: bool, prices: bool) -> None:
     same: dict[Hashable, list[Run]] = {}
     for run in runs:
-        if not run.repeats_unproved_row:
+        if _row_is_proved(run) is not False:
             same.setdefault(run.key, []).append(run)
     done = [total - sum(map(len, same.values()))]
 
@@ -87,6 +92,5 @@ def _solve_each(case: Case, runs: list[Run], total: int, ranges: bool, prices: b
         done.append(1 + len(twins))
 
     # What needs no search goes first, and so leaves its share to the rest.
-    groups = sorted(same.values(), key=lambda group: group[0].program is not None and not group[0].repeats_proved_row)
-    plans = [run.formulation.plans for run in runs if run.formulation is not None]
-    (plans[0] if plans else case.feasible_set(relaxed=False)).each([partial(solve, *group) for group in groups], plans)
+    groups = sorted(same.values(), key=lambda group: group[0].program is not None and not _row_is_proved(group[0]))
+    case.each([partial(solve, *group) for group in groups])

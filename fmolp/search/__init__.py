@@ -1,1 +1,1 @@
-"""The best point of the joined model: a method's small program, tied to the instance's rows."""
+"""The best point of the joined model: a method's program, tied to the instance's rows."""

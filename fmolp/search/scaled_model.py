@@ -1,4 +1,10 @@
-"""The big model as solvers see it: scaled, with soft constraints either held at their bounds or free to stretch."""
+"""The big model as solvers see it: the instance's crisp rows, scaled, and the outcomes that are measured on them.
+
+    lower <= (x, A x) <= upper        outcomes = C x
+
+A soft row  a x <= b  with the tolerance t is either held at b, or *relaxed* to  a x - t s <= b,  where the new column s
+runs from 0 to 1. Rows and columns in odd units are then multiplied by powers of two, which rounds nothing.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,4 +1,11 @@
-"""A method's small program in arrays, scaled for a solver. Its first columns are the outcomes, in a Frame's units."""
+"""A method's program in arrays, scaled for a solver.
+
+    minimise each stage's  c v  in turn,  subject to  lower <= (v, B v) <= upper
+
+The first columns of v are the outcomes, in a Frame's units, and the rest are memberships and the method's own
+variables. A ProgramBuilder collects columns, rows and stages, and `compiled` finds a unit for each that brings it near
+1.
+"""
 
 import hashlib
 import math
@@ -54,7 +61,7 @@ class Stage:
 class ScaledProgram:
     problem: Problem
     names: list[str]
-    """Of every slot."""
+    """Of every column, then of every row."""
     units: Floats
     stages: list[Stage]
     level: Stage | None
@@ -62,6 +69,7 @@ class ScaledProgram:
     """Outcomes that may not pass a value which only just can be reached."""
     measures: dict[int, Callable[[Floats], float]]
     """Columns that stand for a function of the outcomes: the memberships."""
+    outcomes: int
     own_rows: int
     """The first rows are the method's own; the rest define memberships and stages."""
     monotone: bool
@@ -75,6 +83,13 @@ class ScaledProgram:
         arrays = matrix.indptr, matrix.indices, matrix.data, problem.lower, problem.upper, problem.integer
         words = repr((aims, len(self.stages), self.held, list(self.measures), self.own_rows)).encode()
         return hashlib.sha256(b"|".join([words, *(array.tobytes() for array in arrays)])).digest()
+
+    @cached_property
+    def lone_outcome(self) -> int | None:
+        """The outcome that it minimises, if it does nothing else."""
+        (columns,) = np.nonzero(cost := self.stages[0].cost)
+        bare = self.problem.matrix.shape == (1, self.outcomes) and not self.held
+        return int(columns[0]) if bare and len(columns) == 1 and cost[columns[0]] > 0 else None
 
     def direction(self, column: int, sign: float = 1.0) -> Floats:
         cost = np.zeros(self.problem.width)
@@ -175,6 +190,7 @@ class ProgramBuilder:
             level,
             dict(self.held),
             dict(self.measures),
+            self.outcomes,
             own_rows,
             self._monotone(own_rows),
         )

@@ -138,10 +138,10 @@ class HighsModel:
         if status != "optimal":
             return Answer(status)
         answer = self._answer()
-        assert answer.x is not None
+        assert answer.x is not None and answer.duals is not None
         info = highs.getInfo()
         leans_on_rows = info.max_primal_infeasibility > _LEANING + _ROUNDING * abs(answer.x).max(initial=0)
-        leans_on_prices = info.max_dual_infeasibility > _LEANING + _ROUNDING * abs(cost).max(initial=0)
+        leans_on_prices = info.max_dual_infeasibility > _LEANING + _ROUNDING * abs(answer.duals).max(initial=0)
         return self._polished(answer, leans_on_rows, leans_on_prices) if leans_on_rows or leans_on_prices else answer
 
     def _answer(self) -> Answer:

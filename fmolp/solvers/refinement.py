@@ -1,6 +1,8 @@
 """Gives back the digits that a solver drops when it prints a vertex.
 
-Eight digits of a plan leave too few of a small difference between large terms, such as a deviation from a goal.
+Eight digits of a plan leave too few of a small difference between large terms, such as a deviation from a goal. The
+rows and bounds that the printed plan is on, to its digits, are taken to hold exactly. The least change that makes them
+hold is then found by least squares.
 """
 
 import numpy as np

@@ -1,4 +1,9 @@
-"""Scale factors. All are powers of two, so scaling itself rounds nothing."""
+"""Scale factors for costs, rows and columns. All are powers of two, so scaling itself rounds nothing.
+
+A solver's tolerances are absolute, about 1e-7, so its figures should be near 1. Rows and columns are scaled in turn so
+that the least and the greatest entry of each lie equally far from 1 (geometric scaling). Entries that say nothing of
+units are left out of that: residues of rounding, and big Ms.
+"""
 
 from itertools import pairwise
 

@@ -9,7 +9,7 @@ from pytest import approx
 import fmolp
 from fmolp.engine import case
 from fmolp.engine.run import Run
-from fmolp.search import direct
+from fmolp.search import direct, faces
 from fmolp.search.decomposition import pricing
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.problem import Answer, SolverFailure
@@ -83,6 +83,7 @@ def test_a_level_that_the_plan_does_not_give_is_failed(double, monkeypatch):
     double(spoil)
     # Here the duals would give it away first; without them, the program's own rows must.
     monkeypatch.setattr(direct, "binding", lambda problem, *_: np.zeros((2, len(problem.lower)), bool))
+    monkeypatch.setattr(faces, "_gives_up", lambda *_: False)
     result = fmolp.solve("table3", "zimmermann")
     assert (result.status, result.variables) == ("failed", {}) and "breaks the method's own row" in result.notes[0]
 

@@ -1,7 +1,17 @@
-"""The decomposing engine: column generation in outcome space.
+"""The decomposing engine: column generation in outcome space (Dantzig and Wolfe).
 
-The *master* is the small program over mixes of the pooled outcomes. Its duals weigh the objectives; the pool either
-proves that no plan is better under those weights, or gains one that is.
+The program sees a plan only through its few outcomes y = C x. So the *master problem* solves it over mixes of the
+outcomes y_k of the plans in the pool, and never sees x:
+
+    minimise  c v    subject to  the program's rows,    y = sum of m_k y_k,    sum of m_k = 1,    m >= 0
+
+1. Solve the master. The duals w of its rows for y are weights on the objectives.
+2. Ask the pool (pool.py) whether any plan has a lower w y than those that it holds. It answers from the bounds that
+   it has proved, or else by one solve of the big LP (pricing.py).
+3. If some plan has, that plan joins the pool: go to 1. If none has, the master's optimum is the true one, and its plan
+   is the same mix of the pooled plans.
+
+Where no mix suits the program yet, the master minimises the miss instead. A program's own binaries are branched on.
 """
 
 import math
@@ -33,7 +43,7 @@ class _Mix(NamedTuple):
     shares: Floats
     weights: Floats
     lower: Floats
-    """The small program's bounds over all of the master's optima, as is `upper`."""
+    """The program's bounds over all of the master's optima, as is `upper`."""
     upper: Floats
 
 
@@ -106,7 +116,7 @@ class DecomposedSearch:
                 point.add_to(x, share / total)
             return x
 
-        # The weights carry rounding error, so a bound that the mix itself leaves must not be pinned.
+        # The weights carry rounding error, so a bound that the mix itself leaves must not be fixed.
         for _, point in parts:
             fixings &= ~point.off
         fixings |= face.fixings

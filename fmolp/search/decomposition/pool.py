@@ -1,4 +1,16 @@
-"""The outcomes found so far and the bounds proved so far, shared by every method on one model."""
+"""The pool: the plans found so far and the bounds proved so far, shared by every method on one model.
+
+Each solve of the big LP with weights w_k on the outcomes gives a plan with outcomes y_k, and a *cut*: every plan has
+w_k y >= w_k y_k. To learn whether any plan beats the pool's best one under new weights w:
+
+1. Write w as a sum of s_k w_k with s >= 0, so that the bound  sum of s_k w_k y_k  is greatest. That is a tiny LP.
+2. If the best pooled plan meets that bound, it is optimal, and the big LP is not touched.
+3. Otherwise solve the big LP with w (pricing.py), starting from the cuts used in 1, and keep its plan and its cut.
+
+Later stages search only a face of the model. Here a face is given by its *fixings*, the bounds that are held on it,
+packed as the bits of one number. A plan lies on a face if it leaves none of those bounds, and a cut that was proved on
+a face holds only within it.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -70,7 +82,7 @@ class Pool:
             self._cuts += [Cut(face, sign * weights, vertex, face) for sign in (1, -1)]
 
     def prove(self, weights: Floats, face: int, scale: Floats) -> int | None:
-        """The pins of the optimal face, if the pool holds an optimum for these weights; else None, with a better point.
+        """The optimal face's fixings, if the pool holds an optimum for these weights; else None, with a better plan.
 
         `scale` is the range of each outcome, against which a gap counts as closed.
         """

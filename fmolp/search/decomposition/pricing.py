@@ -1,7 +1,13 @@
-"""Solves the big LP for one weighted cost, with no added rows, and on as few columns as can matter.
+"""The pricing problem: the big LP with one weighted sum of the outcomes as its cost, and no added rows.
 
-Two neighbouring optima, mixed, give duals that are feasible for the new cost and very nearly optimal. Only columns
-that are cheap under them go to the solver; NumPy prices the rest, and any that should enter is added.
+    minimise  w C x    subject to the instance's rows
+
+The first few are solved whole. A later w lies between the weights of some known optima, its *neighbours*:
+
+1. Mix the neighbours' duals as w mixes their weights. That gives duals which are feasible and very nearly optimal.
+2. Take the columns of the neighbours' bases, and the few others that are cheapest under those duals.
+3. Solve the LP on these columns alone (restriction.py), from the best neighbour's basis.
+4. Price all other columns in NumPy. Add any that would lower the cost, and go to 3. If none would, that is the optimum.
 """
 
 import math
@@ -38,7 +44,7 @@ class Point:
     columns: Indices
     values: Floats
     off: int
-    """The bounds that it leaves, as `lp.pack` has them: it lies on the faces that pin none of these."""
+    """The bounds that it leaves, packed as fixings are: it lies on the faces that fix none of these."""
     is_ray: bool = False
 
     def add_to(self, x: Floats, share: float) -> Floats:
@@ -106,7 +112,7 @@ class Pricer:
         return self._point(self._problem.activities(ray), is_ray=True)
 
     def _point(self, values: Floats, is_ray: bool = False) -> Point:
-        """From the value of every slot."""
+        """From the activity of every column and row."""
         problem, x = self._problem, values[: self._problem.width]
         columns, margin = np.flatnonzero(x != 0), _OFF_BOUND * (1 + abs(values)) + 1e-14 * abs(x).max(initial=0)
         if is_ray:
@@ -132,12 +138,12 @@ class Pricer:
     ) -> tuple[Answer, Mask]:
         problem, width, (lower, upper) = self._problem, self._problem.width, bounds
         restriction, self._last = self._restriction(cost, fixings, bounds, near), None
-        noise = 1e-9 + 1e-13 * abs(cost).max()
         for _ in range(_MOST_ROUNDS):
             answer, basic = restriction.solve(cost)
             if answer.x is None or answer.duals is None:
                 return (answer, basic) if answer.status != "infeasible" else self._cold(cost, lower, upper)
             x, prices = answer.x, problem.prices(cost, answer.duals)
+            noise = 2e-10 + 1e-13 * abs(answer.duals).max(initial=0)
             cheap, dear = prices[:width] < -noise, prices[:width] > noise
             entering = ((cheap & (x < upper[:width])) | (dear & (x > lower[:width]))) & ~restriction.working
             if not entering.any():

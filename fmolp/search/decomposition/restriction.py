@@ -1,4 +1,8 @@
-"""The big LP on a few of its columns, kept inside HiGHS so that neighbouring costs can be solved on it too."""
+"""The big LP on a few *working* columns, with all others left where they are.
+
+It is kept inside HiGHS, so that neighbouring costs can be solved on it too. An equality that holds a single working
+column settles that column, so both are taken out, and the row's dual is worked out afterwards from the column's cost.
+"""
 
 import numpy as np
 from scipy import sparse

@@ -137,10 +137,8 @@ class SolverSearch:
     def _checked(self, x: Floats, node: _Node) -> list[_Node]:
         """Complete the solver's answer. Gives what is left to search, which is nothing where the answer holds."""
         tried, columns = self._tried, self._tried.columns
-        whole = np.round(x[columns])
-        fractions = abs(whole - x[columns])
-        free = (node[0] < node[1])[columns]
-        leaks = fractions * np.asarray(self._problem.magnitudes.sum(axis=0))[columns] * free
+        whole, free = np.round(x[columns]), (node[0] < node[1])[columns]
+        leaks = self._leaks(x, whole) * free
         leaked = leaks.max() > _LEAK
         lost = tried.complete(whole) - tried.cost @ x
         if lost <= tried.margin * (0.01 if leaked else 10) or not free.any():
@@ -156,6 +154,15 @@ class SolverSearch:
                 return [node]
         chosen = int(leaks.argmax() if leaked else (free * (1 + abs(pushes))).argmax())
         return branches(*node, columns[chosen], whole[chosen])
+
+    def _leaks(self, x: Floats, whole: Floats) -> Floats:
+        """How much each integer variable has let through: by its fraction, or in rows that its whole value breaks."""
+        problem, columns, rounded = self._problem, self._tried.columns, x.copy()
+        rounded[columns] = whole
+        activities, entries = problem.activities(rounded), problem.magnitudes[:, columns]
+        misses = np.maximum(self._tried.lower - activities, activities - self._tried.upper)[problem.width :]
+        shares = np.maximum(misses - _LEAK, 0) / np.maximum(problem.row_sizes, 1e-30)
+        return np.asarray(abs(whole - x[columns]) * entries.sum(axis=0) + shares @ entries)
 
     def _cut(self, whole: Floats, pushes: Floats | None = None) -> tuple[Floats, float]:
         """Some variable must leave its value; given a broken row's entries, one whose move would mend that row."""

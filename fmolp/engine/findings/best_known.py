@@ -59,6 +59,8 @@ def bound_and_gap(
         if bound == -np.inf:
             return None, None
         if cost > bound + allowance + _SAME * max(1.0, abs(cost)):
-            return stage.value_of(bound), relative_gap(stage.value_of(cost), stage.value_of(bound))
+            value, least_value = stage.value_of(cost), stage.value_of(bound)
+            least_value = 0.0 if abs(least_value) < _SAME * abs(value) else least_value  # but for rounding
+            return least_value, relative_gap(value, least_value)
         face = face.limited(stage.limit(values)._replace(value=cost + allowance))
     return program.stages[0].value(values), 0.0

@@ -1,0 +1,100 @@
+"""How many searches a MILP costs, and that saving them changes no figure."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import fmolp
+from fmolp.search.integer import assignment_search
+from fmolp.solvers import budget
+from fmolp.solvers.highs import Highs
+
+from examples import values
+
+ITEMS = 12
+
+
+def knapsack(seed, top=10**4, **options):
+    """Synthetic. With a small `top`, many choices tie."""
+    random = np.random.default_rng(seed)
+    weights = random.integers(10, 99, (2, ITEMS))
+    return fmolp.Instance.from_arrays(
+        random.integers(0, top, (3, ITEMS)),
+        weights,
+        row_upper=weights.sum(axis=1) // 2,
+        senses=["max", "max", "min"],
+        upper=1,
+        integer=True,
+        **options,
+    )
+
+
+def outcomes(instance):
+    """Of every plan, as figures to minimise."""
+    plans = np.array(list(product((0, 1), repeat=ITEMS)))
+    feasible = (plans @ instance.rows.matrix.T <= instance.rows.upper).all(axis=1)
+    return plans[feasible] @ instance.costs.T * [-1, -1, 1]
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    problems, original = [], Highs.solve_mip
+    monkeypatch.setattr(Highs, "solve_mip", lambda *parts: (problems.append(parts[1]), original(*parts))[1])
+    monkeypatch.setattr(budget, "_cores", lambda: 1)
+    return problems
+
+
+def test_a_program_is_searched_at_most_twice_and_its_equals_not_at_all(searches):
+    instance = knapsack(1)
+    assert fmolp.compare(instance).ok
+    default = len(searches)
+    assert default <= 2 * 5  # three objectives, max-min and the goal program
+    searches.clear()
+    equals = ["weighted-max-min", "chebyshev", "two-phase", "lexicographic", "weighted-sum[normalize=none]"]
+    assert fmolp.compare(instance, ["piecewise", "zimmermann", "goal", "single", *equals]).ok
+    assert len(searches) == default
+
+
+def test_a_goal_program_at_the_ideals_is_a_weighted_sum(monkeypatch):
+    forms, original = [], assignment_search.plain_form
+    monkeypatch.setattr(assignment_search, "plain_form", lambda *parts: forms.append(original(*parts)) or forms[-1])
+    fmolp.solve(knapsack(1), "goal")
+    assert (len(forms[-1].pieces), len(forms[-1].limits)) == (1, 0)
+
+
+@pytest.mark.parametrize("top", [3, 8, 10**4])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
+def test_ties_and_worse_ties_equal_enumeration(seed, top):
+    instance = knapsack(seed, top)
+    points = outcomes(instance)
+    payoff = np.array([min(points.tolist(), key=lambda point: (point[g], *point)) for g in range(3)])
+    ideal, worst = payoff.diagonal(), payoff.max(axis=0)
+    shares = (points - ideal) / (worst - ideal)
+    beyond = np.where((points <= worst).all(axis=1), 0, np.inf)
+    stages = {
+        **{f"single[z{g + 1}]": points[:, g] for g in range(3)},
+        "zimmermann": shares.max(axis=1),
+        "chebyshev": shares.max(axis=1),
+        "goal": points.sum(axis=1),
+        "goal-minmax": (points - ideal).max(axis=1),
+        "additive": shares.sum(axis=1) + beyond,
+        "weighted-sum": shares.sum(axis=1),
+    }
+    for row, costs in zip(fmolp.compare(instance, list(stages), ranges=True), stages.values(), strict=True):
+        accepted = points[costs <= costs.min() + 1e-12]
+        best = min(accepted.tolist())
+        worse = ((accepted >= best).all(axis=1) & (accepted > best).any(axis=1)).any()
+        assert (values(row), row.efficient, row.worse_ties) == (np.abs(best).tolist(), True, worse), row.method
+        assert row.ranges["z3"] == [accepted[:, 2].min(), accepted[:, 2].max()]
+
+
+@pytest.mark.parametrize("gap", [0, 0.05])
+def test_results_do_not_depend_on_the_number_of_cores(monkeypatch, gap):
+    found = []
+    for cores in (1, 4):
+        monkeypatch.setattr(budget, "_cores", lambda cores=cores: cores)
+        rows = fmolp.compare(knapsack(2, 30), ["zimmermann", "goal", "additive", "single"], mip_gap=gap)
+        found.append([figure for row in rows for figure in (*row.stages, *values(row))])
+    assert found[0] == approx(found[1], rel=1e-12)
