@@ -92,7 +92,10 @@ def _heat_maps(sweep: Sweep, method: str, note: str, options: Options) -> Figure
     for axes, panel, values in zip(all_axes, panels, cells, strict=True):
         edges = np.arange(len(across) + 1) - 0.5, np.arange(len(up) + 1) - 0.5
         mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(values), cmap="viridis")
-        label_axis(figure.colorbar(mesh, ax=axes, aspect=14, pad=0.03).ax.yaxis, *panel, ticks=4)
+        scale = figure.colorbar(mesh, ax=axes, aspect=14, pad=0.03).ax.yaxis
+        label_axis(scale, *panel, ticks=4)
+        least, greatest = scale.get_view_interval()
+        scale.set_ticks([tick for tick in scale.get_majorticklocs() if least <= tick <= greatest])
         axes.plot(
             [across.index(row.point[0]) for row in unsolved], [up.index(row.point[1]) for row in unsolved], **cross
         )
