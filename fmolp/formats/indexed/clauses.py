@@ -82,12 +82,12 @@ class Clauses(ABC):
                     rows = np.flatnonzero(self.truth(clause.condition, scope))
                     scope = scope.take(rows)
                 else:
-                    self._check_product([clause, *waiting], scope, most)
+                    self.check_product([clause, *waiting], scope, most)
                     rows, scope = self._extend(clause, waiting, scope)
             parents = parents[rows]
         return parents, scope
 
-    def _check_product(self, clauses: list[Clause], scope: Scope, most: int) -> None:
+    def check_product(self, clauses: list[Clause], scope: Scope, most: int = MOST_COMBINATIONS) -> None:
         """Refuses `i in I, j in J, k in K` before the pairs of the first two are made."""
         count, indices = scope.size, set(scope.indices)
         for clause, following in zip(clauses, [*clauses[1:], None], strict=True):

@@ -11,7 +11,7 @@ import numpy as np
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.clauses import Clauses, varies
 from fmolp.formats.indexed.scope import Scope
-from fmolp.formats.indexed.sets import IndexSet
+from fmolp.formats.indexed.sets import IndexSet, misspelling
 from fmolp.formats.indexed.syntax import Node
 from fmolp.formats.indexed.values import Data, is_fuzzy, refuse
 from fmolp.model.arrays import Floats, Indices, Mask
@@ -26,6 +26,9 @@ class Conditions(Clauses):
     def crisp(self, node: Node, scope: Scope, role: str) -> Floats: ...
     @abstractmethod
     def _known_sets(self) -> Iterable[IndexSet]: ...
+
+    @abstractmethod
+    def _doubt(self, node: Node, cause: str) -> None: ...
 
     def truth(self, node: Node, scope: Scope) -> Mask:
         if isinstance(node, syntax.Logic) and node.operator == "not":
@@ -57,11 +60,24 @@ class Conditions(Clauses):
             refuse(is_fuzzy(side.numbers), "a fuzzy number cannot stand in a condition")
         if sign in _ORDERINGS:
             return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0])))
+        self._look_for_slip(left, lefts[0], right)
+        self._look_for_slip(right, rights[0], left)
         equal = np.ones(scope.size, bool)
         for one, other in zip(lefts, rights, strict=True):
             are_members = (one.all_codes >= 0) & (other.all_codes >= 0)
             equal &= np.where(are_members, one.all_codes == other.all_codes, one.numbers[:, 0] == other.numbers[:, 0])
         return equal if sign == "=" else ~equal
+
+    def _look_for_slip(self, node: Node, data: Data, wanted: Node) -> None:
+        """`kind[s] == 'depot'` is false without a word for `Depot`, and `open[s] == 1` for `yes`."""
+        if data.codes is None or not isinstance(wanted, syntax.Text | syntax.Number):
+            return
+        words = [self._members.labels[code] for code in np.unique(data.codes[np.isnan(data.numbers[:, 0])]).tolist()]
+        if isinstance(wanted, syntax.Number):
+            if words and data.order is None:
+                self._doubt(node, f"this holds the text {words[0]!r}, which never equals a number")
+        elif twin := misspelling(wanted.value, words):
+            self._doubt(wanted, f"{wanted.value!r} is not {twin!r}, which the data have; are they meant to be one?")
 
     def _ranks(self, left: Data, right: Data) -> tuple[Floats, Floats]:
         """Numbers as they are, and other members by their position in a set that holds both."""
@@ -70,7 +86,9 @@ class Conditions(Clauses):
         if not unranked.any():
             return ranks
         codes = self.as_members(left, right.order), self.as_members(right, left.order)
-        own = [whole for side in (left, right) if side.order is not None for whole in side.order.lineage]
+        # Where t runs over some months, `t > first(months)` means the order of all of them.
+        orders = sorted((side.order for side in (right, left) if side.order is not None), key=len, reverse=True)
+        own = [*orders, *(whole for order in orders for whole in order.lineage)]
         for order in (found for found in (*own, *self._known_sets()) if not found.parts):
             positions = [order.locate([side]) for side in codes]
             if (ranked := unranked & (positions[0] >= 0) & (positions[1] >= 0)).any():

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from fmolp.errors import InputError, nearest
+from fmolp.formats.algebra.tokens import place_in
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.clauses import varies
 from fmolp.formats.indexed.conditions import Conditions
@@ -49,6 +50,8 @@ class Names(Protocol):
     def declared(self) -> Iterable[str]: ...
     def takes_no_subscript(self, name: str) -> bool: ...
     def known_sets(self) -> Iterable[IndexSet]: ...
+    def doubt(self, cause: str) -> None: ...
+    def count_terms(self, count: int) -> None: ...
 
 
 class Evaluator(Conditions):
@@ -65,6 +68,7 @@ class Evaluator(Conditions):
                 case syntax.Product():
                     return self._product(node, scope)
                 case syntax.Call("sum", (syntax.Generator(body, clauses),)):
+                    self.check_product([*clauses, *_inner_clauses(body)], scope)
                     parents, inner = self.bind(clauses, scope)
                     return total([self.linear(body, inner).summed_into(parents, scope.size)])
                 case syntax.Choice():
@@ -73,6 +77,7 @@ class Evaluator(Conditions):
                         [self.linear(part, scope.take(rows)).summed_into(rows, scope.size) for part, rows in chosen]
                     )
                 case syntax.Name() if isinstance(variable := self._symbol(node, scope), Variable):
+                    self._names.count_terms(scope.size)
                     columns = variable.start + self._positions(node, variable.domain, scope)
                     return Linear.of_columns(columns)
                 case syntax.Name() | syntax.Text() | syntax.Call("first" | "last"):
@@ -295,6 +300,9 @@ class Evaluator(Conditions):
             raise self._undeclared(node, scope.indices)
         return found
 
+    def _doubt(self, node: Node, cause: str) -> None:
+        self._names.doubt(f"{place_in(self._text, node.start)}: {cause}")
+
     def _known_sets(self) -> Iterable[IndexSet]:
         return self._names.known_sets()
 
@@ -324,6 +332,16 @@ class Evaluator(Conditions):
     def _check_index(self, name: str, node: Node) -> None:
         if self._names.takes_no_subscript(name):
             raise self.error(node, f"{name} is a parameter or a variable; give the index another name")
+
+
+def _inner_clauses(node: Node) -> list[syntax.Clause]:
+    """Those of the longest chain of sums that every combination runs through."""
+    match node:
+        case syntax.Call("sum", (syntax.Generator(body, clauses),)):
+            return [*clauses, *_inner_clauses(body)]
+        case syntax.Addition(_, parts) | syntax.Product(_, parts):
+            return max(map(_inner_clauses, parts), key=len)
+    return []
 
 
 def _is_member(node: Node, scope: Scope) -> bool:

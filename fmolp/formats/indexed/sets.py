@@ -22,6 +22,19 @@ def label_of(number: float) -> str:
     return repr(number + 0.0).removesuffix(".0")
 
 
+def misspelling(label: str, others: Sequence[str]) -> str | None:
+    """One of the others that differs only in case, spaces or leading zeros; or in a letter, if none is the same."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"[\s_]|(?<![0-9])0+(?=[0-9])", "", text.casefold())
+
+    wanted, digits = plain(label), re.findall("[0-9]+", label)
+    twin = next((other for other in others if other != label and plain(other) == wanted), None)
+    if twin or label in others:
+        return twin
+    return nearest(label, [other for other in others[:2000] if re.findall("[0-9]+", other) == digits], 0.85)
+
+
 class Members:
     """The codes of a model's members. `1`, `1.0` and `"1"` are one member, unless labels are taken `as_written`."""
 

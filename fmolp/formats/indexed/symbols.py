@@ -9,6 +9,7 @@ import numpy as np
 
 from fmolp.errors import InputError, at, warn
 from fmolp.formats.algebra.entries import ParameterEntry, SetEntry
+from fmolp.formats.algebra.expression import quoted
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.data.declarations import Declarations
@@ -19,7 +20,7 @@ from fmolp.formats.indexed.evaluation import Evaluator, Parameter, Variable
 from fmolp.formats.indexed.outline import ParameterOutline, SetOutline
 from fmolp.formats.indexed.parser import Formula, parse_expression, parse_over, parse_set
 from fmolp.formats.indexed.scope import Column, Scope
-from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, Members
+from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, Members, misspelling
 from fmolp.formats.indexed.values import Data, RowFault, is_fuzzy, joined, refuse, spell_number
 from fmolp.model.arrays import Indices
 
@@ -27,6 +28,7 @@ ValuesAt = Callable[[Indices], Data]
 
 # A computed parameter with more values than this is worked out only where it is used.
 _MOST_IN_ADVANCE = 2_000_000
+_MOST_TERMS = 100_000_000
 _MEMBERS_SHOWN = 12
 
 
@@ -57,7 +59,7 @@ class Symbols:
         self._formulas: dict[str, Formula] = {}
         self._overs: dict[str, Formula] = {}
         self._fuzzy: set[str] = set()
-        self._place = ""
+        self._place, self._terms, self._doubts = "", 0, set[str]()
         self.used: set[str] = set()
         """The names in the expressions so far."""
         for name in self._in_order():
@@ -66,6 +68,20 @@ class Symbols:
                     self._sets[name] = self._set(name, declarations.sets[name])
                 else:
                     self._parameters[name] = self._parameter(name, declarations.parameters[name])
+        for name, entry in declarations.sets.items():
+            if entry.value is None and self._sets[name].parts and not tables.is_tidy:
+                with self.entry(declarations.places[name]):
+                    self._look_for_strays(self._sets[name])
+
+    def _look_for_strays(self, tuples: IndexSet) -> None:
+        """Nothing selects a lane that leads to `c1` for the customer `C1`, and nothing else would say so."""
+        plain = [found.columns[0] for found in self._sets.values() if not found.parts]
+        known = np.concatenate([np.empty(0, np.intp), *plain])
+        for axis in tuples.parts:
+            strays = axis.columns[0][~np.isin(axis.columns[0], known)].tolist()
+            for label in (self.members.labels[code] for code in strays[:5] if 2 * len(strays) <= len(axis)):
+                if twin := misspelling(label, [self.members.labels[code] for code in known.tolist()]):
+                    self.doubt(f"{label!r} is in no other set; did you mean {twin!r}?")
 
     @contextlib.contextmanager
     def entry(self, place: str) -> Iterator[None]:
@@ -98,23 +114,34 @@ class Symbols:
     def known_sets(self) -> Iterable[IndexSet]:
         return self._sets.values()
 
+    def doubt(self, cause: str) -> None:
+        if (message := f"{self._place}: {cause}") not in self._doubts:
+            self._doubts.add(message)
+            warn(message)
+
+    def count_terms(self, count: int) -> None:
+        self._terms += count
+        if self._terms > _MOST_TERMS:
+            raise RowFault(None, f"the model has more than the limit of {_MOST_TERMS:,} terms")
+
     def parsed(self, parse: Callable[[str], Formula], text: str) -> Formula:
         formula = parse(text)
         self.used |= syntax.symbols_in([formula.tree])
         for name in (name for name in formula.lookalikes if name in self.declared()):
             raise lookalike_error(name, formula.lookalikes[name])
         for doubt in formula.doubts:
-            warn(f"{self._place}: {doubt}")
+            self.doubt(doubt)
         return formula
 
     def evaluator(self, formula: Formula) -> Evaluator:
         return Evaluator(self, formula.text)
 
     def parsed_over(self, sets: str | list[str] | None) -> Formula:
-        if isinstance(sets, list):
-            sets = ", ".join(f"`{name}`" if name in self._declared.sets else name for name in sets)
+        parts = sets if isinstance(sets, list) else (sets or "").split(",")
+        is_odd = {name for name in self._declared.sets.keys() & set(map(str.strip, parts)) if not name.isidentifier()}
+        text = ",".join(quoted(part.strip()) if part.strip() in is_odd else part for part in parts)
         with at("over"):
-            return self.parsed(parse_over, sets or "")
+            return self.parsed(parse_over, text)
 
     def over(self, formula: Formula) -> Over:
         assert isinstance(formula.tree, syntax.Generator)

@@ -55,6 +55,7 @@ def test_every_form_gives_the_same_values(demand, content):
     [
         (LONG.encode("windows-1254"), "Windows-1254"),
         (LONG.replace("d\n", "d\n,,m3\n", 1), "line 2: .* taken for units"),
+        (LONG.replace("d\n", "d\n,,-\n", 1), "line 2: .* taken for units"),
         (LONG + "Total,,1259.5\n", "line 6: it is taken for totals"),
         ("item,Jan,Feb,Total\nŞule,1250.5,2,1252.5\nNA,3,4,7\n", "the column Total is taken for totals"),
         (LONG.replace("d\n", "d,d_high\n", 1), "the column d is read, and d_high passed over"),
@@ -76,6 +77,23 @@ def test_what_is_passed_over_is_said(demand, content, warning):
 )
 def test_fuzzy_cells_and_defaults(demand, content, first):
     assert demand(content, ", default = 9") == [first, "9", "9", "9"]
+
+
+def test_none_is_no_limit_only_where_a_blank_is(demand):
+    assert demand(LONG.replace(",3", ",none"), ", default = inf") == ["1250.5", "2", "4"]
+    with pytest.raises(InputError, match="'none' is text"):
+        demand(LONG.replace(",3", ",none"), ", default = 0")
+
+
+def test_a_member_that_is_named_like_a_column_makes_no_header(demand):
+    sets = 'items = ["low", "high"]\nquarter = ["Jan", "Feb"]'
+    assert demand(",Jan,Feb\nlow,1,2\nhigh,3,4\n", sets=sets) == ["1", "2", "3", "4"]
+    sets = 'items = ["a"]\nquarter = ["low", "likely", "high"]'
+    assert demand("item,low,likely,high\na,3,2,1\n", sets=sets) == ["3", "2", "1"]
+
+
+def test_true_is_one(demand):
+    assert demand("item,Jan,Feb\nŞule,TRUE,FALSE\nNA,True,False\n") == ["1", "0", "1", "0"]
 
 
 def test_keys_and_column_can_be_named(demand):

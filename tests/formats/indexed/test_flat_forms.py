@@ -19,7 +19,7 @@ def times(number, factor):
 
 
 def merged(terms):
-    """Flat text in which each variable, and the constant, comes once."""
+    """Flat text in which each variable, and the constant, comes once, as a digest needs."""
     totals = {"": np.zeros(4)}
     for name, corners in terms:
         totals[name] = totals.get(name, 0) + corners

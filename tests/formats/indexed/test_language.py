@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 import fmolp
-from fmolp import InputError
+from fmolp import InputError, InputWarning
 from fmolp.errors import Contradiction
 
 
@@ -36,6 +36,7 @@ from fmolp.errors import Contradiction
         ("cost['a'] >= s / 4", ["0.25 s <= 3"]),
         ("s + `x[b]` <= 1 if n > 1", ["x[b] + s <= 1"]),
         ("s <= 1 if n > 2", []),
+        ("y[t] <= 1 for t in ['Feb', 'Nov'] if t > first(months)", ["y[Feb] <= 1"]),
         ("s <= (inf if t > 1 else t) for t in T", ["s <= 1"]),
         ("wage * s + s - 2 wage * x['a'] <= wage + 1", ["(-8, -4, -2) x[a] + (2, 3, 5) s <= (2, 3, 5)"]),
         ("-wage * wage * s + wage >= 0", ["(-16, -4, -1) s >= (-4, -2, -1)"]),
@@ -204,6 +205,31 @@ def test_a_fault_in_a_declaration(model, section, line, message):
         model(**{section: line})
 
 
+@pytest.mark.parametrize(
+    ("condition", "sets", "warning"),
+    [
+        ("kind[i] == 'depot'", "", "constraints.r: character 33 .*'depot' is not 'Depot', which the data have"),
+        ("kind[i] != 'plants'", "", "'plants' is not 'plant'"),
+        ("kind[i] = 1", "", "this holds the text '.*', which never equals a number"),
+        ("n > 0", 'arcs = [["a", "b"], ["b", "C"]]', "sets.arcs: 'C' is in no other set; did you mean 'c'"),
+    ],
+)
+def test_a_slip_that_would_only_make_a_condition_false_is_warned_of(model, condition, sets, warning):
+    with pytest.warns(InputWarning, match=warning):
+        model(
+            f'r = "s <= 1 for i in I if {condition}"',
+            sets,
+            'kind = { over = "I", values = ["depot", "Depot", "plant"] }',
+        )
+
+
+def test_names_that_need_backticks(model, rules):
+    parameter = '"unit cost" = { over = "my set", values = [2] }'
+    assert rules(model('r = "s <= `unit cost`[i] for i in `my set`"', '"my set" = ["q"]', parameter)) == {
+        "r[q]": "s <= 2"
+    }
+
+
 def peak_megabytes(work):
     tracemalloc.start()
     try:
@@ -223,6 +249,7 @@ def peak_megabytes(work):
         ("constraints", 'r = "sum(s for i in B, j in B, k in B) <= 1"'),
         ("constraints", 'r = "sum(s for i in 1..4000, j in 1..4000, k in 1..4000 if i + j > k) <= 1"'),
         ("constraints", 'r = "sum(s for j in B, k in B) <= 1 for i in B"'),
+        ("constraints", 'r = "sum(s + 2 sum(sum(s for k in B) for j in B) for i in B) <= 1"'),
     ],
 )
 def test_a_model_past_the_limits_is_refused_before_the_memory_is_taken(model, section, line):

@@ -20,6 +20,9 @@ from fmolp.model.arrays import Floats, Indices
 from fmolp.model.fuzzy import corners
 
 _BLANKS = ("", "NA")
+_TRUTHS = {"true": 1, "false": 0}
+_NO_VALUE = ("na", "n/a", "nan", "-", "–", "?")
+_INFINITIES = set(NO_LIMIT) - {"none"}  # which may as well mean 0
 _UNIT_LIKE = re.compile(r"|[-–]|[(\[].*[)\]]|units?|birim|einheit|name|text|id")
 
 
@@ -124,8 +127,10 @@ def header_among(lines: Sequence[Line], known: Collection[str]) -> int:
         is_title = len(filled[line]) == 1 < most_cells and widths[line] < max(widths)
         return not is_title, len(names), widths[line] >= usual_width
 
-    # Below the first line that is as full as any, one known name is a member, and makes no header.
-    fullest = next(line for line, places in enumerate(filled) if len(places) == most_cells)
+    # Below the first full line, one known name is a member, and makes no header. A matrix may lack its corner.
+    left = min((places[0] for places in filled if places), default=0)
+    counts = [len(places) + (len(places) > 1 and places[0] == left + 1) for places in filled]
+    fullest = next(line for line, count in enumerate(counts) if count >= most_cells)
     return max((line for line in range(len(lines)) if line <= fullest or merit(line)[1] > 1), key=merit)
 
 
@@ -165,8 +170,10 @@ class SavedTable(DataTable):
             return False
         columns = [[cell for cell in column if tidy(cell) not in _BLANKS] for column in zip(*below, strict=True)]
         has_figures = [bool(column) and all(map(is_figure, column)) for column in columns]
-        units = sum(tidy(cell) not in (*_BLANKS, "-") for cell, fit in zip(first, has_figures, strict=True) if fit)
-        return units > 0 and len(first) > 1 and (bool(_UNIT_LIKE.fullmatch(fold(tidy(first[0])))) or units > 1)
+        words = [fold(tidy(cell)) for cell, has in zip(first, has_figures, strict=True) if has and tidy(cell)]
+        if len(first) > 1 and _UNIT_LIKE.fullmatch(fold(tidy(first[0]))):
+            return bool(words)
+        return sum(word not in _NO_VALUE for word in words) > 1
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -209,10 +216,14 @@ class SavedTable(DataTable):
                 numbers[place] = found
             elif text := unguarded(tidy(cell)):
                 words[place] = text
-        # Among figures, NA is a blank and none is no limit. Among words, each is a word.
-        if not np.isnan(numbers).all() or all(text in _BLANKS or fold(text) in NO_LIMIT for text in words.values()):
-            numbers[[place for place, text in words.items() if fold(text) in NO_LIMIT]] = np.inf
-            words = {place: text for place, text in words.items() if text not in _BLANKS and fold(text) not in NO_LIMIT}
+        # Among figures, NA is a blank and unlimited is inf. Among words, each is a word.
+        if not np.isnan(numbers).all() or all(text in _BLANKS or fold(text) in _INFINITIES for text in words.values()):
+            numbers[[place for place, text in words.items() if fold(text) in _INFINITIES]] = np.inf
+            words = {
+                place: text for place, text in words.items() if text not in _BLANKS and fold(text) not in _INFINITIES
+            }
+        for place, text in words.items():
+            numbers[place] = _TRUTHS.get(fold(text), math.nan)
         codes = np.full(len(cells), ABSENT)
         codes[list(words)] = members.codes(words.values())
         return Data(narrowed(numbers)[rows], codes[rows] if words else None)

@@ -1,6 +1,7 @@
 """Sets and parameters that are read from tables."""
 
 import contextlib
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -97,6 +98,18 @@ class ParameterTable:
 
     def read(self, name: str, entry: ParameterEntry) -> Cells:
         table, title = self._table, entry.column or name
+        if not len(table) and entry.default is not None:
+            warn(f"{table.place}: there is a header but no rows, so {name} has its default throughout")
+        cells = self._cells(title, entry)
+        if entry.default != math.inf or cells.data.codes is None:
+            return cells
+        # Where a blank means no limit, so does the word none.
+        nones = self._members.codes(["none", "None", "NONE"])
+        rest = np.flatnonzero(~np.isin(cells.data.codes, nones))
+        return Cells(cells.positions[rest], cells.data.take(rest))
+
+    def _cells(self, title: str, entry: ParameterEntry) -> Cells:
+        table = self._table
         columns = value_columns(table, title)
         if len(columns) == 1:
             self._note_corners(title)
