@@ -25,7 +25,7 @@ def _schema(kind: type[Entry]) -> type[Section]:
     fields: dict[str, Any] = {}
     for key, hint in get_type_hints(kind, include_extras=True).items():
         if kind is Document and key in SECTIONS:
-            hint = dict[str, _schema(SECTIONS[key])]  # type: ignore[misc]
+            hint = dict[str, _schema(SECTIONS[key])]  # type: ignore[misc, arg-type]
         elif get_origin(hint) is Annotated:
             hint = Annotated[Any, AfterValidator(partial(_in_form, get_args(hint)[1]))]
         fields[key] = (hint, None)

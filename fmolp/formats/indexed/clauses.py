@@ -89,7 +89,7 @@ class Clauses(ABC):
 
     def check_product(self, clauses: list[Clause], scope: Scope, most: int = MOST_COMBINATIONS) -> None:
         """Refuses `i in I, j in J, k in K` before the pairs of the first two are made."""
-        count, indices = scope.size, set(scope.indices)
+        clauses, count, indices = _arranged(clauses), scope.size, set(scope.indices)
         for clause, following in zip(clauses, [*clauses[1:], None], strict=True):
             if isinstance(clause, If) or len(clause.targets) > 1 or _may_narrow_join(following, indices, clause):
                 break

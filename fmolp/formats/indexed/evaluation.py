@@ -153,6 +153,7 @@ class Evaluator(Conditions):
 
     def _computed(self, node: Node, scope: Scope) -> Floats:
         """The forms that only data can take."""
+        numbers: Floats
         match node:
             case syntax.Number(value):
                 return np.full((scope.size, 1), value)
