@@ -174,7 +174,7 @@ class Evaluator(Conditions):
                 within = self.set_of(source)
                 within.check_order()
                 columns = self._member_of(member, within.axes, scope)
-                numbers = within.locate(columns) + 1.0
+                numbers = (within.locate(columns) + 1).astype(float)
                 refuse(numbers == 0, lambda row: within.lacks(columns, row))
             case syntax.Comparison() | syntax.Logic():
                 raise self.error(node, "a condition is no number; write (1 if condition else 0)")
