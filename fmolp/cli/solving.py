@@ -83,7 +83,7 @@ def front(
     from fmolp.results.front import NO_EFFECT
 
     output = Output(shared)
-    wanted = {"exact": exact, "grid": grid, "tolerance": tolerance, "points": points}
+    wanted: dict[str, Any] = {"exact": exact, "grid": grid, "tolerance": tolerance, "points": points}
     keywords = wanted | {"plans": plans or output.needs_plans} | reading(shared) | output.settings
 
     def traced() -> "fmolp.Front":

@@ -66,8 +66,7 @@ class _Approximation:
         # A step of this share of the range in every objective at once has the length of the tolerance.
         self._tolerance = tolerance / math.sqrt(count)
         self._rescale()
-        self._hull, self._left = Hull(self._points, plans.budget), math.inf
-        """`_left` is the number of this hull's facets that were not done at the start of the last round."""
+        self._take_hull()
         self._sums = WeightedSums(plans, payoff.ideal, self._scale)
         self._starts = list(self._sums.seeds())
         """For each point, the optimum at which it was found, to start its neighbours from."""
@@ -89,6 +88,15 @@ class _Approximation:
         """The ranges in which the tolerance is measured: those of the payoff table, where it has any."""
         self._points = self._scaled(outcomes)
 
+    def _take_hull(self) -> None:
+        self._hull = Hull(self._points, self._plans.budget)
+        self._gaps = np.full(len(self._hull.weights), np.inf)
+        """How far each simplex rises above the supporting plane that fits it best."""
+        self._proofs = self._hull.weights.copy()
+        """The weights of those planes."""
+        self._left = math.inf
+        """The number of facets that were not done at the start of the last round on this hull."""
+
     def _scaled(self, outcomes: Floats) -> Floats:
         return np.asarray((outcomes - self._ideal) / self._scale)
 
@@ -101,9 +109,9 @@ class _Approximation:
         known = len(self._found)
         if known > len(self._hull.points):
             self._rescale()
-            self._hull, self._left = Hull(self._points, self._plans.budget), math.inf
-        gaps, planes = self._gaps(self._hull)
-        waiting = _in_turn(self._hull.weights, np.flatnonzero(gaps > self._margin(planes)))
+            self._take_hull()
+        self._narrow_gaps()
+        waiting = _in_turn(self._hull.weights, np.flatnonzero(self._gaps > self._margin(self._proofs)))
         if not 0 < len(waiting) < self._left:
             return False
         self._left = len(waiting)
@@ -111,9 +119,9 @@ class _Approximation:
             self._probe(waiting[start : start + _BATCH], known)
         return True
 
-    def _gaps(self, hull: Hull) -> tuple[Floats, Floats]:
-        """For each simplex: how far it rises above the supporting plane that fits it best, and that plane's weights."""
-        planes = np.array(self._planes) * self._scale
+    def _narrow_gaps(self) -> None:
+        """Try on each simplex the supporting planes whose weights are nearest to its own."""
+        hull, planes = self._hull, np.array(self._planes) * self._scale
         planes /= planes.sum(axis=1, keepdims=True)
         levels = (planes * self._scaled(np.array(self._touching))).sum(axis=1)
         nearest = KDTree(planes).query(hull.weights, k=_NEAREST_PLANES)[1]
@@ -121,8 +129,9 @@ class _Approximation:
         gaps = heights.max(axis=1) - levels[nearest]
         # Along a direction that a plane weighs at all, a simplex rises above it without end.
         gaps[((planes[nearest] > 0) & hull.directions[:, None, :]).any(axis=2)] = np.inf
-        simplices, best = np.arange(len(gaps)), (gaps / self._margin(planes)[nearest]).argmin(axis=1)
-        return gaps[simplices, best], planes[nearest[simplices, best]]
+        for gap, plane in zip(gaps.T, nearest.T, strict=True):
+            better = gap / self._margin(planes)[plane] < self._gaps / self._margin(self._proofs)
+            self._gaps[better], self._proofs[better] = gap[better], planes[plane[better]]
 
     def _probe(self, simplices: Indices, known: int) -> None:
         """Minimise the weights of some facets, unless a point after the first `known` has cut them off."""
@@ -158,7 +167,7 @@ class _Approximation:
     def finish(self) -> Surface:
         """Measure what the last round has proved, and keep only the vertices."""
         hull, count = self._hull, len(self._ideal)
-        gaps, planes = self._gaps(hull)
+        gaps, planes = self._gaps, self._proofs
         real = gaps > _EXACT_WITHIN * (planes @ self._noise)
         within = math.sqrt(count) * float((gaps / (planes @ self._step))[real].max(initial=0))
         vertices = hull.vertices(self._noise)

@@ -266,3 +266,19 @@ def test_a_network_takes_few_solves_and_equals_the_direct_engine(monkeypatch):
 def test_production_has_47_vertices(engine):
     front = fmolp.front(shared("models", "production", "model.toml"), exact=True, engine=engine)
     assert (len(front.points), front.exact) == (47, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("objectives", "seed"), [(5, 2), (4, 0), (6, 1)])
+def test_a_tolerance_on_many_objectives_bounds_every_weighted_sum(objectives, seed):
+    """On a synthetic transportation problem, where a new plane may be nearer to a facet than the one that proves it."""
+    random = np.random.default_rng(seed)
+    matrix = np.vstack([np.kron(np.eye(6), np.ones(7)), np.kron(np.ones(6), np.eye(7))])
+    sides, costs = matrix @ random.integers(0, 4, 42), random.integers(0, 50, (objectives, 42))
+    instance = fmolp.Instance.from_arrays(costs, matrix, row_lower=sides, row_upper=sides)
+    front = fmolp.front(instance, exact=True, tolerance=0.05 if objectives < 6 else 0.15)
+    assert front.status == "optimal" and 0 < front.within <= (0.05 if objectives < 6 else 0.15)
+    ranges = np.array([objective.worst - objective.ideal for objective in front.objectives])
+    for weights in random.dirichlet(np.full(objectives, 0.5), 20) / ranges:
+        least = linprog(weights @ costs, A_eq=matrix, b_eq=sides).fun
+        assert -1e-7 <= (front.points @ weights).min() - least <= front.within / np.sqrt(objectives) + 1e-7
