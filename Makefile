@@ -1,20 +1,31 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint bench reports
+.PHONY: run test test-slow fuzz lint lint-page bench reports
 
 run: $(VENV)/.run
 	@$(BIN)/fmolp compare lpg
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 3 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(PYTEST) -m slow
+
+fuzz: $(VENV)/.test
+	cd tests && OPENBLAS_NUM_THREADS=1 $(abspath $(BIN))/python -m fuzz $(FUZZ)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-page:
+	npm install --no-package-lock --no-audit --no-fund --ignore-scripts --silent
+	npm run --silent lint
 
 # pyaugmecon holds NumPy and pandas at older versions, so the benchmarks get an environment of their own.
 bench:

@@ -119,11 +119,10 @@ class RoundedFigures:
 
     def sharpened(self, formulation: Formulation) -> ScaledProgram:
         """A method's program, with its curved memberships met at these figures too."""
-        landings = np.zeros((3, len(self._frame.scale)))
-        for landing, corner in zip(landings, [self._best, *map(self._corner, (self._least, self._most))], strict=True):
+        for corner in (self._best, self._corner(self._least), self._corner(self._most)):
+            landing = np.zeros(len(self._frame.scale))
             landing[list(corner)] = list(corner.values())
-        while formulation.refine(list(landings)):
-            pass
+            formulation.refinement.meet_at(landing)
         return formulation.compiled()
 
     def holds_optimum(self, program: ScaledProgram) -> bool:

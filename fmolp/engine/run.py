@@ -21,7 +21,7 @@ from fmolp.engine.findings.reported import what_it_optimises, with_plan, with_ra
 from fmolp.engine.findings.shadow_prices import shadow_prices
 from fmolp.engine.formulation import Formulation, NeedsTolerances
 from fmolp.engine.payoff import PayoffTable
-from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, has_many_soft_constraints, optimise
+from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, first_stage, has_many_soft_constraints, optimise
 from fmolp.engine.verify import check_program, resolution
 from fmolp.errors import InputError, at, listed
 from fmolp.model.arrays import Floats
@@ -42,7 +42,7 @@ PAYOFF_SHARE = 0.5
 
 _ENDINGS = (NoAnswer, LimitReached, SolverFailure)
 _SECONDS_TO_CONCLUDE = 3.0
-_MOST_REFINEMENTS = 200
+_MOST_REFINEMENTS = 50
 
 
 class _Refined(Exception):
@@ -62,6 +62,7 @@ class Run:
         """What stopped the run while its program was being written."""
         self._optimum: Optimum | None = None
         self._notes: list[str] = []
+        self._cause = "the time limit was reached"
         start = time.perf_counter()
         try:
             with case.budget.share(share if case.instance.variables.integer.any() else 1):
@@ -161,9 +162,10 @@ class Run:
         for _ in range(_MOST_REFINEMENTS):
             with suppress(_Refined):
                 return self.formulation.plans.attempt(self.program, self.formulation.frame, work, self._notes)
-        raise SolverFailure(
-            f"the bound on the curved memberships did not meet the answer in {_MOST_REFINEMENTS} rounds"
+        self._cause = (
+            f"the optimum is so flat that the bound on its curves was still open after {_MOST_REFINEMENTS} rounds"
         )
+        raise LimitReached
 
     def _refined(self, landings: list[Floats] | None) -> bool:
         assert self.formulation is not None
@@ -178,8 +180,14 @@ class Run:
         plans = self.formulation.plans
         self.result, self.plan = replace(self._blank, engine=search.engine), None
         try:
+            # A cut means a flat optimum, on which only tie-breaking makes the answer land in one place.
+            if self.formulation.curved and not self.formulation.refinement.has_cuts:
+                self._refine_first_stage(search)
             self._optimum = optimum = optimise(search)
         except OutOfTime as stop:
+            if self.formulation.curved and self._optimum is not None:  # an earlier round's bound may be the tighter
+                proved = [bound for bound in (*self._optimum.bounds[:1], *stop.so_far.bounds[:1]) if bound is not None]
+                stop.so_far.bounds[:1] = [max(proved, default=None)]
             self._optimum = stop.so_far
             if len(stop.so_far.found.values):
                 plans.keep(stop.so_far.found.x)
@@ -190,7 +198,7 @@ class Run:
             raise NoAnswer(optimum.status)
         x, stages = optimum.found.x, zip(search.program.stages, optimum.optima, strict=True)
         if self._refined([optimum.found.values, *(values for stage, values in stages if stage.allowance(values))]):
-            plans.keep(x)
+            plans.known.add_plan(x)
             raise _Refined
         self._take_plan(search.scaled, x)
         tolerance = resolution(search, x)
@@ -215,10 +223,21 @@ class Run:
         outcomes = values[: len(search.frame.scale)]
         efficient = is_efficient(search, optimum, outcomes, tolerance)
         self.result = replace(self.result, efficient=efficient if search.exact or not efficient else None)
-        self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance))
+        worse_plans: list[Floats] = []
+        self.result = replace(self.result, worse_ties=has_worse_ties(search, optimum, outcomes, tolerance, worse_plans))
+        if self._refined(worse_plans):
+            raise _Refined
         if not search.exact:
             bound, gap = bound_and_gap(self.formulation.plans, search.program, search.frame, optimum, values)
             self.result = replace(self.result, bound=bound, gap=gap)
+
+    def _refine_first_stage(self, search: Search) -> None:
+        """Most rounds end here, without the cost of later stages and ties."""
+        assert self.formulation is not None
+        self._optimum = first = first_stage(search)
+        if first.found.status == "optimal" and self._refined([first.found.values]):
+            self.formulation.plans.known.add_plan(first.found.x)
+            raise _Refined
 
     def _left_open(self, search: Search, optimum: Optimum) -> list[str]:
         """The objectives and soft constraints whose figures tie-breaking has not made unique."""
@@ -271,7 +290,7 @@ class Run:
             try:
                 with suppress(NoAnswer, LimitReached), self.case.budget.overtime(_SECONDS_TO_CONCLUDE):
                     self._take_best_known()
-                cause = "interrupted" if self.case.budget.cancelled else "the time limit was reached"
+                cause = "interrupted" if self.case.budget.cancelled else self._cause
                 self._notes.append(cause + ("" if self.plan is None else "; this is the best plan found so far"))
             except SolverFailure as failure:
                 self._fail(failure)
@@ -286,6 +305,7 @@ class Run:
             table, index = self.payoff_row
             self.seconds = max(self.seconds, table.seconds.get(index, 0))
         target = request.arguments.get(request.method.for_each or "", "")
+        near = any(objective.name == target and objective.sense == "near" for objective in objectives)
         self.result = replace(
             self.result,
             seconds=self.seconds,
@@ -293,7 +313,8 @@ class Run:
             title=title_of(
                 request.label, {objective.name: objective.sense for objective in objectives}, request.method
             ),
-            optimises=request.method.optimises or (what_it_optimises(self.program, target) if self.program else ""),
+            optimises=request.method.optimises
+            or (what_it_optimises(self.program, target, near) if self.program else ""),
             multi_objective=not target and len(objectives) > 1,
             fuzzy_goals=formulation.fuzzy if formulation and (self.program or formulation.fuzzy) else None,
         )
@@ -308,8 +329,6 @@ class Run:
             self._write(extended=True)
             self._optimum, best = None, best_known(plans, self.program, frame)
             self._notes.append("no plan found so far reaches the 0 end of every membership")
-        while best is not None and self._refined([best.values]):
-            best = best_known(plans, self.program, frame)
         if best is None:
             return
         reported = self.result

@@ -62,6 +62,18 @@ def optimise(search: Search, face: Face | None = None, break_ties: bool = True) 
     return optimum
 
 
+def first_stage(search: Search) -> Optimum:
+    """Any one optimum of the first stage, and its bound. Raises OutOfTime."""
+    face, stage = Face.of(search.program), search.program.stages[0]
+    try:
+        with costs_shown_as(stage.value_of):
+            found = minimize(search, face, stage.cost)
+    except Unfinished as stop:
+        raise OutOfTime(Optimum("limit", stop.found, face, bounds=[stop.found.bound])) from None
+    proved = found.status == "optimal" and found.bound is None
+    return Optimum("limit", found, face, bounds=[float(stage.cost @ found.values) if proved else found.bound])
+
+
 def _solve_stages(search: Search, optimum: Optimum) -> Status:
     stages = search.program.stages
     for stage in stages:

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import TypeVar
@@ -93,30 +93,30 @@ class Budget:
         results: dict[int, _T] = {}
         errors: list[BaseException] = []
 
-        def work() -> None:
-            while not errors:
-                try:
+        def work(ended: threading.Event) -> None:
+            with suppress(IndexError):  # no task is left
+                while not errors:
                     index, task = waiting.pop()
-                except IndexError:
-                    return
-                try:
-                    results[index] = task()
-                except BaseException as error:
-                    errors.append(error)
+                    try:
+                        results[index] = task()
+                    except BaseException as error:
+                        errors.append(error)
+            ended.set()
 
-        workers = [threading.Thread(target=copy_context().run, args=[work], daemon=True) for _ in tasks[: self.threads]]
+        # Events, since a thread whose `join` has been interrupted is taken for ended.
+        endings = [threading.Event() for _ in tasks[: self.threads]]
         try:
-            for worker in workers:
-                worker.start()
-            for worker in workers:
-                while worker.is_alive():
-                    worker.join(0.1)
+            for ended in endings:
+                threading.Thread(target=copy_context().run, args=[work, ended], daemon=True).start()
+            for ended in endings:
+                while not ended.wait(0.1):
+                    pass
         except KeyboardInterrupt:
             self.cancel()
             # A solver that has been told to stop still hands in its best plan.
             patience = time.monotonic() + _SECONDS_TO_STOP
-            for worker in filter(threading.Thread.is_alive, workers):
-                worker.join(max(0.0, patience - time.monotonic()))
+            for ended in endings:
+                ended.wait(max(0.0, patience - time.monotonic()))
             raise
         if errors:
             raise errors[0]

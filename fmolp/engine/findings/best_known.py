@@ -31,7 +31,11 @@ def best_known(plans: FeasibleSet, program: ScaledProgram, frame: Frame) -> Best
     alone = ProgramAlone(plans.scaled, program, frame, plans.budget)
     candidates = []
     for plan in plans.some_plans():
-        optimum = optimise(alone, alone.within(Face.of(program), plan.outcomes, plan.outcomes), break_ties=False)
+        face = alone.within(Face.of(program), plan.outcomes, plan.outcomes)
+        # The program may hold only a bound on a curve, and a plan is worth what the curve itself gives it.
+        for column, measure in program.measures.items():
+            face.upper[column] = np.clip(measure(frame.scaled(plan.outcomes)), face.lower[column], face.upper[column])
+        optimum = optimise(alone, face, break_ties=False)
         if optimum.status == "optimal":
             candidates.append(BestKnown(plan.x, optimum.found.values))
     costs = [stage.cost for stage in program.stages] + [program.direction(g) for g in range(plans.scaled.objectives)]

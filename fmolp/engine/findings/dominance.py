@@ -36,12 +36,16 @@ def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: 
     return found.status == "optimal" and bool(cost @ found.values >= better)
 
 
-def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance: float) -> bool | None:
+def has_worse_ties(
+    search: Search, optimum: Optimum, outcomes: Floats, tolerance: float, worse_plans: list[Floats]
+) -> bool | None:
     """Whether the method also accepts a plan that the one with these scaled outcomes dominates.
 
     A stretch column may exceed what its row needs, so soft constraints are judged by their sides. One that the plan
     stretches must stay stretched, on one side or another. A `near` goal that it misses must stay missed on the same
     side. With many soft constraints the answer may be None, unknown.
+
+    The plan behind a True is added to `worse_plans`, as values of the program's columns.
     """
     scaled = search.scaled
     if scaled.criteria == 1 and _is_only_stage(search):
@@ -57,16 +61,16 @@ def has_worse_ties(search: Search, optimum: Optimum, outcomes: Floats, tolerance
         floors = {column: outcomes[column] for column in range(scaled.objectives) if column not in scaled.near}
         floors |= {side: outcomes[sides[side]] for side in choice}
         face = _no_better(optimum, floors)
-        worse = _exceeds(search, face, list(floors), sum(floors.values()) + tolerance)
+        worse = _exceeds(search, face, list(floors), sum(floors.values()) + tolerance, worse_plans)
         if worse is None and not many:
             continue
         if worse:
             return True
         others = [side for side in (_goal_sides(search) if many else sides) if side not in choice]
-        if any(_exceeds(search, face, [side], outcomes[sides[side]] + tolerance) for side in others):
+        if any(_exceeds(search, face, [side], outcomes[sides[side]] + tolerance, worse_plans) for side in others):
             return True
         if many:
-            return _among_many(search, optimum, face, outcomes, tolerance)
+            return _among_many(search, optimum, face, outcomes, tolerance, worse_plans)
     return False
 
 
@@ -83,17 +87,23 @@ def _no_better(optimum: Optimum, floors: dict[int, float]) -> Face:
     return replace(face, witness=None)
 
 
-def _exceeds(search: Search, face: Face, columns: list[int], total: float) -> bool | None:
+def _exceeds(search: Search, face: Face, columns: list[int], total: float, plans: list[Floats]) -> bool | None:
     """Whether the sum of some columns can pass a total on a face; None where the face is empty."""
     cost = np.zeros(search.program.problem.width)
     cost[columns] = -1
     found = minimize(search, face, cost, Wanted(enough=-total - 1e-6))
     if found.status == "infeasible":
         return None
-    return found.status == "unbounded" or bool(-cost @ found.values > total)
+    if found.status == "unbounded":
+        return True
+    if exceeds := bool(-cost @ found.values > total):
+        plans.append(found.values)
+    return exceeds
 
 
-def _among_many(search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float) -> bool | None:
+def _among_many(
+    search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float, worse_plans: list[Floats]
+) -> bool | None:
     """Tests all sides at once, in a few solves. On `face`, nothing is better than at the plan."""
     scaled = search.scaled
     sides = np.arange(scaled.criteria, len(outcomes))
@@ -104,12 +114,13 @@ def _among_many(search: Search, optimum: Optimum, face: Face, outcomes: Floats, 
 
     highest = minimize(search, face, -cost)
     if highest.status == "optimal" and (highest.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
+        worse_plans.append(highest.values)
         return True
     # Where the sides cannot move at all, or no stretch may grow, nothing is worse.
     wider = _no_better(optimum, {column: outcomes[column] for column in range(scaled.objectives)})
     if as_reported(highest) and all(as_reported(minimize(search, wider, sign * cost)) for sign in (1, -1)):
         return False
     stretches = list(range(scaled.objectives, scaled.criteria))
-    if not _exceeds(search, wider, stretches, tolerance):
+    if not _exceeds(search, wider, stretches, tolerance, []):
         return False
     return None

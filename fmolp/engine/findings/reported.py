@@ -65,8 +65,9 @@ def with_ranges(result: Result, search: Search, extremes: list[list[Found]]) -> 
     return replace(result, ranges=ranges)
 
 
-def what_it_optimises(program: ScaledProgram, objective: str) -> str:
-    """For a method that does not say. `objective` is the one that it was run for, if any."""
+def what_it_optimises(program: ScaledProgram, objective: str, near: bool) -> str:
+    """For a method that does not say. `objective` is the one that it was run for, if any, and may be `near`."""
+    objective = f"distance of {objective}" if near else objective
     stages, level = program.stages, program.level
     if len(stages) > 1:
         return f"{len(stages)} stages"

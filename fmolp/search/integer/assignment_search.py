@@ -68,7 +68,7 @@ class IntegerSearch:
             with self._budget.overtime(_SECONDS_FOR_LPS):
                 return self._best_of(face.branches, face, cost, complete=True)
         with self._budget.overtime(_SECONDS_FOR_LPS):
-            starts = [] if self._milp.tiny else self._starts(face, cost)
+            starts = [] if self._milp.tiny or not self.scaled.problem.integer.any() else self._starts(face, cost)
         # A gap is a share of the method's own objective, so with one the program stays as it is written.
         if not (self._milp.tiny or self._gap):
             form = plain_form(self.program, face, cost, self.frame, self._known.least)
