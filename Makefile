@@ -34,6 +34,7 @@ bench:
 
 reports: $(VENV)/.run
 	$(BIN)/python reports/build.py
+	$(BIN)/python reports/standard/build.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fmolp needs Python 3.11 or later: make PYTHON=python3.12")'

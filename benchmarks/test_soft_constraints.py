@@ -11,7 +11,7 @@ ROWS = 4_000
 
 
 def plain_max_min(matrix, limits, gains, ends):
-    """The greatest L with each row past its limit by at most 1 - L, and the gain at least L of the way between its ends."""
+    """The greatest L with no row past its limit by more than 1 - L, and the gain L of the way between its ends."""
     worst, best = ends
     rows = sparse.block_array([[matrix, np.ones((ROWS, 1))], [-gains[None, :], [[best - worst]]]], format="csc")
     (height, width), highs = rows.shape, highspy.Highs()

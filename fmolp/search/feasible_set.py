@@ -12,7 +12,7 @@ from fmolp.search.decomposition.master import DecomposedSearch
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.direct import DirectSearch
 from fmolp.search.faces import Face, Found, HandOver, Search, minimize
-from fmolp.search.integer.assignment_search import IntegerSearch
+from fmolp.search.integer import IntegerSearch
 from fmolp.search.known import Known, Plan
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram

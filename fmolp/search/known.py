@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fmolp.model.arrays import Floats
-from fmolp.search.integer.regions import Searched
+from fmolp.search.regions import Searched
 from fmolp.search.scaled_model import ScaledModel
 
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import fmolp
-from fmolp.search.integer import assignment_search
+from fmolp.search import integer
 from fmolp.solvers import budget
 from fmolp.solvers.highs import Highs
 
@@ -58,8 +58,8 @@ def test_a_program_is_searched_at_most_twice_and_its_equals_not_at_all(searches)
 
 
 def test_a_goal_program_at_the_ideals_is_a_weighted_sum(monkeypatch):
-    forms, original = [], assignment_search.plain_form
-    monkeypatch.setattr(assignment_search, "plain_form", lambda *parts: forms.append(original(*parts)) or forms[-1])
+    forms, original = [], integer.plain_form
+    monkeypatch.setattr(integer, "plain_form", lambda *parts: forms.append(original(*parts)) or forms[-1])
     fmolp.solve(knapsack(1), "goal")
     assert (len(forms[-1].pieces), len(forms[-1].limits)) == (1, 0)
 

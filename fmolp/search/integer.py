@@ -20,9 +20,9 @@ from fmolp.model.arrays import Floats
 from fmolp.progress import costs_shown_as
 from fmolp.search.alone import ProgramAlone
 from fmolp.search.faces import Branch, Face, Found, Wanted
-from fmolp.search.integer.regions import PlainForm, Searched, plain_form
 from fmolp.search.joined import Joined
 from fmolp.search.known import Known, Plan
+from fmolp.search.regions import PlainForm, Searched, plain_form
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget, LimitReached
