@@ -10,8 +10,7 @@ import numpy as np
 
 from fmolp.errors import InputError, at
 from fmolp.model.arrays import Floats
-from fmolp.model.crisp import CrispModel
-from fmolp.model.defuzzify import JimenezRule, LaiHwangRule, Rule, crisp_model
+from fmolp.model.crisp import CrispModel, JimenezRule, LaiHwangRule, Rule, crisp_model
 from fmolp.model.fuzzy import Fuzzy
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, RowRule

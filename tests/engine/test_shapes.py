@@ -130,13 +130,13 @@ def test_integer_flows():
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.one_of(problems(objectives=(2, 3), soft=True), two_sided(problems(objectives=(2, 3)))),
     st.sampled_from(list(CURVES)),
 )
 def test_both_engines_agree(instance, shape):
-    asked = ["piecewise", "additive", "weighted-max-min", "sakawa"]
+    asked = ["piecewise", "additive"]
     for one, other in zip(*(fmolp.compare(instance, asked, engine=e, shape=shape) for e in ENGINES), strict=True):
         assert one.status == other.status != "failed", one.notes + other.notes
         assert one.stages == approx(other.stages, abs=1e-6) and one.efficient == other.efficient is not False

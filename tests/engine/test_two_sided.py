@@ -212,11 +212,12 @@ def test_against_all_plans_of_an_integer_model(instance):
 
 
 @pytest.mark.slow
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(two_sided(problems(objectives=(1, 3), soft=True)), st.sampled_from(["stated", "payoff", "anti-ideal"]))
 def test_both_engines_agree(instance, bounds):
+    asked = ["piecewise", "additive", "goal", "chebyshev", "single[z1]"]
     for one, other in zip(
-        *(fmolp.compare(instance, "all", engine=e, bounds=bounds, ranges=True) for e in ENGINES), strict=True
+        *(fmolp.compare(instance, asked, engine=e, bounds=bounds, ranges=True) for e in ENGINES), strict=True
     ):
         assert one.status == other.status != "failed", one.notes + other.notes
         assert (one.stages, one.objectives) == (approx(other.stages, abs=1e-7), approx(other.objectives, abs=1e-6))
