@@ -197,9 +197,6 @@ class Formulation:
         loose = self._loose_distances()
         inflated, refined = loose if landings is None else set(), False
         for values in landings or ():
-            if len(values) == len(self.frame.scale):
-                self.refinement.meet_at(values)
-                continue
             needed = {index: max(0.0, *values[self.scaled.sides_of(index)]) for index in loose}
             inflated |= {index for index in loose if values[index] > needed[index] + _INFLATED * max(1, values[index])}
             refined |= self.curved and self.refinement.after(self._program, values)

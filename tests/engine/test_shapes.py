@@ -213,3 +213,19 @@ def test_curves_that_all_but_cancel(bulge, weight):
     plans = np.vstack([a + shares * (b - a) for a, b in combinations(front, 2)])
     scores = CURVES["hyperbolic"](plans[(plans <= 1).all(axis=1)]) @ [weight, 1 - weight]
     assert result.stages == approx([scores.max()], abs=1e-6)
+
+
+def test_a_worse_plan_that_only_the_bound_on_the_curve_accepts_is_no_tie():
+    """At 4.5 the exponential is 0.43, under the level of 0.5, while the chord above it is at 0.55."""
+    tables = {"z1": [(0, 1), (10, 0)], "z2": [(0, 1), (10, 0)]}
+    for worse, is_tie in ((4.5, False), (3, True)):
+        instance = shaped(mixes([(5, 0), (5, worse)], memberships=tables, integer=True), None, "exponential")
+        assert fmolp.solve(instance).worse_ties is is_tie
+
+
+def test_a_bound_that_stays_open_gives_the_best_plan_with_its_gap(monkeypatch):
+    monkeypatch.setattr("fmolp.engine.run._MOST_REFINEMENTS", 2)
+    result = fmolp.solve("aneja-nair", "additive[weights=[1, 1]]", shape="hyperbolic")
+    assert result.status == "limit" and "still open after 2 rounds" in result.notes[0]
+    assert result.stages == approx([np.mean(list(result.memberships.values()))])
+    assert result.stages[0] < 0.9374927 < result.bound < 0.94
