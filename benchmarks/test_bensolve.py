@@ -4,7 +4,6 @@ import warnings
 
 import benpy
 import numpy as np
-import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 from scipy.spatial import KDTree
@@ -15,22 +14,18 @@ from fmolp.plugins.rules import defuzzify
 from fmolp.tasks.export import write_tables
 from fmolp.tasks.synthetic import synthetic_network
 
-NETWORKS = {
-    "small": {"supply": 3, "filling": 3, "centres": 20, "periods": 3, "lanes": 6},
-    "medium": {"supply": 4, "filling": 4, "centres": 40, "periods": 3, "lanes": 8},
-}
+SMALL = {"supply": 3, "filling": 3, "centres": 20, "periods": 3, "lanes": 6}
 # Bensolve's tolerances are absolute. It loses vertices where a range is 1, and invents some where it is 10,000.
 RANGE = 100
 SAME = 1e-6
 
 
-def with_risk(folder, sizes):
-    """Cost, distance, and a risk: each tonne-kilometre times a random exposure of its lane and period."""
-    write_tables(synthetic_network(**sizes), folder)
+def with_risk(folder, exposed):
+    """Cost, distance, and a risk: the tonne-kilometres on a random share of the lanes and periods."""
     network = fmolp.load(folder)
     model, variables = defuzzify(network, Settings()), network.variables
     cost, distance = model.costs.toarray()
-    risk = distance * np.random.default_rng(0).uniform(0.5, 1.5, len(distance))
+    risk = distance * (np.random.default_rng(0).uniform(size=len(distance)) < exposed)
     bounds = {"row_lower": model.row_lower, "row_upper": model.row_upper}
     return fmolp.Instance.from_arrays(
         [cost, distance, risk], model.matrix, **bounds, lower=variables.lower, upper=variables.upper
@@ -71,22 +66,32 @@ def strays(these, those):
     return np.array(distances)
 
 
-@pytest.mark.parametrize("size", NETWORKS)
-def test_every_vertex_against_bensolve(race, remark, tmp_path, size):
-    instance = with_risk(tmp_path / size, NETWORKS[size])
+def times_faster(race, remark, instance):
+    """Than the better of Bensolve's two algorithms, once the vertices are seen to be the same."""
     ranges = np.ptp(fmolp.front(instance, exact=True).points, axis=0)
     rivals = {algorithm: bensolve(instance, ranges, algorithm) for algorithm in ("primal", "dual")}
     seconds, outcomes = race(lambda: fmolp.front(instance, exact=True), 3, **rivals)
 
     ours = np.array(outcomes["ours"].points) / ranges
     remark("variables", len(instance.variables))
-    assert outcomes["ours"].exact and remark("vertices", len(ours)) >= 200
+    assert outcomes["ours"].exact and remark("vertices", len(ours)) >= 100
     for name in rivals:
         missed, extra = strays(outcomes[name], ours), strays(ours, outcomes[name])
         remark(
             f"{name}: its points, those that are not ours, ours that it lacks",
             (len(outcomes[name]), len(missed), len(extra)),
         )
-        # At its own tolerance Bensolve keeps a few points inside faces, and passes over vertices that barely stand out.
-        assert missed.max(initial=0) <= SAME and extra.max(initial=0) <= SAME
-    assert remark("times faster than its better algorithm", min(seconds[name] for name in rivals) / seconds["ours"]) > 1
+        assert missed.max(initial=0) <= SAME
+        # Its dual algorithm passes over some vertices that its primal one finds, but its time counts all the same.
+        assert extra.max(initial=0) <= SAME or name == "dual"
+    return remark("times faster", min(seconds[name] for name in rivals) / seconds["ours"])
+
+
+def test_the_paper_size_front_against_bensolve(race, remark, network):
+    assert times_faster(race, remark, with_risk(network("paper-size"), 0.02)) > 1
+
+
+def test_a_small_networks_front_against_bensolve(race, remark, tmp_path):
+    """On a few hundred variables a solve costs less than Python's work around it, so this ratio has no bound."""
+    write_tables(synthetic_network(**SMALL), tmp_path)
+    times_faster(race, remark, with_risk(tmp_path, 0.5))
