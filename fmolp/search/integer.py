@@ -30,7 +30,7 @@ from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.milp import Milp, Optima
 from fmolp.solvers.problem import Answer, Solver, SolverFailure
 
-_STARTS = 3
+_STARTS, _JUDGED_BY_LP = 3, 30
 # Two optima tie where they differ by less than this share of the terms behind them.
 _TIE = 1e-11
 _SECONDS_FOR_LPS = 2.0
@@ -67,25 +67,28 @@ class IntegerSearch:
         if face.branches is not None:
             with self._budget.overtime(_SECONDS_FOR_LPS):
                 return self._best_of(face.branches, face, cost, complete=True)
-        with self._budget.overtime(_SECONDS_FOR_LPS):
-            starts = [] if self._milp.tiny or not self.scaled.problem.integer.any() else self._starts(face, cost)
+        if self._milp.tiny or not self.scaled.problem.integer.any():
+            return self._found(self._optima(self._joined, self._milp, face, cost, wanted, []), face, cost)
+        form = plain_form(self.program, face, cost, self.frame, self._known.least)
+        starts = self._starts(face, cost, form)
         # A gap is a share of the method's own objective, so with one the program stays as it is written.
-        if not (self._milp.tiny or self._gap):
-            form = plain_form(self.program, face, cost, self.frame, self._known.least)
-            if form is not None and (found := self._in_plain_form(form, face, cost, wanted, starts)) is not None:
-                return found
-        return self._found(self._optima(self._joined, self._milp, face, cost, wanted, starts), face, cost)
+        found = None if form is None or self._gap else self._in_plain_form(form, face, cost, wanted, starts)
+        return found or self._found(self._optima(self._joined, self._milp, face, cost, wanted, starts), face, cost)
 
-    def _starts(self, face: Face, cost: Floats) -> list[Floats]:
-        """The assignments of the known plans that cost least here, as they stand."""
+    def _starts(self, face: Face, cost: Floats, form: PlainForm | None) -> list[Floats]:
+        """The assignments of the known plans that cost least here as they stand, then of those that miss a limit."""
         own_integer, ranked = self.program.problem.integer, []
-        for plan in [*self._own_plans[::-1], *self._known.plans]:
-            found = self._alone.solve(self._alone.within(face, plan.outcomes, plan.outcomes), cost, Wanted())
+        for plan in [*self._own_plans[::-1], *self._known.plans][: _JUDGED_BY_LP if form is None else None]:
             whole = plan.x[self.scaled.problem.integer]
+            if form is not None:
+                ranked.append((form.rank(plan.outcomes), whole))
+                continue
+            with self._budget.overtime(_SECONDS_FOR_LPS):
+                found = self._alone.solve(self._alone.within(face, plan.outcomes, plan.outcomes), cost, Wanted())
             if found.status == "optimal":
-                ranked.append((float(cost @ found.values), np.r_[whole, found.values[own_integer]]))
+                ranked.append(((0.0, float(cost @ found.values)), np.r_[whole, found.values[own_integer]]))
             elif not own_integer.any():
-                ranked.append((math.inf, whole))  # other flows may yet suit the program
+                ranked.append(((math.inf, 0.0), whole))
         ranked.sort(key=lambda pair: pair[0])
         return list({(whole + 0.0).tobytes(): whole for _, whole in ranked}.values())[:_STARTS]
 

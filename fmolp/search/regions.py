@@ -54,6 +54,12 @@ class PlainForm:
             builder.aims.append(Aim(Linear({greatest: 1}), 1))
         return builder.compiled()
 
+    def rank(self, outcomes: Floats) -> tuple[float, float]:
+        """By how much a plan with these outcomes misses the limits, and what it costs."""
+        point = np.append(self.frame.scaled(outcomes), 1)
+        miss = float((self.limits @ point).max(initial=0))
+        return miss * (miss > _INSIDE * max(1.0, abs(point).max())), float((self.pieces @ point).max())
+
     def region(self, cost: float, frame: Frame, shrunk_by: float = 0.0) -> Floats:
         """The limits on the outcomes, in another frame, of the plans that cost at most this."""
         rows = np.vstack([self.pieces, self.limits])

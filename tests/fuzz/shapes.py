@@ -15,6 +15,8 @@ class Model:
     objectives: list
     rows: list
     """Each is its entries, then a right-hand side that they may not pass. An equality is two."""
+    implied_tops: int = 0
+    """So many of the last tops follow from the rows, and fmolp is not told them."""
     idle: int = 0
     """Further binaries that only cost. They change no answer, but a model with many goes to the solver's own search."""
 
@@ -54,6 +56,16 @@ def fixed_charge(draw):
         charges = [draw.randint(5, 120) * unit for _ in range(sites)]
         objectives.append(charges + [draw.randint(1, 12) * unit * by_flow for _ in range(width - sites)])
     return Model("fixed charge", [1] * sites, senses, objectives, rows)
+
+
+def whole_lots(draw):
+    """As `fixed_charge`, with whole amounts, so that each big M stands in a row of integer variables alone."""
+    sites, big, demand = draw.choice([2, 2, 3]), 10 ** draw.randint(3, 9), draw.randint(1, 6)
+    served = row(2 * sites, demand, {sites + site: draw.choice([1, 1, 2, 3]) if site else 1 for site in range(sites)})
+    rows = [opposite(served), served] + [row(2 * sites, 0, {site: -big, sites + site: 1}) for site in range(sites)]
+    count = draw.randint(1, 3)
+    objectives = [[draw.randint(1, top) for top in [120] * sites + [12] * sites] for _ in range(count)]
+    return Model("whole lots", [1] * sites + [demand] * sites, ["min"] * count, objectives, rows, sites)
 
 
 def sequencing(draw):
@@ -115,6 +127,7 @@ def badly_scaled_milp(draw):
 def model_of(seed):
     draw = random.Random(seed)
     shapes = [fixed_charge, sequencing, knapsack, badly_scaled, badly_scaled_milp]
-    model = draw.choices(shapes, weights=[8, 3, 4, 3, 2])[0](draw)
+    shape = whole_lots if seed % 10 == 9 else draw.choices(shapes, weights=[8, 3, 4, 3, 2])[0]
+    model = shape(draw)
     model.idle = draw.choice([0, 0, 9, 41]) if model.integer_tops else 0
     return model

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import fmolp
+
 from fuzz.oracle import METHODS, Oracle
 from fuzz.shapes import model_of
 
@@ -26,6 +27,7 @@ def instance_of(model):
     lower, kept = np.full(len(rows), -np.inf), np.ones(len(rows), bool)
     for index in np.flatnonzero((rows[1:] == -rows[:-1]).all(axis=1)) + 1:
         lower[index], kept[index - 1] = rows[index, -1], False
+    stated_tops = model.integer_tops[: integers - model.implied_tops]
     objectives = np.array(model.objectives, float)
     charges = np.where(np.array(model.senses) == "min", 1, -1) * np.maximum(abs(objectives).max(axis=1), 1e-4)
     return fmolp.Instance.from_arrays(
@@ -34,7 +36,7 @@ def instance_of(model):
         row_lower=lower[kept],
         row_upper=rows[kept, -1],
         senses=model.senses,
-        upper=[*model.integer_tops, *[np.inf] * (width - integers), *[1] * model.idle],
+        upper=[*stated_tops, *[np.inf] * (width - len(stated_tops)), *[1] * model.idle],
         integer=[True] * integers + [False] * (width - integers) + [True] * model.idle,
     )
 

@@ -2,7 +2,7 @@
 
 A solver takes 1e-6 for 0, so in  x <= M y  it lets M / 1e6 of x through a closed y. Whether that matters depends on the
 amounts that the model deals in. An entry's *leverage* is the amount that one step of its integer variable stands for,
-over a fine amount: the lower quartile of those that the right-hand sides ask for.
+over a fine amount: the lower quartile of those in the right-hand sides, or in the bounds.
 
 Where the bounds let a row  a x <= b  be passed by at most e, an integer entry larger than e can be cut down to e, with
 b moved to match: one step off the integer's bound already makes the row idle.
@@ -25,26 +25,42 @@ LEAKING = 1e5
 class BigMs:
     def __init__(self, problem: Problem) -> None:
         self._problem, matrix, width = problem, problem.matrix, problem.width
-        rows, on_integer = matrix.indices, problem.integer[problem.entry_columns]
-        continuous = np.zeros(matrix.shape[0])
-        np.maximum.at(continuous, rows[~on_integer], abs(matrix.data[~on_integer]))
+        rows, columns, height = matrix.indices, problem.entry_columns, matrix.shape[0]
+        binary = problem.integer & (problem.upper[:width] - problem.lower[:width] <= 1)
+        # An entry either measures an amount or switches one. Where a row has no continuous ones, integers are amounts
+        # too.
+        has_continuous = np.bincount(rows, ~problem.integer[columns], height) > 0
+        self._switches = np.where(has_continuous[rows], problem.integer[columns], binary[columns])
+        units = np.zeros(height)
+        np.maximum.at(units, rows[~self._switches], abs(matrix.data[~self._switches]))
         # Rows with leeway only measure the plan: a fixed charge in an objective opens nothing.
-        mixed = (continuous > 0) & (np.broadcast_to(problem.leeway, len(continuous)) == 0)
-        amounts = []
-        for limits in (problem.lower[width:], problem.upper[width:]):
+        units[np.broadcast_to(problem.leeway, height) > 0] = 0
+        self._grain = np.where(units > 0, units * self._fine_amount(units), np.inf)
+        """A fine amount, in each row's own units."""
+
+    def _fine_amount(self, units: Floats) -> float:
+        problem, width, switches = self._problem, self._problem.width, self._switches
+        rows, entries = problem.matrix.indices, problem.matrix.data
+        per_unit = 1 / np.where(units > 0, units, np.nan)
+        lower, upper = problem.lower[width:], problem.upper[width:]
+        sides = []
+        for limits in (lower, upper):
             # In  x + M y <= M - 12  the amount is 12.
             sizes = abs(limits)
-            np.minimum.at(sizes, rows[on_integer], abs(limits[rows] - matrix.data)[on_integer])
-            asked = mixed & np.isfinite(sizes) & (sizes > 0)
-            amounts += (sizes[asked] / continuous[asked]).tolist()
-        fine = np.quantile(amounts, 0.25, method="lower") if amounts else 1.0
-        self._grain = np.where(mixed, continuous * fine, np.inf)
-        """A fine amount, in each row's own units."""
-        self._on_integer = on_integer
+            np.minimum.at(sizes, rows[switches], abs(limits[rows] - entries)[switches])
+            sides.append(sizes * per_unit)
+        # In  x = 40 y  the amount is 40.
+        stated = (abs(entries) * per_unit[rows])[switches & (lower == upper)[rows]]
+        measured = np.unique(problem.entry_columns[~switches & (units > 0)[rows]])
+        quartiles = []
+        for amounts in (np.concatenate([*sides, stated]), abs(np.r_[problem.lower[measured], problem.upper[measured]])):
+            if len(amounts := amounts[np.isfinite(amounts) & (amounts > 0)]):
+                quartiles.append(float(np.quantile(amounts, 0.25, method="lower")))
+        return min(quartiles, default=1.0)
 
     def leverage(self, entries: Floats) -> Floats:
         """Of each entry, of this problem's matrix or of a tightened one."""
-        return np.asarray(self._on_integer * abs(entries) / self._grain[self._problem.matrix.indices])
+        return np.asarray(self._switches * abs(entries) / self._grain[self._problem.matrix.indices])
 
     def tightened(self, lower: Floats, upper: Floats, least: Floats, most: Floats) -> Problem:
         """The problem within `lower` and `upper`, with its big Ms cut to suit the implied bounds `least` and `most`."""
