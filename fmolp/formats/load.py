@@ -134,7 +134,7 @@ def _model_in(folder: Path) -> Path | None:
 
 def _is_bundled(name: str, path: Path) -> bool:
     """A folder of tables, or one with a model, goes before a bundled instance of the same name."""
-    return name in bundled() and not _holds_network(path) and _model_in(path) is None
+    return not path.suffix and name in bundled() and not _holds_network(path) and _model_in(path) is None
 
 
 def _read(top: Path, inputs: Inputs) -> Instance:

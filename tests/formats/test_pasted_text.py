@@ -76,6 +76,7 @@ def test_an_indexed_model_has_the_same_doubts(load):
         assert load("½x1 + 3·5 x2 <= 8", head=head).rows.matrix.data.tolist() == [0.5, 15]
 
 
+@pytest.mark.slow
 def test_a_chain_of_1200_overlays(load, write):
     load("x1 + x2 <= 8")
     for link in range(1200):

@@ -104,6 +104,7 @@ def test_every_generated_network_is_feasible(seed, supply, filling, centres, per
     )
 
 
+@pytest.mark.slow
 def test_generate(cli, tmp_path):
     sizes = ["--supply", 2, "--filling", 1, "--centres", 9, "--periods", 3]
     assert [cli("generate", name, "--seed", seed, *sizes).status for name, seed in (("a", 1), ("b", 1), ("c", 2))] == [

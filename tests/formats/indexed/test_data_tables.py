@@ -242,6 +242,7 @@ def test_a_large_table_names_the_place_of_a_fault(write):
         fmolp.load(write("m.toml", LANES))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_frame", [False, True])
 def test_there_is_no_python_step_for_each_term(write, as_frame):
     def calls(side):

@@ -11,12 +11,12 @@ from fmolp.formats.tables.workbook import workbook_bytes
 from outside import ROOT
 
 EXAMPLES = ROOT / "docs" / "examples"
-MILP = pytest.mark.slow
+SLOW = pytest.mark.slow
 ANSWERS = [
     ("transport.toml", None, (12, 7), 0.725244073, [160.859135, 193.926081], [143, 167], 41),
     ("production", None, (48, 27), 0.624248555, [247_633.836, 262.212171, 858.149121], [247_310.278, 88.888889, 247.083333], 667.569444),
-    pytest.param("design", "small", (611, 86), 0.626778895, [4_605_690.38, 518_805.999, 805], [3_324_683.48, 360_818.608, 1_025], 127_669.852, marks=MILP),
-    pytest.param("design", "large", (2_340, 170), 0.635615084, [7_986_960.30, 938_659.219, 1_683], [5_323_472.47, 633_294.748, 2_203], 221_488.026, marks=MILP),
+    pytest.param("design", "small", (611, 86), 0.626778895, [4_605_690.38, 518_805.999, 805], [3_324_683.48, 360_818.608, 1_025], 127_669.852, marks=SLOW),
+    pytest.param("design", "large", (2_340, 170), 0.635615084, [7_986_960.30, 938_659.219, 1_683], [5_323_472.47, 633_294.748, 2_203], 221_488.026, marks=SLOW),
 ]  # fmt: skip
 
 
@@ -39,7 +39,9 @@ def as_typed(cell):
         return cell or None
 
 
-@pytest.mark.parametrize(("name", "data"), [("production", "."), ("design", "small"), ("design", "large")])
+@pytest.mark.parametrize(
+    ("name", "data"), [("production", "."), ("design", "small"), pytest.param("design", "large", marks=SLOW)]
+)
 def test_a_workbook_and_data_frames_give_the_same_model(write, name, data):
     files = sorted((EXAMPLES / name / data).glob("*.csv"))
     sheets = {

@@ -135,8 +135,9 @@ def arrays(model):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fmolp.InputWarning")
-@settings(max_examples=15)
+@settings(max_examples=40)
 @given(seed=st.integers(0, 2**32), alpha=st.sampled_from([0.1, 0.5, 0.8]))
 def test_an_indexed_model_equals_its_flat_form_under_each_rule(tmp_path_factory, seed, alpha):
     folder = tmp_path_factory.mktemp("forms")

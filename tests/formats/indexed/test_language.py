@@ -270,6 +270,7 @@ def test_a_model_past_the_limits_is_refused_before_the_memory_is_taken(model, se
         "j in B, t in 1..1 if t > 0 and (i, j) in ring",
     ],
 )
+@pytest.mark.slow
 def test_selecting_from_pairs_costs_the_size_of_the_answer(model, clauses):
     """The product of the sets would have 100 million members."""
     sets = 'B = "1..10000"\nring = "(i, after[i]) for i in B"'
