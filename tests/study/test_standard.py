@@ -63,3 +63,15 @@ def test_a_scaled_copy_of_a_method_is_found_out_and_the_section_compiles(cli, wr
     assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout[-1500:]
     text = " ".join(subprocess.check_output([program("pdftotext"), "paper.pdf", "-"]).decode().split())
     assert "coincides with Torabi–Hassini" in text and "by family" in text and "ynthetic data" in text
+
+
+@pytest.mark.slow
+def test_a_familys_data_are_swept_and_checked(cli, write):
+    """Dearer overheads and dearer crashing, both by half, make the least cost half as much again."""
+    entry = '{ generate = { family = "project-crashing" } }'
+    write(
+        "s.toml",
+        f'instances = [{entry}]\nmethods = ["single[cost]"]\nsweep.overhead = [1000, 1500]\nscale.slope = [1, 1.5]',
+    )
+    first, *_, last = (case[0].objectives["cost"] for case in fmolp.run_study("s.toml", "out").study.cases)
+    assert last == pytest.approx(1.5 * first) and cli("check", "out").status == 0
