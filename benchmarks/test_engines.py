@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+from fmolp.network.build import build
 from scipy import sparse
 
 import fmolp
 from fmolp.model.instance import Objective
-from fmolp.network.build import build
 from fmolp.network.generate import generate
 
 

@@ -134,7 +134,7 @@ class Case:
     def _values_in(self, plans: FeasibleSet) -> Floats:
         missing = [np.nan] * len(self.model.objectives)
         rows = self.payoff_table(plans).solved().plans
-        return np.array([self.model.values(plans.scaled.plan(x)) if len(x) else missing for x in rows]) + 0.0
+        return np.array([self.model.values(plans.scaled.plan(x)) if len(x) else missing for x in rows], float)
 
     def _time_for(self, share: float) -> AbstractContextManager[None]:
         """Only an integer model's solves gain by sharing the time: an LP that is stopped leaves nothing."""

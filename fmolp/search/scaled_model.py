@@ -87,7 +87,7 @@ class ScaledModel:
 
     def row_name(self, row: int) -> str:
         if row < len(self.row_origin):
-            return self.crisp.instance.rows.names[self.row_origin[row]]
+            return self.crisp.instance.rows.names[int(self.row_origin[row])]
         goal, side = divmod(row - len(self.row_origin), 2)
         return f"{self.crisp.objectives[self.near[goal]].name}_{('under', 'over')[side]}"
 

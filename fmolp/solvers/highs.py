@@ -87,7 +87,7 @@ class Highs:
         return HighsModel(problem, budget)
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
-        chosen = {**_MIP, "mip_rel_gap": options.gap, "objective_bound": options.cutoff}
+        chosen: dict[str, Any] = {**_MIP, "mip_rel_gap": options.gap, "objective_bound": options.cutoff}
         chosen |= {"objective_target": options.enough, **(_CAREFUL_MIP if options.careful else {})}
         small = problem.matrix.nnz < _SMALL_MIP
         if options.cutoff < math.inf or (small and not budget.limited):

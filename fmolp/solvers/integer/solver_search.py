@@ -139,8 +139,8 @@ class SolverSearch:
         tried, columns = self._tried, self._tried.columns
         whole, free = np.round(x[columns]), (node[0] < node[1])[columns]
         leaks = self._leaks(x, whole) * free
-        leaked = leaks.max() > _LEAK
-        lost = tried.complete(whole) - tried.cost @ x
+        leaked = bool(leaks.max() > _LEAK)
+        lost = tried.complete(whole) - float(tried.cost @ x)
         if lost <= tried.margin * (0.01 if leaked else 10) or not free.any():
             return []
         self.slipped = self.slipped or leaked or lost < math.inf
