@@ -122,7 +122,7 @@ def shape(name: str, *, inflections: Sequence[float] | None = None) -> Callable[
     """
     if inflections is not None and not all(0 < distance < 1 for distance in inflections):
         raise InputError(f"the inflections of the shape {name!r} must lie between 0 and 1")
-    return _decorator(Shape, name, None if inflections is None else tuple(sorted(inflections)))
+    return _decorator(Shape, name, None if inflections is None else tuple(sorted(set(inflections))))
 
 
 def defuzzifier(name: str, *, vectorised: bool = False) -> Callable[[_F], _F]:

@@ -69,10 +69,10 @@ class Envelope:
             places += np.linspace(start, end, _CUTS + 1).tolist()
         elif abs(distance - near) < (end - start) / _CUTS:
             places.append(near + (far - near) / 4)  # else answers would creep along one long chord
-        return sum(self._add(place, _FINEST) for place in places) > 0
+        return sum(self._add(place) for place in places) > 0
 
-    def _add(self, distance: float, clearance: float) -> bool:
-        if not 0 < distance < 1 or min(abs(distance - other) for other in self._breakpoints) < clearance:
+    def _add(self, distance: float) -> bool:
+        if not 0 < distance < 1 or min(abs(distance - other) for other in self._breakpoints) < _FINEST:
             return False
         self._breakpoints.insert(bisect(self._breakpoints, distance), distance)
         return True
