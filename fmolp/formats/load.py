@@ -117,7 +117,8 @@ def _loaded_again(instance: Instance, more: Inputs) -> Instance:
         again = build(instance.structure.network.scaled(more.scale), instance.name)
     else:
         raise InputError(f"{instance.name} was not read from a model file, so only a network's columns can be scaled")
-    return replace(again, name=instance.name, description=instance.description, origin=origin, inputs=inputs)
+    description = instance.description if more.data is None else again.description
+    return replace(again, name=instance.name, description=description, origin=origin, inputs=inputs)
 
 
 def _holds_network(path: Path) -> bool:
@@ -167,7 +168,19 @@ def _read(top: Path, inputs: Inputs) -> Instance:
     if not layers:
         refuse_inputs(top, inputs)
     name = layers[0].document.name or (top.resolve().name if top.is_dir() else stem_of(top))
-    return replace(_built(layers[::-1], base, inputs), name=name)
+    instance = _built(layers[::-1], base, inputs)
+    return replace(instance, name=name, description=_described(instance.description, top, inputs))
+
+
+def _described(description: str, model: Path, inputs: Inputs) -> str:
+    """A description may speak of the model's data, and must not pass for one of tables from elsewhere."""
+    if not description or inputs.data is None:
+        return description
+    if isinstance(inputs.data, Mapping):
+        return f"{description} (This run replaces the model's own tables.)"
+    if Path(inputs.data).is_relative_to((model if model.is_dir() else model.parent).resolve()):
+        return description
+    return f"{description} (This run replaces the model's own tables with {Path(inputs.data).name}.)"
 
 
 def _document(path: Path) -> "Document":

@@ -135,3 +135,8 @@ def test_lpg_has_the_papers_shape_and_ends():
     assert cheap["distance"] / short["distance"] == approx(1.03, abs=0.005)
     assert piecewise == approx(cheap, rel=1e-9)
     assert cheap["cost"] + 1000 < zimmermann["cost"] < short["cost"] - 1000
+
+
+def test_a_description_does_not_pass_for_one_of_other_tables(tmp_path):
+    own, other = fmolp.load("lpg"), fmolp.load("lpg", data=network_folder(tmp_path / "mine"))
+    assert other.description == f"{own.description} (This run replaces the model's own tables with mine.)"
