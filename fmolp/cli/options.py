@@ -1,12 +1,13 @@
 """Options that several commands share, each declared once."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from fmolp.errors import InputError
+from fmolp.errors import InputError, warn
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -47,6 +48,10 @@ def _assignments(_context: click.Context, _option: click.Parameter, given: tuple
         name, _, value = (part.strip() for part in text.partition("="))
         if not (name and value):
             raise InputError(f"--set takes NAME=VALUE, not {text!r}")
+        if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", value):
+            raise InputError(f"--set {text}: write a number with a decimal point and no thousands separator")
+        if re.fullmatch(r"-?[1-9]\d{0,2}\.\d\d0", value):
+            warn(f"--set {text}: the point is read as a decimal point, so this is {float(value):g}")
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {name} twice, as {values[name]} and as {value}")
     return values or None

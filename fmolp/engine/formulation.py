@@ -144,6 +144,8 @@ class Formulation:
                 )
             self.builder.held[index] = (goal.value - self.frame.shift[index]) / self.frame.scale[index]
             return self.builder.column(name, 1, 1)
+        if objective.shape not in (None, "linear") and any(len(side.points) > 2 for side in goal.table.sides()):
+            self.notes.append(f"the shape of {objective.name} bends nothing, since its table has inner points")
         if objective.sense == "near":
             (under, over), (rising, falling) = self.scaled.sides_of(index), goal.table.sides()
             mirrored = Membership((-value, level) for value, level in rising.points)

@@ -15,7 +15,7 @@ from functools import partial
 
 from fmolp.engine.case import Case
 from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbounded
-from fmolp.engine.findings.best_known import best_known, bound_and_gap
+from fmolp.engine.findings.best_known import BestKnown, best_known, bound_and_gap, least_cost, seek_a_plan
 from fmolp.engine.findings.dominance import has_worse_ties, is_efficient
 from fmolp.engine.findings.reported import what_it_optimises, with_plan, with_ranges, with_stages
 from fmolp.engine.findings.shadow_prices import shadow_prices
@@ -30,6 +30,7 @@ from fmolp.plugins.program import Program
 from fmolp.plugins.registry import describe_failure
 from fmolp.plugins.requests import Request
 from fmolp.plugins.titles import title_of
+from fmolp.progress import relative_gap
 from fmolp.results.result import Result
 from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
@@ -105,9 +106,12 @@ class Run:
         return self.formulation.plans, self.program.fingerprint, self.formulation.curved
 
     @property
+    def _uses_payoff(self) -> bool:
+        return self.case.memberships_need_payoff or (self.formulation is not None and self.formulation.reads_payoff)
+
+    @property
     def rests_on_unproved(self) -> bool:
-        reads_payoff = self.formulation is not None and self.formulation.reads_payoff
-        return (reads_payoff or self.case.memberships_need_payoff) and not self.case.payoff_is_proved()
+        return self._uses_payoff and not self.case.payoff_is_proved()
 
     @property
     def payoff_row(self) -> tuple[PayoffTable, int] | None:
@@ -247,6 +251,8 @@ class Run:
         if not search.exact:
             names, gap = list(self.result.objectives), self.case.settings.mip_gap
             self._notes.append(f"optimal within a MILP gap of {gap:g}, which proves no efficiency")
+            if self._uses_payoff and self.formulation is not None and self.formulation.plans.integer:
+                self._notes.append("the payoff table behind the memberships and targets is within that gap too")
         return names + (self.case.instance.soft_names if has_many_soft_constraints(search) else [])
 
     def _take_plan(self, scaled: ScaledModel, x: Floats) -> None:
@@ -294,8 +300,10 @@ class Run:
                 self._notes.append(cause + ("" if self.plan is None else "; this is the best plan found so far"))
             except SolverFailure as failure:
                 self._fail(failure)
-        if self.plan is not None and self.rests_on_unproved:
-            if not self.stopped and self.result.gap is None:
+        # A method's own rows may be out of reach only for the table's being unproved.
+        unreachable = self.result.status == "infeasible" and not any(self.case.diagnoses.values())
+        if (self.plan is not None or unreachable) and self.rests_on_unproved:
+            if self.result.status == "optimal" and self.result.gap is None:
                 self.result = replace(self.result, bound=self.result.stages[0], gap=0.0)
             self.result = replace(self.result, status="limit")
             self._notes.append("the memberships and targets rest on a payoff table that the time limit left unproved")
@@ -323,18 +331,28 @@ class Run:
     def _take_best_known(self) -> None:
         if self.formulation is None or self.program is None:
             return
-        plans, frame = self.formulation.plans, self.formulation.frame
-        best = best_known(plans, self.program, frame)
-        if best is None and self.formulation.may_extend and plans.known.plans:
+        plans, frame, program = self.formulation.plans, self.formulation.frame, self.program
+        if (best := best_known(plans, program, frame)) is None:
+            seek_a_plan(plans, program, frame)
+            best = best_known(plans, program, frame)
+        if best is not None:
+            self._take_known_plan(best, self._optimum.optima if self._optimum else [])
+            bound, gap = bound_and_gap(plans, program, frame, self._optimum, best.values)
+            self.result = replace(self.result, bound=bound, gap=gap)
+        elif self.formulation.may_extend and plans.known.plans:
+            # The bound is the method's own: the extended lines may lie below its memberships.
+            least = least_cost(plans, program, frame, self._optimum)
             self._write(extended=True)
-            self._optimum, best = None, best_known(plans, self.program, frame)
-            self._notes.append("no plan found so far reaches the 0 end of every membership")
-        if best is None:
-            return
-        reported = self.result
-        self.result = replace(self._blank, engine=reported.engine or "direct")
-        self._take_plan(plans.scaled, best.x)
-        self._take_stages(best.values, self._optimum.optima if self._optimum else [])
-        bound, gap = bound_and_gap(plans, self.program, frame, self._optimum, best.values)
-        same_plan = reported.objectives == self.result.objectives
-        self.result = replace(self.result, bound=bound, gap=gap, efficient=reported.efficient if same_plan else None)
+            if (closest := best_known(plans, self.program, frame)) is not None:
+                self._take_known_plan(closest, [])
+                bound = program.stages[0].value_of(least) if least is not None else 0.0
+                self.result = replace(self.result, bound=bound, gap=relative_gap(self.result.stages[0], bound))
+                self._notes.append("no plan found so far reaches the 0 end of every membership")
+
+    def _take_known_plan(self, known: BestKnown, optima: list[Floats]) -> None:
+        assert self.formulation is not None
+        before, self.result = self.result, replace(self._blank, engine=self.result.engine or "direct")
+        self._take_plan(self.formulation.scaled, known.x)
+        self._take_stages(known.values, optima)
+        if before.objectives == self.result.objectives:
+            self.result = replace(self.result, efficient=before.efficient)

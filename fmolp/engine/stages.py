@@ -67,7 +67,7 @@ def first_stage(search: Search) -> Optimum:
     face, stage = Face.of(search.program), search.program.stages[0]
     try:
         with costs_shown_as(stage.value_of):
-            found = minimize(search, face, stage.cost)
+            found = minimize(search, face, stage.cost, Wanted(constant=stage.constant))
     except Unfinished as stop:
         raise OutOfTime(Optimum("limit", stop.found, face, bounds=[stop.found.bound])) from None
     proved = found.status == "optimal" and found.bound is None
@@ -86,7 +86,7 @@ def _solve_stages(search: Search, optimum: Optimum) -> Status:
         )
         try:
             with costs_shown_as(stage.value_of):
-                found = minimize(search, optimum.accepted, stage.cost, Wanted(optima=followed))
+                found = minimize(search, optimum.accepted, stage.cost, Wanted(optima=followed, constant=stage.constant))
         except Unfinished as stop:
             optimum.bounds.append(stop.found.bound)
             raise

@@ -27,7 +27,7 @@ def _truth_refused() -> Iterator[None]:
         if _writing.get() and expression.sense is not None:
             raise TypeError(
                 "a comparison of expressions is a row, and neither true nor false: "
-                "pass each to require(), and write a <= x <= b as two"
+                "pass each to require(), write a <= x <= b as two, and take level_below() for the least of several"
             )
         return usual(expression)
 

@@ -182,7 +182,13 @@ class Program:
         """One for each membership, summing to 1. Soft constraints keep their own where only objectives' are given."""
         own = [item.weight for item in self.objectives] + [soft.weight for soft in self.soft_constraints()]
         weights = self._weights(given, own)
-        return [weight / sum(weights) for weight in weights]
+        shares, count = [weight / sum(weights) for weight in weights], len(self.objectives)
+        if given is not None and len(given) < len(own):
+            self.note(
+                "the soft constraints keep their own weights beside those given, and so have "
+                f"{sum(shares[count:]):.0%} of the total; give {len(own)} weights to set theirs too"
+            )
+        return shares
 
     def membership_widths(self) -> list[float]:
         """One for each membership, as a divisor: the distance between its ends, or the mean of its two sides'."""
@@ -211,6 +217,9 @@ class Program:
             raise ValueError(f"the bounds of {name!r} are NaN or cross: {lower} to {upper}")
         self._own_names.add(name)
         return self._expression(self._recorder.add_variable(str(name), least, most, integer))
+
+    def __iadd__(self, _: object) -> NoReturn:
+        raise TypeError("write program.require(row) for a row, and program.maximize or program.minimize for a stage")
 
     def require(self, comparison: Any) -> None:
         """Add a row, such as `membership >= 0.3`. Write `a <= x <= b` as two."""

@@ -225,7 +225,9 @@ def defuzzifiers() -> dict[str, Defuzzifier]:
 def find(kind: type[_P], name: str) -> _P:
     known = _all_of(kind)
     if name not in known:
-        hint = "" if nearest(name, known) else ". For one of your own, pass --plugin FILE.py"
+        hint = "" if nearest(name, known, cutoff=0.8) else " (for one of your own, pass --plugin FILE.py)"
+        if "(" in name or "," in name:
+            hint = " (parameters go in square brackets)" if "(" in name else " (name each one apart, as in -m A -m B)"
         what = "way to defuzzify" if kind.kind == Defuzzifier.kind else kind.kind
         raise InputError(f"{unknown(what, name, known)}{hint}")
     return known[name]

@@ -41,6 +41,8 @@ class Wanted(NamedTuple):
     """The set of all optimal plans, since later solves will keep to it."""
     enough: float = -math.inf
     """Any plan that costs this little will do as well as the optimum."""
+    constant: float | None = None
+    """Added to the cost, this gives the figure of which a MILP gap is a share."""
 
 
 @dataclass(frozen=True, eq=False)

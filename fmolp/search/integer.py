@@ -150,8 +150,9 @@ class IntegerSearch:
         """With assignments in place of plans, and with costs as the program has them."""
         priced = joined.cost(cost)
         enough = (wanted.enough - priced.constant) * priced.factor
+        constant = 0.0 if wanted.constant is None else (priced.constant + wanted.constant) * priced.factor
         with costs_shown_as(priced.on_program):
-            optima = milp.optima(priced.prices, *joined.bounds(face), starts, wanted.optima, enough)
+            optima = milp.optima(priced.prices, *joined.bounds(face), starts, wanted.optima, enough, constant)
         if optima.doubt is not None:
             self.doubts += (self._doubt(optima.doubt),)
         return replace(

@@ -7,8 +7,9 @@ Eliminating a program's own variables (Fourier and Motzkin) leaves a problem in 
 Pieces and limits that cannot matter above the proved bounds on y are dropped. A goal program whose targets are at the
 ideals is left with one piece, and so is a weighted sum.
 
-The plans that cost at most c then form a polyhedron of outcomes, a *region*. A finished search shows which assignments
-reach its region. Any later program whose region lies inside that one needs no search, however it was written.
+The plans that cost at most c then form a polyhedron of outcomes, a *region*. A finished search has either listed
+the assignments that reach its region, or shown that no plan lies strictly inside it. Any later program whose region
+lies inside that one needs no search, however it was written.
 """
 
 from dataclasses import dataclass
@@ -66,7 +67,7 @@ class PlainForm:
         rows[: len(self.pieces), -1] -= cost
         entries = rows[:, :-1] / self.frame.scale
         rows = _unit_rows(np.c_[entries * frame.scale, rows[:, -1] + entries @ (frame.shift - self.frame.shift)])
-        rows[: len(self.pieces), -1] += shrunk_by * rows[: len(self.pieces), :-1].any(axis=1)
+        rows[: len(self.pieces), -1] += shrunk_by
         return rows
 
 
@@ -86,6 +87,9 @@ class Searched(NamedTuple):
         rounding = _ROUNDING * float(abs(point).max() + abs(frame.shift / frame.scale).max())
         strictly = 0.0 if self.assignments is not None else _STRICTLY + 10 * rounding
         outer = self.form.region(self.cost, frame, strictly)
+        # Where a constant piece sets the optimum, as at L = 1, no plan costs less whatever the model holds.
+        if (outer[~outer[:, :-1].any(axis=1), -1] > 0).any():
+            return False
         if (outer @ np.append(point, 1) > _INSIDE + rounding + 2 * strictly).any():
             return False
         inner, free = form.region(cost, frame, 2 * strictly), np.full(len(point), np.inf)

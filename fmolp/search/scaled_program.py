@@ -48,6 +48,11 @@ class Stage:
         """A cost in the method's own units."""
         return float(self.aim.sign * self.unit * cost + self.aim.expression.constant) + 0.0
 
+    @property
+    def constant(self) -> float:
+        """The expression's constant, as a cost."""
+        return self.aim.sign * self.aim.expression.constant / self.unit
+
     def limit(self, values: Floats) -> Limit:
         """No worse than at these values."""
         return Limit(self.position, 1, float(self.cost @ values))

@@ -87,12 +87,16 @@ class Highs:
         return HighsModel(problem, budget)
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
-        chosen: dict[str, Any] = {**_MIP, "mip_rel_gap": options.gap, "objective_bound": options.cutoff}
-        chosen |= {"objective_target": options.enough, **(_CAREFUL_MIP if options.careful else {})}
+        chosen: dict[str, Any] = {
+            **_MIP,
+            "mip_rel_gap": options.gap,
+            "objective_bound": options.cutoff + options.constant,
+        }
+        chosen |= {"objective_target": options.enough + options.constant, **(_CAREFUL_MIP if options.careful else {})}
         small = problem.matrix.nnz < _SMALL_MIP
         if options.cutoff < math.inf or (small and not budget.limited):
             chosen |= _NO_HEURISTICS
-        return HighsModel(problem, budget, chosen | (_LEAN_MIP if small else {})).solve_mip(cost, options.start)
+        return HighsModel(problem, budget, chosen | (_LEAN_MIP if small else {})).solve_mip(cost, options)
 
 
 class HighsModel:
@@ -161,14 +165,17 @@ class HighsModel:
         highs.setBasis(basis)
         return self._answer() if self._run() == "optimal" else answer
 
-    def solve_mip(self, cost: Floats, start: Floats | None) -> Answer:
+    def solve_mip(self, cost: Floats, options: MipOptions) -> Answer:
         highs, width = self._highs, self._problem.width
         everything = np.arange(width, dtype=np.int32)
         highs.changeColsCost(width, everything, cost)
-        if start is not None:
-            highs.setSolution(width, everything, start)
+        highs.changeObjectiveOffset(options.constant)
+        if options.start is not None:
+            highs.setSolution(width, everything, options.start)
         if show := incumbent_display():
-            highs.cbMipInterrupt.subscribe(_Display(show))
+            highs.cbMipInterrupt.subscribe(
+                _Display(lambda best, bound: show(best - options.constant, bound - options.constant))
+            )
         status = self._run()
         if status is None:
             raise self._failure()
@@ -179,7 +186,9 @@ class HighsModel:
             if status in ("optimal", "limit") and info.valid and info.mip_node_count >= 0
             else -math.inf
         )
-        return Answer(status, np.array(highs.getSolution().col_value) if has_plan else None, bound=bound)
+        return Answer(
+            status, np.array(highs.getSolution().col_value) if has_plan else None, bound=bound - options.constant
+        )
 
     def basic(self) -> Mask:
         """The positions in the basis."""

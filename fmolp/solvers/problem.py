@@ -96,6 +96,8 @@ class Answer:
 @dataclass(frozen=True, eq=False)
 class MipOptions:
     gap: float = 0.0
+    constant: float = 0.0
+    """The gap is a share of the cost plus this."""
     start: Floats | None = None
     cutoff: float = math.inf
     """Points that cost more are of no interest, so a problem with none cheaper may be called infeasible."""

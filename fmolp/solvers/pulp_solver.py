@@ -72,12 +72,18 @@ class PulpSolver:
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
         """With no start and no cutoff, which the drivers do not take alike."""
-        return _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
+        answer = _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
+        if answer.status != "optimal" or answer.x is None or not 0 < options.gap < 1:
+            return answer
+        # PuLP reports no bound. This one follows from the gap, whichever end a solver measures it against.
+        value = float(cost @ answer.x)
+        return replace(answer, bound=value - abs(value + options.constant) * options.gap / (1 - options.gap))
 
 
 class _Loaded:
     def __init__(self, solver: PulpSolver, problem: Problem, budget: Budget, options: MipOptions) -> None:
         self._solver, self._problem, self._budget, self._gap = solver, problem, budget, options.gap
+        self._constant = options.constant
         self._strategies = (_CAREFUL_STRATEGIES if options.careful else _STRATEGIES).get(solver.name, [[]])
         self._rows = problem.matrix.tocsr()
 
@@ -104,8 +110,10 @@ class _Loaded:
             for j in free.tolist()
         ]
         # GLPK takes no problem without a row or an objective, so there is always this one.
-        anchor = model.add_variable("anchor", 0, 1)
-        model += _sum([anchor, *columns], [1.0, *cost[free].tolist()])
+        # Under a gap it is fixed at 1, and carries the cost's constant.
+        constant = self._constant + float(cost @ x) if self._gap else 0.0
+        anchor = model.add_variable("anchor", int(constant != 0), 1)
+        model += _sum([anchor, *columns], [constant or 1.0, *cost[free].tolist()])
         model += anchor <= 1, "anchor_row"
         indices, data = matrix.indices.tolist(), matrix.data.tolist()
         for row in np.flatnonzero(~empty & (np.isfinite(least) | np.isfinite(most))).tolist():

@@ -87,7 +87,7 @@ def _varied(text: str, values: Any, names: Names) -> Axis:
 
 def _unknown(name: str, known: Mapping[Kind, Collection[str]], names: Names) -> InputError:
     if name in names.scale and "data" in known:
-        return InputError(f"{name} has a value for each of its indices, so it can be scaled but not set")
+        return InputError(f"{name} has a value for each of its indices, so it can be scaled but not set; use --scale")
     owners = [method.name for method in methods().values() if name in defaults(method)]
     if owners and "method" in known:
         advice = "name one with -m, or in a study's file sweep it in that method's own entry"

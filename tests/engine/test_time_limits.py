@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.optimize import LinearConstraint, milp
 
 import fmolp
+from fmolp.engine import run
 from fmolp.progress import listener
 
 from examples import as_integer, values, with_tables
@@ -73,3 +74,33 @@ def test_progress_shows_the_incumbent_and_the_gap():
     finally:
         listener.reset(token)
     assert any(text.startswith("payoff table: miss: best ") and text.endswith("gap 100.0%") for text in shown)
+
+
+def at_least(tables):
+    """Twelve items, of which the first objective wants many and the second few. Taking none is the first plan found."""
+    gains, costs = np.arange(10, 22), np.arange(12, 0, -1)
+    return fmolp.Instance.from_arrays(
+        [gains, costs],
+        [np.arange(5, 17)],
+        row_upper=90,
+        senses=["max", "min"],
+        upper=1,
+        integer=True,
+        memberships=tables,
+    )
+
+
+def test_an_unproved_payoff_table_makes_no_row_infeasible():
+    instance = at_least({"z1": [(40, 0), (150, 1)]})
+    assert fmolp.solve(instance, "additive").status == "optimal"
+    assert fmolp.solve(instance, "additive", time_limit=0).status == "limit"
+
+
+@pytest.mark.parametrize("seeks", [True, False])
+def test_a_row_that_no_known_plan_suits(monkeypatch, seeks):
+    """It seeks one. Failing that it gives the closest, with a bound that holds on its table, which is not concave."""
+    instance = at_least({"z1": [(40, 0), (60, 0.02), (70, 1)], "z2": [(40, 1), (70, 0)]})
+    if not seeks:
+        monkeypatch.setattr(run, "seek_a_plan", lambda *_: None)
+    stopped = fmolp.solve(instance, time_limit=0)
+    assert (stopped.objectives["z1"] >= 40) is seeks and stopped.bound >= fmolp.solve(instance).level == 1

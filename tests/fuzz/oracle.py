@@ -11,6 +11,8 @@ METHODS = [
     *("zimmermann", "piecewise", "two-phase", "additive", "torabi-hassini", "augmented-max-min", "weighted-max-min"),
     *("goal", "goal-minmax", "weighted-sum", "chebyshev", "lexicographic"),
 ]
+# Those that need no variable for each objective where a membership can reach 1 short of the ideal.
+WITH_TABLES = ["zimmermann", "piecewise", "goal-minmax", "weighted-sum", "lexicographic"]
 
 
 def dot(these, those):
@@ -24,6 +26,8 @@ class Oracle:
     """
 
     def __init__(self, model):
+        self.tables = {}
+        """For each objective with a stated membership, its best and its worst end."""
         self.model, self.count = model, len(model.objectives)
         self.signs = [1 if sense == "min" else -1 for sense in model.senses]
         self.costs = [[sign * entry for entry in row] for sign, row in zip(self.signs, model.objectives, strict=True)]
@@ -106,6 +110,10 @@ class Oracle:
             return [([1] * self.count, 0, -sum(ideal))], [], [1]
         if method == "weighted-sum":
             return [([1 / size for size in ranges], 0, 0)], [], [1]
+        if self.tables:
+            ideal = [self.tables[g][0] if g in self.tables else ideal[g] for g in every]
+            spans = [self.tables[g][1] - ideal[g] if g in self.tables else spans[g] for g in every]
+            ranges = [Fraction(span or 1) for span in spans]
         if method in ("goal-minmax", "chebyshev"):
             units = ranges if method == "chebyshev" else [Fraction(1)] * self.count
             return [(none, 1, 0)], [self.unit(g, 1 / units[g], -1, -ideal[g] / units[g]) for g in every], [1]
@@ -125,4 +133,5 @@ class Oracle:
             "torabi-hassini": [blend(Fraction(1, 2), Fraction(1, 2))],
             "augmented-max-min": [blend(1, Fraction(1, 100))],
         }.get(method, [blend(1, 0)])
-        return stages, floors + level, [-1] * len(stages)
+        at_most_one = [(none, 1, -1)] * (method != "weighted-max-min")
+        return stages, floors + level + at_most_one, [-1] * len(stages)

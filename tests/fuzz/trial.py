@@ -2,12 +2,13 @@
 
 import random
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 import fmolp
 
-from fuzz.oracle import METHODS, Oracle
+from fuzz.oracle import METHODS, WITH_TABLES, Oracle
 from fuzz.shapes import model_of
 
 # A figure may be off by this share of its objective's payoff range, and by this share of its own size.
@@ -21,7 +22,7 @@ class Fault:
     text: str
 
 
-def instance_of(model):
+def instance_of(model, memberships=None):
     integers, width = len(model.integer_tops), len(model.objectives[0])
     rows = np.array(model.rows, float)
     lower, kept = np.full(len(rows), -np.inf), np.ones(len(rows), bool)
@@ -36,14 +37,29 @@ def instance_of(model):
         row_lower=lower[kept],
         row_upper=rows[kept, -1],
         senses=model.senses,
+        memberships=memberships,
         upper=[*stated_tops, *[np.inf] * (width - len(stated_tops)), *[1] * model.idle],
         integer=[True] * integers + [False] * (width - integers) + [True] * model.idle,
     )
 
 
-def methods_of(seed, model):
+def state_tables(seed, oracle):
+    """For one model in five, memberships whose best ends may be beyond the ideal, or so loose that many plans tie."""
+    draw = random.Random(f"tables {seed}")
+    if draw.random() < 0.2 and oracle.parts:
+        for g in draw.sample(range(oracle.count), draw.randint(1, oracle.count)):
+            step = Fraction(oracle.spans[g] or abs(oracle.ideal[g]) or 1, 4)
+            best = oracle.ideal[g] + draw.choice([-1, 2, 4, 6]) * step
+            oracle.tables[g] = best, oracle.ideal[g] + 8 * step
+    return {
+        f"z{g + 1}": [(float(oracle.signs[g] * best), 1), (float(oracle.signs[g] * worst), 0)]
+        for g, (best, worst) in oracle.tables.items()
+    }
+
+
+def methods_of(seed, model, tables):
     draw = random.Random(f"methods {seed}")
-    return [*draw.sample(METHODS, 2), f"single[z{draw.randint(1, len(model.objectives))}]"]
+    return [*draw.sample(WITH_TABLES if tables else METHODS, 2), f"single[z{draw.randint(1, len(model.objectives))}]"]
 
 
 def disagreement(oracle, method, result):
@@ -65,9 +81,11 @@ def disagreement(oracle, method, result):
 
 def trial(seed, solver="highs"):
     model = model_of(seed)
-    methods, oracle = methods_of(seed, model), Oracle(model)
+    oracle = Oracle(model)
+    tables = state_tables(seed, oracle)
+    methods = methods_of(seed, model, tables)
     engine = random.Random(seed).choice(["direct", "decompose"]) if solver == "highs" else "direct"
-    rows = fmolp.compare(instance_of(model), methods, solver=solver, engine=engine)
+    rows = fmolp.compare(instance_of(model, tables), methods, solver=solver, engine=engine)
     faults = []
     for method, result in zip(methods, rows, strict=True):
         if text := disagreement(oracle, method, result):

@@ -12,6 +12,7 @@ from fmolp.solvers import budget
 from fmolp.solvers.highs import Highs
 
 from examples import values
+from outside import solver
 
 ITEMS = 12
 
@@ -98,3 +99,28 @@ def test_results_do_not_depend_on_the_number_of_cores(monkeypatch, gap):
         rows = fmolp.compare(knapsack(2, 30), ["zimmermann", "goal", "additive", "single"], mip_gap=gap)
         found.append([figure for row in rows for figure in (*row.stages, *values(row))])
     assert found[0] == approx(found[1], rel=1e-12)
+
+
+def test_goals_that_many_plans_meet_still_have_their_ties_broken():
+    """At L = 1 no plan can cost less, which says nothing of the plans inside the goals."""
+    points = outcomes(knapsack(3, 50))
+    tables = {"z1": [(0, 0), (60, 1)], "z2": [(0, 0), (60, 1)], "z3": [(250, 1), (900, 0)]}
+    best = min(points[(points <= [-60, -60, 250]).all(axis=1)].tolist())
+    for row in fmolp.compare(knapsack(3, 50, memberships=tables), ["zimmermann", "goal", "additive"]):
+        assert (values(row), row.efficient, row.worse_ties) == (np.abs(best).tolist(), True, True)
+
+
+def test_free_integers_that_no_whole_values_suit():
+    """x2 is a multiple of 4, and so 8 x0 + x2 is never odd. Without presolve, a search for a plan never ends."""
+    rows = {"row_lower": [0, -19], "row_upper": [0, -19]}
+    instance = fmolp.Instance.from_arrays([[1, 0, 0]], [[0, 4, -1], [8, 0, 1]], lower=-np.inf, integer=True, **rows)
+    assert fmolp.solve(instance, "single", time_limit=60).status == "infeasible"
+
+
+@pytest.mark.parametrize("name", ["highs", "cbc"])
+def test_a_gap_is_a_share_of_the_objective_with_its_constant(name):
+    instance = knapsack(
+        4, constants=[-38_000, 0, 0], memberships={f"z{g}": [(0, g == 3), (1e5, g < 3)] for g in (1, 2, 3)}
+    )
+    row = fmolp.solve(instance, "single[z1]", mip_gap=0.05, solver=name if name == "highs" else solver(name))
+    assert row.stages[0] <= -outcomes(instance)[:, 0].min() - 38_000 <= row.bound + 1e-6 and row.gap < 0.053

@@ -1,9 +1,12 @@
 """What a run can still report when its time is up: the best plan known for its program, and how far off that may be.
 
-Neither needs the big model. Each known plan is judged by solving the program alone at that plan's outcomes. The bound
-is the solver's, or else the program's optimum over all outcomes that are no lower than is known to be possible.
+Neither needs the big model, unless no known plan suits the program. Each known plan is judged by solving the program
+alone at that plan's outcomes. The bound is the solver's, or else the program's optimum over all outcomes that are no
+lower than is known to be possible.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +18,11 @@ from fmolp.search.alone import ProgramAlone
 from fmolp.search.faces import Face, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import Frame
-from fmolp.search.scaled_program import ScaledProgram
+from fmolp.search.scaled_program import Limit, ScaledProgram
+from fmolp.solvers.budget import LimitReached
 
 _SAME = 1e-9
+_SHARE_TO_SEEK = 0.4
 
 
 class BestKnown(NamedTuple):
@@ -50,21 +55,35 @@ def bound_and_gap(
     plans: FeasibleSet, program: ScaledProgram, frame: Frame, so_far: Optimum | None, values: Floats
 ) -> tuple[float | None, float | None]:
     """For the first stage that is not proved at these values of the program's columns. Where all are, for the first."""
-    alone = ProgramAlone(plans.scaled, program, frame, plans.budget)
-    least = np.maximum(plans.known.least, plans.scaled.least_by_bounds())
-    face = alone.within(Face.of(program), least, np.full(len(least), np.inf))
-    proved = so_far.bounds if so_far else []
+    limits: list[Limit] = []
     for number, stage in enumerate(program.stages):
-        cost, relaxed = float(stage.cost @ values), minimize(alone, face, stage.cost)
-        bound = float(stage.cost @ relaxed.values) if relaxed.status == "optimal" else -np.inf
-        if number < len(proved) and (by_solver := proved[number]) is not None:
-            bound = max(bound, by_solver)
-        allowance = 0.0 if stage is program.stages[-1] else stage.allowance(values)
-        if bound == -np.inf:
+        cost, bound = float(stage.cost @ values), least_cost(plans, program, frame, so_far, limits)
+        allowance = 0.0 if number == len(program.stages) - 1 else stage.allowance(values)
+        if bound is None:
             return None, None
         if cost > bound + allowance + _SAME * max(1.0, abs(cost)):
-            value, least_value = stage.value_of(cost), stage.value_of(bound)
-            least_value = 0.0 if abs(least_value) < _SAME * abs(value) else least_value  # but for rounding
-            return least_value, relative_gap(value, least_value)
-        face = face.limited(stage.limit(values)._replace(value=cost + allowance))
+            value, best_value = stage.value_of(cost), stage.value_of(bound)
+            best_value = 0.0 if abs(best_value) < _SAME * abs(value) else best_value  # but for rounding
+            return best_value, relative_gap(value, best_value)
+        limits.append(Limit(stage.position, 1, cost + allowance))
     return program.stages[0].value(values), 0.0
+
+
+def least_cost(
+    plans: FeasibleSet, program: ScaledProgram, frame: Frame, so_far: Optimum | None, earlier: Sequence[Limit] = ()
+) -> float | None:
+    """A bound on the stage that follows those held by the `earlier` limits, where there is one."""
+    alone, number = ProgramAlone(plans.scaled, program, frame, plans.budget), len(earlier)
+    least = np.maximum(plans.known.least, plans.scaled.least_by_bounds())
+    face = alone.within(Face.of(program), least, np.full(len(least), np.inf)).limited(*earlier)
+    cost, by_solver = program.stages[number].cost, so_far.bounds[number : number + 1] if so_far else []
+    relaxed = minimize(alone, face, cost)
+    bounds = [*by_solver, float(cost @ relaxed.values) if relaxed.status == "optimal" else None]
+    return max((bound for bound in bounds if bound is not None and np.isfinite(bound)), default=None)
+
+
+def seek_a_plan(plans: FeasibleSet, program: ScaledProgram, frame: Frame) -> None:
+    """One short search for any plan that suits the program. What it finds is among the known plans afterwards."""
+    if plans.integer and not plans.budget.cancelled:
+        with suppress(LimitReached), plans.budget.share(_SHARE_TO_SEEK):
+            minimize(plans.direct(program, frame), Face.of(program), program.direction(0, 0))

@@ -147,7 +147,9 @@ class Evaluator(Conditions):
                     continue
                 value = self.linear(factor, scope)
                 if value.terms and result.terms:
-                    raise self.error(factor, "this product is not linear; is a + or - missing?")
+                    raise self.error(
+                        factor, "this product is not linear, since it multiplies variables; is a + or - missing?"
+                    )
                 result = value.times(result.constant) if value.terms else result.times(value.constant)
         return result
 

@@ -23,7 +23,20 @@ Line = tuple[int, Sequence[Cell]]
 TEXT_FILES = (".csv", ".tsv", ".txt")
 COORDINATES = ("latitude", "longitude")
 HEADER_WITHIN = 50
-TOTALS = ("total", "totals", "sum", "grand total", "toplam", "genel toplam", "summe", "gesamt")
+TOTALS = (
+    "total",
+    "totals",
+    "sum",
+    "grand total",
+    "toplam",
+    "genel toplam",
+    "summe",
+    "gesamt",
+    "totaal",
+    "totale",
+    "somme",
+    "suma",
+)
 _SYNONYMS = {"center": "centre", "lat": "latitude", "lon": "longitude"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad"))
 _SURELY_PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
@@ -93,6 +106,8 @@ class Table:
         for row in longer:
             if any(map(tidy, self._rows[row][width - odd :])):
                 hint = "; a number with a comma in it needs quotes" if self._delimiter == "," else ""
+                if any(str(cell).count("(") > str(cell).count(")") for cell in self._rows[row]):
+                    hint = '; a fuzzy number in one cell needs quotes, as in "(1; 2; 3)"'
                 raise self.error(row, None, f"there are more cells than the header has columns{hint}")
 
     def __len__(self) -> int:

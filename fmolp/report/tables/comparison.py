@@ -160,7 +160,9 @@ def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
         notes.append(Note("Satisfaction is the least of the instance's memberships, for every row.", "satisfaction"))
     if instance.soft_constraints:
         text = "Soft constraints: their least membership, which efficiency counts. Below 1, a plan uses a tolerance."
-        notes.append(Note(text, "soft"))
+        stretched = any(row.memberships.get(name, 1) != 1 for row in results for name in instance.soft_constraints)
+        brief = "Soft: the soft constraints' least membership; only rows below 1 use their tolerances."
+        notes.append(Note(text, "soft", brief if stretched else ""))
     if any(row.gap is not None for row in results):
         notes.append(Note("The gap lies between a plan and the proven bound on its first unproved stage.", "gap"))
     for verdict, (mark, brief, text) in _DOUBTS.items():

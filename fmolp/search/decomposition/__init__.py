@@ -1,1 +1,1 @@
-"""The decomposing engine: column generation in outcome space."""
+"""The decomposing engine: column generation in outcome space. Read master, pool, pricing and restriction in turn."""

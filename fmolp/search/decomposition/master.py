@@ -7,11 +7,12 @@ outcomes y_k of the plans in the pool, and never sees x:
 
 1. Solve the master. The duals w of its rows for y are weights on the objectives.
 2. Ask the pool (pool.py) whether any plan has a lower w y than those that it holds. It answers from the bounds that
-   it has proved, or else by one solve of the big LP (pricing.py).
+   it has proved, or else by one solve of the *big LP*, which is the instance's own rows with that cost (pricing.py).
 3. If some plan has, that plan joins the pool: go to 1. If none has, the master's optimum is the true one, and its plan
    is the same mix of the pooled plans.
 
-Where no mix suits the program yet, the master minimises the miss instead. A program's own binaries are branched on.
+Where no mix suits the program yet, the master instead minimises how far the mix is from outcomes that would. A
+program's own binaries are branched on.
 """
 
 import math
@@ -101,7 +102,9 @@ class DecomposedSearch:
             if not isinstance(mix, _Mix):
                 return Found("infeasible")
             weights = mix.weights / self.frame.scale
-            fixings = self._pool.prove(weights, face.fixings, self.frame.scale) if weights.any() else face.fixings
+            fixings = (
+                self._pool.prove_or_improve(weights, face.fixings, self.frame.scale) if weights.any() else face.fixings
+            )
             if fixings is not None:
                 return self._found(face, mix, points, fixings, hold) if feasible else Found("infeasible")
         raise HandOver(f"column generation did not converge in {_MOST_ROUNDS} rounds")

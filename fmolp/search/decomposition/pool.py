@@ -32,12 +32,12 @@ _WORTH_THREADS = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """No plan on `face` has a lower weighted sum than `vertex`. Off that face it says nothing."""
+    """No plan on the face of these `fixings` has a lower weighted sum than `vertex`. Elsewhere it says nothing."""
 
-    face: int
+    fixings: int
     weights: Floats
     vertex: Vertex
-    fixings: int
+    optimal_fixings: int
 
 
 class Pool:
@@ -69,50 +69,50 @@ class Pool:
         self.seed()
         return self._vertices[: self.scaled.objectives]
 
-    def on(self, face: int) -> list[Point]:
-        seen, members = self._members.get(face, (0, []))
-        members = members + [point for point in self._points[seen:] if not point.off & face]
-        self._members[face] = len(self._points), members
+    def on(self, fixings: int) -> list[Point]:
+        seen, members = self._members.get(fixings, (0, []))
+        members = members + [point for point in self._points[seen:] if not point.off & fixings]
+        self._members[fixings] = len(self._points), members
         return members
 
-    def note_level(self, face: int, weights: Floats) -> None:
+    def note_level(self, fixings: int, weights: Floats) -> None:
         """These weights are level on a face that was made by minimising them, so the opposite bound holds too."""
-        vertex = next((vertex for vertex in self._vertices if not vertex.point.off & face), None)
+        vertex = next((vertex for vertex in self._vertices if not vertex.point.off & fixings), None)
         if vertex is not None:
-            self._cuts += [Cut(face, sign * weights, vertex, face) for sign in (1, -1)]
+            self._cuts += [Cut(fixings, sign * weights, vertex, fixings) for sign in (1, -1)]
 
-    def prove(self, weights: Floats, face: int, scale: Floats) -> int | None:
+    def prove_or_improve(self, weights: Floats, fixings: int, scale: Floats) -> int | None:
         """The optimal face's fixings, if the pool holds an optimum for these weights; else None, with a better plan.
 
         `scale` is the range of each outcome, against which a gap counts as closed.
         """
-        plans = [point for point in self.on(face) if not point.is_ray]
+        plans = [point for point in self.on(fixings) if not point.is_ray]
         best = min(plans, key=lambda point: float(weights @ point.outcomes))
         weights = weights / abs(weights * scale).max()
         noise = 1e-12 + 2e-14 * float((best.sizes / scale).max())
-        cuts = [cut for cut in self._cuts if not cut.face & ~face]
+        cuts = [cut for cut in self._cuts if not cut.fixings & ~fixings]
         shares, gap = self._best_bound(weights, cuts, best, scale, noise)
         used = [(share, cut) for share, cut in zip(shares, cuts, strict=True) if share > 0]
         if gap <= 10 * noise:
-            fixings = face
+            optimal = fixings
             for share, cut in used:
-                fixings |= cut.fixings if share * abs(cut.weights * scale).max() > 1e-9 else 0
-            return fixings
+                optimal |= cut.optimal_fixings if share * abs(cut.weights * scale).max() > 1e-9 else 0
+            return optimal
 
-        if used and not face:
+        if used and not fixings:
             near = sorted(
                 ((share, cut.vertex) for share, cut in used), key=lambda pair: weights @ pair[1].point.outcomes
             )
         else:
             near = [(0.0, next(vertex for vertex in self._vertices if vertex.point is best))]
-        found = self._pricer.solve(weights, face, near)
+        found = self._pricer.solve(weights, fixings, near)
         if found is None:
             raise HandOver("a face that holds a plan was found empty")
         if isinstance(found, Point) and any(
-            p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(face)
+            p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(fixings)
         ):
             raise HandOver("column generation stalled on an unbounded direction")
-        self._keep(found, face)
+        self._keep(found, fixings)
         if isinstance(found, Vertex) and weights @ (best.outcomes - found.point.outcomes) <= 10 * noise:
             return found.fixings
         return None
@@ -125,14 +125,14 @@ class Pool:
             raise HandOver("weights that had an optimum were found to have none")
         return found.duals
 
-    def _keep(self, found: Vertex | Point | None, face: int) -> None:
+    def _keep(self, found: Vertex | Point | None, fixings: int) -> None:
         if isinstance(found, Point):
             self._points.append(found)
         elif found is not None:
             self._points.append(found.point)
             self._vertices.append(found)
             if found.weights.any():
-                self._cuts.append(Cut(face, found.weights, found, found.fixings))
+                self._cuts.append(Cut(fixings, found.weights, found, found.fixings))
 
     def _best_bound(
         self, weights: Floats, cuts: list[Cut], best: Point, scale: Floats, noise: float

@@ -11,7 +11,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -74,9 +74,14 @@ class Milp:
         starts: Iterable[Floats] = (),
         ties: bool = False,
         enough: float = -math.inf,
+        constant: float = 0.0,
     ) -> Optima:
-        """`starts` are assignments to try first. `ties` asks for all optimal ones. Any plan at `enough` will do."""
+        """`starts` are assignments to try first. `ties` asks for all optimal ones. Any plan at `enough` will do.
+
+        A gap is a share of the cost plus `constant`.
+        """
         tried = Assignments(self.problem, self.completion, cost, lower, upper, self._budget)
+        options = MipOptions(self._gap, constant if self._gap else 0.0, enough=enough)
         searches: list[SolverSearch] = []
         status: Status = "optimal"
         complete, doubt = False, None
@@ -84,7 +89,7 @@ class Milp:
             for start in starts:
                 tried.complete(start)
             if not tried.value <= enough:
-                complete, doubt = self._search(tried, ties, enough, searches)
+                complete, doubt = self._search(tried, ties, options, searches)
         except Unbounded:
             return Optima("unbounded")
         except LimitReached:
@@ -97,17 +102,17 @@ class Milp:
         return Optima(status, plans, bound, tried.value + tried.margin if complete else None, doubt)
 
     def _search(
-        self, tried: Assignments, ties: bool, enough: float, searches: list[SolverSearch]
+        self, tried: Assignments, ties: bool, options: MipOptions, searches: list[SolverSearch]
     ) -> tuple[bool, int | None]:
         """Gives whether all ties are known, and the row that is in doubt."""
 
         def by_tree(nodes: int) -> Tree | None:
-            tree = Tree(tried, self._relaxation, ties, enough)
+            tree = Tree(tried, self._relaxation, ties, options.enough)
             return tree if tree.search(nodes) else None
 
         def by_solver(careful: bool) -> SolverSearch:
-            options = MipOptions(self._gap, enough=enough, careful=careful)
-            searches.append(SolverSearch(self._solver, self.problem, self._big_ms, tried, self._budget, options))
+            chosen = replace(options, careful=careful)
+            searches.append(SolverSearch(self._solver, self.problem, self._big_ms, tried, self._budget, chosen))
             searches[-1].run(ties and tree is None)
             return searches[-1]
 
@@ -127,7 +132,7 @@ class Milp:
         leverage, row = self._worst_big_m(tried)
         costs = abs(tried.cost[tried.cost != 0])
         risky = leverage > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
-        if first is not None and (tried.value <= enough or not (risky or first.slipped)):
+        if first is not None and (tried.value <= options.enough or not (risky or first.slipped)):
             return first.has_all_ties, None
 
         solves = min(_CHECK_NODES, _CHECK_ENTRIES // (self.problem.matrix.nnz + 1))

@@ -109,16 +109,25 @@ class SolverSearch:
         start = None if exclusions or tried.best is None or not _holds(problem, tried.best) else tried.best
         enough = cutoff if any_will_do else options.enough
         options = replace(options, start=start, cutoff=cutoff if start is None else math.inf, enough=enough)
+        options = replace(options, careful=options.careful and self._bounded(implied))
         answer = self._solver.solve_mip(problem, tried.cost, self._budget, options)
         if answer.x is not None and not abs(answer.x - np.round(answer.x))[tried.columns].max() <= 1e-4:
             raise Fractional("the solver gave an integer variable a fractional value")
         beaten = answer.x is None or tried.cost @ answer.x > cutoff
         stopped_short = answer.status == "limit" or (options.gap and answer.x is not None)
-        if beaten and start is not None and not stopped_short:
-            if improving_ray(Highs(), self._problem, tried.cost, node, self._budget) is not None:
-                raise Unbounded
+        if beaten and not stopped_short and tried.best is not None and not self._bounded(implied):
+            self._refuse_rays(node)
+        if beaten and not stopped_short and start is not None:
             raise SolverFailure("the solver found no plan as good as one that is known")
         return replace(answer, x=start if stopped_short else None) if beaten else answer
+
+    def _bounded(self, implied: _Node) -> bool:
+        """Among integers without bounds a cost may fall for ever, and a search without presolve may never end."""
+        return bool(np.isfinite(np.array(implied)[:, self._tried.columns]).all())
+
+    def _refuse_rays(self, node: _Node) -> None:
+        if improving_ray(Highs(), self._problem, self._tried.cost, node, self._budget) is not None:
+            raise Unbounded
 
     def _if_feasible(self, node: _Node) -> list[_Node]:
         """Solvers mix up infeasible and unbounded, so a search that gave no plan is asked for any plan at all."""
@@ -126,13 +135,18 @@ class SolverSearch:
         if (implied := tried.propagator.implied(*node)) is None:
             return []
         problem = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts)
-        answer = self._solver.solve_mip(problem, 0 * tried.cost, self._budget, MipOptions(careful=True))
+        answer = self._solver.solve_mip(
+            problem, 0 * tried.cost, self._budget, MipOptions(careful=self._bounded(implied))
+        )
         if answer.status == "limit":
             raise LimitReached
         if answer.x is None:
             return []
         again = self._checked(answer.x, node)
-        return again if tried.best is None else [node]
+        if tried.best is None:
+            return again
+        self._refuse_rays(node)
+        return [node]
 
     def _checked(self, x: Floats, node: _Node) -> list[_Node]:
         """Complete the solver's answer. Gives what is left to search, which is nothing where the answer holds."""

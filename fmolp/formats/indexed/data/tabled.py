@@ -128,8 +128,15 @@ class ParameterTable:
         return self._placed(codes, self._corners(columns), every_row, in_column, np.ones(len(table), bool))
 
     def _note_corners(self, title: str) -> None:
-        beside = [f"{title}_{corner}" for corner in CORNERS]
-        if unread := [name for name in beside if self._table.find(name) is not None and name not in self._others]:
+        def passed_over(*names: str) -> list[str]:
+            return [name for name in names if self._table.find(name) is not None and name not in self._others]
+
+        unread = passed_over(*(f"{title}_{corner}" for corner in CORNERS))
+        pairs = [(f"{title}_min", f"{title}_max"), (f"{title}_lower", f"{title}_upper")]
+        # Bare corners may be another parameter's.
+        pairs += [("low", "high")] * all(value_columns(self._table, other) for other in self._others)
+        unread += [name for pair in pairs if len(passed_over(*pair)) == 2 for name in pair]
+        if unread:
             warn(
                 f"{self._table.place}: the column {title} is read, and {listed(unread)} passed over; "
                 f"a fuzzy number takes the columns {title}_low, {title}_likely and {title}_high alone"
