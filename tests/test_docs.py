@@ -19,6 +19,7 @@ def text(page):
     return page.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if "```console" in text(page)], ids=lambda page: page.name)
 def test_examples(cli, page):
     for language, option, value, body in BLOCK.findall(text(page)):

@@ -5,7 +5,7 @@ each, and the memberships. Each is made when it is first needed. Figures are out
 their constants. A `near` objective's outcome is its distance, but its membership is over the sum of its terms.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, cached_property
@@ -14,7 +14,7 @@ import numpy as np
 
 from fmolp.engine.memberships.goals import Goal, Held
 from fmolp.engine.payoff import Payoff, PayoffTable
-from fmolp.engine.stages import NoAnswer
+from fmolp.engine.stages import NoAnswer, Solved
 from fmolp.engine.verify import check_plan
 from fmolp.errors import at, listed
 from fmolp.model.arrays import Floats
@@ -43,6 +43,9 @@ class Case:
         self._tables: dict[FeasibleSet, PayoffTable] = {}
         self._feasible_sets: dict[bool, FeasibleSet] = {}
         self._anti_ideals_proved = True
+        self.answers: dict[Hashable, Solved] = {}
+        self.earlier_answers: dict[Hashable, Solved] = {}
+        """Those of the case that this one revises, by `Run.key`."""
         self.diagnoses: dict[FeasibleSet, list[str]] = {}
         """Why each feasible set is empty, once that has been asked; no sentence where it is not."""
 
@@ -60,6 +63,7 @@ class Case:
         choices = [(item.solver, item.engine, item.mip_gap) for item in (settings, self.settings)]
         if choices[0] != choices[1]:
             return case
+        case.earlier_answers = self.answers or self.earlier_answers
         for relaxed, known in self._feasible_sets.items():
             scaled = scale_model(case.model, relaxed)
             if scaled.same_as(known.scaled):

@@ -21,7 +21,16 @@ from fmolp.engine.findings.reported import what_it_optimises, with_plan, with_ra
 from fmolp.engine.findings.shadow_prices import shadow_prices
 from fmolp.engine.formulation import Formulation, NeedsTolerances
 from fmolp.engine.payoff import PayoffTable
-from fmolp.engine.stages import NoAnswer, Optimum, OutOfTime, extremes, first_stage, has_many_soft_constraints, optimise
+from fmolp.engine.stages import (
+    NoAnswer,
+    Optimum,
+    OutOfTime,
+    Solved,
+    extremes,
+    first_stage,
+    has_many_soft_constraints,
+    optimise,
+)
 from fmolp.engine.verify import check_program, resolution
 from fmolp.errors import InputError, at, listed
 from fmolp.model.arrays import Floats
@@ -103,7 +112,9 @@ class Run:
         """Equal for runs that have written the same program."""
         if self.formulation is None or self.program is None:
             return self
-        return self.formulation.plans, self.program.fingerprint, self.formulation.curved
+        frame = self.formulation.frame
+        model = self.formulation.plans.known, frame.shift.tobytes(), frame.scale.tobytes()
+        return model, self.program.fingerprint, self.formulation.curved
 
     @property
     def _uses_payoff(self) -> bool:
@@ -134,13 +145,17 @@ class Run:
             self._fail(failure)
         self.seconds += time.perf_counter() - start
 
-    def take_from(self, twin: "Run") -> bool:
-        """Take the answer of a run with the same program, unless that run had to write another."""
-        if twin.result.status not in ("optimal", "limit") or twin.key != self.key:
-            return False
-        self.result = replace(twin.result, method=self._blank.method, parameters=self._blank.parameters)
-        self.plan, self._optimum, self._notes, self.seconds = twin.plan, twin._optimum, [*twin._notes], twin.seconds
-        return True
+    @property
+    def solved(self) -> Solved:
+        return Solved(self.result, self._optimum, tuple(self._notes))
+
+    def take(self, solved: Solved) -> None:
+        """Take the answer of the same program. Only the memberships at its plan may differ."""
+        assert self.formulation is not None
+        self.result = replace(solved.result, method=self._blank.method, parameters=self._blank.parameters)
+        self._optimum, self._notes = solved.optimum, list(solved.notes)
+        if solved.result.status == "optimal" and solved.optimum is not None:
+            self._take_plan(self.formulation.scaled, solved.optimum.found.x)
 
     def _fail(self, failure: SolverFailure) -> None:
         self.result, self.plan = replace(self._blank, engine=self.result.engine, status="failed"), None

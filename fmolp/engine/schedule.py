@@ -85,9 +85,22 @@ def _solve_each(case: Case, runs: list[Run], total: int, ranges: bool, prices: b
 
     def solve(first: Run, *twins: Run) -> None:
         progress(first.request.label, sum(done), total)
-        first.solve(ranges, prices)
+        key = first.key
+        # A curve is no part of a program's figures, so only within one case do equal figures mean equal curves.
+        lasting = not (ranges or prices) and first.formulation is not None and not first.formulation.provisional
+        if lasting and key in case.earlier_answers:
+            first.take(case.earlier_answers[key])
+        else:
+            first.solve(ranges, prices)
+        # A run that had to write another program has not answered this one.
+        answered = first.key == key and first.result.status in ("optimal", "limit")
+        if lasting and answered and not first.stopped:
+            case.answers[key] = first.solved
         for twin in twins:
-            if not twin.take_from(first):
+            if answered:
+                twin.take(first.solved)
+                twin.seconds = first.seconds
+            else:
                 twin.solve(ranges, prices)
         done.append(1 + len(twins))
 

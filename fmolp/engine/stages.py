@@ -7,12 +7,13 @@
 """
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fmolp.model.arrays import Floats, Indices
 from fmolp.progress import costs_shown_as
-from fmolp.results.result import Status
+from fmolp.results.result import Result, Status
 from fmolp.search.faces import Face, Found, Search, Unfinished, Wanted, hold, minimize
 from fmolp.search.scaled_program import Limit, Stage
 from fmolp.solvers.budget import LimitReached
@@ -42,6 +43,14 @@ class Optimum:
     bounds: list[float | None] = field(default_factory=list)
     """For each stage that was begun: no plan costs less, where that is known."""
     unbounded_ties: list[int] = field(default_factory=list)
+
+
+class Solved(NamedTuple):
+    """A program's answer, for any other run that writes the same program."""
+
+    result: Result
+    optimum: Optimum | None
+    notes: tuple[str, ...]
 
 
 class OutOfTime(LimitReached):

@@ -99,7 +99,7 @@ class WeightedSums:
         weights, scale = self._padded(weights), self._frame.scale
         near = sorted(near, key=lambda vertex: float(weights @ vertex.point.outcomes))[: self._count]
         theirs = np.array([vertex.weights for vertex in near])
-        shares = np.linalg.lstsq((theirs * scale).T, weights * scale)[0]
+        shares = np.linalg.lstsq((theirs * scale).T, weights * scale, rcond=None)[0]
         return list(zip(shares.tolist(), near, strict=True))
 
     def _priced(self, weights: Floats, fixings: int, near: Sequence[tuple[float, Vertex]]) -> Optimum:

@@ -166,7 +166,6 @@ class ProgramBuilder:
         rows, columns = rows.astype(np.intp), columns.astype(np.intp)
         shape = (len(self.rows), width)
         factors, units = program_scales(sparse.coo_array((values, (rows, columns)), shape), np.array(self.anchored))
-        matrix = sparse.coo_array((values * factors[rows] * units[columns], (rows, columns)), shape)
 
         stages: list[Stage] = []
         for aim in [*self.aims, *([] if self.level is None else [Aim(self.level, -1)])]:
@@ -176,11 +175,14 @@ class ProgramBuilder:
             sizes = abs(cost[cost != 0]) if cost.any() else np.ones(1)
             unit = float(power_of_two(max(math.sqrt(sizes.min()) * math.sqrt(sizes.max()), sizes.max() / 2**16)))
             stages.append(Stage(aim, cost / unit, unit, width + len(self.rows) + len(stages)))
-        free = np.full(len(stages), np.inf)
+        costs, free = np.reshape([stage.cost for stage in stages], (-1, width)), np.full(len(stages), np.inf)
+        stage_rows, stage_columns = np.nonzero(costs)
+        scaled_values = np.concatenate([values * factors[rows] * units[columns], costs[stage_rows, stage_columns]])
+        places = np.concatenate([rows, len(self.rows) + stage_rows]), np.concatenate([columns, stage_columns])
         lower, upper = np.array(self.bounds).T / units
         row_lower, row_upper = np.array([row[2:] for row in self.rows]).reshape(-1, 2).T * factors
         problem = problem_of(
-            sparse.vstack([matrix, sparse.coo_array(np.reshape([stage.cost for stage in stages], (-1, width)))]),
+            sparse.coo_array((scaled_values, places), (len(self.rows) + len(stages), width)),
             (lower, upper),
             (np.concatenate([row_lower, -free]), np.concatenate([row_upper, free])),
             np.array(self.integer),

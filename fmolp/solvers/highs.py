@@ -48,15 +48,23 @@ _SECOND_TRIES = (
 )
 _MIP = {"mip_abs_gap": 0.0}
 _CAREFUL_MIP = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
-# Where a proof is wanted, the heuristics that solve sub-MILPs take several times as long as the search itself.
-_NO_HEURISTICS = {
+# On a small MILP, restarts, most heuristics and a large pool of cuts take several times as long as the search itself.
+_SMALL_MIP = 50_000
+_FEW_HEURISTICS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
 }
-_SMALL_MIP = 50_000
-_LEAN_MIP = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False}
+_NO_HEURISTICS = {**_FEW_HEURISTICS, "mip_heuristic_run_root_reduced_cost": False, "mip_heuristic_effort": 0.0}
+_LEAN_MIP = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 2,
+    "mip_pool_soft_limit": 20,
+    "mip_pool_age_limit": 5,
+    "mip_lp_age_limit": 3,
+}
 _BASIS = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kUpper", "kZero", "kBasic")])
 # Below this many entries an LP ends sooner than anyone can press Ctrl-C.
 _BRIEF = 30_000
@@ -87,16 +95,15 @@ class Highs:
         return HighsModel(problem, budget)
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
-        chosen: dict[str, Any] = {
-            **_MIP,
-            "mip_rel_gap": options.gap,
-            "objective_bound": options.cutoff + options.constant,
-        }
-        chosen |= {"objective_target": options.enough + options.constant, **(_CAREFUL_MIP if options.careful else {})}
+        chosen = {**_MIP, "mip_rel_gap": options.gap, "objective_target": options.enough + options.constant}
         small = problem.matrix.nnz < _SMALL_MIP
-        if options.cutoff < math.inf or (small and not budget.limited):
+        # Under a time limit a good plan matters more than a quick proof, unless the optimum is already proved.
+        if options.enough > -math.inf:
             chosen |= _NO_HEURISTICS
-        return HighsModel(problem, budget, chosen | (_LEAN_MIP if small else {})).solve_mip(cost, options)
+        elif small and not budget.limited:
+            chosen |= _FEW_HEURISTICS
+        settings = {**chosen, **(_LEAN_MIP if small else {}), **(_CAREFUL_MIP if options.careful else {})}
+        return HighsModel(problem, budget, settings).solve_mip(cost, options)
 
 
 class HighsModel:

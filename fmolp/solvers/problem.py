@@ -76,6 +76,13 @@ class Problem:
         return Problem(self.matrix, self.lower, self.upper, np.zeros(self.width, bool))
 
 
+def by_columns(dense: Floats) -> Matrix:
+    """As `sparse.csc_array`, which takes several times as long on the tiny matrices of outcome space."""
+    columns, rows = np.nonzero(dense.T)
+    starts = np.searchsorted(columns, np.arange(dense.shape[1] + 1))
+    return sparse.csc_array((dense[rows, columns], rows.astype(np.int32), starts.astype(np.int32)), dense.shape)
+
+
 def problem_of(matrix: Matrix, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats], integer: Mask) -> Problem:
     lower, upper = np.concatenate([columns[0], rows[0]]), np.concatenate([columns[1], rows[1]])
     return Problem(sparse.csc_array(matrix), lower, upper, integer)
@@ -99,8 +106,6 @@ class MipOptions:
     constant: float = 0.0
     """The gap is a share of the cost plus this."""
     start: Floats | None = None
-    cutoff: float = math.inf
-    """Points that cost more are of no interest, so a problem with none cheaper may be called infeasible."""
     enough: float = -math.inf
     """Any point this cheap will do."""
     careful: bool = False

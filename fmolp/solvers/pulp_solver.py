@@ -71,7 +71,7 @@ class PulpSolver:
         return _Loaded(self, problem, budget, MipOptions())
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
-        """With no start and no cutoff, which the drivers do not take alike."""
+        """With no start, which the drivers do not take alike."""
         answer = _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
         if answer.status != "optimal" or answer.x is None or not 0 < options.gap < 1:
             return answer

@@ -21,6 +21,7 @@ def test_zimmermanns_example(options):
     assert list(prices.values()) == approx([0, 1 / 31, 0, 0], abs=1e-12)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     seed=st.integers(0, 10**6),

@@ -40,6 +40,7 @@ def assert_same_set(points, expected):
     assert (abs(points[:, None] - points).max(axis=2) < 1e-6).sum() == len(points)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(problems(objectives=(2, 4), tables=None, integer=True), st.integers(1, 5))
 def test_integer_grids_equal_enumeration(instance, steps):

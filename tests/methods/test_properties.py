@@ -48,6 +48,7 @@ def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
             assert row.satisfaction <= rows["piecewise"].satisfaction + 1e-7
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(problems(objectives=(2, 4), soft=True), st.floats(0, 1).map(lambda gamma: round(gamma, 2)))
 def test_identities(instance, gamma):

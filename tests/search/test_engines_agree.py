@@ -30,6 +30,7 @@ def assert_same(direct, decomposed):
         assert row.engine == "decompose" and not any("handed over" in note for note in row.notes)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(problems(), st.permutations(NAMES), st.integers(-9, 9))
 def test_for_every_method_in_any_order(instance, order, limit):
@@ -38,12 +39,14 @@ def test_for_every_method_in_any_order(instance, order, limit):
     assert_same(direct, fmolp.compare(instance, [limited, *order], engine="decompose"))
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(problems(objectives=(1, 3), tables="any", soft=True), st.lists(st.sampled_from(NAMES), min_size=3, max_size=3))
 def test_with_ranges_soft_rows_and_any_table(instance, asked):
     assert_same(*(fmolp.compare(instance, asked, engine=engine, ranges=True) for engine in ENGINES))
 
 
+@pytest.mark.slow
 def test_on_a_network():
     instance = load_source("generate[seed=3, centres=25]")
     assert_same(*(fmolp.compare(instance, "all", engine=engine) for engine in ENGINES))

@@ -13,6 +13,7 @@ from outside import ROOT, solver
 pytestmark = pytest.mark.parametrize("name", ["cbc", "glpk"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("baseline", ["table3", "soft-constraints", "ignizio"])
 def test_a_baseline_made_on_highs_passes(name, baseline):
     found = fmolp.check(ROOT / "reports" / "baselines" / f"{baseline}.json", solver=solver(name))
@@ -20,6 +21,7 @@ def test_a_baseline_made_on_highs_passes(name, baseline):
     assert found.new_versions["solver"].startswith(f"{name} ") and found.old_versions["solver"].startswith("highs ")
 
 
+@pytest.mark.slow
 def test_a_networks_baseline_passes(name, tmp_path):
     fmolp.save(fmolp.compare(load_source("generate[centres=12, periods=3]")), tmp_path / "b.json")
     found = fmolp.check(tmp_path / "b.json", solver=solver(name))
@@ -79,6 +81,7 @@ def test_a_small_deviation_between_large_terms_keeps_its_digits(name):
     assert fmolp.solve(instance, "goal", solver=solver(name)).stages == approx([1 / 3], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_an_lp_on_which_glpk_cycles(name):
     instance = fmolp.Instance.from_arrays(
         [np.array([8, 4, 2, 6, 7]) * 1e8, np.array([3, 3, 1, 8, 8]) * 1e-5],

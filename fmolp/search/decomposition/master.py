@@ -16,12 +16,12 @@ program's own binaries are branched on.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pool import Pool
@@ -31,7 +31,7 @@ from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, solve_small
-from fmolp.solvers.problem import Answer, Problem, binding
+from fmolp.solvers.problem import Answer, Problem, binding, by_columns
 
 _MOST_ROUNDS = 1000
 _MOST_NODES = 2000
@@ -43,9 +43,8 @@ class _Mix(NamedTuple):
     values: Floats
     shares: Floats
     weights: Floats
-    lower: Floats
-    """The program's bounds over all of the master's optima, as is `upper`."""
-    upper: Floats
+    bounds: Callable[[], tuple[Floats, Floats]]
+    """The program's bounds over all of the master's optima. Only the last round needs them."""
 
 
 class DecomposedSearch:
@@ -57,6 +56,7 @@ class DecomposedSearch:
     def __init__(self, pool: Pool, scaled: ScaledModel, program: ScaledProgram, frame: Frame, budget: Budget) -> None:
         self.scaled, self.program, self.frame = scaled, program, frame
         self._pool, self._budget = pool, budget
+        self._own_rows = program.problem.matrix.toarray()
         pool.seed()
 
     def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
@@ -126,7 +126,7 @@ class DecomposedSearch:
         if hold and fixings != face.fixings:
             self._pool.note_level(fixings, mix.weights / self.frame.scale)
         row_prices = partial(self._pool.row_prices, mix.weights / self.frame.scale)
-        return Found("optimal", mix.values, plan, Face(mix.lower, mix.upper, fixings), row_prices)
+        return Found("optimal", mix.values, plan, Face(*mix.bounds(), fixings), row_prices)
 
     def _master(self, face: Face, cost: Floats | None, points: list[Point]) -> _Mix | str:
         """The best mix, or a status. Without a cost: the mix that comes nearest to suiting the program."""
@@ -149,12 +149,12 @@ class DecomposedSearch:
                 return "unbounded"
             best = np.where(rays, np.inf, sums).argmin()
             shares = (np.arange(len(points)) == best).astype(float)
-            return _Mix(self.frame.scaled(outcomes[best]), shares, cost, face.lower, face.upper)
+            return _Mix(self.frame.scaled(outcomes[best]), shares, cost, lambda: (face.lower, face.upper))
 
         misses = np.hstack([np.eye(count), -np.eye(count)])[:, : 2 * count * (cost is None)]
         height, extra = own.matrix.shape[0], len(points) + misses.shape[1]
         dense = np.zeros((height + count + 1, own.width + extra))
-        dense[:height, : own.width] = own.matrix.toarray()
+        dense[:height, : own.width] = self._own_rows
         dense[height:-1, :count] = np.eye(count)
         dense[height:-1, own.width :] = np.hstack([-offsets.T, misses])
         dense[-1, own.width : own.width + len(points)] = ~rays
@@ -162,7 +162,7 @@ class DecomposedSearch:
             np.concatenate([bounds[: own.width], np.full(extra, edge), bounds[own.width :], origin, [1]])
             for bounds, edge in ((face.lower, 0), (face.upper, np.inf))
         )
-        problem = Problem(sparse.csc_array(dense), lower, upper, np.zeros(dense.shape[1], bool))
+        problem = Problem(by_columns(dense), lower, upper, np.zeros(dense.shape[1], bool))
         prices = np.zeros(problem.width)
         if cost is None:
             prices[own.width + len(points) :] = _COST_FACTOR
@@ -174,7 +174,7 @@ class DecomposedSearch:
         weights = answer.duals[height:-1] / _COST_FACTOR
         weights[abs(weights) < 1e-13 * abs(prices).max() / _COST_FACTOR] = 0
         shares = answer.x[own.width : own.width + len(points)] / lengths
-        return _Mix(answer.x[: own.width], shares, weights, *self._optima(face, problem, prices, answer))
+        return _Mix(answer.x[: own.width], shares, weights, partial(self._optima, face, problem, prices, answer))
 
     def _optima(self, face: Face, master: Problem, prices: Floats, answer: Answer) -> tuple[Floats, Floats]:
         own = self.program.problem

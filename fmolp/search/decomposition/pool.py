@@ -12,11 +12,11 @@ packed as the bits of one number. A plan lies on a face if it leaves none of tho
 a face holds only within it.
 """
 
+from collections import deque
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pricing import Point, Pricer, Vertex
@@ -24,7 +24,7 @@ from fmolp.search.faces import HandOver
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import solve_small
-from fmolp.solvers.problem import problem_of
+from fmolp.solvers.problem import by_columns, problem_of
 
 # With fewer entries than this, a cold solve is over before a second thread pays.
 _WORTH_THREADS = 50_000
@@ -47,6 +47,8 @@ class Pool:
         self._points: list[Point] = []
         self._vertices: list[Vertex] = []
         self._cuts: list[Cut] = []
+        self._level_cuts: deque[Cut] = deque(maxlen=4 * scaled.criteria + 8)
+        """Only the run that made one is likely to need it, and it costs no solve to make again."""
         self._members: dict[int, tuple[int, list[Point]]] = {}
         self._seeded = False
 
@@ -79,7 +81,7 @@ class Pool:
         """These weights are level on a face that was made by minimising them, so the opposite bound holds too."""
         vertex = next((vertex for vertex in self._vertices if not vertex.point.off & fixings), None)
         if vertex is not None:
-            self._cuts += [Cut(fixings, sign * weights, vertex, fixings) for sign in (1, -1)]
+            self._level_cuts += [Cut(fixings, sign * weights, vertex, fixings) for sign in (1, -1)]
 
     def prove_or_improve(self, weights: Floats, fixings: int, scale: Floats) -> int | None:
         """The optimal face's fixings, if the pool holds an optimum for these weights; else None, with a better plan.
@@ -90,7 +92,7 @@ class Pool:
         best = min(plans, key=lambda point: float(weights @ point.outcomes))
         weights = weights / abs(weights * scale).max()
         noise = 1e-12 + 2e-14 * float((best.sizes / scale).max())
-        cuts = [cut for cut in self._cuts if not cut.fixings & ~fixings]
+        cuts = [cut for cut in (*self._cuts, *self._level_cuts) if cut.fixings & fixings == cut.fixings]
         shares, gap = self._best_bound(weights, cuts, best, scale, noise)
         used = [(share, cut) for share, cut in zip(shares, cuts, strict=True) if share > 0]
         if gap <= 10 * noise:
@@ -150,7 +152,7 @@ class Pool:
         if len(same):
             return np.where(np.arange(len(cuts)) == same[-1], 1 / lengths, 0), float(rooms[same[-1]])
         shares = np.zeros(len(cuts)), np.full(len(cuts), np.inf)
-        problem = problem_of(sparse.csc_array(normals.T), shares, (target, target), np.zeros(len(cuts), bool))
+        problem = problem_of(by_columns(normals.T), shares, (target, target), np.zeros(len(cuts), bool))
         answer = solve_small(problem, 1e4 * rooms / max(1.0, rooms.max()), self._budget)
         if answer.x is None:
             return np.zeros(len(cuts)), np.inf

@@ -5,10 +5,13 @@
 3. Otherwise the solver has leant on a tolerance. Cut the assignment off, branch on a variable through which something
    leaked, and go back to 1.
 
-Ties are found by searching with the best assignments cut off, and their cost as the cutoff: where nothing is left,
-there are no others. If a known plan is optimal, that one search proves both. Only binary assignments can be cut off, by
+Only binary assignments can be cut off, by the row
 
     sum of the variables at 0  +  sum of (1 - the variables at 1)  >=  1
+
+Ties are found by searching again with such a row for each best assignment, which may be broken for a tiny *toll*. The
+best plan so stays a start for the solver, a hair dearer than any tie. If the solver comes back to it, there are no
+others, and where a plan known beforehand was optimal, that one search proves both.
 """
 
 import math
@@ -30,8 +33,12 @@ _MOST_SEARCHES = 300
 _MOST_TIES = 3
 # A fraction matters where it moves some row by this much.
 _LEAK = 1e-7
+# In margins: more than any solver's own tolerance on the cost.
+_TOLL = 3
 
 _Node = tuple[Floats, Floats]
+_Cut = tuple[Floats, float]
+"""A row over the integer columns, and its lower bound."""
 
 
 class Fractional(SolverFailure):
@@ -46,8 +53,7 @@ class SolverSearch:
         self._budget, self._options = budget, options
         self._least = tried.lower[tried.columns]
         self._binary = bool((tried.upper[tried.columns] - self._least <= 1).all())
-        self._cuts: list[tuple[Floats, float]] = []
-        """Rows over the integer columns, each with its lower bound."""
+        self._cuts: list[_Cut] = []
         self.has_all_ties = False
         self.bound = -math.inf
         """No plan costs less."""
@@ -58,8 +64,7 @@ class SolverSearch:
         """Leaves the best assignment among those tried. Raises LimitReached, and SolverFailure."""
         tried, root = self._tried, (self._tried.lower, self._tried.upper)
         ties = ties and self._binary and not self._options.gap
-        # Under a time limit the answer comes first, and a solver improves a plan faster if it may start from it.
-        if not ties or tried.best is None or self._budget.limited:
+        if not ties or tried.best is None:
             self._search(root, [])
         while ties and tried.best is not None and not self.has_all_ties:
             known = tried.near()
@@ -100,26 +105,32 @@ class SolverSearch:
         if was_proved and tried.value < proved_bound - tried.margin:
             self.slipped, self.bound = True, -math.inf
 
-    def _ask(self, node: _Node, exclusions: list[tuple[Floats, float]], any_will_do: bool) -> Answer:
+    def _ask(self, node: _Node, exclusions: list[_Cut], any_tie_will_do: bool) -> Answer:
         tried, options = self._tried, self._options
         cutoff = tried.value + tried.margin
         if (implied := tried.propagator.implied(*node, cutoff)) is None:
             return Answer("infeasible")
-        problem = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts + exclusions)
-        start = None if exclusions or tried.best is None or not _holds(problem, tried.best) else tried.best
-        enough = cutoff if any_will_do else options.enough
-        options = replace(options, start=start, cutoff=cutoff if start is None else math.inf, enough=enough)
-        options = replace(options, careful=options.careful and self._bounded(implied))
-        answer = self._solver.solve_mip(problem, tried.cost, self._budget, options)
-        if answer.x is not None and not abs(answer.x - np.round(answer.x))[tried.columns].max() <= 1e-4:
+        problem, cost = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts), tried.cost
+        start = tried.best if tried.best is not None and _holds(problem, tried.best) else None
+        if exclusions:
+            problem, cost = _with_toll(problem, exclusions), np.append(cost, _TOLL * tried.margin)
+            start = None if start is None else np.append(start, 1)
+        enough = cutoff if any_tie_will_do else options.enough
+        options = replace(options, start=start, enough=enough, careful=options.careful and self._bounded(implied))
+        answer = self._solver.solve_mip(problem, cost, self._budget, options)
+
+        x = None if answer.x is None else answer.x[: self._problem.width]
+        if x is not None and not abs(x - np.round(x))[tried.columns].max() <= 1e-4:
             raise Fractional("the solver gave an integer variable a fractional value")
-        beaten = answer.x is None or tried.cost @ answer.x > cutoff
-        stopped_short = answer.status == "limit" or (options.gap and answer.x is not None)
-        if beaten and not stopped_short and tried.best is not None and not self._bounded(implied):
+        if x is not None and tried.cost @ x <= cutoff + _TOLL * tried.margin:
+            return replace(answer, x=x)
+        if answer.status == "limit" or (options.gap and x is not None):
+            return replace(answer, x=None if start is None else tried.best)
+        if tried.best is not None and not self._bounded(implied):
             self._refuse_rays(node)
-        if beaten and not stopped_short and start is not None:
+        if start is not None:
             raise SolverFailure("the solver found no plan as good as one that is known")
-        return replace(answer, x=start if stopped_short else None) if beaten else answer
+        return replace(answer, x=None)
 
     def _bounded(self, implied: _Node) -> bool:
         """Among integers without bounds a cost may fall for ever, and a search without presolve may never end."""
@@ -178,7 +189,7 @@ class SolverSearch:
         shares = np.maximum(misses - _LEAK, 0) / np.maximum(problem.row_sizes, 1e-30)
         return np.asarray(abs(whole - x[columns]) * entries.sum(axis=0) + shares @ entries)
 
-    def _cut(self, whole: Floats, pushes: Floats | None = None) -> tuple[Floats, float]:
+    def _cut(self, whole: Floats, pushes: Floats | None = None) -> _Cut:
         """Some variable must leave its value; given a broken row's entries, one whose move would mend that row."""
         signs = np.where(whole > self._least, -1.0, 1.0) * (self._tried.lower < self._tried.upper)[self._tried.columns]
         if pushes is not None:
@@ -186,7 +197,7 @@ class SolverSearch:
         return signs, float(signs @ whole) + 1
 
 
-def _with_rows(problem: Problem, cuts: list[tuple[Floats, float]]) -> Problem:
+def _with_rows(problem: Problem, cuts: list[_Cut]) -> Problem:
     if not cuts:
         return problem
     rows = np.zeros((len(cuts), problem.width))
@@ -194,6 +205,16 @@ def _with_rows(problem: Problem, cuts: list[tuple[Floats, float]]) -> Problem:
     matrix = sparse.vstack([problem.matrix, sparse.csc_array(rows)], format="csc")
     lower = np.concatenate([problem.lower, [least for _, least in cuts]])
     return Problem(matrix, lower, np.concatenate([problem.upper, np.full(len(cuts), np.inf)]), problem.integer)
+
+
+def _with_toll(problem: Problem, cuts: list[_Cut]) -> Problem:
+    """With these rows, and a last column that meets them all where it is 1."""
+    cut, width = _with_rows(problem, cuts), problem.width
+    column = np.arange(cut.matrix.shape[0]) >= problem.matrix.shape[0]
+    matrix = sparse.hstack([cut.matrix, sparse.csc_array(column[:, None].astype(float))], format="csc")
+    return Problem(
+        matrix, np.insert(cut.lower, width, 0), np.insert(cut.upper, width, 1), np.append(cut.integer, False)
+    )
 
 
 def _holds(problem: Problem, x: Floats) -> bool:

@@ -32,6 +32,8 @@ class Tree:
     def __init__(self, tried: Assignments, relaxation: Relaxation, ties: bool, enough: float) -> None:
         self._tried, self._relaxation, self._enough = tried, relaxation, enough
         self.has_all_ties = ties
+        self._endless = False
+        """Whether a node has neither a bound on its cost nor on its integers, so that no branching would end."""
 
     def search(self, most_nodes: int) -> bool:
         """Whether the search came to its end within so many nodes, and so has proved the best assignment tried."""
@@ -40,6 +42,8 @@ class Tree:
             if not waiting or self._tried.value <= self._enough:
                 return True
             waiting += self._children(*waiting.pop())
+            if self._endless:
+                return False
             self.has_all_ties = self.has_all_ties and len(self._tried.near()) <= _MOST_TIES
         return not waiting
 
@@ -65,6 +69,7 @@ class Tree:
         if answer.status == "infeasible":
             return []
         bound = -math.inf if answer.x is None else float(tried.cost @ answer.x)
+        self._endless = answer.x is None and bool(np.isinf(most - least).any())
         values = np.clip(0 if answer.x is None else answer.x[columns], least, most)
         fractions = abs(values - np.round(values))
         if bound <= self._cutoff() and fractions.max() <= _WHOLE:

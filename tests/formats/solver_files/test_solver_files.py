@@ -284,6 +284,7 @@ def test_the_limit_is_on_the_unpacked_size(write, monkeypatch):
             fmolp.load(write(name, content))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set by setrlimit")
 def test_refusals_fit_in_one_gigabyte(write):
     bomb = write("bomb.mps.gz", gzip.compress(bytes(2**24)) * 128)
