@@ -21,6 +21,7 @@ def mps(tmp_path_factory):
     return paths
 
 
+@pytest.mark.filterwarnings("ignore:.*states no sense:fmolp.InputWarning")
 def test_mps(race, remark, mps):
     def read_in_highs():
         highs = highspy.Highs()

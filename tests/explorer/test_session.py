@@ -255,10 +255,9 @@ def test_controls_come_from_a_signature():
         ("scale", "3", None, None),
         ("objective", "automatic", None, [["", "automatic"], ["z1", "z1"], ["z2", "z2"]]),
     ]
-    page.change({"methods.0.arguments.end": "last", "methods.0.arguments.strict": "true", "methods.0.arguments.remark":
-    "a, b]"})  # fmt: skip assert page.comparison[0].objectives["z2"] == pytest.approx(167) assert
-    page.comparison[0].parameters == {"share": 1.5, "end": "last", "strict": True, "remark": "a, b]", "scale": 3,
-    "objective": None}  # fmt: skip
+    page.change({"methods.0.arguments.end": "last", "methods.0.arguments.strict": "true", "methods.0.arguments.remark": "a, b]"})  # fmt: skip
+    assert page.comparison[0].objectives["z2"] == pytest.approx(167)
+    assert page.comparison[0].parameters == {"share": 1.5, "end": "last", "strict": True, "remark": "a, b]", "scale": 3, "objective": None}  # fmt: skip
 
 
 def test_the_payoff_table_and_the_front_are_kept_until_the_crisp_model_changes(monkeypatch, write):
