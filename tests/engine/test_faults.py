@@ -135,3 +135,11 @@ def test_netlib_with_two_more_objectives_is_the_same_on_both_engines(name):
     for one, other in zip(direct, decomposed, strict=True):
         assert (one.efficient, one.worse_ties) == (other.efficient, other.worse_ties)
         assert (values(one), one.stages) == (approx(values(other), abs=1e-6), approx(other.stages, abs=1e-6))
+
+
+@pytest.mark.slow
+def test_an_optimum_on_the_edge_of_the_payoff_table(tmp_path):
+    """Here fuzzy-goal takes the most jobs, which leaves the other objectives exactly at their worst ends."""
+    model = fmolp.generate(tmp_path / "design", "network-design", size="medium", seed=4)
+    rows = fmolp.compare(model, "fuzzy-goal")
+    assert rows.ok and rows[0].max_violation < 1e-7 and rows[0].satisfaction == approx(0, abs=1e-6)

@@ -18,6 +18,7 @@ from fmolp.solvers.scaling import power_of_two
 # With fewer entries than this, presolve takes longer than the solve.
 _WORTH_PRESOLVE = 20_000
 _LEAST_LARGEST_COST = 1e3
+_PAST = 1e-7
 
 
 class Relaxation:
@@ -31,6 +32,7 @@ class Relaxation:
         np.maximum.at(largest, rows[~moved], abs(entries[~moved]))
         self._empty = (largest == 0) & (np.bincount(rows[moved], minlength=len(largest)) > 0)
         self._factors = 1 / power_of_two(np.where(largest > 0, np.clip(largest, 2.0**-30, 1), 1))
+        self._leeway = np.concatenate([np.zeros(problem.width), problem.leeway * self._factors])
         kept = sparse.csc_array((entries * ~moved * self._factors[rows], rows, matrix.indptr), matrix.shape, copy=True)
         kept.eliminate_zeros()
         self._problem = Problem(kept, *self._bounds(problem.lower, problem.upper), np.zeros(problem.width, bool))
@@ -39,7 +41,15 @@ class Relaxation:
     def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         """A row with every entry moved is not tested here: propagation does that."""
         cost, factor = self._lifted(cost, lower, upper)
-        answer = self._model.solve(cost, *self._bounds(lower, upper))
+        least, most = self._bounds(lower, upper)
+        answer = self._model.solve(cost, least, most)
+        if (
+            answer.x is not None
+            and np.maximum(least[: self._width] - answer.x, answer.x - most[: self._width]).max() > _PAST
+        ):
+            # On the very edge of a limit from an earlier solve, that limit must give, and not the user's own bounds.
+            eased = self._model.solve(cost, least - self._leeway, most + self._leeway)
+            answer = answer if eased.x is None else eased
         if answer.status == "limit":
             raise LimitReached
         if answer.x is None or answer.duals is None:
