@@ -12,7 +12,7 @@ test: $(VENV)/.test
 	$(PYTEST) -m "not slow"
 
 test-slow: $(VENV)/.test
-	$(PYTEST) -m slow
+	$(PYTEST) -m slow $(TESTS)
 
 fuzz: $(VENV)/.test
 	cd tests && OPENBLAS_NUM_THREADS=1 $(abspath $(BIN))/python -m fuzz $(FUZZ)

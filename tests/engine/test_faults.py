@@ -123,6 +123,7 @@ def test_scsd1_3(engine):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*read as minus its constant:fmolp.InputWarning")
 @pytest.mark.parametrize("name", NETLIB)
 def test_netlib_with_two_more_objectives_is_the_same_on_both_engines(name):
     model, random = fmolp.load(shared("corpus", "netlib", f"{name}.mps")), np.random.default_rng(0)
