@@ -79,7 +79,7 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
-        milp = Milp(plans.solver, problem, plans.budget, plans.settings.mip_gap)
+        milp = Milp(plans.solver, problem, plans.budget, plans.settings.mip_gap, scaled.has_large_whole_rows)
         upper = np.r_[big.upper, most + 0.25]
         guess = neighbours.start(weights, most)
         answer = milp.optima(lattice.T @ weights, problem.lower, upper, [] if guess is None else [guess[big.integer]])

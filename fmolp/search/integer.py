@@ -56,7 +56,7 @@ class IntegerSearch:
         self.exact = not mip_gap
         self.doubts: tuple[str, ...] = tuple(filter(None, [solver.mip_caveat()]))
         self._joined = Joined(scaled, program, frame)
-        self._milp = Milp(solver, self._joined.problem, budget, mip_gap)
+        self._milp = Milp(solver, self._joined.problem, budget, mip_gap, scaled.has_large_whole_rows)
         self._own_plans: list[Plan] = []
 
     @cached_property
@@ -107,7 +107,7 @@ class IntegerSearch:
 
         asked = wanted._replace(enough=(wanted.enough - constant) / stage.unit)
         with costs_shown_as(as_written):
-            milp = Milp(self._solver, joined.problem, self._budget)
+            milp = Milp(self._solver, joined.problem, self._budget, risky=self.scaled.has_large_whole_rows)
             optima = self._optima(joined, milp, Face.of(program), stage.cost, asked, starts)
         optima = replace(optima, bound=as_written(optima.bound))
         found = self._found(optima, face, cost)

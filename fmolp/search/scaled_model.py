@@ -6,6 +6,7 @@ A soft row  a x <= b  with the tolerance t is either held at b, or *relaxed* to 
 runs from 0 to 1. Rows and columns in odd units are then multiplied by powers of two, which rounds nothing.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,8 @@ from fmolp.model.arrays import Floats, Indices, Matrix
 from fmolp.model.crisp import CrispModel
 from fmolp.solvers.problem import Problem, problem_of
 from fmolp.solvers.scaling import model_scales, typical_sizes
+
+_LARGE_TERM = 1e5
 
 
 @dataclass(frozen=True)
@@ -141,6 +144,18 @@ class ScaledModel:
         np.fmin.at(least, entries.row, sizes)
         np.fmax.at(greatest, entries.row, sizes)
         return np.asarray(np.nan_to_num(np.clip(1, least, greatest), nan=1))
+
+    @cached_property
+    def has_large_whole_rows(self) -> bool:
+        """Whether a row of integer variables alone has terms so large that a unit is within a solver's tolerance."""
+        sizes, integer = self.row_magnitudes, self.crisp.instance.variables.integer
+        for row in np.flatnonzero((sizes @ ~integer == 0) & ((sizes >= _LARGE_TERM).sum(axis=1) > 1)):
+            terms = sizes.data[sizes.indptr[row] : sizes.indptr[row + 1]]
+            # Round figures, such as prices in thousands, have a larger unit.
+            unit = 1 if (terms % 1).any() else math.gcd(*map(int, terms))
+            if terms.max() >= _LARGE_TERM * unit:
+                return True
+        return False
 
     def true_outcomes(self, x: Floats) -> Floats:
         """The outcomes, with each stretch and distance no larger than the plan needs."""

@@ -144,3 +144,12 @@ def test_an_optimum_on_the_edge_of_the_payoff_table(tmp_path):
     model = fmolp.generate(tmp_path / "design", "network-design", size="medium", seed=4)
     rows = fmolp.compare(model, "fuzzy-goal")
     assert rows.ok and rows[0].max_violation < 1e-7 and rows[0].satisfaction == approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("idle", [9, 45])
+def test_a_budget_that_a_better_choice_misses_by_one_hides_no_other(idle):
+    """Projects 1, 3 and 4 fit with room to spare, and with project 5 they are 1 over."""
+    prices = [[142_000_007, 890_000_007, 903_000_002, 151_000_000, 329_000_001]]
+    gains = [[190_002, 70_001, 190_001, 150_000, 10_000]]
+    instance = Instance.from_arrays(gains, prices, row_upper=1_525_000_009, senses="max", upper=1, integer=True)
+    assert fmolp.solve(with_idle_binaries(instance, idle), "single").stages == [530_003]

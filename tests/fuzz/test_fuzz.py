@@ -17,7 +17,7 @@ from fuzz.trial import disagreement, instance_of, trial
 from outside import solver
 
 # Seeds that have shown a fault.
-HARD = [71, 204]
+HARD = [71, 204, 5892]
 ZIMMERMANN_1978 = Model("LP", [], ["max", "max"], [[-1, 2], [2, 1]], [[-1, 3, 21], [1, 3, 27], [4, 3, 45], [3, 1, 30]])
 
 

@@ -2,9 +2,9 @@
 
 - A tiny one goes to our own tree, which proves its optimum from LPs alone.
 - Any other goes to the solver, with its big Ms tightened.
-- Where a big M is still risky after that, or the solver was caught in a slip, the solver's word is not taken. Our own
-  tree is tried. If that does not finish, each assignment one step away is, and the solver searches again in its careful
-  way.
+- Where a big M is still risky after that, a row's whole units are within the solver's tolerance, or the solver was
+  caught in a slip, the solver's word is not taken. Our own tree is tried. If that does not finish, each assignment one
+  step away is, and the solver searches again in its careful way.
 - Where even then a big M is large enough to leak, the answer names its row as a doubt.
 """
 
@@ -46,7 +46,9 @@ class Optima:
 
 
 class Milp:
-    def __init__(self, solver: Solver, problem: Problem, budget: Budget, gap: float = 0.0) -> None:
+    def __init__(self, solver: Solver, problem: Problem, budget: Budget, gap: float = 0.0, risky: bool = False) -> None:
+        """`risky` says that the caller knows of figures on which a solver's word is not to be taken."""
+        self._risky = risky
         self._solver, self.problem, self._budget, self._gap = solver, problem, budget, gap
         self._big_ms = BigMs(problem)
         self._integers = int(problem.integer.sum())
@@ -131,12 +133,14 @@ class Milp:
             return tree.has_all_ties, None
         leverage, row = self._worst_big_m(tried)
         costs = abs(tried.cost[tried.cost != 0])
-        risky = leverage > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
+        risky = self._risky or leverage > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
         if first is not None and (tried.value <= options.enough or not (risky or first.slipped)):
             return first.has_all_ties, None
 
         solves = min(_CHECK_NODES, _CHECK_ENTRIES // (self.problem.matrix.nnz + 1))
-        if self._integers <= _CHECK_INTEGERS and (tree := by_tree(solves)) is not None:
+        # Only a big M, which the tree never sees, is worth a long search by it.
+        nodes = solves if leverage > RISKY else solves // 10
+        if self._integers <= _CHECK_INTEGERS and (tree := by_tree(nodes)) is not None:
             return tree.has_all_ties, None
         self._try_neighbours(tried, solves // 10)
         complete = False
