@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 import pytest
-from fmolp.network.build import build
 from scipy import sparse
 
 import fmolp
+from fmolp.formats.network.model import build
 from fmolp.model.instance import Objective
 from fmolp.network.generate import generate
 

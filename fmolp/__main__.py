@@ -1,3 +1,3 @@
-from fmolp.cli.main import main
+from fmolp.cli.start import main
 
 main()

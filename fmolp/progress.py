@@ -1,8 +1,13 @@
-"""How long work tells a progress display that it has moved on."""
+"""How long work tells a progress display and the log that it has moved on."""
 
+import logging
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+log = logging.getLogger("fmolp")
+"""It has a line for each solve at the level INFO, and the solver's own log at DEBUG."""
 
 
 def _nobody(text: str, done: int, total: int | None) -> None:
@@ -13,13 +18,18 @@ listener: ContextVar[Callable[[str, int, int | None], None]] = ContextVar("liste
 """Is told whenever the work moves on, for a progress display."""
 
 
-_latest: ContextVar[tuple[str, int, int | None]] = ContextVar("latest", default=("", 0, None))
+_latest: ContextVar[tuple[str, int, int | None]] = ContextVar("latest", default=("solving", 0, None))
 _conversions: ContextVar[tuple[Callable[[float], float], ...]] = ContextVar("conversions", default=())
 
 
 def progress(text: str, done: int = 0, total: int | None = None) -> None:
     _latest.set((text, done, total))
     listener.get()(text, done, total)
+
+
+def log_solve(purpose: str, problem: object, start: float, status: str) -> None:
+    """`problem` prints as its size, and `start` is the time.perf_counter() at which the solve began."""
+    log.info("%s: %s: %s: %s in %.3f s", _latest.get()[0], purpose, problem, status, time.perf_counter() - start)
 
 
 @contextmanager

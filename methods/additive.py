@@ -8,6 +8,6 @@ Reference: Tiwari, Dharmar and Rao 1987
 import fmolp
 
 
-@fmolp.method("additive", title="Weighted additive", optimises="max sum of w mu")
+@fmolp.method("additive", title="Weighted additive", optimises="max sum of w mu", formula="max Σ w_g μ_g")
 def additive(program: fmolp.Program, weights: list[float] | None = None) -> None:
     program.maximize(program.mean_membership(weights))

@@ -12,7 +12,9 @@ from annotated_types import Ge
 import fmolp
 
 
-@fmolp.method("augmented-max-min", title="Augmented max–min", optimises="max L + delta sum of w mu")
+@fmolp.method(
+    "augmented-max-min", title="Augmented max–min", optimises="max L + delta sum of w mu", formula="max L + δ Σ w_g μ_g"
+)
 def augmented_max_min(
     program: fmolp.Program, delta: Annotated[float, Ge(0)] = 0.01, weights: list[float] | None = None
 ) -> None:

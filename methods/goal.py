@@ -25,6 +25,6 @@ def deviations(program: fmolp.Program, weights: list[float] | None, normalize: N
     return weighted
 
 
-@fmolp.method("goal", title="Goal programming", optimises="min sum of deviations")
+@fmolp.method("goal", title="Goal programming", optimises="min sum of deviations", formula="min Σ w_g d_g")
 def goal(program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none") -> None:
     program.minimize(sum(deviations(program, weights, normalize).values()))

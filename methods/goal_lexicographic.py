@@ -10,7 +10,12 @@ import fmolp
 from .goal import Normalize, deviations
 
 
-@fmolp.method("goal-lexicographic", title="Lexicographic goals", optimises="min deviations by priority")
+@fmolp.method(
+    "goal-lexicographic",
+    title="Lexicographic goals",
+    optimises="min deviations by priority",
+    formula="lex min Σ w_g d_g",
+)
 def goal_lexicographic(
     program: fmolp.Program, weights: list[float] | None = None, normalize: Normalize = "none"
 ) -> None:

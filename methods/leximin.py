@@ -12,7 +12,7 @@ MOST = 40
 """Each membership adds a stage, and each stage a row for every membership."""
 
 
-@fmolp.method("leximin", title="Leximin", optimises="max L, then the next least")
+@fmolp.method("leximin", title="Leximin", optimises="max L, then the next least", formula="max L, then the next least")
 def leximin(program: fmolp.Program) -> None:
     memberships = program.memberships()
     if len(memberships) > MOST:

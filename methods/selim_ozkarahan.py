@@ -12,7 +12,12 @@ from .torabi_hassini import Share
 from .werners import level_and_surpluses
 
 
-@fmolp.method("selim-ozkarahan", title="Selim–Ozkarahan", optimises="max blend of L and surplus")
+@fmolp.method(
+    "selim-ozkarahan",
+    title="Selim–Ozkarahan",
+    optimises="max blend of L and surplus",
+    formula="max γL + (1 − γ) Σ w_g λ_g",
+)
 def selim_ozkarahan(program: fmolp.Program, gamma: Share = 0.7, weights: list[float] | None = None) -> None:
     level, surpluses = level_and_surpluses(program)
     pairs = zip(program.membership_weights(weights), surpluses, strict=True)

@@ -9,7 +9,7 @@ Reference: Lin 2004
 import fmolp
 
 
-@fmolp.method("weighted-max-min", title="Weighted max–min", optimises="max lambda")
+@fmolp.method("weighted-max-min", title="Weighted max–min", optimises="max lambda", formula="max λ")
 def weighted_max_min(program: fmolp.Program, weights: list[float] | None = None) -> None:
     ratio = program.variable("lambda", lower=0)
     for membership, weight in zip(program.memberships(), program.membership_weights(weights), strict=True):

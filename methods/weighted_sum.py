@@ -11,7 +11,7 @@ from typing import Literal
 import fmolp
 
 
-@fmolp.method("weighted-sum", title="Weighted sum", optimises="min sum of w z")
+@fmolp.method("weighted-sum", title="Weighted sum", optimises="min sum of w z", formula="min Σ w_g z_g")
 def weighted_sum(
     program: fmolp.Program, weights: list[float] | None = None, normalize: Literal["range", "none"] = "range"
 ) -> None:

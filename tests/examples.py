@@ -7,6 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import fmolp
+from fmolp.results.kinds import kind_of
 
 FUZZY = [
     "piecewise",
@@ -154,3 +155,7 @@ def enumerated(instance):
 def non_dominated(points, instance):
     costs = points * [objective.sign for objective in instance.objectives]
     return points[[not ((costs <= cost).all(axis=1) & (costs < cost).any(axis=1)).any() for cost in costs]]
+
+
+def contents_of(result, options):
+    return kind_of(result).contents(result, options)

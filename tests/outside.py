@@ -10,10 +10,15 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def shared(*parts):
-    """Public files that are not the project's to copy. A test that reads them skips where they are absent."""
-    path = ROOT.parent.joinpath("shared", *parts)
+    """Public files that are not the project's to copy. A test that reads them skips where they are absent.
+
+    In CI it fails instead if their folder is there, since the file has then been lost or misspelt.
+    """
+    folder = ROOT.parent / "shared"
+    path = folder.joinpath(*parts)
     if not path.exists():
-        pytest.skip(f"{'/'.join(parts)} is not beside this checkout")
+        ending = pytest.fail if os.environ.get("CI") and folder.is_dir() else pytest.skip
+        ending(f"{'/'.join(parts)} is not beside this checkout")
     return path
 
 

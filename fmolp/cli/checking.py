@@ -44,7 +44,7 @@ def check(
     output, checks, budget, limit = Output(shared), [], Budget(), shared["time_limit"]
     budget.allow(limit)
     for path in results:
-        settings = reading(shared) | output.settings | ({"time_limit": budget.left()} if limit else {})
+        settings: dict[str, Any] = reading(shared) | output.settings | ({"time_limit": budget.left()} if limit else {})
         with working(f"checking {path}"):
             checks.append(fmolp.check(path, instance, rtol=rtol, atol=atol, update=update, **settings))
         if output.suffix == ".txt":

@@ -27,6 +27,7 @@ _MOST_COMPLAINTS = 10
 @click.command()
 @click.argument("results", type=PATH)
 @click.argument("front", type=PATH, required=False)
+@plugin_option
 @output_options
 def report(results: Path, front: Path | None, **shared: Any) -> None:
     """Render saved results, without solving.
@@ -49,9 +50,7 @@ def _report(output: "Output", results: Path, front: Path | None, prints: bool) -
         if len({(item.instance.sha256, item.settings.alpha, item.settings.defuzzify) for item in (result, points)}) > 1:
             raise InputError(f"{front}: this is not the front of the model in {results}")
         result = replace(result, front=points)
-    if prints or not output.files:
-        output.show(result)
-    output.save(result)
+    output.save_and_show(result, shows=prints or not output.files)
 
 
 @click.command(short_help="Write an instance in another format, or a method's LP.")

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 
 
 @click.command("list")
-@click.argument("what", metavar="methods|shapes|defuzzifiers|families|instances|solvers")
+@click.argument("what", metavar="methods|shapes|defuzzifiers|metrics|families|instances|solvers")
 @plugin_option
 @format_option
 def list_(what: str, **shared: Any) -> None:
-    """List the methods, shapes, fuzzy-data rules, model families, bundled instances or solvers."""
+    """List the methods, shapes, fuzzy-data rules, metrics, model families, bundled instances or solvers."""
     from fmolp.cli.output import Output
     from fmolp.plugins import registry
     from fmolp.report.tables.grid import Grid, printable, text_column
@@ -30,6 +30,7 @@ def list_(what: str, **shared: Any) -> None:
         "methods": lambda: _plugins(registry.methods()),
         "shapes": lambda: _plugins(registry.shapes()),
         "defuzzifiers": lambda: _plugins(registry.defuzzifiers()),
+        "metrics": lambda: _plugins(registry.metrics()),
         "families": _families,
         "instances": _instances,
         "solvers": _solvers,

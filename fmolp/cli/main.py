@@ -12,7 +12,7 @@ import click
 
 import fmolp
 from fmolp.cli import checking, describing, exploring, filing, listing, solving, studying
-from fmolp.cli.terminal import plain_warnings, say
+from fmolp.cli.terminal import logging_solves, plain_warnings, say
 from fmolp.errors import InputError
 
 INTERRUPTED = 130
@@ -20,11 +20,15 @@ INTERRUPTED = 130
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(fmolp.__version__, message="fmolp %(version)s")
-def app() -> None:
+@click.option("-v", "--verbose", count=True, help="Log each solve on standard error; -vv adds the solver's own log.")
+@click.pass_context
+def app(context: click.Context, verbose: int) -> None:
     """Compare methods for fuzzy multi-objective linear programming.
 
     Try: fmolp compare lpg
     """
+    if verbose:
+        context.with_resource(logging_solves(verbose))
 
 
 for module in (solving, checking, describing, exploring, studying, filing, listing):

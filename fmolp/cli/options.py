@@ -111,7 +111,7 @@ output_options = _group(
     click.option("--table", metavar="NAMES", help="Which tables, separated by commas, or all."),
     click.option("--figure", metavar="NAME", help="Which figure."),
     click.option("--digits", type=int, metavar="N", help="Decimals in tables."),
-    click.option("--columns", metavar="NAMES", help="The table's columns, separated by commas."),
+    click.option("--columns", metavar="NAMES", help="The table's columns, such as method,cost,memberships,gap,time."),
     click.option("--transpose", is_flag=True, help="Turn the table, so that its rows become columns."),
     click.option(
         "--width",

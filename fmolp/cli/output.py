@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -71,14 +72,23 @@ class Output:
             return self.options
         return replace(self.options, width=f"{min(max(shutil.get_terminal_size().columns, 20), 10_000)}ch")
 
-    def save(self, result: Reportable) -> None:
-        if self.files:
-            with working("writing"):
-                save_all(result, self.files, self.options)
+    def save_and_show(self, result: Reportable, shows: bool = True) -> None:
+        """Files go first, so that a closed pipe costs none. If they cannot be written, the result is still shown."""
+        try:
+            if self.files:
+                with working("writing"):
+                    save_all(result, self.files, self.options)
+        except InputError:
+            with suppress(InputError, OSError):
+                if shows:
+                    self.show(result)
+            raise
+        if shows:
+            self.show(result)
 
     @inputs_protected()
     def deliver(self, first: str, solve: Callable[[], Reportable]) -> None:
-        """Solve, print and write. After Ctrl-C it prints what is finished and writes no file."""
+        """Solve, write and print. After Ctrl-C it prints what is finished and writes no file."""
         try:
             with working(first):
                 result = solve()
@@ -86,8 +96,7 @@ class Output:
             self.options = Options(digits=self.options.digits)
             self.show(stop.finished)
             raise
-        self.show(result)
-        self.save(result)
+        self.save_and_show(result)
         finish(result.ok)
 
 

@@ -1,5 +1,6 @@
 """The commands that solve one instance."""
 
+import re
 from typing import Any
 
 import click
@@ -15,6 +16,18 @@ from fmolp.cli.options import (
     settings_options,
 )
 from fmolp.cli.terminal import say
+from fmolp.errors import InputError
+
+
+def _external(texts: tuple[str, ...]) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for text in texts:
+        if not (found := re.fullmatch(r"([^=\[]+(?:\[.*?\])?)=(.+)", text)):
+            raise InputError(f"--external takes NAME=FILE, not {text!r}")
+        if (name := found[1].strip()) in files:
+            raise InputError(f"--external names {name} twice")
+        files[name] = found[2]
+    return files
 
 
 @click.command(short_help="Compare methods on one instance.")
@@ -23,10 +36,19 @@ from fmolp.cli.terminal import say
 @ranges_option
 @click.option("--front", is_flag=True, help="Keep the Pareto front with the results, for figures.")
 @click.option("--plans", is_flag=True, help="Keep each method's plan, and set them side by side.")
+@click.option("--external", multiple=True, metavar="NAME=FILE", help="Another program's plans. Repeatable.")
 @settings_options
 @plugin_option
 @output_options
-def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, plans: bool, **shared: Any) -> None:
+def compare(
+    instance: str,
+    method: tuple[str, ...],
+    ranges: bool,
+    front: bool,
+    plans: bool,
+    external: tuple[str, ...],
+    **shared: Any,
+) -> None:
     """Compare methods on one instance; by default, the rows of the paper's Table 3.
 
     INSTANCE is a bundled name, a file, or a folder of network tables.
@@ -41,8 +63,9 @@ def compare(instance: str, method: tuple[str, ...], ranges: bool, front: bool, p
         "front": front,
         "plans": plans or output.needs_plans,
         "payoff": output.needs_payoff,
+        "external": _external(external),
     }
-    keywords = extras | reading(shared) | output.settings
+    keywords: dict[str, Any] = extras | reading(shared) | output.settings
     output.deliver(f"reading {instance}", lambda: run(instance, method or None, **keywords))
 
 
@@ -59,7 +82,7 @@ def solve(instance: str, method: str | None, ranges: bool, **shared: Any) -> Non
     from fmolp.results.comparison import comparison_of
 
     output = Output(shared)
-    keywords = {"ranges": ranges, "payoff": output.needs_payoff} | reading(shared) | output.settings
+    keywords: dict[str, Any] = {"ranges": ranges, "payoff": output.needs_payoff} | reading(shared) | output.settings
     output.deliver(
         f"reading {instance}", lambda: comparison_of(fmolp.solve(instance, method or "piecewise", **keywords))
     )
@@ -84,7 +107,7 @@ def front(
 
     output = Output(shared)
     wanted: dict[str, Any] = {"exact": exact, "grid": grid, "tolerance": tolerance, "points": points}
-    keywords = wanted | {"plans": plans or output.needs_plans} | reading(shared) | output.settings
+    keywords: dict[str, Any] = wanted | {"plans": plans or output.needs_plans} | reading(shared) | output.settings
 
     def traced() -> "fmolp.Front":
         found = fmolp.front(instance, **keywords)

@@ -1,5 +1,6 @@
 """The terminal: results on standard output; progress, warnings and errors on standard error."""
 
+import logging
 import sys
 import threading
 import warnings
@@ -8,6 +9,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from fmolp.errors import InputWarning
+from fmolp.progress import listener, log
 from fmolp.report.tables.grid import printable
 
 _QUIET_SECONDS = 0.6
@@ -34,16 +36,27 @@ def plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
+def logging_solves(verbosity: int) -> Iterator[None]:
+    handler, level = logging.StreamHandler(sys.stderr), log.level
+    handler.setFormatter(logging.Formatter("fmolp: %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+@contextmanager
 def working(first: str) -> Iterator[None]:
     """Shows progress on a terminal once the work has taken a moment. What a plugin prints goes to standard error."""
     with redirect_stdout(sys.stderr):
-        if not sys.stderr.isatty():
+        if not sys.stderr.isatty() or log.isEnabledFor(logging.INFO):
             yield
             return
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-        from fmolp.progress import listener
 
         words = TextColumn("{task.description}", markup=False)
         columns = SpinnerColumn(), words, BarColumn(), TextColumn("{task.fields[count]}"), TimeElapsedColumn()

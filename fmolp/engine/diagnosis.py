@@ -11,15 +11,14 @@ from fmolp.engine.formulation import Formulation
 from fmolp.engine.memberships.goals import Goal
 from fmolp.errors import listed
 from fmolp.model.instance import Objective, Structure
-from fmolp.search.faces import Face, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import HighsModel
-from fmolp.solvers.problem import SolverFailure, problem_of
-
-_NEGLIGIBLE = 1e-7
+from fmolp.solvers.problem import problem_of
+from fmolp.status import OPTIMAL, UNBOUNDED, SolverFailure
+from fmolp.tolerances import SOLVER_TOLERANCE
 
 
 def why_infeasible(scaled: ScaledModel, budget: Budget) -> list[str]:
@@ -30,7 +29,7 @@ def why_infeasible(scaled: ScaledModel, budget: Budget) -> list[str]:
         if findings:
             return findings
     model = HighsModel(relaxation, budget)
-    if model.solve(np.zeros(relaxation.width), relaxation.lower, relaxation.upper).status == "optimal":
+    if model.solve(np.zeros(relaxation.width), relaxation.lower, relaxation.upper).status == OPTIMAL:
         if not scaled.problem.integer.any():
             raise SolverFailure("verification failed: the solver called a feasible model infeasible")
         return ["the rows can be met with fractions, but not with whole values of the integer variables"]
@@ -70,17 +69,17 @@ def _shortfalls(scaled: ScaledModel, structure: Structure, budget: Budget) -> li
     model = scaled.crisp
     activity = model.matrix @ scaled.plan(answer.x[:width])
     misses = np.clip(activity, model.row_lower, model.row_upper) - activity
-    misses[abs(misses) <= _NEGLIGIBLE * np.maximum(1, abs(activity))] = 0
+    misses[abs(misses) <= SOLVER_TOLERANCE * np.maximum(1, abs(activity))] = 0
     shortfalls = np.bincount(model.row_origin, misses, len(rows)).astype(float)
-    blocking = np.bincount(scaled.row_origin, abs(answer.duals[: len(scaled.row_origin)]), len(rows)) > _NEGLIGIBLE
-    return structure.explain(shortfalls, blocking, problem.transposed @ answer.duals > _NEGLIGIBLE)
+    blocking = np.bincount(scaled.row_origin, abs(answer.duals[: len(scaled.row_origin)]), len(rows)) > SOLVER_TOLERANCE
+    return structure.explain(shortfalls, blocking, problem.transposed @ answer.duals > SOLVER_TOLERANCE)
 
 
 def why_unbounded(plans: FeasibleSet, program: ScaledProgram) -> str:
     scaled = plans.scaled
     used = np.flatnonzero(np.diff(program.problem.matrix.indptr)[: scaled.objectives]).tolist()
     for sign, side in ((1, ""), (-1, " on its bad side")):
-        endless = [index for index in used if plans.extreme(index, sign).status == "unbounded"]
+        endless = [index for index in used if plans.extreme(index, sign).status == UNBOUNDED]
         if names := [scaled.crisp.objectives[index].name for index in endless]:
             return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unbounded{side}"
     return "a stage of the method is unbounded; does one of its variables lack a bound?"
@@ -100,10 +99,7 @@ def why_out_of_reach(formulation: Formulation) -> str:
             *least, most = (np.array(ends[index]) - frame.shift[total]) / frame.scale[total]
             builder.row("end", {total: 1}, least[0] if least else -np.inf, most)
         program = builder.compiled()
-        found = plans.attempt(
-            program, frame, lambda search: minimize(search, Face.of(program), program.direction(0, 0))
-        )
-        return found.status == "optimal"
+        return plans.least(program, frame, program.direction(0, 0)).status == OPTIMAL
 
     if reachable(list(ends)):
         return ""
@@ -115,7 +111,9 @@ def why_out_of_reach(formulation: Formulation) -> str:
                 culprits = rest
     objectives = [(formulation.objectives[index], ends[index]) for index in culprits]
     named = [f"{objective.name} ({_worded(objective, totals)})" for objective, totals in objectives]
-    return f"out of reach{joint}: no plan gets to the 0 end of the membership of {listed(named)}"
+    held = [formulation.objectives[index].name for index in formulation.builder.held]
+    plan = f"plan that holds {listed(held)}" if held else "plan"
+    return f"out of reach{joint}: no {plan} gets to the 0 end of the membership of {listed(named)}"
 
 
 def _worded(objective: Objective, totals: list[float]) -> str:

@@ -3,9 +3,9 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
-from typing import Literal, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -13,48 +13,89 @@ from fmolp.engine.case import Case
 from fmolp.engine.memberships.envelope import Envelope
 from fmolp.engine.memberships.goals import Goal, Held
 from fmolp.engine.memberships.refinement import Refinement
-from fmolp.engine.memberships.rows import Side, add_bound, add_equation, add_exact_excess, last_segment, measure
-from fmolp.engine.stages import NoAnswer
+from fmolp.engine.memberships.rows import (
+    Side,
+    add_bound,
+    add_curve,
+    add_equation,
+    add_exact_excess,
+    last_segment,
+    measure,
+)
 from fmolp.model.arrays import Floats
 from fmolp.model.linear import Aim, Linear
 from fmolp.model.membership import Membership
+from fmolp.plugins.curves import ScaledFunction
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
+from fmolp.status import FAILED, INFEASIBLE, OPTIMAL, SKIPPED, UNBOUNDED, NoOptimum
+from fmolp.tolerances import SOLVER_TOLERANCE
 
-# A scaled distance that is this far above what its sides need has been inflated, and is no rounding error.
-_INFLATED = 1e-7
+
+class Needs(NamedTuple):
+    """What decides a program's outcomes, and so must be known before it is written."""
+
+    relaxed: bool = False
+    """Whether the soft constraints may use their tolerances."""
+    quantities: tuple[str, ...] = ()
+    is_guess: bool = False
+    """Whether `relaxed` is only taken over from another program."""
 
 
-class NeedsTolerances(BaseException):
-    """The method turns out to be fuzzy, so it must be written again on the model whose soft constraints stretch.
+class WriteAgain(BaseException):
+    """A program turns out to have other needs, or to need the payoff table, so the method must start again.
 
-    It is no Exception, so that a method's own `except Exception` cannot swallow it.
+    This is no Exception, so that a method's `except Exception` cannot swallow it.
     """
+
+    def __init__(self, formulation: "Formulation", needs: Needs) -> None:
+        self.formulation, self.needs = formulation, needs
 
 
 class Formulation:
-    def __init__(self, case: Case, relaxed: bool, extended: bool) -> None:
+    program: ScaledProgram
+    """As it was last compiled."""
+
+    def __init__(self, case: Case, needs: Needs, extended: bool) -> None:
         """`extended` carries memberships on below 0, for the closest plan where none reaches every 0 end."""
         self.case, self.extended = case, extended
         self.instance, self.objectives = case.instance, case.model.objectives
-        self._relaxed = relaxed
-        self.plans = case.feasible_set(relaxed)
+        self._needs = needs
+        self.plans = case.feasible_set(needs.relaxed).with_quantities(needs.quantities)
         self.scaled = self.plans.scaled
-        self.frame = case.frame(self.plans)
+        self.is_draft = case.payoff_is_put_off
+        """Whether it is written without the payoff table, only to see whether the method needs that."""
+        self.frame = self.scaled.frame() if self.is_draft else case.frame(self.plans)
         self.builder = self.plans.builder()
         self.notes: list[str] = []
-        self.fuzzy = self.may_extend = self.reads_payoff = False
+        self.fuzzy = self.may_extend = self.reads_payoff = self.asks_for_tolerances = False
+        self.quantities: list[str] = []
+        """Those that it has asked for."""
+        self._functions: list[ScaledFunction] = []
         self._columns: dict[bool, list[int]] = {}
         self._sides: dict[int, list[Side]] = {}
-        """By the column of their membership."""
+        """By the column of their membership, or of the method's own curve."""
         self.refinement = Refinement(self.builder, self._sides)
         self._exact_distances: set[int] = set()
-        self._program: ScaledProgram | None = None
-        """As it was last compiled."""
+
+    def copy(self) -> "Formulation":
+        """One that can be solved and refined, while more is written in this one."""
+        twin = copy.copy(self)
+        twin.builder, twin.notes, twin._exact_distances = self.builder.copy(), list(self.notes), set()
+        twin._sides = {
+            column: [replace(side, envelope=side.envelope and Envelope(side.envelope.curve)) for side in sides]
+            for column, sides in self._sides.items()
+        }
+        twin.refinement, twin.quantities = Refinement(twin.builder, twin._sides), list(self.quantities)
+        return twin
+
+    @property
+    def functions_key(self) -> tuple[bytes, ...]:
+        return tuple(function.fingerprint for function in self._functions)
 
     @property
     def has_floors(self) -> bool:
         """Whether the program requires the objectives to reach their memberships' 0 ends."""
-        return bool(self._sides) and not self.extended
+        return len(self._sides) > len(self.builder.arguments) and not self.extended
 
     @property
     def curved(self) -> bool:
@@ -88,6 +129,26 @@ class Formulation:
         goal = self._goal(index)
         return 0.0 if isinstance(goal, Held) else float(np.mean([abs(s.worst - s.best) for s in goal.table.sides()]))
 
+    def quantity(self, name: str) -> Linear:
+        variables = self.instance.variables
+        name = variables.names[variables.position(name)]
+        self.quantities += [name] * (name not in self.quantities)
+        if name not in self.scaled.quantities:  # a stand-in, so that all missing ones are found in one attempt
+            return Linear({self.builder.column(name): 1.0})
+        outcome = int(self.scaled.quantity_outcomes[self.scaled.quantities.index(name)])
+        return Linear({outcome: self.frame.scale[outcome]})
+
+    def add_curve(self, function: ScaledFunction, expression: Linear) -> Linear:
+        self._functions.append(function)
+        name = f"curve_{len(self._functions)}"
+        # The function's true extremes may lie between its samples, and so a little outside 0..1.
+        argument, column = self.builder.column(f"{name}_argument", 0, 1), self.builder.column(name, -1, 2)
+        start = function.low - expression.constant
+        self.builder.row(name, {**expression.terms, argument: function.low - function.high}, start, start)
+        self.builder.arguments[column] = argument
+        self._sides[column] = [Side(argument, Membership([(0, 1), (1, 0)]), Envelope(function))]
+        return Linear({column: function.span}, function.least)
+
     def add_variable(self, name: str, lower: float, upper: float, integer: bool) -> Linear:
         return Linear({self.builder.column(name, lower, upper, integer, anchored=False): 1.0})
 
@@ -101,19 +162,26 @@ class Formulation:
         self.builder.level = level
 
     def skip(self, reason: str) -> NoReturn:
-        raise NoAnswer("skipped", reason)
+        raise NoOptimum(SKIPPED, reason)
 
     def _relax(self) -> None:
-        if self.instance.rows.soft and not self._relaxed:
-            raise NeedsTolerances
+        self.asks_for_tolerances = bool(self.instance.rows.soft)
+        if self.asks_for_tolerances and not self._needs.relaxed:
+            raise WriteAgain(self, Needs(True, self._needs.quantities))
+
+    def _need_payoff(self) -> None:
+        if self.is_draft or self.case.payoff_is_optional:
+            self.case.need_payoff()
+            raise WriteAgain(self, self._needs)
 
     def from_payoff(self, index: int, figure: Literal["ideal", "worst", "range"]) -> float:
+        self._need_payoff()
         self.reads_payoff = True
-        payoff = self.case.payoff(self._relaxed)
+        payoff = self.case.payoff(self._needs.relaxed)
         value = self.case.span(index, payoff) if figure == "range" else getattr(payoff, figure)[index]
         if np.isnan(value):
-            raise NoAnswer(
-                "unbounded",
+            raise NoOptimum(
+                UNBOUNDED,
                 f"{self.case.unbounded(payoff)}, so there is no payoff table to give the {figure} of "
                 f"{self.objectives[index].name}; state a membership or a goal, and use a method that needs no more",
             )
@@ -127,9 +195,10 @@ class Formulation:
         return [Linear({column: 1.0}) for column in self._columns[linear]]
 
     def _goal(self, index: int) -> Goal | Held:
+        self._need_payoff()
         goal = self.case.goals[index]
         if isinstance(goal, str):
-            raise NoAnswer("unbounded", goal)
+            raise NoOptimum(UNBOUNDED, goal)
         return goal
 
     def _membership(self, index: int, linear: bool) -> int:
@@ -139,12 +208,18 @@ class Formulation:
             if index not in self.builder.held:
                 value = objective.value_at(goal.value)
                 place = f"within {value:,.10g} of its goal" if objective.sense == "near" else f"at {value:,.10g}"
-                self.notes.append(
-                    f"the best and worst values of {objective.name} coincide, so it is held {place} with membership 1"
-                )
+                ends = f"the best and worst values of {objective.name}"
+                ends += "" if self.case.payoff_is_proved() else " that were found in time"
+                self.notes.append(f"{ends} coincide, so it is held {place} with membership 1")
             self.builder.held[index] = (goal.value - self.frame.shift[index]) / self.frame.scale[index]
             return self.builder.column(name, 1, 1)
-        if objective.shape not in (None, "linear") and any(len(side.points) > 2 for side in goal.table.sides()):
+        if index in self.case.worst_levels and self.case.bounds_of(index) != "anti-ideal":
+            self.notes.append(
+                f"no plan holds every soft constraint at its bound, so the worst value of {objective.name} comes from "
+                f"the payoff table at the level {self.case.worst_levels[index]:.4g}, the highest at which they all hold"
+            )
+        is_bent = objective.shape is not None and not self.case.shapes[index].straight
+        if is_bent and any(len(side.points) > 2 for side in goal.table.sides()):
             self.notes.append(f"the shape of {objective.name} bends nothing, since its table has inner points")
         if objective.sense == "near":
             (under, over), (rising, falling) = self.scaled.sides_of(index), goal.table.sides()
@@ -167,42 +242,59 @@ class Formulation:
             return Side(outcome, last_segment(in_frame), None, suffix)
         return Side(outcome, in_frame, None if linear or goal.bend is None else Envelope(goal.bend), suffix)
 
-    def compiled(self) -> ScaledProgram:
-        """The method's own rows, and those that define its memberships as finely as they are known so far."""
-        own = self.builder
-        if not own.aims:
-            raise NoAnswer("failed", "the method has no stage: it must call maximize or minimize")
-        builder = replace(own, **{part.name: copy.copy(getattr(own, part.name)) for part in fields(own)})
+    def check_needs(self) -> None:
+        relaxed, quantities, is_guess = self._needs
+        due = Needs(self.asks_for_tolerances if is_guess else relaxed, tuple(sorted({*quantities, *self.quantities})))
+        if due[:2] != self._needs[:2]:
+            raise WriteAgain(self, due)
+
+    def finish(self) -> None:
+        """Compiles the program once the method has written all of it."""
+        if not self.builder.aims:
+            raise NoOptimum(FAILED, "the method has no stage: it must call maximize or minimize")
+        self.check_needs()
+        for function in self._functions:
+            function.check_unchanged()
+        self.compile()
+
+    def compile(self) -> None:
+        """Makes the program: the method's own rows, and those that define its memberships and curves so far."""
+        own, builder = self.builder, self.builder.copy()
         for column, sides in self._sides.items():
             builder.measures[column] = partial(measure, sides)
-            if own.only_helped_by(1, column):
+            if column in own.arguments:
+                for direction in self.refinement.directions(column):
+                    add_curve(builder, column, sides[0], direction)
+            elif own.only_helped_by(1, column):
                 for side in sides:
                     add_bound(builder, column, side)
             elif self.extended:
-                raise NoAnswer("infeasible")
+                raise NoOptimum(INFEASIBLE)
             else:
                 add_equation(builder, column, sides, self._least_on(sides, own.names[column]))
         self.refinement.add_cuts(builder)
         stretches = range(self.scaled.objectives, self.scaled.criteria)
         for column in [*sorted(self._exact_distances), *(s for s in stretches if not own.only_helped_by(-1, s))]:
             self._add_exact(builder, column)
-        self._program = builder.compiled(len(own.rows))
-        return self._program
+        self.program = builder.compiled(len(own.rows))
 
-    def refine(self, landings: Iterable[Floats] | None) -> bool:
-        """Tighten the program where these answers, as values of its columns, lean on its slack. False if none does.
+    def refine(self, solutions: Iterable[Floats] | None) -> bool:
+        """Tighten the program where these answers, as values of its columns, rely on its slack. False if none does.
 
         It has slack in the bounds on a curve, and in a distance that the method would gain from overstating. None
         stands for an unbounded answer.
         """
-        assert self._program is not None
         loose = self._loose_distances()
-        inflated, refined = loose if landings is None else set(), False
-        for values in landings or ():
+        inflated, refined = loose if solutions is None else set(), False
+        for values in solutions or ():
             needed = {index: max(0.0, *values[self.scaled.sides_of(index)]) for index in loose}
-            inflated |= {index for index in loose if values[index] > needed[index] + _INFLATED * max(1, values[index])}
-            refined |= self.curved and self.refinement.after(self._program, values)
+            inflated |= {
+                index for index in loose if values[index] > needed[index] + SOLVER_TOLERANCE * max(1, values[index])
+            }
+            refined |= self.curved and self.refinement.after(self.program, values)
         self._exact_distances |= inflated
+        if refined or inflated:
+            self.compile()
         return refined or bool(inflated)
 
     def _add_exact(self, builder: ProgramBuilder, column: int) -> None:
@@ -223,9 +315,9 @@ class Formulation:
 
     def _least(self, outcome: int, name: str) -> float:
         found = self.plans.extreme(outcome, 1)
-        if found.status == "unbounded":
+        if found.status == UNBOUNDED:
             note = f"the method needs the exact value of {name}, not only a bound on it, and that needs a bounded model"
-            raise NoAnswer("unbounded", note)
-        if found.status != "optimal":
-            raise NoAnswer(found.status)
+            raise NoOptimum(UNBOUNDED, note)
+        if found.status != OPTIMAL:
+            raise NoOptimum(found.status)
         return float(self.frame.scaled(self.scaled.outcomes @ found.x)[outcome])

@@ -1,7 +1,8 @@
 """The runs of one comparison: in what order they are solved, and how they share the cores and the time.
 
-1. Every program is written, so that a bad parameter costs no solving time. That solves the payoff table where it is
-   needed.
+1. Every program is written, so that a bad parameter costs no solving time. That solves the payoff table where a method
+   needs it. Where none does, an integer model's gets only a bounded effort. A method with trials is written as far as
+   its first, and then in full once its turn has come, with its share of the time.
 2. Each distinct program is solved once. An integer model's are solved side by side, each with an equal share of the
    time left; a run that repeats an unproved row of the payoff table gets none, since that row has had its share.
 3. Time that is left over goes to the runs that were stopped, or else to an unproved payoff table.
@@ -11,99 +12,183 @@
 import time
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 
 from fmolp.engine.case import Case
-from fmolp.engine.run import PAYOFF_SHARE, Run
+from fmolp.engine.run import Run, run_of, with_best_known
+from fmolp.engine.solving import Extras, Solved, answer, solve
+from fmolp.engine.trials import SECONDS_TO_CONCLUDE, solve_trial
+from fmolp.engine.writing import Written, write
 from fmolp.errors import InputError
 from fmolp.plugins.requests import Request
 from fmolp.progress import progress
+from fmolp.status import FAILED, LIMIT, OPTIMAL, LimitReached, SolverFailure
 
+_PAYOFF_SHARE = 0.5
+"""The share of the time that an integer model's payoff table may take."""
 _MOST_ROUNDS = 4
 # A search begins again from its best plan, which is not worth while with less than this share of the limit left.
 _WORTH_ANOTHER_ROUND = 0.1
 
 
-def run_all(
-    case: Case, requests: Sequence[Request], runs: list[Run], ranges: bool = False, prices: bool = False
-) -> None:
+@dataclass
+class _Job:
+    """A run on its way."""
+
+    written: Written
+    solved: Solved
+    seconds: float
+
+    @classmethod
+    def of(cls, case: Case, request: Request, share: float = _PAYOFF_SHARE, seconds: float = 0.0) -> "_Job":
+        with case.time_for(share):
+            written = write(case, request)
+        return cls(written, Solved(written, LIMIT), seconds + written.seconds)
+
+    def solve_trials(self, share: float) -> None:
+        case = self.written.case
+        progress(f"{self.written.request.label}, trials")
+        with case.time_for(share):
+            self.written = write(case, self.written.request, solve_trial)
+        self.solved, self.seconds = Solved(self.written, LIMIT), self.seconds + self.written.seconds
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.solved.status == LIMIT or self.written.trials.stopped_at is not None
+
+    def again(self, share: float = _PAYOFF_SHARE) -> "_Job":
+        return self.of(self.written.case, self.written.request, share, self.seconds)
+
+    @property
+    def payoff_row_is_proved(self) -> bool | None:
+        """Of the row of the payoff table that it repeats; None where it repeats none that has been solved."""
+        table, objective = self.written.payoff_row or (None, 0)
+        return table.rows[objective].proved if table and objective in table.rows else None
+
+    def concluded(self) -> Run:
+        written, solved = self.written, self.solved
+        try:
+            if solved.status == LIMIT:
+                progress(f"{written.request.label}, among the known plans")
+                with suppress(LimitReached), written.case.budget.overtime(SECONDS_TO_CONCLUDE):
+                    solved = with_best_known(written, solved)
+            return run_of(written, solved, self.seconds)
+        except SolverFailure as failure:
+            return run_of(written, Solved(written, FAILED, solved.engine, notes=[str(failure)]), self.seconds)
+
+
+def write_one(case: Case, request: Request) -> Written:
+    """One method's program, with as much of the payoff table as it gets."""
+    start, jobs = time.perf_counter(), [_Job.of(case, request)]
+    _settle_payoff(case, jobs)
+    _solve_trials(jobs)
+    return replace(jobs[0].written, seconds=time.perf_counter() - start)
+
+
+def run_one(case: Case, request: Request) -> Run:
+    """One run, with all the time that is left."""
+    solved = solve(written := write_one(case, request))
+    return _Job(written, solved, written.seconds + solved.seconds).concluded()
+
+
+def run_all(case: Case, requests: Sequence[Request], runs: list[Run], extras: Extras = Extras()) -> None:  # noqa: B008
     """Fills `runs`, in the order asked. At Ctrl-C it keeps those that are finished or have a plan."""
-    only_payoff_rows = all(request.method.name == "single" for request in requests)
+    jobs: list[_Job] = []
     try:
-        for request in requests:
-            runs.append(Run(case, request, 1.0 if only_payoff_rows else PAYOFF_SHARE))
-        _solve_in_rounds(case, runs, ranges, prices)
+        jobs.extend(_Job.of(case, request) for request in requests)
+        _settle_payoff(case, jobs)
+        _solve_in_rounds(case, jobs, extras)
+        if case.payoff_is_left_out and case.budget.limited and all(job.solved.status != LIMIT for job in jobs):
+            case.forget_unproved()
+            case.try_payoff([], share=1.0)
     except KeyboardInterrupt:
-        case.budget.cancel()
-        integer = case.instance.variables.integer.any()
-        with suppress(InputError):
-            runs += [Run(case, request) for request in requests[len(runs) :] if integer]
-        for run in runs:
-            run.conclude()
-        runs[:] = [run for run in runs if run.result.status != "limit" or run.plan is not None]
+        _after_interrupt(case, requests[len(jobs) :], jobs, extras)
+        runs += [run for run in map(_Job.concluded, jobs) if run.result.status != LIMIT or run.plan is not None]
         raise
-    for run in runs:
-        run.conclude()
+    runs += map(_Job.concluded, jobs)
 
 
-def _solve_in_rounds(case: Case, runs: list[Run], ranges: bool, prices: bool) -> None:
-    waiting = list(runs)
+def _settle_payoff(case: Case, jobs: list[_Job]) -> None:
+    """Programs that were written before the payoff table was known are written again, to be scaled by it."""
+    if case.payoff_is_put_off:
+        rows = [job.written.payoff_row for job in jobs]
+        with case.time_for(1.0 if all(rows) else _PAYOFF_SHARE):
+            case.try_payoff([row for row in rows if row is not None])
+    for number, job in enumerate(jobs):
+        if job.written.formulation is not None and job.written.formulation.is_draft:
+            jobs[number] = job.again()
+
+
+def _solve_trials(jobs: list[_Job]) -> None:
+    waiting = [job for job in jobs if job.written.awaits_trials]
+    for done, job in enumerate(waiting):
+        job.solve_trials(1 / (len(jobs) - done))
+
+
+def _after_interrupt(case: Case, unwritten: Sequence[Request], jobs: list[_Job], extras: Extras) -> None:
+    """Where a method itself was interrupted, as one that never returns must be, the others get a few seconds."""
+    with suppress(InputError, KeyboardInterrupt):
+        if unwritten and not case.budget.cancelled:
+            case.budget.allow(min(SECONDS_TO_CONCLUDE, case.budget.left()), afresh=True)
+            jobs += [_Job.of(case, request) for request in unwritten[1:]]
+            _settle_payoff(case, jobs)
+            _solve_each(case, jobs, len(jobs), extras)
+        elif case.instance.variables.integer.any():
+            case.budget.cancel()
+            jobs += [_Job.of(case, request) for request in unwritten]
+            _settle_payoff(case, jobs)
+    case.budget.cancel()
+
+
+def _solve_in_rounds(case: Case, jobs: list[_Job], extras: Extras) -> None:
+    waiting = list(jobs)
     for _ in range(_MOST_ROUNDS):
         start = time.monotonic()
-        _solve_each(case, waiting, len(runs), ranges, prices)
+        _solve_trials(waiting)
+        _solve_each(case, waiting, len(jobs), extras)
         seconds, left = time.monotonic() - start, case.budget.left()
         if not case.budget.limited or left <= _WORTH_ANOTHER_ROUND * (case.settings.time_limit or 0):
             return
-        waiting = [run for run in runs if run.stopped and _row_is_proved(run) is not False]
-        rewritten, share = [run for run in waiting if run.program is None], PAYOFF_SHARE
-        if not waiting and not case.payoff_is_proved() and left > 3 * seconds:
+        waiting = [job for job in jobs if job.is_stopped and job.payoff_row_is_proved is not False]
+        rewritten = [job for job in waiting if job.written.formulation is None or job.written.trials.stopped_at]
+        share = _PAYOFF_SHARE
+        if not waiting and not case.payoff_is_proved() and not case.payoff_is_optional and left > 3 * seconds:
             # The methods will need about as long again as they have just taken.
-            rewritten, share = [run for run in runs if run.stopped or run.rests_on_unproved], 1 - 2 * seconds / left
+            rewritten = [job for job in jobs if job.solved.status == LIMIT or job.written.uses_payoff]
+            share = 1 - 2 * seconds / left
             case.forget_unproved()
-        waiting = [run for run in waiting if run not in rewritten]
-        for run in rewritten:
-            waiting.append(Run(case, run.request, share, run.seconds))
-            runs[runs.index(run)] = waiting[-1]
+        waiting = [job for job in waiting if job not in rewritten]
+        for job in rewritten:
+            waiting.append(job.again(share))
+            jobs[jobs.index(job)] = waiting[-1]
         if not waiting:
             return
 
 
-def _row_is_proved(run: Run) -> bool | None:
-    """Of the row of the payoff table that a run repeats; None where it repeats none that has been solved."""
-    if run.payoff_row is None:
-        return None
-    table, objective = run.payoff_row
-    return table.rows[objective].proved if objective in table.rows else None
-
-
-def _solve_each(case: Case, runs: list[Run], total: int, ranges: bool, prices: bool) -> None:
-    same: dict[Hashable, list[Run]] = {}
-    for run in runs:
-        if _row_is_proved(run) is not False:
-            same.setdefault(run.key, []).append(run)
+def _solve_each(case: Case, jobs: list[_Job], total: int, extras: Extras) -> None:
+    same: dict[Hashable, list[_Job]] = {}
+    for job in jobs:
+        if job.payoff_row_is_proved is not False:
+            same.setdefault(job.written.key, []).append(job)
     done = [total - sum(map(len, same.values()))]
 
-    def solve(first: Run, *twins: Run) -> None:
-        progress(first.request.label, sum(done), total)
-        key = first.key
-        # A curve is no part of a program's figures, so only within one case do equal figures mean equal curves.
-        lasting = not (ranges or prices) and first.formulation is not None and not first.formulation.provisional
-        if lasting and key in case.earlier_answers:
-            first.take(case.earlier_answers[key])
-        else:
-            first.solve(ranges, prices)
+    def solve_group(first: _Job, *twins: _Job) -> None:
+        written = first.written
+        progress(written.request.label, sum(done), total)
+        first.solved = answer(written, extras)
+        first.seconds += first.solved.seconds
         # A run that had to write another program has not answered this one.
-        answered = first.key == key and first.result.status in ("optimal", "limit")
-        if lasting and answered and not first.stopped:
-            case.answers[key] = first.solved
+        has_answered = not (own := first.solved.written.formulation) or not own.extended
+        has_answered &= first.solved.status in (OPTIMAL, LIMIT)
         for twin in twins:
-            if answered:
-                twin.take(first.solved)
-                twin.seconds = first.seconds
-            else:
-                twin.solve(ranges, prices)
+            twin.solved = first.solved if has_answered else solve(twin.written, extras)
+            is_alike = has_answered and not (written.trials.count or twin.written.trials.count)
+            twin.seconds = first.seconds if is_alike else twin.seconds + twin.solved.seconds
         done.append(1 + len(twins))
 
     # What needs no search goes first, and so leaves its share to the rest.
-    groups = sorted(same.values(), key=lambda group: group[0].program is not None and not _row_is_proved(group[0]))
-    case.each([partial(solve, *group) for group in groups])
+    keys = sorted(
+        same, key=lambda key: same[key][0].written.formulation is not None and not same[key][0].payoff_row_is_proved
+    )
+    case.each([partial(solve_group, *same[key]) for key in keys])

@@ -3,30 +3,21 @@
 1. Each stage is minimised over the optima of those before it. What is left is the *accepted* face.
 2. On it, objective 1 is minimised, then objective 2, and so on.
 3. Then the soft constraints' stretches are, one by one where they are few and in one weighted sum where they are many.
-4. Last, the value of each `near` objective is, which puts under before over.
+4. Then the value of each `near` objective is, which puts under before over.
+5. Last, a weighted sum of the quantities is, so that a method which reads them does not depend on the solver.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from fmolp.model.arrays import Floats, Indices
 from fmolp.progress import costs_shown_as
-from fmolp.results.result import Result, Status
-from fmolp.search.faces import Face, Found, Search, Unfinished, Wanted, hold, minimize
+from fmolp.search.faces import Face, Found, Search, Wanted, hold, minimize, search_face
 from fmolp.search.scaled_program import Limit, Stage
-from fmolp.solvers.budget import LimitReached
+from fmolp.status import LIMIT, OPTIMAL, UNBOUNDED, LimitReached, Status
 
 FEW_SOFT_CONSTRAINTS = 20
-
-
-class NoAnswer(Exception):
-    """A run ends before its program is solved."""
-
-    def __init__(self, status: Status, note: str = "") -> None:
-        super().__init__(note)
-        self.status: Status = status
 
 
 @dataclass
@@ -45,68 +36,39 @@ class Optimum:
     unbounded_ties: list[int] = field(default_factory=list)
 
 
-class Solved(NamedTuple):
-    """A program's answer, for any other run that writes the same program."""
+def solve_stages(search: Search, face: Face | None = None, count: int | None = None, ties: bool = False) -> Optimum:
+    """Minimises the first `count` stages in turn, and returns how that ended.
 
-    result: Result
-    optimum: Optimum | None
-    notes: tuple[str, ...]
-
-
-class OutOfTime(LimitReached):
-    def __init__(self, so_far: Optimum) -> None:
-        self.so_far = so_far
+    With `ties`, the caller will go on among the optima of the last.
+    """
+    stages, optimum = search.program.stages[:count], Optimum(LIMIT, Found(LIMIT), face or Face.of(search.program))
+    for number, stage in enumerate(stages, 1):
+        # A later stage that may give up some of this optimum is not confined to the optimal plans.
+        is_last = number == len(stages)
+        needs_optima = ties if is_last else not (stage.aim.abs_tol or stage.aim.rel_tol)
+        wanted = Wanted(f"stage {number}", optima=needs_optima, constant=stage.constant)
+        with costs_shown_as(stage.value_of):
+            optimum.found = found = search_face(search, optimum.accepted, stage.cost, wanted)
+        is_proved = found.status == OPTIMAL and found.bound is None
+        optimum.bounds.append(float(stage.cost @ found.values) if is_proved else found.bound)
+        if found.status != OPTIMAL:
+            return replace(optimum, status=found.status)
+        optimum.optima.append(found.values)
+        allowance = 0.0 if is_last else stage.allowance(found.values)
+        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), allowance)
+    return replace(optimum, status=OPTIMAL)
 
 
 def optimise(search: Search, face: Face | None = None, break_ties: bool = True) -> Optimum:
-    """Raises OutOfTime, with what had been found by then."""
-    optimum = Optimum("limit", Found("limit"), face or Face.of(search.program))
+    """Solves the stages and breaks their ties, and returns how that ended."""
+    scaled = search.scaled
+    optimum = solve_stages(search, face, ties=scaled.criteria + len(scaled.near) + len(scaled.quantities) > 1)
     try:
-        status = _solve_stages(search, optimum)
-        if status == "optimal":
+        if optimum.status == OPTIMAL:
             _settle_level(search, optimum, _break_ties(search, optimum) if break_ties else optimum.accepted)
     except LimitReached:
-        raise OutOfTime(optimum) from None
-    optimum.status = status
+        optimum.status = LIMIT
     return optimum
-
-
-def first_stage(search: Search) -> Optimum:
-    """Any one optimum of the first stage, and its bound. Raises OutOfTime."""
-    face, stage = Face.of(search.program), search.program.stages[0]
-    try:
-        with costs_shown_as(stage.value_of):
-            found = minimize(search, face, stage.cost, Wanted(constant=stage.constant))
-    except Unfinished as stop:
-        raise OutOfTime(Optimum("limit", stop.found, face, bounds=[stop.found.bound])) from None
-    proved = found.status == "optimal" and found.bound is None
-    return Optimum("limit", found, face, bounds=[float(stage.cost @ found.values) if proved else found.bound])
-
-
-def _solve_stages(search: Search, optimum: Optimum) -> Status:
-    stages = search.program.stages
-    for stage in stages:
-        last = stage is stages[-1]
-        # Ties matter to what follows, unless that may leave the optimum or has nothing else to tell apart.
-        followed = (
-            search.scaled.criteria + len(search.scaled.near) > 1
-            if last
-            else not (stage.aim.abs_tol or stage.aim.rel_tol)
-        )
-        try:
-            with costs_shown_as(stage.value_of):
-                found = minimize(search, optimum.accepted, stage.cost, Wanted(optima=followed, constant=stage.constant))
-        except Unfinished as stop:
-            optimum.bounds.append(stop.found.bound)
-            raise
-        optimum.found = found
-        if found.status != "optimal":
-            return found.status
-        optimum.optima.append(found.values)
-        optimum.bounds.append(float(stage.cost @ found.values) if found.bound is None else found.bound)
-        allowance = 0.0 if last else stage.allowance(found.values)
-        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), allowance)
-    return "optimal"
 
 
 def _break_ties(search: Search, optimum: Optimum) -> Face:
@@ -115,40 +77,48 @@ def _break_ties(search: Search, optimum: Optimum) -> Face:
     one_by_one = scaled.objectives if has_many_soft_constraints(search) else scaled.criteria
     for column in range(one_by_one):
         cost = program.direction(column)
-        if _is_held(search, optimum, cost):
+        if is_fixed_by_a_stage(search, optimum, cost):
             continue
         if column >= scaled.objectives and optimum.found.values[column] <= 0:
             face = face.limited(Limit(column, 1, 0.0))
             continue
         later = [program.direction(other) for other in range(column + 1, min(scaled.criteria, one_by_one + 1))]
-        followed = bool(scaled.near) or not all(_is_held(search, optimum, each) for each in later)
-        found = minimize(search, face, cost, Wanted(optima=followed))
-        if found.status == "unbounded":
+        followed = bool(scaled.near or scaled.quantities) or not all(
+            is_fixed_by_a_stage(search, optimum, each) for each in later
+        )
+        found = minimize(search, face, cost, Wanted("breaking ties", optima=followed))
+        if found.status == UNBOUNDED:
             optimum.unbounded_ties.append(column)
         else:
             optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
     if one_by_one < scaled.criteria:
         stretches = np.arange(scaled.objectives, scaled.criteria)
-        optimum.found = found = minimize(search, face, uneven_sum(search, stretches))
+        optimum.found = found = minimize(search, face, uneven_sum(search, stretches), Wanted("breaking ties"))
         face = face.limited(*(Limit(column, 1, found.values[column]) for column in stretches.tolist()))
         face = replace(face, witness=found.values)
     for index in scaled.near:
         column = scaled.total_of(index)
-        found = minimize(search, face, program.direction(column), Wanted(optima=index != scaled.near[-1]))
-        if found.status == "optimal":
+        followed = index != scaled.near[-1] or bool(scaled.quantities)
+        found = minimize(search, face, program.direction(column), Wanted("breaking ties", optima=followed))
+        if found.status == OPTIMAL:
             optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
+    if scaled.quantities:
+        found = minimize(search, face, uneven_sum(search, scaled.quantity_outcomes), Wanted("breaking ties"))
+        if found.status == OPTIMAL:
+            limits = (Limit(column, 1, found.values[column]) for column in scaled.quantity_outcomes.tolist())
+            optimum.found, face = found, replace(face.limited(*limits), witness=found.values)
     return face
 
 
 def _settle_level(search: Search, optimum: Optimum, face: Face) -> None:
     """A level that the stages leave open, as when its weight is 0, is reported at the most that the plan allows."""
     level = search.program.level
-    if level is not None and not _is_held(search, optimum, level.cost):
-        highest = minimize(search, face, level.cost)
-        optimum.found = highest if highest.status == "optimal" else optimum.found
+    if level is not None and not is_fixed_by_a_stage(search, optimum, level.cost):
+        highest = minimize(search, face, level.cost, Wanted("the highest level"))
+        optimum.found = highest if highest.status == OPTIMAL else optimum.found
 
 
-def _is_held(search: Search, optimum: Optimum, cost: Floats) -> bool:
+def is_fixed_by_a_stage(search: Search, optimum: Optimum, cost: Floats) -> bool:
     """Whether some stage has already fixed this cost."""
     stages = search.program.stages
 
@@ -165,7 +135,7 @@ def has_many_soft_constraints(search: Search) -> bool:
 
 
 def uneven_sum(search: Search, columns: Indices) -> Floats:
-    """A cost on these columns with weights from 1 to 2 in no simple ratio, under which different plans seldom tie."""
+    """A cost on these columns with fixed pseudo-random weights from 1 to 2, under which different plans seldom tie."""
     cost = np.zeros(search.program.problem.width)
     cost[columns] = 1 + np.sqrt(np.arange(len(columns)) * np.pi + 2) * 97 % 1
     return cost
@@ -173,4 +143,4 @@ def uneven_sum(search: Search, columns: Indices) -> Floats:
 
 def extremes(search: Search, face: Face, column: int) -> list[Found]:
     """The plans with the least and the greatest value of one outcome on a face."""
-    return [minimize(search, face, search.program.direction(column, sign)) for sign in (1, -1)]
+    return [minimize(search, face, search.program.direction(column, sign), Wanted("ranges")) for sign in (1, -1)]

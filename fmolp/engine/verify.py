@@ -7,16 +7,14 @@ from fmolp.model.arrays import Floats
 from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.integer.propagation import rounding_error
-from fmolp.solvers.problem import SolverFailure
-
-TOLERANCE = 1e-6
-"""A row or bound may be missed by this share of the size of its terms."""
+from fmolp.status import SolverFailure
+from fmolp.tolerances import FEASIBILITY, SOLVER_TOLERANCE
 
 
 def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     """The plan's largest relative violation of a row, a bound or integrality. Raises where it is too large."""
     model, plan = scaled.crisp, scaled.plan(x)
-    variables, rows = model.instance.variables, model.instance.rows
+    variables, rows = model.variables, model.instance.rows
     if not np.isfinite(x).all():
         raise SolverFailure("verification failed: the solver's plan holds NaN or infinity")
     tolerances = np.zeros((len(rows), 2))
@@ -28,7 +26,7 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     fractions = abs(plan - np.round(plan)) * variables.integer if variables.integer.any() else np.zeros(1)
     # Scaling may tighten the check but never loosen it; only the plan's own rounding error does.
     own = len(x) - len(scaled.near)
-    rounding = max(1.0, 1e-7 * abs(x[:own]).max() * max(1.0, scaled.units[:own].min()))
+    rounding = max(1.0, SOLVER_TOLERANCE * abs(x[:own]).max() * max(1.0, scaled.units[:own].min()))
     units = np.minimum(1, scaled.units[: len(plan)]) * rounding
     row_sizes = _row_sizes(scaled, plan, rounding, abs(activity) + np.maximum(below, above))
     largest = 0.0
@@ -38,7 +36,7 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
         (fractions, np.ones(1), "the integrality of"),
     ):
         shares = misses / np.maximum(sizes, 1e-30)
-        if shares.max(initial=0) > TOLERANCE + 10 * precision:
+        if shares.max(initial=0) > FEASIBILITY + 10 * precision:
             worst = int(shares.argmax())
             name = rows.names[model.row_origin[worst]] if misses is past_rows else variables.names[worst]
             raise SolverFailure(f"verification failed: the solver's plan breaks {what} {name} by {misses[worst]:.3g}")
@@ -48,20 +46,20 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
 
 def _row_sizes(scaled: ScaledModel, plan: Floats, rounding: float, sides: Floats) -> Floats:
     """What each row's miss is measured against. A term in an integer variable counts only by its rounding error."""
-    integer, magnitudes = scaled.crisp.instance.variables.integer, scaled.row_magnitudes
+    integer, magnitudes = scaled.crisp.variables.integer, scaled.row_magnitudes
     sizes = np.maximum(magnitudes @ np.where(integer, 0, abs(plan)), scaled.row_units * rounding)
     if not integer.any():
         return np.asarray(sizes)
     has_continuous = magnitudes @ ~integer > 0
     exact_terms = magnitudes @ np.where(integer, abs(plan), 0) + sides
     error = 4 * rounding_error(np.diff(magnitudes.indptr).astype(float)) * exact_terms
-    return np.asarray(sizes * has_continuous + error / TOLERANCE)
+    return np.asarray(sizes * has_continuous + error / FEASIBILITY)
 
 
 def resolution(search: Search, x: Floats) -> float:
     """The least difference in scaled outcomes that counts, given how precisely the solver reports."""
     criteria = search.scaled.criteria
-    return TOLERANCE + 100 * search.precision * float((search.scaled.sizes(x) / search.frame.scale)[:criteria].max())
+    return FEASIBILITY + 100 * search.precision * float((search.scaled.sizes(x) / search.frame.scale)[:criteria].max())
 
 
 def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
@@ -74,7 +72,7 @@ def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
         if not abs(values[column] - claimed[column]) <= tolerance * max(1, abs(values[column])):
             raise SolverFailure(f"verification failed: the plan's {objective.name} is not what the solver reported")
     for column, measure in program.measures.items():
-        values[column] = measure(outcomes)
+        values[column] = measure(values)
 
     problem, count = program.problem, program.problem.width + program.own_rows
     activities, upper = problem.activities(values), problem.upper.copy()

@@ -4,16 +4,18 @@ Every entry is text, as it was typed, and a blank one leaves the instance as it 
 figures and names, in the notation of `-m`.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from pydantic import Field
 
 from fmolp.errors import InputError, at, unknown
-from fmolp.explorer.form import entry_for, takes_text
+from fmolp.explorer.form import entry_for, takes_a_list, takes_text
 from fmolp.formats.documents import Section
 from fmolp.model.instance import Instance, Objective
 from fmolp.model.membership import Membership
@@ -37,8 +39,13 @@ class SettingEntries(Section):
     shape: PluginEntry
 
 
-class ObjectiveEntries(Section):
+class TableEntry(Section):
     membership: list[list[str]] | None = None
+    under: str = ""
+    """The setting `bounds` under which the table was made. It counts under that, and under `stated`."""
+
+
+class ObjectiveEntries(TableEntry):
     goal: str = ""
     weight: str = ""
     priority: str = ""
@@ -49,23 +56,20 @@ class Entries(Section):
     settings: SettingEntries
     objectives: list[ObjectiveEntries]
     methods: list[PluginEntry] = Field(min_length=1)
+    added: dict[str, TableEntry] = Field(default_factory=dict)
+    """By name, for the objectives that a rule adds."""
 
 
-class BadEntry(InputError):
-    """`control` is the path to the entry, such as `objectives.0.goal`, with positions from 0."""
+class Faults(dict[str, str]):
+    """What is wrong with each impossible entry, by its path, such as `objectives.0.goal` with positions from 0."""
 
-    def __init__(self, message: str, control: str) -> None:
-        super().__init__(message)
-        self.control = control
-
-
-@contextmanager
-def beside(control: str) -> Iterator[None]:
-    """An InputError raised inside is to be shown beside this control."""
-    try:
-        yield
-    except InputError as error:
-        raise BadEntry(str(error), control) from None
+    @contextmanager
+    def at(self, control: str) -> Iterator[None]:
+        """An InputError raised inside is noted for this control, and the work goes on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.setdefault(control, str(error))
 
 
 @dataclass(frozen=True)
@@ -98,54 +102,86 @@ def _entry_of(label: str, plugins: Mapping[str, Plugin]) -> PluginEntry:
     return PluginEntry(name=spec.name, arguments={key: entry_for(plugin, key, arguments[key]) for key in arguments})
 
 
-def revision_of(instance: Instance, settings: Settings, entries: Entries) -> Revision:
-    """Raises BadEntry for the first entry that is impossible."""
-    objectives = tuple(
-        _revised_objective(objective, given, f"objectives.{position}")
-        for position, (objective, given) in enumerate(zip(instance.objectives, entries.objectives, strict=True))
-    )
-    labels = []
+def revision_of(instance: Instance, settings: Settings, entries: Entries, faults: Faults) -> Revision:
+    """Each impossible entry is noted in `faults` and left out. An impossible method is left as a blank."""
+    settings, objectives = _revised_settings(settings, entries.settings, faults), []
+    for position, (objective, given) in enumerate(zip(instance.objectives, entries.objectives, strict=True)):
+        objective = _revised_objective(objective, given, settings.bounds, faults, f"objectives.{position}")
+        objectives.append(_with_added(objective, entries.added, settings.bounds, faults))
+    labels = [""] * len(entries.methods)
     for position, chosen in enumerate(entries.methods):
-        with beside(f"methods.{position}"):
-            labels.append(_label(chosen, "method", methods()))
-    return Revision(replace(instance, objectives=objectives), _revised_settings(settings, entries.settings), labels)
+        with faults.at(f"methods.{position}"):
+            labels[position] = _label(chosen, "method", methods())
+    return Revision(replace(instance, objectives=tuple(objectives)), settings, labels)
 
 
-def _revised_settings(settings: Settings, given: SettingEntries) -> Settings:
-    with beside("settings.alpha"):
+def _revised_settings(settings: Settings, given: SettingEntries, faults: Faults) -> Settings:
+    with faults.at("settings.alpha"):
         settings = replace(settings, alpha=_number(given.alpha)) if given.alpha else settings
-    with beside("settings.bounds"):
+    with faults.at("settings.bounds"):
         settings = replace(settings, bounds=given.bounds)
-    with beside("settings.defuzzify"):
-        rule_for(rule := _label(given.defuzzify, "rule", defuzzifiers()))
-    with beside("settings.shape"):
-        shape_for(shape := _label(given.shape, "shape", shapes()))
-    return replace(settings, defuzzify=rule, shape=shape)
+    with faults.at("settings.defuzzify"):
+        settings = replace(settings, defuzzify=rule_for(_label(given.defuzzify, "rule", defuzzifiers())).label)
+    with faults.at("settings.shape"):
+        settings = replace(settings, shape=shape_for(_label(given.shape, "shape", shapes())).label)
+    return settings
 
 
-def _revised_objective(objective: Objective, given: ObjectiveEntries, path: str) -> Objective:
-    table, goal = objective.membership, objective.goal
+def _table(points: list[list[str]]) -> Membership:
+    return Membership([[_number(text) for text in point] for point in points])
+
+
+def _with_added(objective: Objective, added: Mapping[str, TableEntry], bounds: str, faults: Faults) -> Objective:
+    tables = dict(objective.added_memberships)
+    for name, given in added.items():
+        owner, _, suffix = name.rpartition(".")
+        if owner == objective.name and given.membership is not None and bounds in ("stated", given.under):
+            with faults.at(f"added.{name}.membership"):
+                tables[suffix] = _table(given.membership)
+    return replace(objective, added_memberships=tuple(sorted(tables.items())))
+
+
+def _with_goal(objective: Objective, goal: float) -> Objective:
+    """A two-sided membership's peak goes where its goal is moved. Past a neighbouring point, the whole table does."""
+    table = objective.membership
+    if objective.sense == "near" and table is not None and math.isfinite(goal):
+        first, last = table.peak
+        shift = goal - min(max(goal, first), last)
+        values = [value + shift * (level == 1) for value, level in table.points]
+        if any(left >= right for left, right in pairwise(values)):
+            values = [value + shift for value, _ in table.points]
+        values = [goal if math.isclose(value, goal, rel_tol=1e-12) else float(f"{value:.15g}") for value in values]
+        table = Membership(zip(values, (level for _, level in table.points), strict=True)) if shift else table
+    return replace(objective, goal=goal, membership=table)
+
+
+def _revised_objective(
+    objective: Objective, given: ObjectiveEntries, bounds: str, faults: Faults, path: str
+) -> Objective:
     if given.membership is not None:
-        with beside(f"{path}.membership"):
-            table = Membership([[_number(text) for text in point] for point in given.membership])
+        with faults.at(f"{path}.membership"):
+            table, goal = _table(given.membership), objective.goal
             if objective.sense == "near" and goal is not None:  # the goal goes where the peak is moved
                 goal = min(max(goal, table.peak[0]), table.peak[1])
-            objective = replace(objective, membership=table, goal=goal)
+            is_needed = given.under == bounds and (objective.bounds or bounds) != "stated"
+            objective = replace(
+                objective, membership=table, goal=goal, bounds="stated" if is_needed else objective.bounds
+            )
     if given.goal:
-        with beside(f"{path}.goal"):
-            objective = replace(objective, goal=_number(given.goal))
+        with faults.at(f"{path}.goal"):
+            objective = _with_goal(objective, _number(given.goal))
     if given.weight:
-        with beside(f"{path}.weight"):
+        with faults.at(f"{path}.weight"):
             weight = _value(given.weight)
             sides: Any = tuple(_number(str(side)) for side in weight) if isinstance(weight, list) else None
             objective = replace(objective, weight=_number(given.weight) if sides is None else sides)
     if given.priority:
-        with beside(f"{path}.priority"):
+        with faults.at(f"{path}.priority"):
             if not (priority := _number(given.priority)).is_integer():
                 raise InputError(f"a priority is a whole number, not {given.priority}")
             objective = replace(objective, priority=int(priority))
     if given.shape.name:
-        with beside(f"{path}.shape"):
+        with faults.at(f"{path}.shape"):
             shape_for(shape := _label(given.shape, "shape", shapes()))
             objective = replace(objective, shape=shape)
     return objective
@@ -161,7 +197,8 @@ def _label(chosen: PluginEntry, kind: str, plugins: Mapping[str, Plugin]) -> str
             raise unknown("parameter", key, defaults(plugin))
         if text:
             with at(key):
-                arguments[key] = text if takes_text(plugin, key) else _value(text)
+                value = text if takes_text(plugin, key) else _value(text)
+            arguments[key] = [value] if takes_a_list(plugin, key) and not isinstance(value, list | dict) else value
     return str(Spec(chosen.name, arguments))
 
 

@@ -9,12 +9,13 @@ from typing import Any
 from flask import Blueprint, Flask, Response, abort, render_template_string, request, send_file
 
 from fmolp.errors import InputError
-from fmolp.explorer.entries import BadEntry, Entries
+from fmolp.explorer.answer import Answer
+from fmolp.explorer.entries import Entries
 from fmolp.explorer.form import form_of
 from fmolp.explorer.iterations import iterations_table
 from fmolp.explorer.overlay import file_name, overlay_text
-from fmolp.explorer.session import Overtaken, Session
-from fmolp.explorer.views import answer_view, front_view, iterations_view
+from fmolp.explorer.session import Impossible, Overtaken, Session
+from fmolp.explorer.views import answer_view, front_view, iterations_view, objectives_view
 from fmolp.formats.documents import validated
 from fmolp.report.save import render, render_grids
 from fmolp.report.tables.grid import Options
@@ -62,78 +63,84 @@ def application(session: Session, host: str, token: str) -> Flask:
             abort(404)
         return Response(assets[name], mimetype=_ASSET_TYPES[PurePath(name).suffix])
 
+    # Each message stands under the path of its control, or under "" if it has none.
+    @app.errorhandler(Impossible)
+    def refuse_entries(error: Impossible) -> tuple[Reply, int]:
+        return {"errors": error.faults, "objectives": objectives_view(error.revision, error.objectives)}, 422
+
     @app.errorhandler(InputError)
     def refuse(error: InputError) -> tuple[Reply, int]:
-        return {
-            "error": {"message": str(error), "control": error.control if isinstance(error, BadEntry) else None}
-        }, 422
+        return {"errors": {"": str(error)}}, 422
 
     @app.errorhandler(Overtaken)
     def give_way(_: Overtaken) -> tuple[Reply, int]:
-        return {"error": {"message": "A newer change, made in another window, came first.", "control": ""}}, 409
+        return {"errors": {"": "A change in another window came first. Reload this page to solve it again."}}, 409
 
     @app.errorhandler(500)
     def fail(_: Exception) -> tuple[Reply, int]:
-        return {"error": {"message": "fmolp failed on this change; the terminal says why.", "control": ""}}, 500
+        return {"errors": {"": "fmolp failed on this change; the terminal says why."}}, 500
 
     return app
 
 
 def _conversation(session: Session) -> Blueprint:
+    """Whatever acts on an answer is told which, by its id."""
     routes = Blueprint("conversation", __name__)
-    form = form_of(session.instance, session.settings, session.objective_names) | {"start": session.start.model_dump()}
+    form = form_of(session.instance, session.settings) | {"start": session.start.model_dump()}
 
     @routes.get("/session")
     def everything() -> Reply:
+        shown = session.answers.get(request.args.get("answer", ""), session.answer)
         return {
             "form": form,
             "state": session.entries.model_dump(),
-            "answer": session.answer and answer_view(session.answer),
+            "answer": shown and answer_view(session, shown),
             "iterations": iterations_view(session),
         }
 
     @routes.post("/answer")
     def answer() -> Reply:
-        return {"answer": answer_view(session.change(validated(Entries, request.get_json())))}
+        return {"answer": answer_view(session, session.change(validated(Entries, request.get_json())))}
 
-    @routes.post("/front")
-    def front() -> Reply:
-        return {"front": front_view(*session.front())}
+    @routes.post("/front/<answer>")
+    def front(answer: str) -> Reply:
+        return {"front": front_view(session.held(answer).model, session.front(answer))}
 
     @routes.get("/progress")
     def progress() -> Reply:
         return {"progress": dict(zip(("text", "done", "total"), session.progress, strict=True))}
 
-    @routes.post("/iterations")
-    def keep() -> Reply:
-        session.keep()
+    @routes.put("/iterations/<answer>")
+    def keep(answer: str) -> Reply:
+        session.keep(answer, request.args.get("number", type=int))
         return {"iterations": iterations_view(session)}
 
-    @routes.delete("/iterations/<int:number>")
-    def forget(number: int) -> Reply:
-        session.forget(number)
+    @routes.delete("/iterations/<answer>")
+    def forget(answer: str) -> Reply:
+        session.forget(answer)
         return {"iterations": iterations_view(session)}
 
     @routes.get("/files/<name>")
     def download(name: str) -> Response:
         if name not in _FILES:
             abort(404)
-        content = _content(session, PurePath(name))
+        file, answers = PurePath(name), list(map(session.held, request.args.getlist("answer")))
+        if not answers:
+            raise InputError("no iteration has been kept" if file.stem == "iterations" else "there is no answer yet")
+        content = _content(session, file, answers)
         data = io.BytesIO(content.encode() if isinstance(content, str) else content)
-        return send_file(data, "application/octet-stream", True, file_name(session.instance, name))
+        return send_file(data, "application/octet-stream", True, file_name(file, answers))
 
     return routes
 
 
-def _content(session: Session, file: PurePath) -> str | bytes:
+def _content(session: Session, file: PurePath, answers: list[Answer]) -> str | bytes:
     if file.stem == "overlay":
-        return overlay_text(session.instance, session.last_answer().revision)
+        return overlay_text(session.instance, answers[0], session.folder)
     if file.stem == "comparison":
-        return render(session.last_answer().comparison, file.suffix, Options())
-    if not session.kept:
-        raise InputError("no iteration has been kept")
+        return render(answers[0].comparison, file.suffix, Options())
     options = Options(titled=True)
-    grids = [iterations_table(session.instance, session.kept, options)]
+    grids = [iterations_table(session.instance, answers, options)]
     return (
         to_docx(grids) if file.suffix == ".docx" else render_grids(grids, file.suffix, options, session.instance.name)
     )

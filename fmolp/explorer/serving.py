@@ -9,7 +9,7 @@ import time
 import webbrowser
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from typing import Any, Unpack
 
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
@@ -17,6 +17,7 @@ from fmolp.errors import InputError
 from fmolp.explorer.routes import application
 from fmolp.explorer.session import Session
 from fmolp.formats.load import Source
+from fmolp.model.settings import Keywords
 from fmolp.plugins.requests import Choice
 
 _LOOPBACK = "127.0.0.1"
@@ -36,7 +37,7 @@ def explore(
     *,
     port: int = 0,
     browser: bool = True,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> None:
     """Open a local page on which memberships, goals and parameters are changed, and every method answers at once.
 

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-from fmolp.explorer.iterations import iterations_table
+from fmolp.explorer.answer import Answer
+from fmolp.explorer.entries import Revision
+from fmolp.explorer.iterations import iteration_notes, iterations_table
 from fmolp.explorer.overlay import command
-from fmolp.explorer.session import Answer, Session
+from fmolp.explorer.session import Session
 from fmolp.report.tables.columns import about, missed_by
 from fmolp.report.tables.comparison import comparison_table
 from fmolp.report.tables.grid import Column, Grid, Note, Options
 from fmolp.report.tables.objectives import front_table
 from fmolp.results.comparison import Comparison, ObjectiveSummary
+from fmolp.status import LIMIT, OPTIMAL
 
 # With more memberships than this, the table of iterations shows them only when it is saved.
 _MOST_MEMBERSHIPS = 3
@@ -19,17 +22,21 @@ _MOST_MEMBERSHIPS = 3
 _DIGITS = 11
 
 
-def answer_view(answer: Answer) -> dict[str, Any]:
+def answer_view(session: Session, answer: Answer) -> dict[str, Any]:
     comparison = answer.comparison
     names = [objective.name for objective in comparison.objectives]
     grid = comparison_table(comparison, Options())
     # The page has no room for the words on what kind of method a row is, or for the corners of fuzzy values.
     hidden = [column for column in grid.columns if column.elsewhere or (column.spare and not column.as_marks)]
+    hidden += [column for column in grid.columns if not any(cell.text for cell in column.cells)]
     return {
+        "id": answer.id,
+        "name": answer.name,
         "model": answer.model,
-        "command": command(answer.revision),
+        "command": command("compare", answer, session.folder),
+        "stopped": any(result.status == LIMIT for result in comparison.results),
         "table": _grid_view(grid, hidden, about(comparison)),
-        "objectives": [_objective_view(answer, objective) for objective in comparison.objectives],
+        "objectives": objectives_view(answer.revision, comparison.objectives),
         "plans": [
             {
                 "row": row,
@@ -43,17 +50,20 @@ def answer_view(answer: Answer) -> dict[str, Any]:
     }
 
 
-def _objective_view(answer: Answer, objective: ObjectiveSummary) -> dict[str, Any]:
-    own = {item.name: (position, item) for position, item in enumerate(answer.revision.instance.objectives)}
+def objectives_view(revision: Revision, objectives: Sequence[ObjectiveSummary]) -> list[dict[str, Any]]:
+    return [_objective_view(revision, objective) for objective in objectives]
+
+
+def _objective_view(revision: Revision, objective: ObjectiveSummary) -> dict[str, Any]:
+    own = {item.name: (position, item) for position, item in enumerate(revision.instance.objectives)}
     position, original = own.get(objective.name, (None, None))
     points = objective.membership or []
-    if original is None or original.membership is None or answer.revision.settings.bounds != "stated":
+    if original is None or original.membership is None or (original.bounds or revision.settings.bounds) != "stated":
         points = [[float(f"{value:.{_DIGITS}g}"), level] for value, level in points]
-    note = ""
-    if original is None:
-        note = "The rule for fuzzy data adds this objective, and its membership comes from the payoff table."
-    elif not points:
-        note = "The payoff table gives this objective no range. Add points to state a membership."
+    note = "" if original is not None else "The rule for fuzzy data adds this objective. "
+    if not points:
+        note += "The payoff table gives it no membership. Double-click the chart, or add points, to state one."
+    has_goal = original is not None and (original.goal is not None or original.sense == "near")
     ends = [objective.ideal, objective.worst]
     return {
         "name": objective.name,
@@ -62,12 +72,14 @@ def _objective_view(answer: Answer, objective: ObjectiveSummary) -> dict[str, An
         "position": position,
         "points": points,
         "curve": objective.curve or points,
+        "proved": objective.proved,
         "attainable": [] if None in ends or objective.sense == "near" else ends,
-        "note": note,
+        "goal": (objective.target or []) if has_goal else [],
+        "note": note.strip(),
     }
 
 
-def front_view(model: int, comparison: Comparison) -> dict[str, Any]:
+def front_view(model: str, comparison: Comparison) -> dict[str, Any]:
     front, grid = comparison.front, front_table(comparison, Options())
     assert front is not None and grid is not None
     notes = [note.text for note in grid.notes if note not in about(comparison)]
@@ -77,7 +89,7 @@ def front_view(model: int, comparison: Comparison) -> dict[str, Any]:
         notes.insert(0, f"Each grey line is an efficient plan. Better is higher{but}.")
     # Where vertices lie on both sides of a two-sided goal, the line between two of them is no part of the front.
     straddles = any(map(_straddles, comparison.objectives, zip(*front.points, strict=True)))
-    joined = front.shape == "vertices" and front.status == "optimal" and not straddles
+    joined = front.shape == "vertices" and front.status == OPTIMAL and not straddles
     return {"model": model, "points": front.points, "joined": joined, "note": " ".join(notes)}
 
 
@@ -92,14 +104,15 @@ def iterations_view(session: Session) -> dict[str, Any]:
         return {"kept": []}
     grid = iterations_table(session.instance, kept, Options())
     memberships = [column for column in grid.columns if column.key.startswith("membership[")]
+    notes = iteration_notes(session.instance, kept)
     first_rows = accumulate((len(iteration.compromises) for iteration in kept), initial=0)
     return {
         "table": _grid_view(
             grid, memberships if len(memberships) > _MOST_MEMBERSHIPS else [], about(kept[0].comparison)
         ),
         "kept": [
-            {"number": number, "firstRow": row, "state": iteration.entries.model_dump()}
-            for number, (iteration, row) in enumerate(zip(kept, first_rows, strict=False), 1)
+            {"id": answer.id, "number": number, "firstRow": row, "note": note, "state": answer.entries.model_dump()}
+            for number, (answer, row, note) in enumerate(zip(kept, first_rows, notes, strict=False), 1)
         ],
     }
 

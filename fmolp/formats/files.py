@@ -7,7 +7,7 @@ import re
 import uuid
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -43,7 +43,20 @@ def suffix_of(path: Path) -> str:
 
 
 def stem_of(path: Path) -> str:
-    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+    return legible(Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem)
+
+
+def legible(name: str) -> str:
+    """A file's name as text that can be written anywhere: a byte that is not UTF-8 is shown as `\\xfe`."""
+    return name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def relative_path(path: str, folder: Path) -> str:
+    """With forward slashes. A path on another drive than the folder stays as it is."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return path
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -136,7 +149,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                     raise InputError(f"{path}: this command read that file, so it will not write over it")
                 if blocker := next((folder for folder in path.parents if folder.is_file()), None):
                     raise InputError(f"{path}: cannot be written: {blocker} is a file, not a folder")
-                data = content.encode() if isinstance(content, str) else content
+                data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
                 if path.exists() and not path.is_file():
                     path.write_bytes(data)  # a pipe or a device, which must not be replaced
                     continue
@@ -154,4 +167,5 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 temporary.replace(target)
     finally:
         for temporary in staged.values():
-            temporary.unlink(missing_ok=True)
+            with suppress(OSError):  # it has been moved in, or could never be made
+                temporary.unlink()

@@ -9,12 +9,13 @@ from pathlib import Path
 from fmolp.errors import InputError, at, nearest, warn
 from fmolp.formats.algebra.entries import Document
 from fmolp.formats.indexed.data.declarations import Declarations
-from fmolp.formats.indexed.data.sources import DataSource, SavedTables, Tables
 from fmolp.formats.indexed.expansion.model import Expansion
 from fmolp.formats.indexed.symbols import Symbols
 from fmolp.formats.layers import Layer, refuse_inputs, titled, with_flat_entries
-from fmolp.formats.network.files import read_tables
-from fmolp.formats.network.model import NetworkTables, on_network, papers_model
+from fmolp.formats.network.files import network_tables
+from fmolp.formats.network.model import on_network, papers_model, tidy_tables
+from fmolp.formats.network.tables import read_network
+from fmolp.formats.tables.sources import DataSource, Tables
 from fmolp.model.families import Inputs
 from fmolp.model.instance import Instance
 from fmolp.network.data import COLUMN_FIELDS, Network
@@ -27,8 +28,7 @@ def indexed_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inp
     indexed = _which_are_indexed([layer.document for layer in layers])
     declarations = Declarations([layer[:2] for layer, is_indexed in zip(layers, indexed, strict=True) if is_indexed])
     declarations.dates = next((layer.document.dates for layer in reversed(layers) if layer.document.dates), None)
-    tables, network = _tables(layers, declarations, inputs)
-    symbols = Symbols(declarations, tables)
+    symbols, network = _symbols(layers, declarations, inputs)
     expansion, instance = Expansion(symbols, keeps_empty_rows=network is not None), base
     for layer, is_indexed in zip(layers, indexed, strict=True):
         if is_indexed:
@@ -45,8 +45,8 @@ def indexed_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inp
     return replace(instance, inputs=inputs, outline=expansion.outline())
 
 
-def _tables(layers: Sequence[Layer], declarations: Declarations, inputs: Inputs) -> tuple[Tables, Network | None]:
-    """The topmost data, and the network in them if the model asks for that reader. Applies the inputs too."""
+def _symbols(layers: Sequence[Layer], declarations: Declarations, inputs: Inputs) -> tuple[Symbols, Network | None]:
+    """From the topmost data; and the network in them if the model asks for that reader. Applies the inputs too."""
     top, reads_network = layers[-1].place, any(layer.document.reader for layer in layers)
     by_column = {name: factor for name, factor in inputs.scale.items() if reads_network and name in COLUMN_FIELDS}
     with at(top):
@@ -56,16 +56,18 @@ def _tables(layers: Sequence[Layer], declarations: Declarations, inputs: Inputs)
         refuse_inputs(top, inputs)
     given: DataSource | None = Path(inputs.data) if isinstance(inputs.data, str) else inputs.data
     data = next((data for data in (given, *(layer.data for layer in reversed(layers))) if data is not None), None)
-    saved = SavedTables(data, expected)
     if not reads_network:
-        return saved, None
+        with Tables(data, expected) as tables:
+            return Symbols(declarations, lambda address, _: tables.table(address), is_tidy=False), None
     if data is None:
         raise InputError(f'{top}: the model names no network; add data = "folder" at its top, or give --data')
-    wanted = {table: declarations.columns_of(table) for table in expected}
     # An error in a network's tables names its own file, and an overlay that led to them goes in front.
     with at(f"{top}: model") if len(layers) > 1 else nullcontext():
-        network = read_tables(data, wanted, declarations.dates).scaled(by_column)
-    return NetworkTables(network, saved), network
+        tables, own = network_tables(data, expected)
+        network, sources = read_network(own, declarations.dates)
+        network = network.scaled(by_column)
+    with tables:
+        return Symbols(declarations, tidy_tables(network, sources, tables), is_tidy=True), network
 
 
 def _which_are_indexed(documents: Sequence[Document]) -> list[bool]:

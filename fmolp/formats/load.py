@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fmolp.errors import InputError, at, listed, nearest
-from fmolp.formats.files import read_text, stem_of, suffix_of
+from fmolp.formats.files import legible, read_text, stem_of, suffix_of
 from fmolp.formats.tables.workbook import WORKBOOKS
 from fmolp.model.families import Inputs
 from fmolp.model.instance import Instance
+from fmolp.model.labels import says_synthetic
 from fmolp.network.layout import Layout
 
 if TYPE_CHECKING:
@@ -30,8 +31,11 @@ _SOLVER_FILES = {".mps": "mps", ".mop": "mps", ".lp": "lp", ".vlp": "vlp"}
 
 
 def bundled() -> dict[str, Path]:
-    folder = Path(str(resources.files("fmolp_instances")))
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(_bundled_folder().glob("*.toml"))}
+
+
+def _bundled_folder() -> Path:
+    return Path(str(resources.files("fmolp_instances")))
 
 
 def is_generated(source: str) -> bool:
@@ -117,8 +121,9 @@ def _loaded_again(instance: Instance, more: Inputs) -> Instance:
         again = build(instance.structure.network.scaled(more.scale), instance.name)
     else:
         raise InputError(f"{instance.name} was not read from a model file, so only a network's columns can be scaled")
-    description = instance.description if more.data is None else again.description
-    return replace(again, name=instance.name, description=description, origin=origin, inputs=inputs)
+    if more.data is None:
+        again = replace(again, description=instance.description, synthetic=instance.synthetic)
+    return replace(again, name=instance.name, origin=origin, inputs=inputs)
 
 
 def _holds_network(path: Path) -> bool:
@@ -167,20 +172,36 @@ def _read(top: Path, inputs: Inputs) -> Instance:
         path = None if document.model is None else _model_of(path, document.model)
     if not layers:
         refuse_inputs(top, inputs)
-    name = layers[0].document.name or (top.resolve().name if top.is_dir() else stem_of(top))
+    name = layers[0].document.name or (legible(top.resolve().name) if top.is_dir() else stem_of(top))
     instance = _built(layers[::-1], base, inputs)
-    return replace(instance, name=name, description=_described(instance.description, top, inputs))
+    return _labelled(replace(instance, name=name), layers[::-1], inputs)
 
 
-def _described(description: str, model: Path, inputs: Inputs) -> str:
-    """A description may speak of the model's data, and must not pass for one of tables from elsewhere."""
-    if not description or inputs.data is None:
-        return description
-    if isinstance(inputs.data, Mapping):
-        return f"{description} (This run replaces the model's own tables.)"
-    if Path(inputs.data).is_relative_to((model if model.is_dir() else model.parent).resolve()):
-        return description
-    return f"{description} (This run replaces the model's own tables with {Path(inputs.data).name}.)"
+def _labelled(instance: Instance, layers: list["Layer"], inputs: Inputs) -> Instance:
+    """What a file says of its data, it says of the tables that it names, and not of those that replace them."""
+    tables: object = None
+    stated, described = None, False
+    for layer in layers:
+        if layer.data is not None:
+            if tables is not None and not _same_tables(tables, layer.data):
+                stated, described = None, False
+            tables = layer.data
+        stated = stated if layer.document.synthetic is None else layer.document.synthetic
+        described |= says_synthetic(layer.document.description or "")
+    if inputs.data is not None and not _same_tables(tables, inputs.data):
+        tables, described = inputs.data, False
+        named = f" with {legible(Path(inputs.data).name)}" if isinstance(inputs.data, str) else ""
+        if instance.description:
+            text = f"{instance.description} (This run replaces the model's own tables{named}.)"
+            instance = replace(instance, description=text)
+    # All of the bundled tables are synthetic.
+    ours = isinstance(tables, str | Path) and Path(tables).resolve().is_relative_to(_bundled_folder().resolve())
+    return replace(instance, synthetic=described or ours if stated is None else stated)
+
+
+def _same_tables(first: object, second: object) -> bool:
+    paths = [Path(tables).resolve() for tables in (first, second) if isinstance(tables, str | Path)]
+    return len(paths) == 2 and paths[0] == paths[1]
 
 
 def _document(path: Path) -> "Document":

@@ -19,14 +19,12 @@ from fmolp.model.arrays import Floats, Mask
 from fmolp.search.decomposition.pricing import Point, Vertex
 from fmolp.search.decomposition.restriction import Restriction
 from fmolp.search.scaled_model import ScaledModel
-from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import SolverFailure
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.scaling import cost_factor
+from fmolp.status import LIMIT, LimitReached, SolverFailure
+from fmolp.tolerances import SAME_VALUE, SUM_ROUNDING
 
 _MOST_PASSES = 8
-_NO_PRICE = 1e-9
-# The bound may fall short of an answer's cost by this share of its terms, which is their rounding error.
-_ROUNDING = 1e-13
 # Stands for an infinite bound, so that a price of 0 times it is 0.
 _FAR = 1e100
 
@@ -73,7 +71,7 @@ class Batches:
 
     def _restricted_optimum(self, restriction: Restriction, weights: Floats, cost: Floats, factor: float) -> Vertex:
         answer, basic = restriction.solve(cost)
-        if answer.status == "limit":
+        if answer.status == LIMIT:
             raise LimitReached
         if answer.x is None or answer.duals is None:
             raise SolverFailure(f"HiGHS called a feasible and bounded model {answer.status}")
@@ -88,7 +86,7 @@ class Batches:
         problem, width = self._problem, self._problem.width
         duals = factor * np.array([answer.duals for answer in answers])
         prices = costs - (problem.transposed @ duals.T).T
-        noise = _NO_PRICE + _ROUNDING * abs(costs).max()
+        noise = SAME_VALUE + SUM_ROUNDING * abs(costs).max()
         prices[abs(prices) <= noise] = 0
         duals[abs(duals * problem.row_sizes) <= noise] = 0
         bounds = _least(prices, self._lower[:width], self._upper[:width])
@@ -96,7 +94,7 @@ class Batches:
         values, sizes = (
             factor * np.array([[a.weights @ a.point.outcomes, a.weights @ a.point.sizes] for a in answers]).T
         )
-        proved = values - bounds <= _ROUNDING * sizes
+        proved = values - bounds <= SUM_ROUNDING * sizes
 
         entering = np.zeros(width, bool)
         for row in np.flatnonzero(~proved):

@@ -24,18 +24,15 @@ from scipy.spatial import KDTree
 
 from fmolp.engine.payoff import Payoff
 from fmolp.fronts.hull import Hull
-from fmolp.fronts.plans import Plan, outcomes_of
+from fmolp.fronts.plans import FrontPlan, outcomes_of
 from fmolp.fronts.weighted_sums import Optimum, WeightedSums
 from fmolp.model.arrays import Floats, Indices
 from fmolp.progress import progress
 from fmolp.search.feasible_set import FeasibleSet
+from fmolp.tolerances import ENDS_COINCIDE, LEAST_WEIGHT, VERTEX_DEPTH
 
-# Points that differ by less than this share of the ranges are one, however precise the solver.
-_LEAST_NOISE = 1e-10
 # A front is exact where no facet is further from a supporting plane than this many times the noise.
 _EXACT_WITHIN = 100
-# A solver may take a smaller weight for 0, and then return a plan that is dominated in that objective.
-_TELLING_WEIGHT = 1e-5
 # How many of the supporting planes with the nearest weights are tried on a facet.
 _NEAREST_PLANES = 3
 # So many neighbouring facets share a restricted LP.
@@ -49,7 +46,7 @@ class Surface(NamedTuple):
     """In three objectives, the efficient faces, by their points."""
 
 
-def trace_surface(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> Surface:
+def trace_surface(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[FrontPlan]) -> Surface:
     """`found` begins with the plans of the payoff table, and ends with the vertices."""
     approximation = _Approximation(plans, payoff, tolerance, found)
     while approximation.refine():
@@ -58,7 +55,7 @@ def trace_surface(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: l
 
 
 class _Approximation:
-    def __init__(self, plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> None:
+    def __init__(self, plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[FrontPlan]) -> None:
         self._plans, self._found, self._ideal = plans, found, payoff.ideal
         count = len(payoff.ideal)
         self._sizes = np.maximum(payoff.sizes, plans.scaled.norms[:count])
@@ -80,10 +77,10 @@ class _Approximation:
     def _rescale(self) -> None:
         """Beyond two objectives a front reaches past its payoff table, so the ranges grow as points are found."""
         outcomes, precision = outcomes_of(self._found), self._plans.solver.precision
-        flat = max(1e-9, 10 * precision) * self._sizes
+        flat = max(ENDS_COINCIDE, 10 * precision) * self._sizes
         ranges = outcomes.max(axis=0) - self._ideal
         self._scale = np.where(ranges > flat, ranges, self._sizes)
-        self._noise = _LEAST_NOISE + 4 * precision * self._sizes / self._scale
+        self._noise = VERTEX_DEPTH + 4 * precision * self._sizes / self._scale
         self._step = np.where(self._payoff_ranges > flat, self._payoff_ranges / self._scale, 1)
         """The ranges in which the tolerance is measured: those of the payoff table, where it has any."""
         self._points = self._scaled(outcomes)
@@ -157,10 +154,10 @@ class _Approximation:
 
         if is_beyond(optimum):
             # A point inside a face drops out once the face's vertices are found; under a tolerance they may never be.
-            tied = self._tolerance or weights.min() < _TELLING_WEIGHT
+            tied = self._tolerance or weights.min() < LEAST_WEIGHT
             corner = self._sums.break_ties(optimum, self._generic / self._scale) if tied else optimum
             best = corner if is_beyond(corner) else optimum
-            self._found.append(Plan.verified(self._plans, best.make_plan()))
+            self._found.append(FrontPlan.verified(self._plans, best.make_plan()))
             self._starts.append(optimum.vertex)
             self._points = np.vstack([self._points, self._scaled(best.outcomes)])
 

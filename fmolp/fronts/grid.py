@@ -17,59 +17,48 @@ from dataclasses import replace
 
 import numpy as np
 
-from fmolp.engine.payoff import Payoff
-from fmolp.fronts.plans import Plan, outcomes_of
+from fmolp.engine.stages import solve_stages
+from fmolp.fronts.kinds import FrontKind, Tracing
+from fmolp.fronts.plans import FrontPlan, outcomes_of
 from fmolp.model.arrays import Floats
-from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
-from fmolp.search.faces import Face, Search, Wanted, hold, minimize
-from fmolp.search.feasible_set import FeasibleSet
+from fmolp.search.faces import Face, Search
 from fmolp.search.scaled_program import Limit
-from fmolp.solvers.problem import SolverFailure
-
-# In shares of the ranges: a plan that passes a limit by this little meets it, and two points this near are one.
-_ON_LIMIT, _SAME_POINT = 1e-9, 1e-7
+from fmolp.status import INFEASIBLE
+from fmolp.tolerances import ROUNDING, SAME_POINT, SAME_VALUE
 
 
-def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, found: list[Plan]) -> Sequence[str]:
-    """`found` begins with the plans of the payoff table, and ends with those of the grid. Returns any doubts."""
-    scaled, count = plans.scaled, len(spans)
-    frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms[:count])))
+def _trace(tracing: Tracing) -> None:
+    plans, payoff, spans, found, frame = tracing.plans, tracing.payoff, tracing.spans, tracing.found, tracing.frame
+    scaled, count, steps = plans.scaled, len(spans), int(tracing.wanted.grid or 1)
     rounding = 4 * plans.solver.precision * payoff.sizes / frame.scale[:count]
-    # In this frame a range runs from 1 at the worst to 0 at the ideal. One of no width has a single level.
+    # A range of no width has a single level.
     levels = [np.linspace(1, 0, steps + 1) if span else np.zeros(1) for span in spans[1:]]
 
     builder = plans.builder()
-    slacks = Linear(dict.fromkeys(range(1, count), 1.0))
-    aims = [Linear({0: 1.0}), slacks, *(Linear({column: 1.0}) for column in range(1, count - 1))]
-    builder.aims += [Aim(aim, 1) for aim in aims]
+    stages = [range(1), range(1, count), *(range(column, column + 1) for column in range(1, count - 1))]
+    builder.aims += map(tracing.sum_of, stages)
     program = builder.compiled()
 
     known = [frame.scaled(scaled.outcomes @ plan.x) for plan in found]
     waiting = np.ones([len(ends) for ends in levels], bool)
     found.clear()
 
-    def solved(search: Search, limits: Floats) -> Plan | None:
+    def solved(search: Search, limits: Floats) -> FrontPlan | None:
         face = Face.of(program).limited(*(Limit(column, 1, limit) for column, limit in enumerate(limits, 1)))
         # A plan that is known to meet the limits keeps the solver from calling them infeasible, as it may at an ideal.
-        meeting = [point for point in known if (point[1:count] <= limits + 1e-12 + rounding[1:]).all()]
+        meeting = [point for point in known if (point[1:count] <= limits + ROUNDING + rounding[1:]).all()]
         face = replace(face, witness=min(meeting, key=lambda point: float(point[0]), default=None))
-        for stage in program.stages:
-            best = minimize(search, face, stage.cost, Wanted(optima=stage is not program.stages[-1]))
-            if best.status == "infeasible":
-                return None
-            if best.status != "optimal":
-                raise SolverFailure(f"the solver called a bounded model {best.status}")
-            face = hold(face, best, stage.limit(best.values))
-        return Plan.verified(plans, best.x)
+        best = solve_stages(search, face)
+        return None if best.status == INFEASIBLE else FrontPlan.verified(plans, best.found.proved().x)
 
-    def keep(plan: Plan) -> Floats:
+    def keep(plan: FrontPlan) -> Floats:
         point = frame.scaled(scaled.outcomes @ plan.x)
         apart = abs(outcomes_of(found).reshape(-1, count) - plan.outcomes) / frame.scale[:count]
-        if (apart > _SAME_POINT + rounding).any(axis=1).all():
+        if (apart > SAME_POINT + rounding).any(axis=1).all():
             found.append(plan)
             known.append(point)
-        return np.asarray(point[1:count] - _ON_LIMIT - rounding[1:])
+        return np.asarray(point[1:count] - SAME_VALUE - rounding[1:])
 
     def work(search: Search) -> Sequence[str]:
         while waiting.any():
@@ -84,4 +73,9 @@ def trace_grid(plans: FeasibleSet, payoff: Payoff, spans: Floats, steps: int, fo
             progress(f"front: {len(found):,} points", waiting.size - int(np.count_nonzero(waiting)), waiting.size)
         return search.doubts
 
-    return plans.attempt(program, frame, work)
+    tracing.doubts += plans.attempt(program, frame, work)
+
+
+KIND = FrontKind(
+    "grid", lambda tracing: bool(tracing.wanted.grid), _trace, False, (), "the grid alone decides the points"
+)

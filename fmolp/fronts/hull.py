@@ -16,10 +16,9 @@ from scipy.spatial import ConvexHull, QhullError
 
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.solvers.budget import Budget
-from fmolp.solvers.problem import SolverFailure
+from fmolp.status import SolverFailure
+from fmolp.tolerances import SUM_ROUNDING
 
-# A weight below this is Qhull's rounding of 0.
-_NO_WEIGHT = 1e-13
 # The most figures in one table of points against weights.
 _BLOCK = 2_000_000
 
@@ -40,7 +39,7 @@ class Hull:
         """For each simplex, its points. One of them is repeated in place of each direction."""
         # a·p + b <= 0 at p = y / (1 + sum of y) is the same as -(a + b)·y >= b.
         weights = -(planes[:, :-1] + planes[:, -1:])
-        weights[self.directions | (weights < _NO_WEIGHT)] = 0
+        weights[self.directions | (weights < SUM_ROUNDING)] = 0
         self.weights: Floats = weights / weights.sum(axis=1, keepdims=True)
 
     def vertices(self, noise: Floats) -> Indices:

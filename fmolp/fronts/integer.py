@@ -8,12 +8,13 @@ bound). In whole steps, z_g < u_g is z_g <= u_g - 1.
    splits each box that holds it into one for each objective.
 3. Drop the boxes that are proved empty or reach no further than the ideal, and go on until none is left.
 
-Several corners are solved side by side, each from the best plan that `neighbours` knows for it.
+Several corners are solved side by side, each from the best known plan within it.
 
 Reference: Klamroth, Lacour and Vanderpooten 2015, for the corners
 """
 
 import math
+import time
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -22,15 +23,15 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.engine.payoff import Payoff
-from fmolp.fronts.neighbours import Neighbours
-from fmolp.fronts.plans import Plan
+from fmolp.fronts.kinds import FrontKind, Tracing
+from fmolp.fronts.plans import FrontPlan
 from fmolp.model.arrays import Floats, Mask
-from fmolp.progress import progress
-from fmolp.search.feasible_set import FeasibleSet
+from fmolp.progress import log_solve, progress
 from fmolp.search.scaled_model import ScaledModel
-from fmolp.solvers.budget import LimitReached
 from fmolp.solvers.integer.milp import Milp
-from fmolp.solvers.problem import Problem, SolverFailure
+from fmolp.solvers.problem import Problem
+from fmolp.status import LIMIT, LimitReached, SolverFailure
+from fmolp.tolerances import RATIO_ROUNDING
 
 # With more steps than this in one coefficient, a step would drown in the solver's integrality tolerance.
 _MOST_STEPS = 10**7
@@ -42,16 +43,17 @@ def lattice_steps(scaled: ScaledModel, payoff: Payoff) -> Floats | None:
     """The step in which each objective moves, if every one has a step that a solver can resolve."""
     steps = []
     for row in range(scaled.objectives):
-        terms = scaled.outcomes[[row]]
+        # The distance from a goal moves in the steps that the objective's terms and that goal have in common.
+        terms, goal = scaled.outcomes[[scaled.total_of(row)]], scaled.side_bounds[scaled.side_owners == row]
         if not scaled.problem.integer[terms.indices].all():
             return None
-        sizes = np.unique(abs(terms.data)) if terms.nnz else np.ones(1)
+        sizes = np.unique(abs(np.r_[terms.data if terms.nnz else 1, goal]))
         parts = 1
         for ratio in sizes / sizes[-1]:
-            if abs(ratio * parts - round(ratio * parts)) > 1e-15 * parts:
+            if abs(ratio * parts - round(ratio * parts)) > RATIO_ROUNDING * parts:
                 fraction = Fraction(ratio).limit_denominator(_MOST_STEPS)
                 parts = math.lcm(parts, fraction.denominator)
-                if parts > _MOST_STEPS or abs(fraction - ratio) > 1e-15:
+                if parts > _MOST_STEPS or abs(fraction - ratio) > RATIO_ROUNDING:
                     return None
         steps.append(sizes[-1] / parts)
     return np.array(steps) if (payoff.sizes < 1e12 * np.array(steps)).all() else None
@@ -60,38 +62,46 @@ def lattice_steps(scaled: ScaledModel, payoff: Payoff) -> Floats | None:
 class _Known(NamedTuple):
     point: Floats
     """In steps."""
-    plan: Plan
+    plan: FrontPlan
 
 
-def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list[Plan]) -> list[str]:
-    """Keeps in `found` the non-dominated plans so far, and in the end all of them. Returns any doubts."""
-    scaled, count = plans.scaled, len(steps)
+def _suits(tracing: Tracing) -> bool:
+    plans = tracing.plans
+    return plans.integer and (tracing.is_one_point or lattice_steps(plans.scaled, tracing.payoff) is not None)
+
+
+def _trace(tracing: Tracing) -> None:
+    """Keeps in `found` the non-dominated plans so far, and in the end all of them."""
+    plans, payoff, found, scaled = tracing.plans, tracing.payoff, tracing.found, tracing.plans.scaled
+    steps, count = lattice_steps(scaled, payoff), scaled.objectives
+    assert steps is not None
     lattice = sparse.csr_array(sparse.diags_array(1 / steps) @ scaled.outcomes[:count])
-    lattice.data = np.round(lattice.data)
+    lattice.data = np.where(scaled.problem.integer[lattice.indices], np.round(lattice.data), lattice.data)
     big, free = scaled.problem, np.full(count, np.inf)
     matrix = sparse.vstack([big.matrix, lattice], format="csc")
     problem = Problem(matrix, np.r_[big.lower, -free], np.r_[big.upper, free], big.integer)
     ideal = np.round(payoff.ideal / steps)
     known: list[_Known] = []
     doubted: set[int] = set()
-    neighbours = Neighbours(problem, count, plans.budget)
 
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
         start = min(starts, key=lambda item: float(weights @ item.point)) if starts else None
         milp = Milp(plans.solver, problem, plans.budget, plans.settings.mip_gap, scaled.has_large_whole_rows)
         upper = np.r_[big.upper, most + 0.25]
-        guess = neighbours.start(weights, most)
-        answer = milp.optima(lattice.T @ weights, problem.lower, upper, [] if guess is None else [guess[big.integer]])
+        began, guesses = time.perf_counter(), [start.plan.x[big.integer]] if start else []
+        answer = milp.optima(lattice.T @ weights, problem.lower, upper, guesses)
+        log_solve("the best point within limits", problem, began, answer.status)
         if answer.doubt is not None and answer.doubt < big.matrix.shape[0]:
             doubted.add(answer.doubt)
-        if answer.status == "limit":
+        if answer.status == LIMIT:
             raise LimitReached
         if not answer.plans:
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
             return None
-        plan, point = Plan.verified(plans, answer.plans[0]), lattice @ answer.plans[0]
+        plan, point = FrontPlan.verified(plans, answer.plans[0]), lattice @ answer.plans[0]
+        point[scaled.near] = np.round(scaled.true_outcomes(answer.plans[0])[:count] / steps)[scaled.near]
         if (point > most).any():
             raise SolverFailure("verification failed: the solver's plan passes a limit on an objective")
         return start if start and weights @ start.point <= weights @ point else _Known(point, plan)
@@ -111,7 +121,6 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
                 item = lowest(1 - first, item.point) or item
             known[:] = [other for other in known if not (item.point <= other.point).all()] + [item]
             corners = _without(corners, item.point)
-            neighbours.explore(item.plan.x)
         for most, item in zip(queries, answers, strict=True):
             empty.append(np.r_[np.inf if item is None else item.point[0], most[1:] + 1])
         corners = corners[(corners > ideal).all(axis=1) & ~_at_most(corners, np.array(empty)).any(axis=1)]
@@ -119,7 +128,7 @@ def trace_lattice(plans: FeasibleSet, payoff: Payoff, steps: Floats, found: list
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
         queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])
-    return [_DOUBT.format(scaled.row_name(row)) for row in sorted(doubted)]
+    tracing.doubts += [_DOUBT.format(scaled.row_name(row)) for row in sorted(doubted)]
 
 
 def _at_most(these: Floats, those: Floats) -> Mask:
@@ -139,3 +148,6 @@ def _without(corners: Floats, point: Floats) -> Floats:
         covered = (_at_most(split, rivals) & ~_at_most(rivals, split).T).any(axis=1)
         parts.append(split[~covered])
     return np.unique(np.vstack(parts), axis=0)
+
+
+KIND = FrontKind("points", _suits, _trace, True, (), "every non-dominated point is listed")

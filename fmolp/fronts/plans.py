@@ -10,7 +10,7 @@ from fmolp.search.feasible_set import FeasibleSet
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FrontPlan:
     outcomes: Floats
     """The objectives, each as one to minimise and without its constant."""
     width: int
@@ -18,7 +18,7 @@ class Plan:
     values: Floats
 
     @classmethod
-    def verified(cls, plans: FeasibleSet, x: Floats) -> "Plan":
+    def verified(cls, plans: FeasibleSet, x: Floats) -> "FrontPlan":
         """From a solver's answer. Raises SolverFailure where that breaks a row, a bound or integrality."""
         scaled = plans.scaled
         check_plan(scaled, x, plans.solver.precision)
@@ -32,6 +32,6 @@ class Plan:
         return x
 
 
-def outcomes_of(found: list[Plan]) -> Floats:
+def outcomes_of(found: list[FrontPlan]) -> Floats:
     """A row for each plan."""
     return np.array([plan.outcomes for plan in found])

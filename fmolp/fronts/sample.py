@@ -15,28 +15,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from fmolp.engine.payoff import Payoff
-from fmolp.engine.verify import TOLERANCE
-from fmolp.fronts.plans import Plan, outcomes_of
+from fmolp.engine.stages import solve_stages
+from fmolp.fronts.kinds import FrontKind, Tracing
+from fmolp.fronts.plans import FrontPlan, outcomes_of
 from fmolp.model.arrays import Floats, Indices
 from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
-from fmolp.search.faces import Face, Search, Wanted, hold, minimize
-from fmolp.search.feasible_set import FeasibleSet
-from fmolp.solvers.problem import SolverFailure
+from fmolp.search.faces import Face, Search
+from fmolp.tolerances import FEASIBILITY
+
+_POINTS = 50
 
 
-def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found: list[Plan]) -> Sequence[str]:
-    """`found` begins with the plans of the payoff table, and ends with about `count` plans. Returns any doubts."""
-    scaled, size = plans.scaled, len(spans)
-    frame = scaled.frame(payoff.ideal, np.where(spans > 0, spans, np.maximum(payoff.sizes, scaled.norms[:size])))
+def _trace(tracing: Tracing) -> None:
+    plans, payoff, found, frame = tracing.plans, tracing.payoff, tracing.found, tracing.frame
+    size, count = len(tracing.spans), int(tracing.wanted.points or _POINTS)
     builder = plans.builder()
     step = builder.column("step")
     for index in range(size):
         builder.row(f"start{index}", {index: 1, step: -1})
-    builder.aims += [Aim(Linear({step: 1}), 1), Aim(Linear(dict.fromkeys(range(size), 1)), 1)]
+    builder.aims += [Aim(Linear({step: 1}), 1), tracing.sum_of(range(size))]
     program = builder.compiled()
-    advance, total = program.stages
 
     def points() -> Floats:
         return np.asarray((outcomes_of(found) - payoff.ideal) / frame.scale[:size])
@@ -54,18 +53,14 @@ def sample(plans: FeasibleSet, payoff: Payoff, spans: Floats, count: int, found:
             progress("front", number + 1, len(rounds) * count)
         return search.doubts
 
-    def reached(search: Search, start: Floats) -> Plan:
+    def reached(search: Search, start: Floats) -> FrontPlan:
         upper = program.problem.upper.copy()
         upper[program.problem.width : program.problem.width + size] = start
-        face = replace(Face.of(program), upper=upper)
-        furthest = minimize(search, face, advance.cost, Wanted(optima=True))
-        if furthest.status != "optimal":
-            raise SolverFailure(f"the solver called a feasible and bounded model {furthest.status}")
-        best = minimize(search, hold(face, furthest, advance.limit(furthest.values)), total.cost)
-        return Plan.verified(plans, best.x)
+        best = solve_stages(search, replace(Face.of(program), upper=upper))
+        return FrontPlan.verified(plans, best.found.proved().x)
 
     try:
-        return plans.attempt(program, frame, work)
+        tracing.doubts += plans.attempt(program, frame, work)
     finally:
         found[:] = [found[index] for index in _spread(_evened(points()), count, size)]
 
@@ -94,8 +89,12 @@ def _spread(points: Floats, count: int, first: int) -> Indices:
     """Distinct points: the leading `first`, then each time the one furthest from those taken."""
     chosen: list[int] = []
     distances = np.full(len(points), np.inf)
-    while len(chosen) < max(count, first) and distances.max() > TOLERANCE:
-        leaders = np.flatnonzero(distances[:first] > TOLERANCE)
+    while len(chosen) < max(count, first) and distances.max() > FEASIBILITY:
+        leaders = np.flatnonzero(distances[:first] > FEASIBILITY)
         chosen.append(int(leaders[0] if len(leaders) else distances.argmax()))
         distances = np.minimum(distances, np.linalg.norm(points - points[chosen[-1]], axis=1))
     return np.array(chosen, np.intp)
+
+
+_WHY = "this front is a sample, and only an LP's vertices, with two objectives or --exact, have a proven one"
+KIND = FrontKind("sample", lambda _: True, _trace, False, ("points",), _WHY)

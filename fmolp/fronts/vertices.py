@@ -16,13 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmolp.engine.payoff import Payoff
-from fmolp.fronts.plans import Plan
+from fmolp.fronts.kinds import FrontKind, Tracing
+from fmolp.fronts.plans import FrontPlan
 from fmolp.fronts.weighted_sums import WeightedSums
 from fmolp.model.arrays import Floats
 from fmolp.progress import progress
 from fmolp.search.decomposition.pricing import Vertex
-from fmolp.search.feasible_set import FeasibleSet
+from fmolp.status import SolverFailure
+from fmolp.tolerances import ROUNDING, SAME_VALUE
 
 
 class _Corner(NamedTuple):
@@ -30,17 +31,25 @@ class _Corner(NamedTuple):
 
     point: Floats
     weights: Floats
-    plan: Plan
+    plan: FrontPlan
     vertex: Vertex | None = None
 
 
-def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: list[Plan]) -> float:
-    """`found` begins with the two plans of the payoff table, and ends with the vertices.
+def _suits(tracing: Tracing) -> bool:
+    return not tracing.plans.integer and (tracing.is_one_point or len(tracing.spans) == 2 or tracing.wanted.exact)
 
-    Returns the proven distance of the front from the line through them: 0 where nothing is left out.
-    """
+
+def _trace(tracing: Tracing) -> None:
+    plans, payoff, found, tolerance = tracing.plans, tracing.payoff, tracing.found, float(tracing.wanted.tolerance)
+    if len(tracing.spans) > 2:
+        from fmolp.fronts.benson import trace_surface  # only this needs Qhull, which is slow to import
+
+        tracing.within, tracing.facets = trace_surface(plans, payoff, tolerance, found)
+        if tracing.within > tolerance * (1 + SAME_VALUE):
+            raise SolverFailure("rounding error left a part of the front unproved; these are the points found")
+        return
     ideal, ranges = payoff.ideal, payoff.worst - payoff.ideal
-    noise = 1e-12 + 4 * plans.solver.precision * float((payoff.sizes / ranges).max())
+    noise = ROUNDING + 4 * plans.solver.precision * float((payoff.sizes / ranges).max())
     sums = WeightedSums(plans, ideal, ranges)
     left, right = (
         _Corner((plan.outcomes - ideal) / ranges, weights, plan, seed)
@@ -58,7 +67,7 @@ def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: 
             best = sums.break_ties(optimum, np.eye(2)[0] / ranges) if tolerance else optimum
             point = (best.outcomes - ideal) / ranges
             if weights @ (left.point - point) > noise:
-                found.append(Plan.verified(plans, best.make_plan()))
+                found.append(FrontPlan.verified(plans, best.make_plan()))
                 waiting.append(_Corner(point, weights, found[-1], optimum.vertex))
                 progress(f"front: {len(found):,} vertices")
                 continue
@@ -70,7 +79,7 @@ def trace_vertices(plans: FeasibleSet, payoff: Payoff, tolerance: float, found: 
         line[-1] = line[-1]._replace(vertex=None)
         line.append(right)
     found[:] = [corner.plan for corner in line]
-    return within
+    tracing.within = within
 
 
 def _cross(a: Floats, b: Floats) -> float:
@@ -88,3 +97,6 @@ def _room(left: _Corner, right: _Corner, weights: Floats) -> float:
         return 0.0
     cotangents = left.weights @ weights / sines[0] + right.weights @ weights / sines[1]
     return float(np.hypot(*(right.point - left.point)) / cotangents)
+
+
+KIND = FrontKind("vertices", _suits, _trace, True, ("tolerance",), "the front's vertices are listed")

@@ -4,6 +4,7 @@ Only the cost changes from one solve to the next. On HiGHS the decomposition's p
 neighbouring vertex, on the few columns that the neighbours' duals make cheap. Other solvers get the whole LP.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -13,13 +14,12 @@ import numpy as np
 
 from fmolp.fronts.batches import Batches
 from fmolp.model.arrays import Floats
+from fmolp.progress import log_solve
 from fmolp.search.decomposition.pricing import Pricer, Vertex
-from fmolp.search.faces import Face, HandOver, Search, minimize
+from fmolp.search.faces import Face, Search, Wanted, minimize
 from fmolp.search.feasible_set import FeasibleSet
-from fmolp.solvers.problem import SolverFailure
-
-# Without duals, ties are broken by adding this share of the second weights to the first.
-_NUDGE = 1e-5
+from fmolp.status import OPTIMAL, SolverFailure
+from fmolp.tolerances import LEAST_WEIGHT
 
 
 class Optimum(NamedTuple):
@@ -49,7 +49,7 @@ class WeightedSums:
         """`neighbours` are the optima of similar weights."""
         near = [vertex for vertex in neighbours if vertex is not None]
         if self._pricer is not None:
-            with suppress(HandOver, SolverFailure):
+            with suppress(SolverFailure):
                 return self._priced(weights, 0, self._mixed(weights, near))
         return self._direct(weights, Face.of(self._search.program))
 
@@ -72,7 +72,7 @@ class WeightedSums:
     def break_ties(self, optimum: Optimum, weights: Floats) -> Optimum:
         """Of the plans that are as good as `optimum` under its own weights, the best under these."""
         if optimum.vertex is not None:
-            with suppress(HandOver, SolverFailure):
+            with suppress(SolverFailure):
                 vertex = optimum.vertex
                 if not vertex.fixings:  # a batch has not worked out its face
                     vertex = self._priced(optimum.weights, 0, [(1.0, vertex)]).vertex or vertex
@@ -81,7 +81,7 @@ class WeightedSums:
             with suppress(SolverFailure):
                 return self._direct(weights, optimum.optima)
         first, second = (part / self._size(part) for part in (optimum.weights, weights))
-        return self._direct(first + _NUDGE * second, Face.of(self._search.program))
+        return self._direct(first + LEAST_WEIGHT * second, Face.of(self._search.program))
 
     def _size(self, weights: Floats) -> float:
         return float(weights @ self._frame.scale[: self._count])
@@ -104,9 +104,10 @@ class WeightedSums:
 
     def _priced(self, weights: Floats, fixings: int, near: Sequence[tuple[float, Vertex]]) -> Optimum:
         assert self._pricer is not None
-        vertex = self._pricer.solve(self._padded(weights), fixings, near)
+        start, vertex = time.perf_counter(), self._pricer.solve(self._padded(weights), fixings, near)
         if not isinstance(vertex, Vertex):
-            raise HandOver("the pricer found no optimum")
+            raise SolverFailure("the pricer found no optimum")
+        log_solve("a weighted sum, engine decompose", self._scaled.problem, start, OPTIMAL)
         return self._optimum_at(weights, vertex)
 
     def _optimum_at(self, weights: Floats, vertex: Vertex) -> Optimum:
@@ -123,7 +124,5 @@ class WeightedSums:
 
     def _direct(self, weights: Floats, face: Face) -> Optimum:
         cost = self._padded(weights) * self._frame.scale
-        found = minimize(self._search, face, cost / cost.max())
-        if found.status != "optimal":
-            raise SolverFailure(f"the solver called a feasible and bounded weighted sum {found.status}")
+        found = minimize(self._search, face, cost / cost.max(), Wanted("a weighted sum")).proved()
         return Optimum(weights, found.make_plan, (self._scaled.outcomes @ found.x)[: self._count], optima=found.optima)

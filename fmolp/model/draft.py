@@ -87,6 +87,16 @@ class Draft:
         self._add(self.costs, len(self.objectives), terms)
         self.objectives.append(objective)
 
+    def terms_of_objective(self, row: int) -> list[Term]:
+        """With its constant."""
+        names, costs = list(self.columns), self.costs
+        entries: list[tuple[int, int, float | Corners]] = [
+            *zip(costs.rows, costs.columns, costs.values, strict=True),
+            *costs.fuzzy,
+        ]
+        own = [(None if column == CONSTANT else names[column], value) for at, column, value in entries if at == row]
+        return [*own, (None, self.objectives[row].constant)]
+
     def _add(self, target: Terms, row: int, terms: Iterable[Term]) -> None:
         for name, value in terms:
             target.add(row, CONSTANT if name is None else self.column(name), value)

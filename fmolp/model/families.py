@@ -40,3 +40,18 @@ class Inputs:
     """An absolute path, or DataFrames by name."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     scale: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParameterValues:
+    """A parameter's values, as they were read."""
+
+    keys: list[str]
+    """The set of each subscript."""
+    rows: list[list[str]]
+    """The members, and then the value: `12.5`, `(9, 10, 12)` or a word."""
+    source: str | None = None
+    """The file, with any sheet and range."""
+    cells: list[str] = field(default_factory=list)
+    """For each row, as a spreadsheet names them."""
+    default: str | None = None

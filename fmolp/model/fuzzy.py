@@ -16,7 +16,13 @@ Corners = tuple[float, float, float, float]
 # The column of a fuzzy term that multiplies no variable: a row's right-hand side, or an objective's constant.
 CONSTANT = -1
 
+HEIGHT = "the figure after the semicolon looks like a height, and heights are not read; give the corners alone"
 _CORNER_NAMES = {3: ("low", "likely", "high"), 4: ("low", "likely1", "likely2", "high")}
+
+
+def has_height(separators: str) -> bool:
+    """Whether those between the parts of a fuzzy number are as in the generalised `(a, b, c; height)`."""
+    return separators in (",,;", ",,,;")
 
 
 def corners(values: Sequence[float]) -> Corners:

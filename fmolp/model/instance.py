@@ -18,6 +18,7 @@ from fmolp.model.adapters.preferences import Preferences
 from fmolp.model.arrays import Floats, Mask, Matrix, frozen_matrix
 from fmolp.model.families import Family, Inputs
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
+from fmolp.model.labels import says_synthetic
 from fmolp.model.limits import INFINITE, check_limit
 from fmolp.model.parts import Objective, RowRule, Rows, SoftRow, Variables, check_unique
 from fmolp.model.settings import Settings
@@ -37,7 +38,10 @@ class Structure(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Make one with `fmolp.load`, `Instance.from_arrays`, `Instance.from_pulp` or `Instance.from_pyomo`."""
+    """A model with its data: variables, rows and objectives, any of which may be fuzzy. It cannot be changed.
+
+    Make one with `fmolp.load`, `Instance.from_arrays`, `Instance.from_pulp` or `Instance.from_pyomo`.
+    """
 
     variables: Variables
     rows: Rows
@@ -57,6 +61,8 @@ class Instance:
     inputs: Inputs = field(default_factory=Inputs)
     outline: object | None = None
     """The declarations of an indexed model, for describing it."""
+    synthetic: bool | None = None
+    """Whether its data are made up. With None, the description decides."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "costs", frozen_matrix(self.costs))
@@ -88,6 +94,10 @@ class Instance:
     def __repr__(self) -> str:
         names = ", ".join(objective.name for objective in self.objectives)
         return f"<Instance {self.name!r}: {len(self.variables):,} variables, {len(self.rows):,} rows; {names}>"
+
+    @property
+    def is_synthetic(self) -> bool:
+        return says_synthetic(self.description) if self.synthetic is None else self.synthetic
 
     @property
     def soft_names(self) -> list[str]:
@@ -122,6 +132,10 @@ class Instance:
         choices += [(rule.defuzzify, rule.alpha) for rule in rows.rules]
         stated = any(part is not None for choice in choices for part in choice)
         digest.update(repr([*words, choices] if stated else words).encode())
+        for objective in self.objectives:
+            added = [(suffix, table.points) for suffix, table in objective.added_memberships]
+            if objective.bounds or added:
+                digest.update(repr((objective.name, objective.bounds, added)).encode())
         return digest.hexdigest()
 
     @classmethod

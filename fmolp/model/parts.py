@@ -1,19 +1,22 @@
 """The parts of an Instance: its variables, its rows and its objectives. Each is checked when it is made."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from fmolp.errors import Contradiction, InputError
+from fmolp.errors import Contradiction, InputError, unknown
 from fmolp.model.arrays import Floats, Indices, LazyNames, Mask, Matrix, frozen, frozen_matrix
 from fmolp.model.fuzzy import FuzzyTerms
 from fmolp.model.limits import INFINITE
 from fmolp.model.membership import Membership, Sense
+from fmolp.model.settings import BOUNDS
 from fmolp.model.spec import parse_spec
 
 Pair = tuple[float, float]
@@ -33,6 +36,20 @@ class Variables:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    def find(self, name: str) -> int | None:
+        """Spaces around a subscript do not matter: `x[1, A]` is `x[1,A]`."""
+        return self._positions.get(name, self._positions.get(re.sub(r"\s*([][,])\s*", r"\1", name)))
+
+    def position(self, name: str) -> int:
+        if (found := self.find(str(name))) is None:
+            alike = [own for own in self.names if own[:1].lower() == str(name)[:1].lower()]
+            raise unknown("variable", name, (alike or list(self.names))[:2000])
+        return found
 
 
 @dataclass(frozen=True)
@@ -112,11 +129,16 @@ class Objective:
     abs_tol: float = 0.0
     rel_tol: float = 0.0
     shape: str | None = None
-    """Its own shape, which wins over the setting, as do `defuzzify` and `alpha`."""
+    """Its own shape, which wins over the setting, as do `defuzzify`, `alpha` and `bounds`."""
     defuzzify: str | None = None
     alpha: float | None = None
+    bounds: str | None = None
+    added_memberships: tuple[tuple[str, Membership], ...] = ()
+    """For the objectives that a rule adds to this one, by their suffixes."""
 
     def __post_init__(self) -> None:
+        if self.bounds not in (None, *BOUNDS):
+            raise unknown("bounds", self.bounds, BOUNDS)
         if self.sense not in ("min", "max", "near"):
             raise InputError(f"the sense must be 'min', 'max' or 'near', not {self.sense!r}")
         for name in ("constant", "goal"):

@@ -4,13 +4,34 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any
+from os import PathLike
+from typing import Any, TypedDict
 
 from fmolp.errors import InputError, unknown
 from fmolp.model.spec import parse_spec
 
 BOUNDS = ("stated", "payoff", "anti-ideal")
 ENGINES = ("auto", "direct", "decompose")
+
+
+class SettingKeywords(TypedDict, total=False):
+    """The settings as keywords of a public function. None leaves one as the instance has it."""
+
+    alpha: float | None
+    defuzzify: str | None
+    bounds: str | None
+    solver: str | None
+    engine: str | None
+    time_limit: float | None
+    mip_gap: float | None
+    shape: str | None
+
+
+class Keywords(SettingKeywords, total=False):
+    """With those of `load`, for a function that takes one instance."""
+
+    data: str | PathLike[str] | Mapping[str, Any] | None
+    parameters: Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)

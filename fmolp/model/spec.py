@@ -41,11 +41,6 @@ def parse_spec(text: str) -> Spec:
     return Spec(name.strip(), arguments)
 
 
-def short_label(label: str) -> str:
-    """`single[cost]` for `single[objective=cost]`: narrower in a table, and it can still be typed."""
-    return label.replace("single[objective=", "single[", 1) if label.startswith("single[") else label
-
-
 def spell(value: Any) -> str:
     """A value as `parse_spec` reads it."""
     if isinstance(value, Mapping):

@@ -1,10 +1,9 @@
 """Program: all that a method sees. It writes a few variables, rows and stages over the objectives' values."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, Literal, NoReturn, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Protocol, TypeAlias
 
 import numpy as np
 
@@ -12,11 +11,14 @@ from fmolp.errors import InputError, unknown
 from fmolp.model.instance import Instance, Objective
 from fmolp.model.linear import Aim, Linear
 from fmolp.model.membership import Membership
+from fmolp.plugins.curves import ScaledFunction
+from fmolp.plugins.symbols import Symbols
+
+if TYPE_CHECKING:
+    from fmolp.results.result import Result
 
 Expression: TypeAlias = Any
 """A PuLP expression. Arithmetic and comparisons on it are promised; nothing else of PuLP is."""
-
-_PREFIX = "fmolp_column_"
 
 
 class Recorder(Protocol):
@@ -45,6 +47,10 @@ class Recorder(Protocol):
     def width(self, index: int) -> float:
         """Of an objective's membership, in its own units; 0 where its ends coincide."""
 
+    def quantity(self, name: str) -> Linear: ...
+
+    def add_curve(self, function: ScaledFunction, expression: Linear) -> Linear: ...
+
     def add_variable(self, name: str, lower: float, upper: float, integer: bool) -> Linear: ...
 
     def add_row(self, terms: Mapping[int, float], lower: float, upper: float) -> None: ...
@@ -54,6 +60,14 @@ class Recorder(Protocol):
     def set_level(self, level: Linear) -> None: ...
 
     def skip(self, reason: str) -> NoReturn: ...
+
+
+class Trials(Protocol):
+    """The engine's side of a method's trials."""
+
+    def begin(self) -> Recorder: ...
+
+    def solve(self, trial: Recorder, step: str | None) -> "Result": ...
 
 
 @dataclass(frozen=True)
@@ -89,7 +103,7 @@ class ObjectiveView:
 
     @property
     def value(self) -> Expression:
-        return self._program._expression(self._recorder.value(self._index))
+        return self._program._of_the_plan(lambda recorder: recorder.value(self._index))
 
     @property
     def ideal(self) -> float:
@@ -120,8 +134,9 @@ class ObjectiveView:
         objective = self._objective
         if objective.sense != "near":
             return [Deviation(self.sign * (self.value - self.target), self.target, self.weight)]
-        amounts = map(self._program._expression, self._recorder.misses(self._index))
-        return list(map(Deviation, amounts, objective.peak, objective.side_weights))
+        under = self._program._of_the_plan(lambda recorder: recorder.misses(self._index)[0])
+        over = self._program._of_the_plan(lambda recorder: recorder.misses(self._index)[1])
+        return list(map(Deviation, (under, over), objective.peak, objective.side_weights))
 
 
 @dataclass(frozen=True)
@@ -132,20 +147,17 @@ class SoftConstraintView:
 
 
 class Program:
-    """Made by fmolp and handed to a method, which fills it in."""
+    """What a method fills in. It offers the objectives and memberships, and takes variables, rows and stages."""
 
-    def __init__(self, recorder: Recorder) -> None:
-        import pulp
-
-        self._recorder = recorder
-        self._problem = pulp.LpProblem("program")
-        self._variables: dict[int, Any] = {}
+    def __init__(self, recorder: Recorder, trials: Trials, symbols: Symbols | None = None) -> None:
+        self._recorder, self._trials, self._symbols = recorder, trials, symbols or Symbols()
         self._own_names: set[str] = set()
         self.objectives: tuple[ObjectiveView, ...] = tuple(
             ObjectiveView(self, index) for index in range(len(recorder.objectives))
         )
 
     def objective(self, name: str) -> ObjectiveView:
+        """The objective with this name. An unknown name raises InputError."""
         by_name = {objective.name: objective for objective in self.objectives}
         if name not in by_name:
             raise unknown("objective", name, by_name)
@@ -218,6 +230,28 @@ class Program:
         self._own_names.add(name)
         return self._expression(self._recorder.add_variable(str(name), least, most, integer))
 
+    def quantity(self, name: str) -> Expression:
+        """A variable of the instance, such as "x[1,A]". It is no criterion of efficiency."""
+        return self._of_the_plan(lambda recorder: recorder.quantity(name))
+
+    def curve(self, function: Callable[[float], float], expression: Expression, low: float, high: float) -> Expression:
+        """A smooth function of an expression. The expression is required to lie between `low` and `high`.
+
+        The result is exact to a billionth of the function's rise over that range, so keep the range narrow.
+        """
+        if not -math.inf < low <= high < math.inf:
+            raise ValueError(f"a curve's range must be finite and run from low to high, not {low} to {high}")
+        if low == high:
+            self.require(expression >= low)
+            self.require(expression <= high)
+            return float(function(low))
+        scaled = ScaledFunction(function, float(low), float(high))
+        return self._expression(self._recorder.add_curve(scaled, self._linear(expression)))
+
+    def trial(self) -> "Trial":
+        """A blank program on the same instance, which the method may solve before it writes its own."""
+        return Trial(self._trials.begin(), self._trials, self._symbols)
+
     def __iadd__(self, _: object) -> NoReturn:
         raise TypeError("write program.require(row) for a row, and program.maximize or program.minimize for a stage")
 
@@ -272,25 +306,18 @@ class Program:
         self._recorder.add_stage(Aim(self._linear(expression), sign, abs_tol, rel_tol))
 
     def _expression(self, linear: Linear) -> Expression:
-        # Always a new expression: PuLP 3's `+=` changes one in place, and PuLP 4's `==` on bare variables is a bool.
-        ((column, coefficient),) = linear.terms.items()
-        if column not in self._variables:
-            self._variables[column] = self._problem.add_variable(f"{_PREFIX}{column}")
-        return float(coefficient) * self._variables[column] + float(linear.constant)
+        return self._symbols.expression(self._recorder, linear)
+
+    def _of_the_plan(self, ask: Callable[[Recorder], Linear]) -> Expression:
+        return self._symbols.expression(self._recorder, ask(self._recorder), ask)
 
     def _linear(self, expression: Expression) -> Linear:
-        terms: dict[int, float] = {}
-        if isinstance(expression, Real):
-            constant = float(expression)
-        elif hasattr(expression, "items") and hasattr(expression, "constant"):
-            constant = float(expression.constant)
-            for variable, coefficient in expression.items():
-                if not variable.name.startswith(_PREFIX):
-                    raise ValueError(f"the variable {variable.name!r} was not made by program.variable()")
-                if coefficient:
-                    terms[int(variable.name.removeprefix(_PREFIX))] = float(coefficient)
-        else:
-            raise TypeError(f"expected an expression, not {type(expression).__name__}")
-        if not all(map(math.isfinite, [constant, *terms.values()])):
-            raise ValueError("the expression holds NaN or infinity")
-        return Linear(terms, constant)
+        return self._symbols.linear(self._recorder, expression)
+
+
+class Trial(Program):
+    """A program that can be solved. More may be written in it afterwards, and it may be solved again."""
+
+    def solve(self, step: str | None = None) -> "Result":
+        """Its Result, with ties broken and verified. With a `step`, that is kept under this name in the run's steps."""
+        return self._trials.solve(self._recorder, None if step is None else str(step))

@@ -1,4 +1,4 @@
-"""Where methods, shapes and fuzzy-data rules are registered and found: decorators, entry points and plugin files."""
+"""Where methods, shapes, fuzzy-data rules and metrics are registered: decorators, entry points and plugin files."""
 
 import hashlib
 import inspect
@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from fmolp.errors import InputError, nearest, unknown, warn
 
-ENTRY_POINTS = ("fmolp.methods", "fmolp.shapes", "fmolp.defuzzifiers")
+ENTRY_POINTS = ("fmolp.methods", "fmolp.shapes", "fmolp.defuzzifiers", "fmolp.metrics")
 BUILT_IN = "fmolp_methods"
 PAPER = ("piecewise", "zimmermann", "goal", "single")
 
@@ -42,6 +42,10 @@ class Plugin:
     @property
     def built_in(self) -> bool:
         return (self.function.__module__ or "").startswith(BUILT_IN)
+
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        return [value for value in vars(self).values() if callable(value)]
 
     @property
     def doc(self) -> str:
@@ -76,6 +80,8 @@ class Method(Plugin):
     optimises: str
     for_each: str | None
     invariant: bool | None
+    formula: str | None
+    in_all: bool = True
 
 
 @dataclass(frozen=True)
@@ -90,17 +96,48 @@ class Defuzzifier(Plugin):
     kind, takes = "defuzzifier", ("the number", "alpha")
 
     vectorised: bool
+    reduction: Callable[..., None] | None
+
+
+@dataclass(frozen=True)
+class Metric(Plugin):
+    kind, takes = "metric", ("the result", "the objectives")
+
+    better: Literal["higher", "lower"]
+    title: str
 
 
 _P = TypeVar("_P", bound=Plugin)
-_FIRST = (*PAPER, "linear", "weighted-mean", "jimenez", "lai-hwang")
+_METRICS = ("satisfaction", "mean_membership", "spread", "distance_to_ideal")
+_FIRST = (*PAPER, "linear", "weighted-mean", "jimenez", "lai-hwang", *_METRICS)
+# A built-in of any other name gives way to a user's plugin, which may be the older of the two.
+_RESERVED = {
+    "method": (
+        *(*PAPER, "additive", "augmented-max-min", "chebyshev", "epsilon-constraint", "fuzzy-goal", "goal-minmax"),
+        *("goal-lexicographic", "lexicographic", "leximin", "sakawa", "selim-ozkarahan", "torabi-hassini"),
+        *("two-phase", "verdegay", "weighted-max-min", "weighted-sum", "werners"),
+    ),
+    "shape": ("linear", "exponential", "hyperbolic"),
+    "defuzzifier": (
+        *("weighted-mean", "jimenez", "lai-hwang", "centroid", "credibility", "expected-value", "graded-mean"),
+        *("necessity", "possibility"),
+    ),
+    "metric": _METRICS,
+}
 
 _registered: dict[tuple[str, str], Plugin] = {}
 _plugins: dict[str, str] = {}
 
 
 def method(
-    name: str, *, title: str = "", optimises: str = "", for_each: str | None = None, invariant: bool | None = None
+    name: str,
+    *,
+    title: str = "",
+    optimises: str = "",
+    for_each: str | None = None,
+    invariant: bool | None = None,
+    formula: str | None = None,
+    in_all: bool = True,
 ) -> Callable[[_F], _F]:
     """Register a function that fills in a Program. Its keyword parameters, with types and defaults, are its options.
 
@@ -108,10 +145,12 @@ def method(
     `optimises` is a few words for the table, such as "max L". `for_each` names a parameter that takes an objective's
     name: where the user leaves it out, the method gives one row for each objective. `invariant` says whether scaling,
     shifting or flipping an objective leaves the plan unchanged; by default, methods that use memberships claim so.
+    `formula` stands for `optimises` in documents, where it is set as mathematics, as in "max Σ w_g μ_g". Without
+    `in_all`, the choice "all" leaves it out, as it does a method with a parameter that has no default.
     """
     if name == "all":
         raise InputError("'all' cannot name a method: it stands for every one")
-    return _decorator(Method, name, title, optimises, for_each, invariant)
+    return _decorator(Method, name, title, optimises, for_each, invariant, formula, in_all)
 
 
 def shape(name: str, *, inflections: Sequence[float] | None = None) -> Callable[[_F], _F]:
@@ -125,12 +164,25 @@ def shape(name: str, *, inflections: Sequence[float] | None = None) -> Callable[
     return _decorator(Shape, name, None if inflections is None else tuple(sorted(set(inflections))))
 
 
-def defuzzifier(name: str, *, vectorised: bool = False) -> Callable[[_F], _F]:
+def defuzzifier(
+    name: str, *, vectorised: bool = False, reduction: Callable[..., None] | None = None
+) -> Callable[[_F], _F]:
     """Register a function from a Fuzzy and alpha to the figure that stands for it. Further parameters are its options.
 
-    A `vectorised` one is given many numbers at once: a Fuzzy whose corners are NumPy arrays.
+    A `vectorised` one is given many numbers at once: a Fuzzy whose corners are NumPy arrays. A `reduction` is a
+    function of a Reduction, alpha and the same options. It runs first, and may restructure rows and objectives.
     """
-    return _decorator(Defuzzifier, name, vectorised)
+    return _decorator(Defuzzifier, name, vectorised, reduction)
+
+
+def metric(name: str, *, better: Literal["higher", "lower"], title: str = "") -> Callable[[_F], _F]:
+    """Register a function from a Result with a plan, and its comparison's objectives, to a figure or None.
+
+    Every study then shows, ranks and tests it. `title` names it for readers.
+    """
+    if better not in ("higher", "lower"):
+        raise InputError(f'better is "higher" or "lower" in the metric {name!r}, not {better!r}')
+    return _decorator(Metric, name, better, title)
 
 
 def _decorator(kind: type[Plugin], name: str, *details: Any) -> Callable[[_F], _F]:
@@ -146,7 +198,9 @@ def _decorator(kind: type[Plugin], name: str, *details: Any) -> Callable[[_F], _
             _import_built_in()  # first, so that a clash of names is blamed on the newcomer
         _check_signature(new)
         old = _registered.get((kind.kind, name))
-        if old is not None and not _redefines(new, old):
+        if old is not None and old.built_in and name not in _RESERVED[kind.kind] and not new.built_in:
+            warn(f"{new.file}, line {new.line}: the {kind.kind} {name!r} takes the place of the built-in one")
+        elif old is not None and not _redefines(new, old):
             raise InputError(
                 f"two {kind.kind}s are named {name!r}: {old.file}, line {old.line}, and {new.file}, line {new.line}"
             )
@@ -179,7 +233,7 @@ def _import_all(name: str) -> None:
 
 
 def _import_built_in() -> None:
-    for package in (BUILT_IN, f"{BUILT_IN}.shapes", f"{BUILT_IN}.rules"):
+    for package in (BUILT_IN, f"{BUILT_IN}.shapes", f"{BUILT_IN}.rules", f"{BUILT_IN}.metrics"):
         _import_all(package)
 
 
@@ -206,7 +260,8 @@ def _all_of(kind: type[_P]) -> dict[str, _P]:
     def rank(item: Plugin) -> tuple[bool, int, str]:
         return not item.built_in, _FIRST.index(item.name) if item.name in _FIRST else len(_FIRST), item.name
 
-    return {item.name: item for item in sorted(_registered.values(), key=rank) if isinstance(item, kind)}
+    own = [item for item in _registered.values() if isinstance(item, kind)]
+    return {item.name: item for item in sorted(own, key=rank)}
 
 
 def methods() -> dict[str, Method]:
@@ -220,6 +275,10 @@ def shapes() -> dict[str, Shape]:
 
 def defuzzifiers() -> dict[str, Defuzzifier]:
     return _all_of(Defuzzifier)
+
+
+def metrics() -> dict[str, Metric]:
+    return _all_of(Metric)
 
 
 def find(kind: type[_P], name: str) -> _P:
@@ -261,8 +320,8 @@ def load_plugin(file: str, source: str) -> None:
         raise InputError(describe_failure(error, file, module.__name__)) from None
     if _registered == before:
         raise InputError(
-            f'{file}: it registers no method, shape or defuzzifier; put a decorator such as @fmolp.method("name") '
-            "above the function"
+            f"{file}: it registers no method, shape, defuzzifier or metric; put a decorator such as "
+            '@fmolp.method("name") above the function'
         )
     _plugins[file] = source
 

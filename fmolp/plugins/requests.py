@@ -70,7 +70,7 @@ def requests(choices: Choice | Iterable[Choice] | None, objectives: Sequence[str
     found: list[Request] = []
     for choice in asked:
         if choice == "all":
-            ready = [item.name for item in methods().values() if _missing(item, {}) is None]
+            ready = [item.name for item in methods().values() if item.in_all and _missing(item, {}) is None]
             found += [request for name in ready for request in _expanded(name, objectives)]
         else:
             found += _expanded(choice if isinstance(choice, str) else name_of(choice), objectives)

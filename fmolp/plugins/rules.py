@@ -1,26 +1,24 @@
 """Fuzzy-data rules: from a choice such as `credibility` to the crisp model that it makes of an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from fmolp.errors import InputError, at
-from fmolp.model.arrays import Floats
-from fmolp.model.crisp import CrispModel, JimenezRule, LaiHwangRule, Rule, crisp_model
+from fmolp.model.arrays import Floats, Mask
+from fmolp.model.crisp import CrispModel, Rule, crisp_model
 from fmolp.model.fuzzy import Fuzzy
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, RowRule
+from fmolp.model.reduction import Reduction, read_costs
 from fmolp.model.settings import Settings
 from fmolp.model.spec import parse_spec
 from fmolp.plugins.registry import Defuzzifier, find
 from fmolp.plugins.requests import arguments_for
-
-# These also turn one row or objective into several, which a function of one number cannot say.
-_FORMS = {"jimenez": JimenezRule, "lai-hwang": LaiHwangRule}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +36,11 @@ class ChosenRule:
             for index in np.flatnonzero(~np.isfinite(values)):
                 raise InputError(f"it gives {values[index]} for the fuzzy number {tuple(corners[index].tolist())}")
         return values
+
+    def reduce(self, model: Reduction, alpha: float) -> None:
+        if self.plugin.reduction is not None:
+            with at(f"defuzzify {self.label!r}"), self.plugin.blamed():
+                self.plugin.reduction(model, alpha, **self.arguments)
 
     def _together(self, numbers: Fuzzy, alpha: float) -> Floats:
         with self.plugin.blamed():
@@ -66,37 +69,41 @@ def rule_for(text: str) -> ChosenRule:
     plugin = find(Defuzzifier, spec.name)
     with at(f"defuzzify {text!r}"):
         rule = ChosenRule(text.strip(), plugin, arguments_for(plugin, spec))
-    if plugin.built_in:
-        rule(Fuzzy(*np.empty((4, 0))), 0.5)  # lets it refuse its options, even where the data is crisp
+        try:
+            if plugin.vectorised:  # with no numbers it can refuse its options, even where the data are crisp
+                plugin.function(Fuzzy(*np.empty((4, 0))), 0.5, **rule.arguments)
+        except Exception as error:
+            if isinstance(error, InputError):
+                raise
     return rule
 
 
 def defuzzify(instance: Instance, settings: Settings) -> CrispModel:
     """Each objective and row is read by its own rule and alpha, else by those of the settings."""
-    chosen = cache(rule_for)
-    usual = _rule(chosen(settings.defuzzify), settings.alpha)
+    chosen, rows = cache(rule_for), instance.rows
 
-    def own(holder: Objective | RowRule, place: str) -> Rule:
-        with at(place):
-            rule = chosen(holder.defuzzify or settings.defuzzify)
-        return _rule(rule, settings.alpha if holder.alpha is None else holder.alpha)
+    def rule(holder: Objective | RowRule | Settings, these: Mask, objectives: Sequence[int] = ()) -> Rule:
+        own = chosen(holder.defuzzify or settings.defuzzify)
+        alpha = settings.alpha if holder.alpha is None else holder.alpha
+        return Rule(partial(own, alpha=alpha), partial(own.reduce, alpha=alpha), these, objectives)
 
-    rows = instance.rows
-    others = np.ones(len(rows), bool)
-    row_rules = [(others, usual)]
+    others, usual, rules = np.ones(len(rows), bool), list[int](), []
+    rules.append(rule(settings, others, usual))
     for group in rows.rules:
-        these = np.zeros(len(rows), bool)
-        these[group.rows], others[group.rows] = True, False
-        row_rules.append((these, own(group, f"constraint {rows.names[group.rows[0]]}")))
-    return crisp_model(instance, [own(item, f"objective {item.name}") for item in instance.objectives], row_rules)
+        others[group.rows] = False
+        with at(f"constraint {rows.names[group.rows[0]]}"):
+            rules.append(rule(group, np.isin(np.arange(len(rows)), group.rows)))
+    for index, objective in enumerate(instance.objectives):
+        if objective.defuzzify is None and objective.alpha is None:
+            usual.append(index)
+        else:
+            with at(f"objective {objective.name}"):
+                rules.append(rule(objective, np.zeros(len(rows), bool), [index]))
+    return crisp_model(instance, rules)
 
 
 def crisp_costs(corners: Floats, settings: Settings, objective: Objective | None = None) -> Floats:
     """The figure that stands for each of an objective's fuzzy costs; by default, of a minimised one."""
     own = objective or Objective("", "min")
     alpha = settings.alpha if own.alpha is None else own.alpha
-    return _rule(rule_for(own.defuzzify or settings.defuzzify), alpha).costs(corners, own.sense)
-
-
-def _rule(chosen: ChosenRule, alpha: float) -> Rule:
-    return _FORMS.get(chosen.plugin.name, Rule)(chosen, alpha)
+    return read_costs(partial(rule_for(own.defuzzify or settings.defuzzify), alpha=alpha), corners, own.sense)

@@ -5,7 +5,7 @@ f by chords where it is convex and by tangents where it is concave, so it must k
 A shape may state those inflections. Otherwise they are read off the signs of f's second differences on a fine grid.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -22,7 +22,7 @@ from fmolp.plugins.requests import arguments_for
 SAMPLES = 4096
 """The number of equal steps at which a curve is checked."""
 _ROUNDING = 1e-13
-_MOST_INFLECTIONS = 64
+MOST_INFLECTIONS = 64
 # A smooth curve falls by next to nothing over a step of 2**-60, even where it starts as steeply as a cube root.
 _HALVINGS, _JUMP = 48, 1e-4
 
@@ -73,12 +73,7 @@ class Curve:
         """Distances between which the curve is either concave or convex."""
         if self.plugin.inflections is not None:
             return self.plugin.inflections
-        distances, levels = self._samples
-        bends = np.diff(levels, 2)
-        (bent,) = np.nonzero(abs(bends) > _ROUNDING)
-        (turns,) = np.nonzero(np.diff(np.sign(bends[bent])))
-        # Bend i is centred on sample i + 1. The turn lies between two bends of opposite signs.
-        return tuple(((distances[bent[turns] + 1] + distances[bent[turns + 1] + 1]) / 2).tolist())
+        return inflections_of(*self._samples, _ROUNDING)
 
     def check(self) -> None:
         distances, levels = self._samples
@@ -92,26 +87,32 @@ class Curve:
                     f"it rises after the distance {distances[index]:.6g}, and a shape never may: "
                     "the distance is 0 at the best end and 1 at the worst"
                 )
-            if len(self.inflections) > _MOST_INFLECTIONS:
+            if len(self.inflections) > MOST_INFLECTIONS:
                 raise InputError(
-                    f"it turns between concave and convex more than {_MOST_INFLECTIONS} times; state a table"
+                    f"it turns between concave and convex more than {MOST_INFLECTIONS} times; state a table"
                 )
-        if not self.plugin.built_in:
-            self._check_continuous()
+            if not self.plugin.built_in and (jump := jump_in(self, distances, levels)) is not None:
+                raise InputError(f"it jumps at the distance {jump:.6g}, and a shape must be continuous")
 
-    def _check_continuous(self) -> None:
-        """Halves the steepest step again and again. At a jump the fall stays, and no optimum need exist."""
-        distances, levels = self._samples
-        steepest = int(np.diff(levels).argmin())
-        left, right = distances[steepest : steepest + 2].tolist()
-        for _ in range(_HALVINGS):
-            middle = (left + right) / 2
-            first_half = self(left) - self(middle) >= self(middle) - self(right)
-            left, right = (left, middle) if first_half else (middle, right)
-        if self(left) - self(right) > _JUMP:
-            raise InputError(
-                f"shape {self.label!r}: it jumps at the distance {left:.6g}, and a shape must be continuous"
-            )
+
+def inflections_of(distances: Floats, levels: Floats, rounding: float) -> tuple[float, ...]:
+    """Where the second differences of a curve's samples change their sign."""
+    bends = np.diff(levels, 2)
+    (bent,) = np.nonzero(abs(bends) > rounding)
+    (turns,) = np.nonzero(np.diff(np.sign(bends[bent])))
+    # Bend i is centred on sample i + 1. The turn lies between two bends of opposite signs.
+    return tuple(((distances[bent[turns] + 1] + distances[bent[turns + 1] + 1]) / 2).tolist())
+
+
+def jump_in(curve: Callable[[float], float], distances: Floats, levels: Floats) -> float | None:
+    """Halves the steepest step again and again. At a jump the change stays, and no optimum need exist."""
+    steepest = int(abs(np.diff(levels)).argmax())
+    left, right = distances[steepest : steepest + 2].tolist()
+    for _ in range(_HALVINGS):
+        middle = (left + right) / 2
+        first_half = abs(curve(left) - curve(middle)) >= abs(curve(middle) - curve(right))
+        left, right = (left, middle) if first_half else (middle, right)
+    return float(left) if abs(curve(left) - curve(right)) > _JUMP else None
 
 
 def shape_for(text: str) -> Curve:

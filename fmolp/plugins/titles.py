@@ -39,6 +39,15 @@ def title_of(label: str, senses: Mapping[str, str] | None = None, method: Method
     return f"{title[:-1]}; {details})" if title.endswith(")") else f"{title} ({details})"
 
 
+def short_label(label: str) -> str:
+    """`single[cost]` for `single[objective=cost]`, where the objective is a method's first option."""
+    name, bracket, _ = label.partition("[")
+    method = methods().get(name) if bracket else None
+    if method is None or method.for_each is None or method.for_each != next(iter(defaults(method))):
+        return label
+    return label.replace(f"{name}[{method.for_each}=", f"{name}[", 1)
+
+
 def _worded(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {_worded(item)}" for key, item in value.items()) + "}"

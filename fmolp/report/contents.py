@@ -26,6 +26,8 @@ class Contents:
     """The tables shown where the user names none."""
     by_name_only: Sequence[str] = ()
     """The tables that `all` and the HTML page leave out."""
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Names that stand for several tables."""
     figures: Callable[[], Mapping[str, "Drawing"]]
     """The most telling first."""
     findings: Callable[[], list[str]]

@@ -6,11 +6,11 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fmolp.formats.tables.table import csv_text
+from fmolp.formats.tables.cells import csv_text
 from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
 from fmolp.report.findings import findings
-from fmolp.report.tables import attainment, comparison, objectives, plans
+from fmolp.report.tables import attainment, comparison, indicators, objectives, plans
 from fmolp.report.tables.grid import Grid, Options
 from fmolp.report.writers.plain_text import to_csv
 from fmolp.results.comparison import Comparison, Front, plan_of
@@ -35,6 +35,8 @@ _OF_A_COMPARISON: _Makers = {
     "plans": plans.plans_table,
     "shadow-prices": plans.shadow_prices_table,
 }
+# A family of variables with one of these names keeps it, and the table is then `table-NAME`.
+_GIVING_WAY: _Makers = {"steps": comparison.steps_table, "indicators": indicators.indicators_table}
 _OF_A_FRONT: _Makers = {
     "front": objectives.front_table,
     "payoff": objectives.payoff_table,
@@ -51,6 +53,8 @@ _NEEDS = {
     "front": "compare with --front",
     "plans": "it needs `compare --plans` or `front --plans`",
     "shadow-prices": "it needs `solve` on a continuous model, by a method without binaries",
+    "steps": "it needs a method that keeps its trials, such as stem",
+    "indicators": "compare with --external NAME=FILE",
     "map": "it needs `solve` on a network whose tables give coordinates",
 }
 
@@ -68,7 +72,9 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
         options = replace(options, titles=titles_of(result)) if options.titled else options
         title, methods, makers = "Methods compared on", [row.method for row in result.results], _OF_A_COMPARISON
         parts = _parts_of_the_plan(result, options)
-        usual = ["comparison", *(["relative"] if options.base else []), "ranges", "plans", *parts]
+        makers = makers | {f"table-{key}" if key in parts else key: make for key, make in _GIVING_WAY.items()}
+        usual = ["comparison", *(["relative"] if options.base else []), "indicators", "ranges", "plans", *parts]
+        usual = list(dict.fromkeys(usual))
     return Contents(
         name=result.instance.name,
         title=f"{title} {result.instance.name}",

@@ -15,8 +15,8 @@ from fmolp.report.writers.latex import to_latex
 
 # A table with more rows than this starts folded.
 _FOLDED_FROM = 40
-# In characters. A table scrolls in a window that is narrower, and is printed in smaller type.
-_PAGE = Page(200, in_full=True)
+# In characters, as many as the page holds. A table scrolls in a window that is narrower.
+_PAGE = Page(140, in_full=True)
 
 
 def to_html(contents: Contents, grids: Sequence[Grid], options: Options) -> str:

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from fmolp.errors import InputError, listed, unknown
 from fmolp.formats.files import write_files
-from fmolp.report import one_instance
 from fmolp.report.contents import Contents
-from fmolp.report.study import contents as study_contents
 from fmolp.report.tables.grid import Grid, Options, spellings
 from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import to_latex
+from fmolp.report.writers.latex_text import warn_of_missing_letters
 from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
 from fmolp.results.description import Description
+from fmolp.results.kinds import kind_of
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
 
@@ -49,9 +49,6 @@ def save(
     "84mm" or "ieee-column"; `base` is the method that the table `relative` measures from.
     A failed write leaves an existing file as it was.
     """
-    if not isinstance(result, Reportable | Solution):
-        kinds = "a comparison, a solution, a front, a study or a description"
-        raise InputError(f"save takes {kinds}, not {type(result).__name__}")
     options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone, transpose, width, base)
     save_all(comparison_of(result) if isinstance(result, Solution) else result, [Path(path)], options)
 
@@ -71,10 +68,18 @@ def save_all(result: Reportable, paths: Sequence[Path], options: Options) -> Non
 
 def render(result: Reportable, suffix: str, options: Options, folder: Path | None = None) -> str | bytes:
     """`folder` is where it will be kept, to which JSON names its instance."""
+    content = _rendered(result, suffix, options, folder)
+    if suffix == ".tex":
+        warn_of_missing_letters(str(content))
+    return content
+
+
+def _rendered(result: Reportable, suffix: str, options: Options, folder: Path | None) -> str | bytes:
+    kind = kind_of(result)
     if suffix == ".json":
         return dumps(document(result, folder))
-    options = replace(options, titled=suffix not in (".txt", ".csv"))
-    contents = contents_of(result, options)
+    options = replace(options, titled=suffix not in (".txt", ".csv"), suffix=suffix)
+    contents = kind.contents(result, options)
     _check_labels(contents, options)
     if suffix in FIGURES:
         drawings = contents.figures()
@@ -100,16 +105,6 @@ def render(result: Reportable, suffix: str, options: Options, folder: Path | Non
     return render_grids(grids, suffix, options, contents.name)
 
 
-def contents_of(result: Reportable, options: Options) -> Contents:
-    if isinstance(result, Comparison | Front):
-        return one_instance.contents_of(result, options)
-    if isinstance(result, Description):
-        from fmolp.report.description import contents  # here, since it loads the parser of indexed models
-
-        return contents.contents_of(result, options)
-    return study_contents.contents_of(result, options)
-
-
 def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str) -> str:
     if suffix == ".tex":
         return to_latex(grids, options, name)
@@ -131,10 +126,12 @@ def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]
     if options.table == "all" or (options.table is None and everything):
         grids = filled(name for name in contents.tables if name not in contents.by_name_only)
     else:
-        grids = filled(options.tables or contents.usual)
-        for name in options.tables:
+        names = [own for name in options.tables for own in contents.groups.get(name) or [name]]
+        grids = filled(names or contents.usual)
+        for name in names:
             if name not in grids:
-                raise _absent("table", name, contents, list(filled(contents.tables)))
+                others = [own for own in contents.tables if own in contents.by_name_only or filled([own])]
+                raise _absent("table", name, contents, others)
     first, *rest = (replace(grid, turn=options.transpose, digits=options.digits) for grid in grids.values())
     first = first.only(options.columns) if options.columns else first
     return [replace(first, caption=options.caption or first.caption), *rest]

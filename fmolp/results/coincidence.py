@@ -11,12 +11,12 @@ from fmolp.results.result import Result
 SAME = 1e-6
 """Two values are the same within this share of their objective's payoff range, as two scores tie within it."""
 _ROUNDING = 1e-9
-# Two methods that both end so agree. A run that failed or ran out of time agrees with none.
+# Two methods that both end so agree. A run that failed, or was stopped without a plan, agrees with none.
 _FINAL = ("infeasible", "unbounded", "skipped")
 
 
 def same_answer(case: Comparison, first: Result, second: Result) -> bool:
-    if first.status != "optimal" or second.status != "optimal":
+    if not (first.objectives and second.objectives):
         return first.status == second.status and first.status in _FINAL
     return all(
         _same_value(objective, first.objectives.get(objective.name), second.objectives.get(objective.name))
@@ -35,7 +35,7 @@ def _same_value(objective: ObjectiveSummary, first: float | None, second: float 
 
 
 def coinciding(cases: Sequence[Comparison], results: Sequence[Mapping[str, Result]]) -> list[list[str]]:
-    """The groups of two or more. `results` holds each case's results by method; a method must have solved one."""
+    """The groups of two or more. `results` holds each case's results by method; a method must have some plan."""
 
     def agree(first: str, second: str) -> bool:
         return all(same_answer(case, own[first], own[second]) for case, own in zip(cases, results, strict=True))
@@ -43,7 +43,7 @@ def coinciding(cases: Sequence[Comparison], results: Sequence[Mapping[str, Resul
     everywhere = [method for method in results[0] if all(method in own for own in results)] if results else []
     groups: list[list[str]] = []
     for method in everywhere:
-        if not any(own[method].status == "optimal" for own in results):
+        if not any(own[method].objectives for own in results):
             continue
         home = next((group for group in groups if all(agree(method, member) for member in group)), None)
         if home is None:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from fmolp.errors import unknown
 from fmolp.model.settings import Settings
-from fmolp.model.spec import short_label
+from fmolp.plugins.titles import short_label
 from fmolp.results.front import Points
 from fmolp.results.result import Result
+from fmolp.status import GIVEN, OPTIMAL, SKIPPED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,7 @@ class InstanceSummary:
     """The factors by which a sweep multiplied its data."""
     sha256: str = ""
     description: str = ""
+    synthetic: bool = False
     fuzzy: bool = False
     network: bool = False
     variables: int | None = None
@@ -44,6 +46,8 @@ class ObjectiveSummary:
     unit: str = ""
     ideal: float | None = None
     worst: float | None = None
+    proved: bool = True
+    """False where a limit or a MILP gap has left the ideal or the worst value unproved."""
     membership: list[list[float]] | None = None
     """The points of the membership that the results are measured on."""
     payoff: list[float] | None = None
@@ -68,6 +72,8 @@ class Place:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
+    """Several methods on one instance. Index it by position or by method to get a Result."""
+
     instance: InstanceSummary
     settings: Settings
     objectives: list[ObjectiveSummary]
@@ -99,8 +105,13 @@ class Comparison:
 
     @property
     def ok(self) -> bool:
-        """Whether every run ended optimal or skipped."""
-        return all(result.status in ("optimal", "skipped") for result in self.results)
+        """Whether every run ended optimal or skipped, or was given from outside."""
+        return all(result.status in (OPTIMAL, SKIPPED, GIVEN) for result in self.results)
+
+    @property
+    def proved(self) -> bool:
+        """False where the payoff table is not proved."""
+        return all(objective.proved for objective in self.objectives)
 
     def columns(self) -> dict[str, list[Any]]:
         """The flat table behind `to_frame` and the CSV format."""
@@ -126,7 +137,7 @@ class Comparison:
         return before | values | after
 
     def _occasional_columns(self) -> dict[str, list[Any]]:
-        """Those that few results have. They come last, so that the others keep their places."""
+        """Those that few results have, and the newest. They come last, so that the others keep their places."""
         results, columns = self.results, dict[str, list[Any]]()
         if any(result.gap is not None for result in results):
             columns |= {key: [getattr(result, key) for result in results] for key in ("bound", "gap")}
@@ -136,6 +147,7 @@ class Comparison:
                 columns[f"{corner}[{name}]"] = [value[index] if value else None for value in values]
         if self.with_plans:
             columns |= _plan_columns([result.variables or None for result in results])
+        columns["accepts_dominated"] = [result.accepts_dominated for result in results]
         return columns
 
     def to_frame(self) -> "pd.DataFrame":
@@ -203,7 +215,13 @@ class Front(Points):
 
     @property
     def ok(self) -> bool:
-        return self.status == "optimal"
+        """Whether the front was traced to the end."""
+        return self.status == OPTIMAL
+
+    @property
+    def proved(self) -> bool:
+        """False where the payoff table is not proved."""
+        return all(objective.proved for objective in self.objectives)
 
     def columns(self) -> dict[str, list[Any]]:
         """The flat table behind `to_frame` and the CSV format: the objectives, then any plans."""

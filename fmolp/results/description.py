@@ -1,9 +1,11 @@
 """A model as fmolp understood it. Expressions are text, in the notation of the instance format."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from fmolp.errors import InputError
+from fmolp.model.families import ParameterValues
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import InstanceSummary
 
@@ -84,6 +86,8 @@ class ObjectiveEntry:
     shape: str | None = None
     defuzzify: str | None = None
     alpha: float | None = None
+    bounds: str | None = None
+    added_memberships: dict[str, list[list[float]]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +123,8 @@ class Description:
     constraints: list[ConstraintEntry]
     complete: bool = True
     """False where a flat model is too large for all of its variables, rows and terms to be listed."""
+    values: dict[str, ParameterValues] = field(default_factory=dict, repr=False)
+    """Those of each parameter that was read, unless they are very many."""
     provenance: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -127,11 +133,20 @@ class Description:
 
     @property
     def ok(self) -> bool:
+        """Always, since nothing is solved. Every kind of result has this property."""
         return True
 
     def __repr__(self) -> str:
         counts = self.counts
         return f"<Description of {self.instance.name}: {counts.variables:,} variables, {counts.rows:,} rows>"
+
+    def values_of(self, name: str) -> ParameterValues | None:
+        """A description that has just been made can give any parameter's; a saved one, those that it holds."""
+        return self.values.get(name) or vars(self).get("_values_of", lambda _: None)(name)
+
+    def giving(self, values_of: Callable[[str], ParameterValues | None]) -> Self:
+        vars(self)["_values_of"] = values_of
+        return self
 
     def by_name(self) -> dict[str, dict[str, Any]]:
         """What `check` compares: the counts, and each part's entries by their names."""

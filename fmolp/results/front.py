@@ -1,11 +1,9 @@
 """The points of a Pareto front."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
-from fmolp.results.result import Status
+from fmolp.status import OPTIMAL, Status
 
-FrontShape = Literal["vertices", "points", "grid", "sample"]
 NO_EFFECT = "has no effect"
 """How a note says that an option was given in vain."""
 
@@ -16,10 +14,11 @@ class Points:
     """In rising order of the first objective."""
     exact: bool
     """Whether these are all of the vertices, or all of the non-dominated points."""
-    shape: FrontShape = "sample"
+    shape: str = "sample"
+    """The kind of front: vertices, points, grid or sample."""
     within: float | None = None
     """For vertices: no efficient point is further than this share of the ranges from the mixes of these points."""
-    status: Status = "optimal"
+    status: Status = OPTIMAL
     notes: list[str] = field(default_factory=list)
     grid: int | None = None
     """For a grid: the number of steps into which each range was cut."""

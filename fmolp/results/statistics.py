@@ -1,25 +1,23 @@
-"""Statistics of methods over many instances. An instance is one observation, however many settings it was run under."""
+"""Statistics of methods over many instances, as a study stores them."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
-from fmolp.model.arrays import Floats
-from fmolp.model.spec import Spec, parse_spec
 from fmolp.results.coincidence import coinciding
 from fmolp.results.comparison import Comparison
+from fmolp.results.metrics import MetricSummary, built_in_metrics, measures
+from fmolp.results.observations import Observations, observations_of, ranks_of, results_by_method
 from fmolp.results.result import Result
+from fmolp.results.significance import FEWEST_INSTANCES, friedman, holm, wilcoxon
+from fmolp.status import LIMIT, OPTIMAL
 
-METRICS = {"satisfaction": "max", "mean_membership": "max", "spread": "min", "distance_to_ideal": "min"}
-# With fewer, Wilcoxon's two-sided test cannot reach 0.05 whatever the results.
-FEWEST_INSTANCES = 6
 TIME_SHIFT = 0.01
-TIE = 1e-6
-SIGNIFICANT = 0.05
-_EXACT_UP_TO = 50
+RULES = 2
+"""The version of the rules by which statistics are worked out. It rises whenever the same runs would give others."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +25,11 @@ class MethodSummary:
     method: str
     runs: int
     solved: int
+    stopped: int = 0
+    """The runs that a limit ended."""
     means: dict[str, float | None]
+    sds: dict[str, float | None] = field(default_factory=dict)
+    """The sample standard deviations."""
     counts: dict[str, int]
     """The runs behind each mean."""
     seconds: float
@@ -45,13 +47,17 @@ class Standing:
 
 @dataclass(frozen=True, kw_only=True)
 class Pair:
-    """`first` has the better mean over the instances that both solved."""
+    """`first` has the greater sum of signed ranks, which is what Wilcoxon's test tests."""
 
     first: str
     second: str
-    difference: float
+    difference: float | None
+    """The mean gain of `first` where both have a figure. A few large losses can make it negative."""
     p: float
     holm: float
+    """Corrected for all pairs under the metric."""
+    rank_sums: list[float] | None = None
+    """Of the instances that `first` wins, and of those that it loses."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,142 +76,43 @@ class Statistics:
     rankings: list[Ranking]
     coincide: list[list[str]] | None = None
     """The groups of methods that gave the same objective values everywhere. None only in a file that lacks them."""
+    rules: int = 1
+    metrics: list[MetricSummary] = field(default_factory=built_in_metrics)
 
 
-def measures(case: Comparison, result: Result) -> dict[str, float | None]:
-    found: dict[str, float | None] = dict.fromkeys(METRICS)
-    if result.status != "optimal":
-        return found
-    if result.satisfaction is not None:
-        levels = [level or 0.0 for level in result.memberships.values()]
-        found |= {
-            "satisfaction": min(levels),
-            "mean_membership": sum(levels) / len(levels),
-            "spread": max(levels) - min(levels),
-        }
-    shares = []
-    for objective in case.objectives:
-        if objective.ideal is None or objective.worst is None:
-            return found
-        figures = [result.objectives[objective.name], objective.ideal, objective.worst]
-        if objective.sense == "near" and objective.target:  # a two-sided goal counts by its distance, on either side
-            low, high = objective.target
-            figures = [max(low - figure, figure - high, 0.0) for figure in figures]
-        value, ideal, worst = figures
-        flat = abs(worst - ideal) <= 1e-9 * abs(objective.ideal)
-        shares.append(0.0 if flat else (value - ideal) / (worst - ideal))
-    return found | {"distance_to_ideal": math.hypot(*shares)}
-
-
-def method_keys(cases: Sequence[Comparison]) -> list[list[str]]:
-    """Each result's method. Where instances name their objectives differently, `single` goes by the position."""
-    if len({tuple(objective.name for objective in case.objectives) for case in cases}) <= 1:
-        return [[result.method for result in case.results] for case in cases]
-
-    def key(case: Comparison, result: Result) -> str:
-        spec, names = parse_spec(result.method), [objective.name for objective in case.objectives]
-        if spec.arguments.get("objective") not in names:
-            return result.method
-        return str(Spec(spec.name, {**spec.arguments, "objective": names.index(spec.arguments["objective"]) + 1}))
-
-    return [[key(case, result) for result in case.results] for case in cases]
-
-
-def results_by_method(cases: Sequence[Comparison]) -> list[dict[str, Result]]:
-    """Each case's results, under the names that the statistics use."""
-    return [dict(zip(keys, case.results, strict=True)) for case, keys in zip(cases, method_keys(cases), strict=True)]
-
-
-Scores = dict[str, dict[str, dict[str, float]]]
-"""By method, instance and metric: the mean over the instance's settings. NaN where any of those runs has no answer."""
-
-
-def scores_of(cases: Sequence[Comparison]) -> Scores:
-    runs: dict[str, dict[str, list[dict[str, float | None]]]] = {}
-    for case, by_method in zip(cases, results_by_method(cases), strict=True):
-        for method, result in by_method.items():
-            runs.setdefault(method, {}).setdefault(case.instance.name, []).append(measures(case, result))
-
-    def means(own: list[dict[str, float | None]]) -> dict[str, float]:
-        figures = np.array([[run[metric] for metric in METRICS] for run in own], float)
-        return dict(zip(METRICS, figures.mean(axis=0).tolist(), strict=True))
-
-    return {method: {name: means(own) for name, own in found.items()} for method, found in runs.items()}
-
-
-def head_to_head(scores: Scores, method: str, rival: str, metric: str) -> tuple[int, int, int]:
-    """The instances that `method` wins, ties and loses. Any answer beats none."""
-    sign = 1 if METRICS[metric] == "min" else -1
-    pairs = [
-        [own[metric], scores[rival][name][metric]] for name, own in scores[method].items() if name in scores[rival]
-    ]
-    ranks = [_ranks(sign * np.array(pair))[0] for pair in pairs]
-    return ranks.count(1), ranks.count(1.5), ranks.count(2)
-
-
-def accepts_dominated(result: Result) -> bool | None:
-    """Whether a dominated plan is among the method's optima, kept out by tie-breaking at best. None if untested."""
-    if result.status != "optimal" or result.efficient is None:
-        return None
-    return not result.efficient or bool(result.worse_ties)
-
-
-def critical_difference(ranking: Ranking) -> float:
-    """Nemenyi's: k methods' mean ranks over N instances differ where they lie q sqrt(k (k + 1) / (12 N)) apart.
-
-    q is the quantile of the studentized range of k means.
-    """
-    from scipy import stats
-
-    methods = len(ranking.standings)
-    quantile = float(stats.studentized_range.ppf(1 - SIGNIFICANT, methods, math.inf))
-    return quantile * math.sqrt(methods * (methods + 1) / (12 * ranking.instances))
-
-
-def statistics_of(cases: Sequence[Comparison]) -> Statistics:
-    results, scores = results_by_method(cases), scores_of(cases)
+def statistics_of(cases: Sequence[Comparison], metrics: Sequence[MetricSummary] = ()) -> Statistics:
+    """By the built-in metrics, unless others are given."""
+    results, metrics = results_by_method(cases), list(metrics or built_in_metrics())
     summaries = [
-        _summary(method, [(case, own[method]) for case, own in zip(cases, results, strict=True) if method in own])
-        for method in scores
+        _summary(
+            method, [(case, own[method]) for case, own in zip(cases, results, strict=True) if method in own], metrics
+        )
+        for method in dict.fromkeys(method for own in results for method in own)
     ]
-    instances = list(dict.fromkeys(case.instance.name for case in cases))
-    ranked = [method for method, by_instance in scores.items() if len(by_instance) == len(instances)]
-    rankings = []
-    for metric, sense in METRICS.items() if len(ranked) > 1 else ():
-        table = np.array([[scores[method][name][metric] for method in ranked] for name in instances])
-        table = table[~np.isnan(table).all(axis=1)]
-        if len(table):
-            rankings.append(_ranking(metric, ranked, table * (1 if sense == "min" else -1)))
-    return Statistics(methods=summaries, rankings=rankings, coincide=coinciding(cases, results))
+    rankings = [_ranking(table) for table in observations_of(cases, metrics).values() if len(table.methods) > 1]
+    return Statistics(
+        methods=summaries, rankings=rankings, coincide=coinciding(cases, results), rules=RULES, metrics=metrics
+    )
 
 
-def _summary(method: str, runs: list[tuple[Comparison, Result]]) -> MethodSummary:
+def _summary(method: str, runs: list[tuple[Comparison, Result]], metrics: Sequence[MetricSummary]) -> MethodSummary:
     measured = [measures(case, result) for case, result in runs]
-    known = {metric: [value for own in measured if (value := own[metric]) is not None] for metric in METRICS}
+    known = {item.name: [value for own in measured if (value := own.get(item.name)) is not None] for item in metrics}
     shifted = float(np.exp(np.mean([math.log(result.seconds + TIME_SHIFT) for _, result in runs])))
     return MethodSummary(
         method=method,
         runs=len(runs),
-        solved=sum(result.status == "optimal" for _, result in runs),
+        solved=sum(result.status == OPTIMAL for _, result in runs),
+        stopped=sum(result.status == LIMIT for _, result in runs),
         means={metric: sum(values) / len(values) if values else None for metric, values in known.items()},
+        sds={metric: float(np.std(values, ddof=1)) if len(values) > 1 else None for metric, values in known.items()},
         counts={metric: len(values) for metric, values in known.items()},
         seconds=max(0.0, shifted - TIME_SHIFT),
     )
 
 
-def _ranks(values: Floats) -> Floats:
-    """From 1 for the least; values within TIE of each other share their mean rank, and NaN comes last."""
-    values = np.nan_to_num(values, nan=1e300)
-    order = np.argsort(values, kind="stable")
-    groups = np.concatenate([[0], np.cumsum(np.diff(values[order]) > TIE)])
-    ranks = np.empty(len(values))
-    ranks[order] = (np.bincount(groups, np.arange(1, len(values) + 1)) / np.bincount(groups))[groups]
-    return ranks
-
-
-def _ranking(metric: str, methods: list[str], costs: Floats) -> Ranking:
-    """`costs` is instances by methods: lower is better, and NaN is no answer."""
-    ranks = np.array([_ranks(row) for row in costs])
+def _ranking(table: Observations) -> Ranking:
+    ranks, instances = table.ranks, len(table.instances)
     against = np.sign(ranks[:, :, None] - ranks[:, None, :])
     wins, ties, losses = ((against == sign).sum(axis=(0, 2)) for sign in (-1, 0, 1))
     standings = [
@@ -213,58 +120,40 @@ def _ranking(metric: str, methods: list[str], costs: Floats) -> Ranking:
             method=method,
             mean_rank=float(ranks[:, i].mean()),
             wins=int(wins[i]),
-            ties=int(ties[i]) - len(costs),
+            ties=int(ties[i]) - instances,
             losses=int(losses[i]),
         )
-        for i, method in enumerate(methods)
+        for i, method in enumerate(table.methods)
     ]
-    friedman, pairs = None, []
-    if len(costs) >= FEWEST_INSTANCES:
-        from scipy import stats
-
-        if len(methods) > 2:
-            friedman = float(stats.friedmanchisquare(*ranks.T).pvalue) if against.any() else 1.0
-        pairs = _wilcoxon_pairs(methods, costs)
-    standings.sort(key=lambda standing: standing.mean_rank)
-    return Ranking(metric=metric, instances=len(costs), standings=standings, friedman=friedman, pairs=pairs)
-
-
-def _wilcoxon(signed: Floats) -> Floats:
-    """The two-sided p of each row of signed ranks. One call serves many: SciPy's overhead would outlast the study."""
-    from scipy import stats
-
-    count = signed.shape[1]
-    if count > _EXACT_UP_TO:
-        return np.asarray(stats.wilcoxon(signed, axis=1, method="asymptotic").pvalue)
-    p = np.array(stats.wilcoxon(signed, axis=1, method="exact").pvalue)
-    # SciPy's exact distribution is that of untied ranks, and its normal one would call 4 equal gains significant.
-    for row in np.flatnonzero([len(set(ranks)) < count for ranks in abs(signed).tolist()]):
-        halves = np.round(2 * signed[row]).astype(int)
-        chances = np.zeros(abs(halves).sum() + 1)
-        chances[0] = 1
-        for half in abs(halves):
-            chances = (chances + np.roll(chances, half)) / 2
-        p[row] = min(1, 2 * chances[: min(halves[halves > 0].sum(), -halves[halves < 0].sum()) + 1].sum())
-    return p
+    tested = instances >= FEWEST_INSTANCES
+    return Ranking(
+        metric=table.metric.name,
+        instances=instances,
+        standings=sorted(standings, key=lambda standing: standing.mean_rank),
+        friedman=friedman(ranks) if tested and len(table.methods) > 2 else None,
+        pairs=_pairs(table) if tested else [],
+    )
 
 
-def _wilcoxon_pairs(methods: list[str], costs: Floats) -> list[Pair]:
-    tested: list[tuple[str, str, float]] = []
-    batches: dict[int, list[tuple[int, Floats]]] = {}
-    for a, b in combinations(range(len(methods)), 2):
-        gaps = (costs[:, b] - costs[:, a])[~np.isnan(costs[:, a] + costs[:, b])]
-        if len(gaps) >= FEWEST_INSTANCES:
-            real = gaps[abs(gaps) > TIE]
-            if len(real):
-                batches.setdefault(len(real), []).append((len(tested), np.sign(real) * _ranks(abs(real))))
-            mean = float(gaps.mean()) if len(real) else 0.0
-            tested.append((methods[a], methods[b], mean) if mean >= 0 else (methods[b], methods[a], -mean))
-    p = np.ones(len(tested))
-    for batch in batches.values():
-        p[[index for index, _ in batch]] = _wilcoxon(np.array([signed for _, signed in batch]))
-    order = np.argsort(np.log(p + 1e-300).round(9), kind="stable")
-    holm = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)))
-    return [
-        Pair(first=tested[i][0], second=tested[i][1], difference=tested[i][2], p=float(p[i]), holm=float(adjusted))
-        for i, adjusted in zip(order, holm, strict=True)
+def _pairs(table: Observations) -> list[Pair]:
+    """Every two methods, those that differ most surely first."""
+    names, samples = [], []
+    for method, rival in combinations(table.methods, 2):
+        gains = table.gains(method, rival)
+        gains = gains[gains != 0]
+        signed = np.sign(gains) * ranks_of(abs(gains)) if len(gains) else gains
+        names.append((method, rival) if signed.sum() >= 0 else (rival, method))
+        samples.append(signed if signed.sum() >= 0 else -signed)
+    p = wilcoxon(samples)
+    pairs = [
+        Pair(
+            first=first,
+            second=second,
+            difference=table.mean_gain(first, second),
+            p=own,
+            holm=corrected,
+            rank_sums=[float(signed[signed > 0].sum()), float(abs(signed[signed < 0]).sum())],
+        )
+        for (first, second), signed, own, corrected in zip(names, samples, p, holm(p), strict=True)
     ]
+    return sorted(pairs, key=lambda pair: round(math.log(pair.p + 1e-300), 9))

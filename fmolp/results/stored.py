@@ -3,37 +3,41 @@
 import json
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any, TypeVar, cast
+from urllib.parse import quote, unquote_to_bytes
 
 from fmolp.errors import InputError, at, key_path
+from fmolp.formats.files import legible, relative_path
 from fmolp.formats.load import bundled, is_generated
 from fmolp.formats.version import FORMAT
-from fmolp.model.membership import Membership
+from fmolp.model.labels import says_synthetic
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.description import Description
-from fmolp.results.study import STUDY_FILE, TABLE_FILE, Study
-from fmolp.results.sweep import Sweep
+from fmolp.results.kinds import kind_named, kind_of
+from fmolp.results.study import STUDY_FILE, Study
 
 _T = TypeVar("_T")
 Stored = Comparison | Front | Study | Description
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
-    *("data", "parameters", "scales", "curve"),
+    *(
+        "data",
+        "parameters",
+        "scales",
+        "curve",
+        "formula",
+    ),
+    *("curved", "trials", "quantities", "metrics", "external"),
     *("variables", "shadow_prices", "front", "plan", "families", "places"),
     *("grid", "facets", "plans"),
 }
 _SHORT_LIST = 40
+_BYTES = "bytes:"
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-_KINDS: dict[str, Any] = {
-    "comparison": Comparison,
-    "front": Front,
-    "study": Study,
-    "sweep": Sweep,
-    "description": Description,
-}
 
 
 def plain(value: Any) -> Any:
@@ -43,6 +47,8 @@ def plain(value: Any) -> Any:
         return {name: plain(item) for name, item in pairs if item is not None or name not in _OPTIONAL}
     if isinstance(value, list) and value and is_dataclass(value[0]):
         return [plain(item) for item in value]
+    if isinstance(value, dict) and value and is_dataclass(next(iter(value.values()))):
+        return {key: plain(item) for key, item in value.items()}
     return value
 
 
@@ -50,6 +56,7 @@ def document(result: Any, folder: Path | None = None) -> dict[str, Any]:
     """With the folder in which it will be saved, a result names its instance relative to that, so both can be moved."""
     if folder is not None:
         result = _with_sources(result, lambda source: _relative_source(source, folder))
+    result = _with_sources(result, _encoded_source)
     return heading(type(result).__name__.lower()) | dict(plain(result))
 
 
@@ -60,8 +67,8 @@ def heading(kind: str) -> dict[str, Any]:
 
 def _with_sources(result: _T, change: Callable[[str], str]) -> _T:
     changed: Any = result
-    if isinstance(result, Study):
-        changed = replace(result, cases=[_with_sources(case, change) for case in result.cases])
+    if cases := getattr(result, "cases", None):
+        changed = replace(changed, cases=[_with_sources(case, change) for case in cases])
     elif summary := getattr(result, "instance", None):
         paths = {key: change(path) for key in ("source", "data") if (path := getattr(summary, key)) is not None}
         changed = replace(changed, instance=replace(summary, **paths))
@@ -71,14 +78,18 @@ def _with_sources(result: _T, change: Callable[[str], str]) -> _T:
 def _relative_source(source: str, folder: Path) -> str:
     if not PurePath(source).is_absolute():
         return source
-    try:
-        relative = PurePath(os.path.relpath(source, folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return source
+    relative = relative_path(source, folder.resolve())
     return f"./{relative}" if relative in bundled() else relative
 
 
+def _encoded_source(source: str) -> str:
+    """JSON holds only text, so a path that is not UTF-8 is percent-encoded."""
+    return source if legible(source) == source else _BYTES + quote(os.fsencode(source))
+
+
 def _absolute_source(source: str, folder: Path) -> str:
+    if source.startswith(_BYTES):
+        source = os.fsdecode(unquote_to_bytes(source.removeprefix(_BYTES)))
     return source if source in bundled() or is_generated(source) else os.path.normpath(folder.resolve() / source)
 
 
@@ -118,50 +129,42 @@ def result_file(path: Path) -> Path:
 
 
 def read_result(path: str | os.PathLike[str]) -> Stored:
-    """A saved comparison, front, study, sweep or description. A study's folder will do."""
+    """A saved comparison, front, study, sweep or description. A study's folder will do.
+
+    A study's statistics are worked out again from its runs.
+    """
+    result = read_as_stored(path)
+    return cast(Stored, kind_of(result).refreshed(result))
+
+
+def read_as_stored(path: str | os.PathLike[str]) -> Stored:
     from fmolp.formats.documents import read_document
 
     file = result_file(Path(path))
     raw = read_document(file)
     with at(file):
-        if not isinstance(raw.get("kind"), str) or raw["kind"] not in _KINDS:
+        if (kind := kind_named(raw.get("kind"))) is None:
             raise InputError("this is not a saved result; make one with `fmolp compare INSTANCE -o FILE.json`")
-        result: Stored = parsed(_KINDS[raw["kind"]], raw)
-        parts = result.cases if isinstance(result, Study) else [result]
-        if not parts:
-            raise InputError("cases: there are none")
-        for part in parts:
-            if not isinstance(part, Description):
-                _check_shape(part)
+        result: Stored = parsed(kind.record, _with_labels(raw))
+        kind.validate(result)
     return _with_sources(result, lambda source: _absolute_source(source, file.parent))
 
 
-def _check_shape(result: Comparison | Front) -> None:
-    """What the types alone do not say: that the parts of a result fit together."""
-    names = [objective.name for objective in result.objectives]
-    if not names:
-        raise InputError("objectives: there are none")
-    front = result if isinstance(result, Front) else result.front
-    rows = [objective.payoff for objective in result.objectives if objective.payoff] + (front.points if front else [])
-    if any(len(row) != len(names) for row in rows):
-        raise InputError(f"a point does not have {len(names)} figures, one for each objective")
-    if front and front.plans is not None and len(front.plans) != len(front.points):
-        raise InputError("plans: there must be one for each point")
-    if front and any(not 0 <= number < len(front.points) for facet in front.facets or () for number in facet):
-        raise InputError("facets: one names a point that is not there")
-    for objective in result.objectives:
-        if objective.membership is not None:
-            with at(f"objectives.{objective.name}.membership"):
-                Membership(objective.membership)
-    for number, row in enumerate(result.results if isinstance(result, Comparison) else [], 1):
-        for key, figures in (("objectives", row.objectives), ("ranges", row.ranges)):
-            if figures and set(figures) != set(names):
-                raise InputError(f"results[{number}].{key}: expected a figure for each of {', '.join(names)}")
-        if any(len(ends) != 2 for ends in (row.ranges or {}).values()):
-            raise InputError(f"results[{number}].ranges: a range has two ends")
+def _with_labels(raw: Any) -> Any:
+    """Puts in the keys `synthetic` and `proved` where a file lacks them, from what else it says."""
+    with suppress(AttributeError, KeyError, TypeError):  # a damaged file gets its error from `parsed`
+        for part in raw.get("cases", [raw]):
+            instance = part["instance"]
+            described = instance.get("description", "")
+            own_tables = instance.get("data") is None and "replaces the model's own tables" not in described
+            instance.setdefault("synthetic", own_tables and says_synthetic(described))
+            notes = " ".join(note for row in part.get("results", [part]) for note in row.get("notes", []))
+            unproved = any(words in notes for words in ("left unproved", "optimal within a MILP gap"))
+            for objective in part["objectives"]:
+                objective.setdefault("proved", not unproved or objective.get("ideal") is None)
+    return raw
 
 
 def result_files(result: Stored, path: Path) -> dict[Path, str | bytes]:
-    """A result as JSON at `path`; in a study's own folder, with the table of runs beside it."""
-    table = {path.with_name(TABLE_FILE): result.csv()} if isinstance(result, Study) and path.name == STUDY_FILE else {}
-    return {path: dumps(document(result, path.parent)), **table}
+    """A result as JSON at `path`, with whatever its kind keeps beside that."""
+    return {path: dumps(document(result, path.parent)), **kind_of(result).files_beside(result, path)}

@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from fmolp.formats.load import is_generated
-from fmolp.formats.tables.table import csv_text
+from fmolp.formats.tables.cells import csv_text
 from fmolp.model.settings import SETTING_NAMES
 from fmolp.model.spec import parse_spec, spell
-from fmolp.results.coincidence import coinciding
 from fmolp.results.comparison import Comparison
-from fmolp.results.statistics import Statistics, measures, results_by_method, statistics_of
+from fmolp.results.metrics import measures, with_users_metrics
+from fmolp.results.statistics import Statistics, statistics_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +19,8 @@ STUDY_FILE, TABLE_FILE = "study.json", "results.csv"
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """A Comparison for each instance and choice of settings, in `cases`, and the `statistics` over them."""
+
     name: str
     isolated: bool
     """Whether each run was solved cold. Otherwise runs on one model shared its pool, and later ones were quicker."""
@@ -34,16 +36,13 @@ class Study:
         for name in self.swept:
             if not self._records(name):
                 raise ValueError(f"swept names {name}, but not every case has a value for it")
-        if self.statistics.coincide is None:
-            groups = coinciding(self.cases, results_by_method(self.cases))
-            object.__setattr__(self, "statistics", replace(self.statistics, coincide=groups))
 
     def _records(self, name: str) -> bool:
         return name in SETTING_NAMES or all(value_in(case, name) is not None for case in self.cases)
 
     @property
     def ok(self) -> bool:
-        """Whether every run ended optimal or skipped."""
+        """Whether every run ended optimal or skipped, or was given from outside."""
         return all(case.ok for case in self.cases)
 
     def case_name(self, case: Comparison) -> str:
@@ -51,7 +50,8 @@ class Study:
         return ", ".join([case.instance.name, *(f"{name}={value}" for name, value in values.items())])
 
     def with_cases(self, cases: list[Comparison]) -> Self:
-        return replace(self, cases=cases, statistics=statistics_of(cases))
+        cases, metrics = with_users_metrics(cases, self.statistics.metrics)
+        return replace(self, cases=cases, statistics=statistics_of(cases, metrics))
 
     def records(self) -> list[dict[str, Any]]:
         """One for each run. Objectives go by position, since instances need not share their names."""
@@ -61,7 +61,8 @@ class Study:
             settings = asdict(case.settings) | {name: cell(value_in(case, name)) for name in self.swept}
             for result in case.results:
                 record = {"instance": case.instance.name, "method": result.method, **settings}
-                record |= {"status": result.status, "level": result.level, **measures(case, result)}
+                measured = measures(case, replace(result, metrics=None))
+                record |= {"status": result.status, "level": result.level, **measured}
                 record |= {"efficient": result.efficient, "worse_ties": result.worse_ties}
                 record |= {
                     "seconds": result.seconds,
@@ -75,6 +76,9 @@ class Study:
                         f"objective_{number}": objective.name,
                         f"value_{number}": result.objectives.get(objective.name),
                     }
+                record |= {"accepts_dominated": result.accepts_dominated, "gap": result.gap}
+                for name, value in (result.metrics or {}).items():
+                    record[f"metric[{name}]" if name in record else name] = value
                 records.append(record)
         return records
 

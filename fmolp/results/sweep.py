@@ -25,7 +25,7 @@ class SweepRow(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Study):
-    """`swept` may also name a parameter of the methods, as `method.gamma`. Its values share a case, and so its work."""
+    """A Study of one instance at several values. `swept` may also name a parameter such as `method.gamma`."""
 
     def _records(self, name: str) -> bool:
         return bool(self.values(name)) if name.startswith(_METHOD) else super()._records(name)
@@ -73,16 +73,20 @@ class Sweep(Study):
         return headings
 
     def records(self) -> list[dict[str, Any]]:
-        """One for each row: the swept values, the method, its status and level, and each objective's value."""
+        """One for each row: the swept values, the method, its status and level, each objective's value, and any gap."""
         headings = self.headings()
         taken = {*headings, *_OWN_COLUMNS}
         names = [objective.name for objective in self.objectives()]
         columns = {f"objective[{name}]" if name in taken else name: name for name in names}
+        rows = self.rows()
+        has_gap = any(row.result.gap is not None for row in rows)
+        gap = "gap" if "gap" not in {*headings, *names} else "result.gap"
         return [
             dict(zip(headings, point, strict=True))
             | {"method": method, "status": result.status, "level": result.level}
             | {column: result.objectives.get(name) for column, name in columns.items()}
-            for point, method, result in self.rows()
+            | ({gap: result.gap} if has_gap else {})
+            for point, method, result in rows
         ]
 
     def _written(self, key: str, value: Any) -> Any:

@@ -8,6 +8,7 @@ from fmolp.results.comparison import InstanceSummary
 Kind = Literal["unattainable", "dominated", "wrong-level", "not-optimal"]
 Outcome = Literal["pass", "fail", "skip", "note"]
 UNFINISHED = ("limit", "failed")
+GIVEN_PLAN = "its plan in row"
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Difference:
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
+    """What `check` has found: the `differences` from the baseline. `str()` of it is the report."""
+
     baseline: str
     rows: int
     unfinished: int
@@ -34,6 +37,7 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """Whether nothing differs, or the baseline has been updated."""
         return self.updated or not self.differences
 
     def __str__(self) -> str:
@@ -42,12 +46,12 @@ class Check:
             verdict = f"ok: {self.rows} {'row holds' if self.rows == 1 else 'rows hold'}" + (
                 f", though {changed}" if changed else ""
             )
+        elif all(item.row == "statistics" for item in self.differences):
+            verdict = "DIFFERS: the runs hold, but the stored statistics do not follow from them"
+        elif changed:
+            verdict = f"DIFFERS: {changed}, and so have the answers"
         else:
-            verdict = (
-                f"DIFFERS: {changed}, and so have the answers"
-                if changed
-                else "DIFFERS: the instance is the same, but the answers have changed"
-            )
+            verdict = "DIFFERS: the instance is the same, but the answers have changed"
         lines = [f"{self.baseline}: {verdict}" + ("; the baseline is updated" if self.updated else "")]
         if self.unfinished:
             lines.append(f"  {self.unfinished} more ended at a limit or failed, then as now, so nothing was compared")
@@ -66,7 +70,10 @@ class Check:
 
 
 def loses_an_answer(differences: list[Difference]) -> bool:
-    return any(item.figure == "status" and item.new in UNFINISHED for item in differences)
+    return any(
+        item.figure.startswith(GIVEN_PLAN) or (item.figure == "status" and item.new in UNFINISHED)
+        for item in differences
+    )
 
 
 def _shown(value: Any) -> str:
@@ -82,6 +89,8 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Audit:
+    """What `audit` has found: the `findings` on a table's rows, and the rows that stayed `unchecked`."""
+
     instance: InstanceSummary
     rows: int
     findings: list[Finding]
@@ -90,6 +99,7 @@ class Audit:
 
     @property
     def ok(self) -> bool:
+        """Whether every row was checked, and nothing was found."""
         return not self.findings and not self.unchecked
 
 
@@ -103,8 +113,11 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Conformance:
+    """What `conform` has found: the outcome of each of its `checks`, for each method."""
+
     checks: list[Verdict]
 
     @property
     def ok(self) -> bool:
+        """Whether no check has failed."""
         return all(verdict.outcome != "fail" for verdict in self.checks)

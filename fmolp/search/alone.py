@@ -12,9 +12,9 @@ from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.milp import Milp
 from fmolp.solvers.problem import Loaded
+from fmolp.tolerances import SOLVER_TOLERANCE
 
 _COST_FACTOR = 1e3
-_LEEWAY = 1e-7
 
 
 class ProgramAlone:
@@ -25,7 +25,7 @@ class ProgramAlone:
 
     def __init__(self, scaled: ScaledModel, program: ScaledProgram, frame: Frame, budget: Budget) -> None:
         self.scaled, self.program, self.frame = scaled, program, frame
-        problem = replace(program.problem, leeway=_LEEWAY)
+        problem = replace(program.problem, leeway=SOLVER_TOLERANCE)
         self._model: Loaded = Milp(Highs(), problem, budget) if problem.integer.any() else Highs().load(problem, budget)
 
     def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
@@ -37,5 +37,5 @@ class ProgramAlone:
         lower, upper, count = face.lower.copy(), face.upper.copy(), len(least)
         lower[:count] = np.maximum(lower[:count], self.frame.scaled(least))
         upper[:count] = np.minimum(upper[:count], self.frame.scaled(most))
-        rounded_apart = (upper < lower) & (lower <= upper + _LEEWAY)
+        rounded_apart = (upper < lower) & (lower <= upper + SOLVER_TOLERANCE)
         return replace(face, lower=np.where(rounded_apart, upper, lower), upper=upper, witness=None, by_limits=None)

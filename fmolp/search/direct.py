@@ -10,7 +10,8 @@ from fmolp.search.joined import Joined, JoinedCost
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
-from fmolp.solvers.problem import Solver, SolverFailure, binding, improving_ray, pack
+from fmolp.solvers.problem import Solver, binding, improving_ray, pack
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure
 
 
 class DirectSearch:
@@ -33,7 +34,7 @@ class DirectSearch:
         lower, upper = joined.bounds(face)
         priced = joined.cost(cost)
         answer = self._loaded.solve(priced.prices, lower, upper)
-        if answer.status in ("infeasible", "unbounded"):
+        if answer.status in (INFEASIBLE, UNBOUNDED):
             return self._confirmed(priced.prices, lower, upper)
         if answer.x is None:
             return Found(answer.status)
@@ -55,10 +56,10 @@ class DirectSearch:
     def _confirmed(self, prices: Floats, lower: Floats, upper: Floats) -> Found:
         """Solvers mix up infeasible and unbounded, so ask the two questions apart."""
         answer = self._loaded.solve(0 * prices, lower, upper)
-        if answer.status != "optimal":
-            return Found("limit" if answer.status == "limit" else "infeasible")
+        if answer.status != OPTIMAL:
+            return Found(LIMIT if answer.status == LIMIT else INFEASIBLE)
         if improving_ray(self._solver, self._problem, prices, (lower, upper), self._budget) is not None:
-            return Found("unbounded")
+            return Found(UNBOUNDED)
         if not self._has_solved:
             raise SolverFailure("the solver found no optimum, though the model is feasible and bounded")
-        return Found("infeasible")  # on the very edge of feasibility, where a little slack helps
+        return Found(INFEASIBLE)  # on the very edge of feasibility, where a little slack helps

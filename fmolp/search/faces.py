@@ -9,6 +9,7 @@ that applies:
 """
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,14 +18,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fmolp.model.arrays import Floats
+from fmolp.progress import log_solve
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import Limit, ScaledProgram
-from fmolp.solvers.budget import LimitReached
-from fmolp.solvers.problem import SolverFailure, Status
-
-# Without duals, an optimum is held by a bound with the least of these relative slacks that works.
-_SLACKS = (0.0, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
-_EXACT_DUALS = 1e-12
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure, Status
+from fmolp.tolerances import OPTIMUM_GIVEN_UP, ROUNDING, SAME_VALUE, SLACKS
 
 
 class Branch(NamedTuple):
@@ -37,6 +35,8 @@ class Branch(NamedTuple):
 class Wanted(NamedTuple):
     """What a caller needs of a solve. Only a MILP can save work by it."""
 
+    purpose: str = "a test of the model"
+    """For the log."""
     optima: bool = False
     """The set of all optimal plans, since later solves will keep to it."""
     enough: float = -math.inf
@@ -105,6 +105,13 @@ class Found:
     def x(self) -> Floats:
         return self.make_plan()
 
+    def proved(self) -> "Found":
+        """For a problem that is known to be feasible and bounded. Raises unless this is its optimum."""
+        if self.status == OPTIMAL:
+            return self
+        wrong = SolverFailure(f"the solver called a feasible and bounded model {self.status}")
+        raise LimitReached() if self.status == LIMIT else wrong
+
 
 class Search(Protocol):
     """A program joined to the big model."""
@@ -123,44 +130,47 @@ class Search(Protocol):
         """Minimise a cost on the program's columns, over a face without limits."""
 
 
-class HandOver(Exception):
-    """This engine cannot go on with this program; the direct one can."""
-
-
-class Unfinished(LimitReached):
-    """The time ran out. What was found by then may be a plan, a bound, both or neither."""
-
-    def __init__(self, found: Found) -> None:
-        self.found = found
-
-
 def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()) -> Found:  # noqa: B008
-    """The one policy on slack. Ends optimal, infeasible or unbounded; raises at a limit or a failure."""
+    """As `search_face`, for a caller that has no use for a stopped search: at a limit it raises LimitReached."""
+    if (found := search_face(search, face, cost, wanted)).status == LIMIT:
+        raise LimitReached
+    return found
+
+
+def search_face(search: Search, face: Face, cost: Floats, wanted: Wanted) -> Found:
+    """Minimises a cost over a face, and returns how that ended, with the best plan and the bound."""
+    start = time.perf_counter()
+    try:
+        found = _with_least_slack(search, face, cost, wanted)
+    except LimitReached:
+        found = Found(LIMIT)
+    log_solve(f"{wanted.purpose}, engine {search.engine}", search.scaled.problem, start, found.status)
+    return found
+
+
+def _with_least_slack(search: Search, face: Face, cost: Floats, wanted: Wanted) -> Found:
     known = None if face.witness is None else float(cost @ face.witness)
-    # Where no plan is known to meet the limits, slack beyond the solver's rounding would make one up.
-    most = 0.0 if not face.limits else math.inf if known is not None else max(1e-9, 100 * search.precision)
-    found, failure = Found("infeasible"), None
-    for slack in (slack for slack in _SLACKS if slack <= most):
+    # Where no plan is known to meet the limits, more slack could make an empty face look feasible.
+    most = 0.0 if not face.limits else math.inf if known is not None else max(SAME_VALUE, 100 * search.precision)
+    found, failure = Found(INFEASIBLE), None
+    for slack in (slack for slack in SLACKS if slack <= most):
         try:
             found, failure = search.solve(face.loosened(slack), cost, wanted), None
         except SolverFailure as error:
             failure = error
             continue
-        if found.status == "limit":
-            raise Unfinished(found)
-        if found.status == "unbounded":
+        if found.status in (LIMIT, UNBOUNDED):
             return found
-        if found.status == "optimal" and face.by_limits is not None and _gives_up(search, face.by_limits, found):
-            # A price too small to count has let a variable move very far.
+        if found.status == OPTIMAL and face.by_limits is not None and _gives_up(search, face.by_limits, found):
+            # A dual below the tolerance has left a variable unfixed, and an earlier optimum has become worse.
             limits = face.limits + face.by_limits.limits
-            found = minimize(search, replace(face, limits=limits, by_limits=None), cost, wanted)
-            return found
-        if found.status == "optimal":
-            worse = known is not None and cost @ found.values > known + 1e-5 * max(1.0, abs(known))
+            return _with_least_slack(search, replace(face, limits=limits, by_limits=None), cost, wanted)
+        if found.status == OPTIMAL:
+            worse = known is not None and cost @ found.values > known + SLACKS[-1] * max(1.0, abs(known))
             if not (worse and search.exact and face.limits):
                 return found
-    if face.by_limits is not None and (known is not None or failure or search.precision > _EXACT_DUALS):
-        return minimize(search, replace(face.by_limits, witness=face.witness), cost, wanted)
+    if face.by_limits is not None and (known is not None or failure or search.precision > ROUNDING):
+        return _with_least_slack(search, replace(face.by_limits, witness=face.witness), cost, wanted)
     if failure is not None:
         raise failure
     if known is not None:
@@ -170,7 +180,7 @@ def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()
 
 def _gives_up(search: Search, face: Face, found: Found) -> bool:
     """Whether a plan is past one of a face's limits by more than the solver's precision explains."""
-    activities, share = search.program.problem.activities(found.values), 1e-8 + 100 * search.precision
+    activities, share = search.program.problem.activities(found.values), OPTIMUM_GIVEN_UP + 100 * search.precision
     return any(sign * activities[at] - value > share * max(1.0, abs(value)) for at, sign, value in face.limits)
 
 

@@ -11,13 +11,14 @@ from fmolp.model.settings import Settings
 from fmolp.search.decomposition.master import DecomposedSearch
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.direct import DirectSearch
-from fmolp.search.faces import Face, Found, HandOver, Search, minimize
+from fmolp.search.faces import Face, Found, Search, Wanted, minimize
 from fmolp.search.integer import IntegerSearch
-from fmolp.search.known import Known, Plan
+from fmolp.search.known import Known, KnownPlan
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
-from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import Solver, SolverFailure
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.problem import Solver
+from fmolp.status import LimitReached, SolverFailure
 
 _T = TypeVar("_T")
 
@@ -35,15 +36,29 @@ class FeasibleSet:
         self.integer = bool(scaled.problem.integer.any())
         self.known = Known(scaled)
         self._sought_any_plan = False
+        self.plain = self
+        """The same plans, with no quantities among their outcomes."""
+        self._wider: dict[tuple[str, ...], FeasibleSet] = {}
 
     @cached_property
     def pool(self) -> Pool:
-        return Pool(self.scaled, self.budget)
+        return Pool(self.scaled, self.budget) if self.plain is self else self.plain.pool.widened(self.scaled)
+
+    def with_quantities(self, names: tuple[str, ...]) -> "FeasibleSet":
+        """The same plans with these variables as further outcomes. It starts from what is known so far."""
+        if names and names not in self._wider:
+            wider = FeasibleSet(self.scaled.with_quantities(names), self.settings, self.solver, self.budget)
+            for plan in self.known.plans:
+                wider.known.add_plan(plan.x)
+            for outcome, least in enumerate(self.known.least.tolist()):
+                wider.known.add_bound(outcome, least)
+            wider.plain, self._wider[names] = self, wider
+        return self._wider[names] if names else self
 
     def renamed(self, scaled: ScaledModel) -> "FeasibleSet":
         """The same plans and all that is known of them, under a model with other names, goals or memberships."""
         plans = copy.copy(self)
-        plans.scaled = scaled
+        plans.scaled, plans.plain, plans._wider = scaled, plans, {}
         return plans
 
     def builder(self) -> ProgramBuilder:
@@ -74,7 +89,7 @@ class FeasibleSet:
             if obstacle is None:
                 try:
                     return work(DecomposedSearch(self.pool, self.scaled, program, frame, self.budget))
-                except (HandOver, SolverFailure) as error:
+                except SolverFailure as error:
                     obstacle = str(error)
             if notes is not None:
                 notes.append(f"handed over to the direct engine: {obstacle}")
@@ -99,7 +114,8 @@ class FeasibleSet:
         with ExitStack() as stack:
             # Under a gap, where a search stops depends on the plan that it starts from.
             for plans in {self, *others} if self.settings.mip_gap else ():
-                stack.enter_context(plans.known.as_it_stands())
+                for each in (plans, *plans._wider.values()):
+                    stack.enter_context(each.known.as_it_stands())
             self.budget.in_shares(tasks)
 
     def keep(self, x: Floats) -> None:
@@ -107,7 +123,7 @@ class FeasibleSet:
         if self.budget.limited:
             self.known.add_plan(x)
 
-    def some_plans(self) -> list[Plan]:
+    def some_plans(self) -> list[KnownPlan]:
         """The known plans. If the time has run out on an integer model before any was found, one is still sought."""
         if self.integer and not (self.known.plans or self._sought_any_plan or self.budget.cancelled):
             self._sought_any_plan = True
@@ -116,7 +132,11 @@ class FeasibleSet:
         return self.known.plans
 
     def extreme(self, outcome: int, sign: float) -> Found:
-        """The plan that minimises one outcome, or with a sign of -1 maximises it, whatever becomes of the others."""
+        """The plan that minimises one outcome, or with a sign of -1 maximises it. With 0, any plan will do."""
         program = self.builder().compiled()
-        cost = program.direction(outcome, sign)
-        return self.attempt(program, self.scaled.frame(), lambda search: minimize(search, Face.of(program), cost))
+        return self.least(program, self.scaled.frame(), program.direction(outcome, sign))
+
+    def least(self, program: ScaledProgram, frame: Frame, cost: Floats) -> Found:
+        """One plan that minimises a cost under a program's rows, with no ties broken."""
+        wanted = Wanted("an extreme value" if cost.any() else "any feasible plan")
+        return self.attempt(program, frame, lambda search: minimize(search, Face.of(program), cost, wanted))

@@ -21,19 +21,18 @@ from fmolp.progress import costs_shown_as
 from fmolp.search.alone import ProgramAlone
 from fmolp.search.faces import Branch, Face, Found, Wanted
 from fmolp.search.joined import Joined
-from fmolp.search.known import Known, Plan
+from fmolp.search.known import Known, KnownPlan
 from fmolp.search.regions import PlainForm, Searched, plain_form
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.milp import Milp, Optima
-from fmolp.solvers.problem import Answer, Solver, SolverFailure
+from fmolp.solvers.problem import Answer, Solver
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure
+from fmolp.tolerances import SAME_VALUE, TIE
 
 _STARTS, _JUDGED_BY_LP = 3, 30
-# Two optima tie where they differ by less than this share of the terms behind them.
-_TIE = 1e-11
-_SECONDS_FOR_LPS = 2.0
 
 
 class IntegerSearch:
@@ -57,16 +56,17 @@ class IntegerSearch:
         self.doubts: tuple[str, ...] = tuple(filter(None, [solver.mip_caveat()]))
         self._joined = Joined(scaled, program, frame)
         self._milp = Milp(solver, self._joined.problem, budget, mip_gap, scaled.has_large_whole_rows)
-        self._own_plans: list[Plan] = []
+        self._own_plans: list[KnownPlan] = []
 
     @cached_property
     def _alone(self) -> ProgramAlone:
         return ProgramAlone(self.scaled, self.program, self.frame, self._budget)
 
     def solve(self, face: Face, cost: Floats, wanted: Wanted) -> Found:
+        if self.scaled.has_no_whole_solution:
+            return Found(INFEASIBLE)
         if face.branches is not None:
-            with self._budget.overtime(_SECONDS_FOR_LPS):
-                return self._best_of(face.branches, face, cost, complete=True)
+            return self._best_of(face.branches, face, cost, complete=True)
         if self._milp.tiny or not self.scaled.problem.integer.any():
             return self._found(self._optima(self._joined, self._milp, face, cost, wanted, []), face, cost)
         form = plain_form(self.program, face, cost, self.frame, self._known.least)
@@ -83,9 +83,8 @@ class IntegerSearch:
             if form is not None:
                 ranked.append((form.rank(plan.outcomes), whole))
                 continue
-            with self._budget.overtime(_SECONDS_FOR_LPS):
-                found = self._alone.solve(self._alone.within(face, plan.outcomes, plan.outcomes), cost, Wanted())
-            if found.status == "optimal":
+            found = self._alone.solve(self._alone.within(face, plan.outcomes, plan.outcomes), cost, Wanted())
+            if found.status == OPTIMAL:
                 ranked.append(((0.0, float(cost @ found.values)), np.r_[whole, found.values[own_integer]]))
             elif not own_integer.any():
                 ranked.append(((math.inf, 0.0), whole))
@@ -116,12 +115,12 @@ class IntegerSearch:
         if not len(found.values):
             return None
         value = float(cost @ found.values)
-        proved = abs(value - optima.bound) <= 1e4 * self._noise(cost, found.x, found.values) + 1e-9
-        if found.status == "optimal" and not proved:
+        proved = abs(value - optima.bound) <= 1e4 * self._noise(cost, found.x, found.values) + SAME_VALUE
+        if found.status == OPTIMAL and not proved:
             return None
         if proved and optima.doubt is None and wanted.enough == -math.inf:
             if optima.complete_to is None:
-                many = wanted.optima and found.status == "optimal"
+                many = wanted.optima and found.status == OPTIMAL
                 self._known.add_searched(Searched(form, value, None, many))
             else:
                 self._known.add_searched(Searched(form, as_written(optima.complete_to), optima.plans, False))
@@ -130,18 +129,17 @@ class IntegerSearch:
     def _from_earlier_searches(
         self, form: PlainForm, face: Face, cost: Floats, wanted: Wanted, starts: list[Floats]
     ) -> Found | None:
-        with self._budget.overtime(_SECONDS_FOR_LPS):
-            best = self._best_of(self._branches(starts[:1], face), face, cost, complete=False)
-            if best.status != "optimal":
-                return None
-            value, point = float(cost @ best.values), best.values[: len(self.frame.scale)]
-            for searched in sorted(self._known.searched, key=lambda searched: searched.assignments is None):
-                listed = searched.assignments is not None
-                reach = value + listed * self._noise(cost, best.x, best.values)
-                useful = listed or searched.has_many_ties or not wanted.optima
-                if useful and searched.covers(form, reach, point, self._known.least, self._budget):
-                    branches = self._branches([*starts[:1], *(searched.assignments or [])], face)
-                    return self._best_of(branches, face, cost, complete=listed)
+        best = self._best_of(self._branches(starts[:1], face), face, cost, complete=False)
+        if best.status != OPTIMAL:
+            return None
+        value, point = float(cost @ best.values), best.values[: len(self.frame.scale)]
+        for searched in sorted(self._known.searched, key=lambda searched: searched.assignments is None):
+            listed = searched.assignments is not None
+            reach = value + listed * self._noise(cost, best.x, best.values)
+            useful = listed or searched.has_many_ties or not wanted.optima
+            if useful and searched.covers(form, reach, point, self._known.least):
+                branches = self._branches([*starts[:1], *(searched.assignments or [])], face)
+                return self._best_of(branches, face, cost, complete=listed)
         return None
 
     def _optima(
@@ -170,12 +168,11 @@ class IntegerSearch:
         )
 
     def _found(self, optima: Optima, face: Face, cost: Floats) -> Found:
-        bound = optima.bound if optima.status == "limit" or self._gap else None
+        bound = optima.bound if optima.status == LIMIT or self._gap else None
         if not optima.plans:
             return Found(optima.status, bound=bound)
-        with self._budget.overtime(_SECONDS_FOR_LPS):
-            found = self._best_of(self._branches(optima.plans, face), face, cost, optima.complete_to is not None)
-        return replace(found, status="limit" if optima.status == "limit" else found.status, bound=bound)
+        found = self._best_of(self._branches(optima.plans, face), face, cost, optima.complete_to is not None)
+        return replace(found, status=LIMIT if optima.status == LIMIT else found.status, bound=bound)
 
     def _branches(self, assignments: list[Floats], face: Face) -> tuple[Branch, ...]:
         """In an order of their own, so that the plan reported does not depend on which was found first."""
@@ -198,13 +195,13 @@ class IntegerSearch:
             if (within := _intersection(branch, *bounds)) is None:
                 continue
             answer = completion.solve(prices, *within)
-            if answer.status == "unbounded" and completion.solve(0 * prices, *within).x is not None:
-                return Found("unbounded")
+            if answer.status == UNBOUNDED and completion.solve(0 * prices, *within).x is not None:
+                return Found(UNBOUNDED)
             if answer.x is not None:
                 x, values = joined.split(answer.x)
                 solved.append((float(cost @ values), self._noise(cost, x, values), within, answer))
         if not solved:
-            return Found("infeasible")
+            return Found(INFEASIBLE)
         least = min(value + noise for value, noise, _, _ in solved)
         ties = [(branch, answer) for value, noise, branch, answer in solved if value - noise <= least]
         first = ties[0][1].x
@@ -217,7 +214,7 @@ class IntegerSearch:
         with suppress(SolverFailure):
             if complete:
                 optima = Face(face.lower, face.upper, branches=tuple(self._held(prices, *tie) for tie in ties))
-        return Found("optimal", values, lambda: x, optima)
+        return Found(OPTIMAL, values, lambda: x, optima)
 
     def _held(self, prices: Floats, branch: Branch, answer: Answer) -> Branch:
         at_lower, at_upper = self._milp.completion.binding(prices, answer, *branch)
@@ -227,15 +224,15 @@ class IntegerSearch:
         """The rounding error in a cost. A column at its bound has none, and any other has that of the outcomes."""
         problem, count = self.program.problem, len(self.frame.scale)
         sizes = self.scaled.sizes(x) / self.frame.scale
-        errors = np.concatenate([sizes, abs(values[count:]) + 1e-2 * max(1.0, sizes.max())])
+        errors = np.concatenate([sizes, abs(values[count:]) + 0.01 * max(1.0, sizes.max())])
         at_bound = (values == problem.lower[: problem.width]) | (values == problem.upper[: problem.width])
-        return _TIE * float(abs(cost) @ np.where(at_bound, abs(values), errors + 1e-2))
+        return TIE * float(abs(cost) @ np.where(at_bound, abs(values), errors + 0.01))
 
 
 def _intersection(branch: Branch, lower: Floats, upper: Floats) -> Branch | None:
     """Where the two miss each other by a rounding error, the branch's own bound stands."""
     least, most = np.clip(lower, branch.lower, branch.upper), np.clip(upper, branch.lower, branch.upper)
-    rounding = 1e-9 * (1 + np.minimum(abs(least), abs(most)))
+    rounding = SAME_VALUE * (1 + np.minimum(abs(least), abs(most)))
     return (
         None if ((lower > branch.upper + rounding) | (upper < branch.lower - rounding)).any() else Branch(least, most)
     )

@@ -17,10 +17,7 @@ from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.problem import Problem, fixed_bounds
 from fmolp.solvers.scaling import cost_factor, power_of_two
-
-# How far a link or a row of the program may be off, since its bounds may come from an earlier solve. An outcome of
-# integer variables alone is exact.
-_LINK_LEEWAY, _EXACT_LEEWAY = 1e-6, 1e-11
+from fmolp.tolerances import LINK_LEEWAY, TERM_LEEWAY
 
 
 class JoinedCost(NamedTuple):
@@ -62,8 +59,8 @@ class Joined:
         leeway = np.concatenate(
             [
                 np.zeros(height),
-                np.where(continuous, _LINK_LEEWAY, _EXACT_LEEWAY),
-                np.full(own.matrix.shape[0], _EXACT_LEEWAY * self.zoom),
+                np.where(continuous, LINK_LEEWAY, TERM_LEEWAY),
+                np.full(own.matrix.shape[0], TERM_LEEWAY * self.zoom),
             ]
         )
         self.problem = Problem(matrix, *self.bounds(Face(own.lower, own.upper)), integer, leeway)

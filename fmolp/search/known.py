@@ -11,7 +11,7 @@ from fmolp.search.regions import Searched
 from fmolp.search.scaled_model import ScaledModel
 
 
-class Plan(NamedTuple):
+class KnownPlan(NamedTuple):
     x: Floats
     outcomes: Floats
 
@@ -19,13 +19,13 @@ class Plan(NamedTuple):
 class Known:
     def __init__(self, scaled: ScaledModel) -> None:
         self._scaled = scaled
-        self._plans: dict[bytes, Plan] = {}
+        self._plans: dict[bytes, KnownPlan] = {}
         self._searched: list[Searched] = []
-        self._shown: tuple[list[Plan], list[Searched], Floats] | None = None
+        self._shown: tuple[list[KnownPlan], list[Searched], Floats] | None = None
         self._least = np.full(len(scaled.norms), -np.inf)
 
     @property
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[KnownPlan]:
         """Feasible plans, in an order that does not depend on when they were found."""
         return [plan for _, plan in sorted(self._plans.copy().items())] if self._shown is None else self._shown[0]
 
@@ -38,10 +38,10 @@ class Known:
         """No plan has a lower outcome than these."""
         return self._least.copy() if self._shown is None else self._shown[2]
 
-    def add_plan(self, x: Floats) -> Plan:
+    def add_plan(self, x: Floats) -> KnownPlan:
         outcomes = self._scaled.true_outcomes(x)
         key = outcomes.tobytes() + (x[self._scaled.problem.integer] + 0.0).tobytes()
-        return self._plans.setdefault(key, Plan(x, outcomes))
+        return self._plans.setdefault(key, KnownPlan(x, outcomes))
 
     def add_searched(self, searched: Searched) -> None:
         self._searched.append(searched)

@@ -23,14 +23,11 @@ from fmolp.model.linear import Aim, Linear
 from fmolp.search.faces import Face
 from fmolp.search.scaled_model import Frame
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
-from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import solve_small
 from fmolp.solvers.problem import problem_of
+from fmolp.tolerances import ROUNDING, SAME_VALUE, STRICTLY_BETTER
 
 _MOST_COLUMNS, _MOST_ROWS_ON_THE_WAY, _MOST_ROWS = 40, 400, 40
-_ROUNDING = 1e-12
-# In shares of an outcome's range: how far one region may stick out of another, and how much better is better.
-_INSIDE, _STRICTLY = 1e-9, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +56,7 @@ class PlainForm:
         """By how much a plan with these outcomes misses the limits, and what it costs."""
         point = np.append(self.frame.scaled(outcomes), 1)
         miss = float((self.limits @ point).max(initial=0))
-        return miss * (miss > _INSIDE * max(1.0, abs(point).max())), float((self.pieces @ point).max())
+        return miss * (miss > SAME_VALUE * max(1.0, abs(point).max())), float((self.pieces @ point).max())
 
     def region(self, cost: float, frame: Frame, shrunk_by: float = 0.0) -> Floats:
         """The limits on the outcomes, in another frame, of the plans that cost at most this."""
@@ -78,28 +75,28 @@ class Searched(NamedTuple):
     """All that reach this cost. None where it is known only that no plan costs less."""
     has_many_ties: bool
 
-    def covers(self, form: PlainForm, cost: float, point: Floats, least: Floats, budget: Budget) -> bool:
+    def covers(self, form: PlainForm, cost: float, point: Floats, least: Floats) -> bool:
         """Whether this search has seen every plan that costs at most so much in another form, as `point` does.
 
         Without `assignments`, whether it has shown that no plan costs less.
         """
         frame = form.frame
-        rounding = _ROUNDING * float(abs(point).max() + abs(frame.shift / frame.scale).max())
-        strictly = 0.0 if self.assignments is not None else _STRICTLY + 10 * rounding
+        rounding = ROUNDING * float(abs(point).max() + abs(frame.shift / frame.scale).max())
+        strictly = 0.0 if self.assignments is not None else STRICTLY_BETTER + 10 * rounding
         outer = self.form.region(self.cost, frame, strictly)
         # Where a constant piece sets the optimum, as at L = 1, no plan costs less whatever the model holds.
         if (outer[~outer[:, :-1].any(axis=1), -1] > 0).any():
             return False
-        if (outer @ np.append(point, 1) > _INSIDE + rounding + 2 * strictly).any():
+        if (outer @ np.append(point, 1) > SAME_VALUE + rounding + 2 * strictly).any():
             return False
         inner, free = form.region(cost, frame, 2 * strictly), np.full(len(point), np.inf)
         # The bounds may be as tight as the region itself, and must not empty it.
-        floors = frame.scaled(least) - 10 * (_INSIDE + rounding + strictly)
+        floors = frame.scaled(least) - 10 * (SAME_VALUE + rounding + strictly)
         sides = np.full(len(inner), -np.inf), -inner[:, -1]
         problem = problem_of(sparse.csc_array(inner[:, :-1]), (floors, free), sides, np.zeros(len(point), bool))
         for row in outer:
-            furthest = solve_small(problem, -row[:-1], budget).x
-            if furthest is None or row @ np.append(furthest, 1) > _INSIDE + rounding:
+            furthest = solve_small(problem, -row[:-1]).x
+            if furthest is None or row @ np.append(furthest, 1) > SAME_VALUE + rounding:
                 return False
         return True
 
@@ -135,7 +132,7 @@ def _eliminated(rows: Floats, column: int) -> Floats:
     """The rows without this column, and the sum of each pair that bounds it from opposite sides."""
     above, below = (rows[side] / abs(rows[side][:, [column]]) for side in (rows[:, column] > 0, rows[:, column] < 0))
     sums = above[:, None] + below
-    sums[abs(sums) <= _ROUNDING * (abs(above[:, None]) + abs(below))] = 0
+    sums[abs(sums) <= ROUNDING * (abs(above[:, None]) + abs(below))] = 0
     rows = np.vstack([rows[rows[:, column] == 0], sums.reshape(-1, rows.shape[1])])
     trivial = ~rows[:, :-1].any(axis=1) & (rows[:, -1] <= 0)
     return np.unique(_unit_rows(rows[~trivial]), axis=0)
@@ -151,10 +148,10 @@ def _needed(functions: Floats, floors: Floats) -> Mask:
     needed = np.ones(len(functions), bool)
     for index in reversed(range(len(functions))):
         gains = functions - functions[index]
-        gains[abs(gains) <= _ROUNDING * abs(functions[index])] = 0
+        gains[abs(gains) <= ROUNDING * abs(functions[index])] = 0
         slopes = gains[:, :-1]
         at_floors = (slopes * np.where(slopes > 0, floors, 0)).sum(axis=1) + gains[:, -1]
-        greater = (slopes >= 0).all(axis=1) & (at_floors >= -_INSIDE * abs(slopes).sum(axis=1))
+        greater = (slopes >= 0).all(axis=1) & (at_floors >= -SAME_VALUE * abs(slopes).sum(axis=1))
         needed[index] = False
         needed[index] = not (greater & needed).any()
     return needed

@@ -6,18 +6,20 @@ A soft row  a x <= b  with the tolerance t is either held at b, or *relaxed* to 
 runs from 0 to 1. Rows and columns in odd units are then multiplied by powers of two, which rounds nothing.
 """
 
+import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from fmolp.model.arrays import Floats, Indices, Matrix
 from fmolp.model.crisp import CrispModel
+from fmolp.solvers.integer.divisibility import has_no_whole_solution
 from fmolp.solvers.problem import Problem, problem_of
 from fmolp.solvers.scaling import model_scales, typical_sizes
+from fmolp.tolerances import WHOLE
 
 _LARGE_TERM = 1e5
 
@@ -41,7 +43,8 @@ class ScaledModel:
       goal, a column of its own;
     - every soft constraint's *stretch*, a column in 0..1 that is the share of its tolerance in use;
     - every *side* of a soft constraint or of a `near` goal: an activity that is past `side_bounds` by at most the
-      stretch or the distance. A constraint's is in tolerances. A goal has two, under and then over.
+      stretch or the distance. A constraint's is in tolerances. A goal has two, under and then over;
+    - any *quantity*, which is a variable that a method has named.
 
     The first two kinds are the *criteria*, by which one plan dominates another.
     """
@@ -59,6 +62,20 @@ class ScaledModel:
     side_owners: Indices
     """The criterion that is each side's stretch or distance."""
     side_bounds: Floats
+    quantities: tuple[str, ...] = ()
+
+    @property
+    def sides(self) -> Indices:
+        return self.criteria + np.arange(len(self.side_owners))
+
+    @property
+    def quantity_outcomes(self) -> Indices:
+        return self.criteria + len(self.side_owners) + np.arange(len(self.quantities))
+
+    def with_quantities(self, names: tuple[str, ...]) -> "ScaledModel":
+        columns = [self.crisp.instance.variables.position(name) for name in names]
+        rows = sparse.csr_array((self.units[columns], (range(len(names)), columns)), (len(names), self.problem.width))
+        return replace(self, outcomes=sparse.vstack([self.outcomes, rows], format="csr"), quantities=names)
 
     @property
     def objectives(self) -> int:
@@ -80,13 +97,14 @@ class ScaledModel:
         softs = self.crisp.instance.soft_names[: self.criteria - self.objectives]
         owners = [*objectives, *softs]
         sides = [f"{owners[owner]}_side{number}" for number, owner in enumerate(self.side_owners, 1)]
-        return [*(f"{name}_scaled" for name in objectives), *(f"{name}_stretched" for name in softs), *sides]
+        criteria = [*(f"{name}_scaled" for name in objectives), *(f"{name}_stretched" for name in softs)]
+        return [*criteria, *sides, *(f"{name}_scaled" for name in self.quantities)]
 
     def column_names(self) -> list[str]:
         instance = self.crisp.instance
         stretches = [f"{name}_stretch" for name in instance.soft_names[: self.criteria - self.objectives]]
         distances = [f"{self.crisp.objectives[index].name}_distance" for index in self.near]
-        return [*instance.variables.names, *stretches, *distances]
+        return [*self.crisp.variables.names, *stretches, *distances]
 
     def row_name(self, row: int) -> str:
         if row < len(self.row_origin):
@@ -99,24 +117,33 @@ class ScaledModel:
         """The size of each outcome's typical coefficient."""
         return typical_sizes(self.outcomes)
 
-    def same_as(self, other: "ScaledModel") -> bool:
-        """Whether the two have the same plans, with the same outcomes."""
-
-        def figures(model: ScaledModel) -> list[Any]:
-            problem, matrices = model.problem, (model.problem.matrix, model.outcomes)
-            entries = [part for matrix in matrices for part in (matrix.indptr, matrix.indices, matrix.data)]
-            return [*entries, problem.lower, problem.upper, problem.integer, model.units, model.side_bounds]
-
-        return all(map(np.array_equal, figures(self), figures(other)))
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Equal for models that have the same plans, with the same outcomes."""
+        problem, digest = self.problem, hashlib.sha256()
+        entries = [part for own in (problem.matrix, self.outcomes) for part in (own.indptr, own.indices, own.data)]
+        for figures in (*entries, problem.lower, problem.upper, problem.integer, self.units, self.side_bounds):
+            digest.update(figures.tobytes() + b"|")
+        return digest.digest()
 
     def frame(self, shift: Floats | None = None, scale: Floats | None = None) -> Frame:
         """The frame with these figures for the objectives; without them, one that needs no payoff table."""
         count, stretches = self.objectives, self.criteria - self.objectives
         scales = np.concatenate([self.norms[:count] if scale is None else scale, np.ones(stretches)])
+        shifts = np.concatenate([np.zeros(count) if shift is None else shift, np.zeros(stretches), self.side_bounds])
         return Frame(
-            np.concatenate([np.zeros(count) if shift is None else shift, np.zeros(stretches), self.side_bounds]),
-            np.concatenate([scales, scales[self.side_owners]]),
+            np.concatenate([shifts, np.zeros(len(self.quantities))]),
+            np.concatenate([scales, scales[self.side_owners], self._quantity_scales(scales[:count])]),
         )
+
+    def _quantity_scales(self, ranges: Floats) -> Floats:
+        """A variable moves by something between one unit and the many that make up an objective's range."""
+        if not self.quantities:
+            return np.empty(0)
+        rows, problem = self.quantity_outcomes, self.problem
+        between = self.norms[rows] * max(1.0, np.exp(np.log(ranges / self.norms[: len(ranges)]).mean() / 2))
+        by_bounds = self._magnitudes[rows] @ (problem.upper - problem.lower)[: problem.width]
+        return np.where(by_bounds > 0, np.minimum(between, by_bounds), between)
 
     def sizes(self, x: Floats) -> Floats:
         """The sum of the sizes of each outcome's terms, which bounds its rounding error."""
@@ -148,7 +175,7 @@ class ScaledModel:
     @cached_property
     def has_large_whole_rows(self) -> bool:
         """Whether a row of integer variables alone has terms so large that a unit is within a solver's tolerance."""
-        sizes, integer = self.row_magnitudes, self.crisp.instance.variables.integer
+        sizes, integer = self.row_magnitudes, self.crisp.variables.integer
         for row in np.flatnonzero((sizes @ ~integer == 0) & ((sizes >= _LARGE_TERM).sum(axis=1) > 1)):
             terms = sizes.data[sizes.indptr[row] : sizes.indptr[row + 1]]
             # Round figures, such as prices in thousands, have a larger unit.
@@ -157,11 +184,15 @@ class ScaledModel:
                 return True
         return False
 
+    @cached_property
+    def has_no_whole_solution(self) -> bool:
+        return has_no_whole_solution(self.problem)
+
     def true_outcomes(self, x: Floats) -> Floats:
-        """The outcomes, with each stretch and distance no larger than the plan needs."""
+        """The outcomes, with each stretch and distance no larger than the plan needs. `x` may have a column a plan."""
         outcomes: Floats = self.outcomes @ x
         outcomes[self.side_owners] = outcomes[self.objectives : self.criteria] = 0
-        np.maximum.at(outcomes, self.side_owners, outcomes[self.criteria :] - self.side_bounds)
+        np.maximum.at(outcomes, self.side_owners, (outcomes[self.sides].T - self.side_bounds).T)
         return outcomes
 
     def least_by_bounds(self) -> Floats:
@@ -171,71 +202,77 @@ class ScaledModel:
         return np.bincount(entries.row, entries.data * ends, entries.shape[0]).astype(float)
 
     def plan(self, x: Floats) -> Floats:
-        """The instance's variables in their own units."""
-        return (x * self.units)[: len(self.crisp.instance.variables)] + 0.0
+        """The crisp model's variables in their own units."""
+        return (x * self.units)[: len(self.crisp.variables)] + 0.0
 
 
 def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
-    variables = model.instance.variables
-    softs = model.instance.rows.soft if relaxed else ()
-    count = len(softs)
-    signs = np.array([objective.sign for objective in model.objectives])
-    matrix, lower, upper, origin = model.matrix, model.row_lower, model.row_upper, model.row_origin
-    outcomes = sparse.diags_array(signs) @ model.costs
-    owners, bounds = np.empty(0, np.intp), np.empty(0)
-    directions = np.ones(len(origin))
-    if softs:
-        soft_of = np.full(len(model.instance.rows), -1)
-        soft_of[[soft.row for soft in softs]] = np.arange(count)
-        is_soft = soft_of[origin] >= 0
-        below, above = np.flatnonzero(is_soft & np.isfinite(lower)), np.flatnonzero(is_soft & np.isfinite(upper))
-        rows, hard = np.concatenate([below, above]), np.flatnonzero(~is_soft)
-        owners = soft_of[origin[rows]]
-        tolerances = np.array([soft.tolerances for soft in softs])[owners, np.repeat([0, 1], [len(below), len(above)])]
-        sides = sparse.vstack([-matrix[below], matrix[above]])
-        limits = np.concatenate([-lower[below], upper[above]])
-        stretches = sparse.csr_array((-tolerances, (np.arange(len(rows)), owners)), shape=(len(rows), count))
-        stretches.eliminate_zeros()
-        giving = np.flatnonzero(tolerances)  # a side without a tolerance is a hard row, and no outcome
-        activities = sparse.diags_array(1 / tolerances[giving]) @ sparse.csr_array(sides)[giving]
-        outcomes = sparse.block_array([[outcomes, None], [None, sparse.eye_array(count)], [activities, None]])
-        matrix = sparse.block_array([[matrix[hard], None], [sides, stretches]])
-        lower = np.concatenate([lower[hard], np.full(len(rows), -np.inf)])
-        upper = np.concatenate([upper[hard], limits])
-        directions = np.repeat([1.0, -1.0, 1.0], [len(hard), len(below), len(above)])
-        origin = origin[np.concatenate([hard, rows])]
-        owners, bounds = owners[giving], limits[giving] / tolerances[giving]
-
-    integer = np.concatenate([variables.integer, np.zeros(count, bool)])
-    least = np.where(variables.integer, np.ceil(variables.lower - 1e-9), variables.lower)
-    most = np.where(variables.integer, np.floor(variables.upper + 1e-9), variables.upper)
-    columns = np.concatenate([least, np.zeros(count)]), np.concatenate([most, np.ones(count)])
-    problem = problem_of(matrix, columns, (lower, upper), integer)
-    factors, units = model_scales(
-        problem.matrix, sparse.csr_array(outcomes)[: len(signs)], problem.lower, problem.upper, integer
-    )
-    if (factors != 1).any() or (units != 1).any():
-        entries = sparse.diags_array(factors) @ problem.matrix @ sparse.diags_array(units)
-        problem = problem_of(
-            entries, (columns[0] / units, columns[1] / units), (lower * factors, upper * factors), integer
-        )
-        outcomes = outcomes @ sparse.diags_array(units)
-    outcomes = sparse.csr_array(outcomes)
-    scaled = ScaledModel(
-        model,
-        problem,
-        units,
-        origin,
-        directions * factors,
-        outcomes,
-        len(signs) + count,
-        owners + len(signs),
-        bounds,
-    )
+    """Each step takes a model and gives another. `units`, `row_origin` and `row_factors` map plans and prices back."""
+    scaled = _as_stated(model)
+    scaled = _with_stretches(scaled) if relaxed and model.instance.rows.soft else scaled
+    scaled = _in_even_units(scaled)
     scaled = _with_distances(scaled) if scaled.near else scaled
     for entries in (scaled.problem.matrix, scaled.outcomes):
         entries.sort_indices()  # SciPy would do so later, in place, and under the feet of any other thread
     return scaled
+
+
+def _as_stated(model: CrispModel) -> ScaledModel:
+    """With soft rows held at their bounds, and each objective turned so that less is better."""
+    variables, signs = model.variables, np.array([objective.sign for objective in model.objectives])
+    least = np.where(variables.integer, np.ceil(variables.lower - WHOLE), variables.lower)
+    most = np.where(variables.integer, np.floor(variables.upper + WHOLE), variables.upper)
+    problem = problem_of(model.matrix, (least, most), (model.row_lower, model.row_upper), variables.integer)
+    outcomes, ones = sparse.csr_array(sparse.diags_array(signs) @ model.costs), np.ones(len(model.row_origin))
+    no_sides = np.empty(0, np.intp), np.empty(0)
+    return ScaledModel(model, problem, np.ones(len(least)), model.row_origin, ones, outcomes, len(signs), *no_sides)
+
+
+def _with_stretches(scaled: ScaledModel) -> ScaledModel:
+    """Each side of a soft row becomes  a x - t s <= b,  after the hard rows."""
+    model, problem, softs = scaled.crisp, scaled.problem, scaled.crisp.instance.rows.soft
+    matrix, lower, upper, origin, count = model.matrix, model.row_lower, model.row_upper, model.row_origin, len(softs)
+    soft_of = np.full(len(model.instance.rows), -1)
+    soft_of[[soft.row for soft in softs]] = np.arange(count)
+    is_soft = soft_of[origin] >= 0
+    below, above = np.flatnonzero(is_soft & np.isfinite(lower)), np.flatnonzero(is_soft & np.isfinite(upper))
+    rows, hard = np.r_[below, above], np.flatnonzero(~is_soft)
+    owners = soft_of[origin[rows]]
+    tolerances = np.array([soft.tolerances for soft in softs])[owners, np.repeat([0, 1], [len(below), len(above)])]
+    sides, limits = sparse.vstack([-matrix[below], matrix[above]], format="csr"), np.r_[-lower[below], upper[above]]
+    stretches = sparse.csr_array((-tolerances, (np.arange(len(rows)), owners)), shape=(len(rows), count))
+    stretches.eliminate_zeros()
+    giving = np.flatnonzero(tolerances)  # a side without a tolerance is a hard row, and no outcome
+    activities = sparse.diags_array(1 / tolerances[giving]) @ sides[giving]
+    outcomes = [[scaled.outcomes, None], [None, sparse.eye_array(count)], [activities, None]]
+    relaxed = problem_of(
+        sparse.block_array([[matrix[hard], None], [sides, stretches]]),
+        (np.r_[problem.lower[: problem.width], np.zeros(count)], np.r_[problem.upper[: problem.width], np.ones(count)]),
+        (np.r_[lower[hard], np.full(len(rows), -np.inf)], np.r_[upper[hard], limits]),
+        np.r_[problem.integer, np.zeros(count, bool)],
+    )
+    return replace(
+        scaled,
+        problem=relaxed,
+        units=np.ones(relaxed.width),
+        row_origin=origin[np.r_[hard, rows]],
+        row_factors=np.repeat([1.0, -1.0, 1.0], [len(hard), len(below), len(above)]),
+        outcomes=sparse.block_array(outcomes, format="csr"),
+        criteria=scaled.objectives + count,
+        side_owners=scaled.objectives + owners[giving],
+        side_bounds=limits[giving] / tolerances[giving],
+    )
+
+
+def _in_even_units(scaled: ScaledModel) -> ScaledModel:
+    problem, costs = scaled.problem, scaled.outcomes[: scaled.objectives]
+    factors, units = model_scales(problem.matrix, costs, problem.lower, problem.upper, problem.integer)
+    if (factors == 1).all() and (units == 1).all():
+        return scaled
+    matrix = sparse.csc_array(sparse.diags_array(factors) @ problem.matrix @ sparse.diags_array(units))
+    lower, upper = (ends * np.r_[1 / units, factors] for ends in (problem.lower, problem.upper))
+    problem, outcomes = Problem(matrix, lower, upper, problem.integer), scaled.outcomes @ sparse.diags_array(units)
+    return replace(scaled, problem=problem, units=units, row_factors=scaled.row_factors * factors, outcomes=outcomes)
 
 
 def _with_distances(scaled: ScaledModel) -> ScaledModel:

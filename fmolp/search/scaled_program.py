@@ -7,10 +7,11 @@ variables. A ProgramBuilder collects columns, rows and stages, and `compiled` fi
 1.
 """
 
+import copy
 import hashlib
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,7 +74,9 @@ class ScaledProgram:
     held: dict[int, float]
     """Outcomes that may not pass a value which only just can be reached."""
     measures: dict[int, Callable[[Floats], float]]
-    """Columns that stand for a function of the outcomes: the memberships."""
+    """Columns that stand for a function of others: the memberships, and the method's own curves."""
+    arguments: dict[int, int]
+    """For each of those curves, the column of its argument. A membership's are outcomes."""
     outcomes: int
     own_rows: int
     """The first rows are the method's own; the rest define memberships and stages."""
@@ -115,6 +118,7 @@ class ProgramBuilder:
     level: Linear | None = None
     held: dict[int, float] = field(default_factory=dict)
     measures: dict[int, Callable[[Floats], float]] = field(default_factory=dict)
+    arguments: dict[int, int] = field(default_factory=dict)
     _harmful: tuple[tuple[int, int], set[tuple[int, bool]]] = field(default_factory=lambda: ((0, 0), set()))
 
     @classmethod
@@ -123,6 +127,9 @@ class ProgramBuilder:
         for name in outcomes:
             builder.column(name)
         return builder
+
+    def copy(self) -> "ProgramBuilder":
+        return replace(self, **{part.name: copy.copy(getattr(self, part.name)) for part in fields(self)})
 
     def column(
         self, name: str, lower: float = -math.inf, upper: float = math.inf, integer: bool = False, anchored: bool = True
@@ -153,7 +160,8 @@ class ProgramBuilder:
 
     def _monotone(self, own_rows: int) -> bool:
         harmful = self._harmful_moves(own_rows)
-        better = [(column, False) for column in range(self.outcomes)] + [(column, True) for column in self.measures]
+        memberships = self.measures.keys() - self.arguments.keys()
+        better = [(column, False) for column in range(self.outcomes)] + [(column, True) for column in memberships]
         sides = [(column, True) for column in range(self.criteria, self.outcomes)]
         return harmful.isdisjoint(better + sides)
 
@@ -197,6 +205,7 @@ class ProgramBuilder:
             level,
             dict(self.held),
             dict(self.measures),
+            dict(self.arguments),
             self.outcomes,
             own_rows,
             self._monotone(own_rows),

@@ -1,4 +1,4 @@
-"""What one command may spend: a deadline and some threads. It is also how a running solve is stopped."""
+"""What one command may spend: time, threads and nodes. It is also how a running solve is stopped."""
 
 import math
 import os
@@ -10,18 +10,19 @@ from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import TypeVar
 
+from fmolp.status import LimitReached
+
 _T = TypeVar("_T")
 
-_SECONDS_TO_STOP = 5
+_SECONDS_TO_STOP, _SECONDS_TO_ABANDON = 5, 1
+# A node of a search costs about as much as this many entries do, on top of the problem's own.
+_ENTRIES_A_NODE = 300
 
 # The end of the share of the time that the work on this thread has been given.
 _share_ends = ContextVar("share_ends", default=math.inf)
 # Whether the work on this thread may run past the deadline.
 _overtime = ContextVar("overtime", default=False)
-
-
-class LimitReached(Exception):
-    """The time ran out."""
+_effort: ContextVar[int | None] = ContextVar("effort", default=None)
 
 
 class Budget:
@@ -75,6 +76,19 @@ class Budget:
             _share_ends.reset(ends)
 
     @contextmanager
+    def effort(self, entries: int | None) -> Iterator[None]:
+        """Each MILP search inside stops once its nodes have gone through so many entries, on any machine alike."""
+        token = _effort.set(entries)
+        try:
+            yield
+        finally:
+            _effort.reset(token)
+
+    def most_nodes(self, entries: int) -> int | None:
+        """For the search of a problem with so many entries. None where the effort has no bound."""
+        return None if (effort := _effort.get()) is None else 1 + effort // (entries + _ENTRIES_A_NODE)
+
+    @contextmanager
     def running(self, stop: Callable[[], object]) -> Iterator[None]:
         self._stoppers.add(stop)
         try:
@@ -87,8 +101,11 @@ class Budget:
         for stop in list(self._stoppers):
             stop()
 
-    def in_threads(self, tasks: Sequence[Callable[[], _T]]) -> list[_T]:
-        """Run tasks beside the calling thread, which stays free to see Ctrl-C and to stop them."""
+    def in_threads(self, tasks: Sequence[Callable[[], _T]], abandon: bool = False) -> list[_T]:
+        """Run tasks beside the calling thread, which stays free to see Ctrl-C and to stop them.
+
+        With `abandon`, tasks that do not heed `cancel` are left to end by themselves, and this raises LimitReached.
+        """
         waiting = list(enumerate(tasks))[::-1]
         results: dict[int, _T] = {}
         errors: list[BaseException] = []
@@ -110,7 +127,8 @@ class Budget:
                 threading.Thread(target=copy_context().run, args=[work, ended], daemon=True).start()
             for ended in endings:
                 while not ended.wait(0.1):
-                    pass
+                    if abandon and self.cancelled and not ended.wait(_SECONDS_TO_ABANDON):
+                        raise LimitReached
         except KeyboardInterrupt:
             self.cancel()
             # A solver that has been told to stop still hands in its best plan.

@@ -27,8 +27,12 @@ def _candidates() -> Iterator["PulpSolver"]:
 
     for name, drivers in _DRIVERS.items():
         yield from (PulpSolver(name, driver, _PRECISION.get(name, 1e-8), name == "cbc") for driver in drivers)
-    taken = {"HiGHS", *(driver for drivers in _DRIVERS.values() for driver in drivers)}
-    yield from (PulpSolver(driver.lower(), driver, 1e-8) for driver in pulp.listSolvers() if driver not in taken)
+    taken = {"LpSolver", "LpSolver_CMD", "HiGHS", *(driver for drivers in _DRIVERS.values() for driver in drivers)}
+    # By their classes: `pulp.listSolvers` builds every driver, and one without its licence may raise.
+    for driver, kind in vars(pulp).items():
+        is_driver = isinstance(kind, type) and issubclass(kind, pulp.LpSolver) and kind.__name__ == driver
+        if is_driver and driver not in taken:
+            yield PulpSolver(driver.lower(), driver, 1e-8)
 
 
 @cache

@@ -1,5 +1,6 @@
 """HiGHS, through highspy. Each solve uses one thread, and leaves HiGHS's scheduler as it found it."""
 
+import logging
 import math
 import threading
 import time
@@ -10,24 +11,29 @@ import highspy
 import numpy as np
 
 from fmolp.model.arrays import Floats, Mask
-from fmolp.progress import incumbent_display
-from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import Answer, MipOptions, Problem, SolverFailure, Status
+from fmolp.progress import incumbent_display, log
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.problem import Answer, MipOptions, Problem
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure, Status
+from fmolp.tolerances import CAREFUL_WHOLE, HIGHS_PRECISION, SAME_VALUE, SOLVER_TOLERANCE, TIGHTEST_TOLERANCE
 
 _T = TypeVar("_T")
+_Options = Mapping[str, object]
 
 _Model = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
-    _Model.kOptimal: "optimal",
-    _Model.kObjectiveTarget: "optimal",
-    _Model.kInfeasible: "infeasible",
-    _Model.kUnbounded: "unbounded",
-    _Model.kUnboundedOrInfeasible: "unbounded",  # callers test feasibility before they believe it
-    _Model.kTimeLimit: "limit",
+    _Model.kOptimal: OPTIMAL,
+    _Model.kObjectiveTarget: OPTIMAL,
+    _Model.kInfeasible: INFEASIBLE,
+    _Model.kUnbounded: UNBOUNDED,
+    _Model.kUnboundedOrInfeasible: UNBOUNDED,  # callers test feasibility before they believe it
+    _Model.kTimeLimit: LIMIT,
+    _Model.kSolutionLimit: LIMIT,  # of nodes
 }
 _OPTIONS = {
     "output_flag": False,
     "small_matrix_value": 1e-12,  # the least that HiGHS allows; by default it drops entries of 1e-9
+    "infinite_bound": math.inf,  # by default 1e20, which a row in odd units may pass once it is scaled
 }
 _CHOOSE, _DUAL, _PRIMAL = 0, 1, 4
 _PLAIN = {
@@ -36,10 +42,10 @@ _PLAIN = {
     "simplex_strategy": _DUAL,
     "simplex_dual_edge_weight_strategy": -1,
     "simplex_iteration_limit": 2**31 - 1,
-    "primal_feasibility_tolerance": 1e-7,
-    "dual_feasibility_tolerance": 1e-7,
+    "primal_feasibility_tolerance": SOLVER_TOLERANCE,
+    "dual_feasibility_tolerance": SOLVER_TOLERANCE,
 }
-# What is tried, in order, after a status such as Unknown.
+# What is tried, in order, after a status such as Unknown or a plan that breaks a row.
 _SECOND_TRIES = (
     _PLAIN,
     {**_PLAIN, "presolve": "off", "simplex_strategy": _PRIMAL},
@@ -47,7 +53,7 @@ _SECOND_TRIES = (
     {**_PLAIN, "solver": "ipm", "ipm_iteration_limit": 300},
 )
 _MIP = {"mip_abs_gap": 0.0}
-_CAREFUL_MIP = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
+_CAREFUL_MIP = {"presolve": "off", "mip_feasibility_tolerance": CAREFUL_WHOLE}
 # On a small MILP, restarts, most heuristics and a large pool of cuts take several times as long as the search itself.
 _SMALL_MIP = 50_000
 _FEW_HEURISTICS = {
@@ -68,21 +74,22 @@ _LEAN_MIP = {
 _BASIS = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kUpper", "kZero", "kBasic")])
 # Below this many entries an LP ends sooner than anyone can press Ctrl-C.
 _BRIEF = 30_000
-# The tightest tolerance that HiGHS takes, and the share of the largest figure that is rounding error.
-_LEANING, _ROUNDING = 1e-10, 1e-14
 _TRUE_IIS = 2 | 4
 _FEASIBLE = 2
 _SECONDS_BETWEEN_DISPLAYS = 0.2
 
-PRECISE = {"presolve": "off", "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
-"""Options for the tiny LPs in outcome space."""
+_PRECISE = _PLAIN | {
+    "presolve": "off",
+    "primal_feasibility_tolerance": TIGHTEST_TOLERANCE,
+    "dual_feasibility_tolerance": 10 * TIGHTEST_TOLERANCE,
+}
 
 _kept = threading.local()
 
 
 class Highs:
     name = "highs"
-    precision = 1e-14
+    precision = HIGHS_PRECISION
     side_by_side = True
 
     def version(self) -> str:
@@ -96,6 +103,8 @@ class Highs:
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
         chosen = {**_MIP, "mip_rel_gap": options.gap, "objective_target": options.enough + options.constant}
+        if (nodes := budget.most_nodes(problem.matrix.nnz)) is not None:
+            chosen["mip_max_nodes"] = nodes
         small = problem.matrix.nnz < _SMALL_MIP
         # Under a time limit a good plan matters more than a quick proof, unless the optimum is already proved.
         if options.enough > -math.inf:
@@ -108,13 +117,17 @@ class Highs:
 
 class HighsModel:
     def __init__(
-        self, problem: Problem, budget: Budget, options: Mapping[str, Any] | None = None, highs: Any = None
+        self, problem: Problem, budget: Budget, options: _Options = _OPTIONS, highs: Any = None, grace: float = 0.0
     ) -> None:
-        self._problem, self._budget = problem, budget
+        """Each solve has at least the seconds of its `grace`, however little is left of the budget."""
+        self._problem, self._budget, self._grace = problem, budget, grace
         self._is_mip = bool(problem.integer.any())
         self._lower, self._upper = problem.lower, problem.upper
         self._highs = highs or highspy.Highs()
-        self._set({**_OPTIONS, **(options or {})})
+        self._set({**_OPTIONS, **options})
+        if highs is None and log.isEnabledFor(logging.DEBUG):
+            self._set({"output_flag": True, "log_to_console": False})
+            self._highs.cbLogging.subscribe(lambda event: log.debug("%s", event.message.rstrip()))
         matrix, width = problem.matrix, problem.width
         status = self._highs.passModel(
             *(width, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
@@ -138,39 +151,50 @@ class HighsModel:
         self._lower, self._upper = lower.copy(), upper.copy()
         status = self._run()
         for options in _SECOND_TRIES:
-            if status is None:
+            if status is None or (status == OPTIMAL and options is not _SECOND_TRIES[-1] and self._breaks_a_row()):
                 highs.clearSolver()
                 self._set(options)
                 status = self._run()
                 self._set({"solver": "simplex"})
+            else:
+                break
         if status is None:
             raise self._failure()
         highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
-        if status != "optimal":
+        if status != OPTIMAL:
             return Answer(status)
         answer = self._answer()
         assert answer.x is not None and answer.duals is not None
         info = highs.getInfo()
-        leans_on_rows = info.max_primal_infeasibility > _LEANING + _ROUNDING * abs(answer.x).max(initial=0)
-        leans_on_prices = info.max_dual_infeasibility > _LEANING + _ROUNDING * abs(answer.duals).max(initial=0)
-        return self._polished(answer, leans_on_rows, leans_on_prices) if leans_on_rows or leans_on_prices else answer
+        rows_off = info.max_primal_infeasibility > TIGHTEST_TOLERANCE + HIGHS_PRECISION * abs(answer.x).max(initial=0)
+        prices_off = info.max_dual_infeasibility > TIGHTEST_TOLERANCE + HIGHS_PRECISION * abs(answer.duals).max(
+            initial=0
+        )
+        return self._polished(answer, rows_off, prices_off) if rows_off or prices_off else answer
+
+    def _breaks_a_row(self) -> bool:
+        """On a basis that is nearly singular, HiGHS may report activities that its plan does not have."""
+        solution, problem = self._highs.getSolution(), self._problem
+        x = np.array(solution.col_value)
+        errors = abs(problem.matrix @ x - solution.row_value) - SOLVER_TOLERANCE
+        return bool((errors > 0).any() and (errors > SAME_VALUE * (problem.magnitudes @ abs(x))).any())
 
     def _answer(self) -> Answer:
         solution = self._highs.getSolution()
-        return Answer("optimal", np.array(solution.col_value), np.array(solution.row_dual))
+        return Answer(OPTIMAL, np.array(solution.col_value), np.array(solution.row_dual))
 
     def _polished(self, answer: Answer, rows: bool, prices: bool) -> Answer:
-        """Goes on from an optimum that leans on a tolerance: a price of 1e-8 matters to a variable of 1e9."""
+        """Solves on from an optimum that uses up a tolerance: a price of 1e-8 matters to a variable of 1e9."""
         highs, basis = self._highs, self._highs.getBasis()
         names = ["primal_feasibility_tolerance"] * int(rows) + ["dual_feasibility_tolerance"] * int(prices)
         usual = {name: highs.getOptionValue(name)[1] for name in [*names, "simplex_iteration_limit"]}
-        self._set({**dict.fromkeys(names, _LEANING), "simplex_iteration_limit": len(self._lower) + 1000})
+        self._set({**dict.fromkeys(names, TIGHTEST_TOLERANCE), "simplex_iteration_limit": len(self._lower) + 1000})
         status = self._run()
         self._set(usual)
-        if status == "optimal":
+        if status == OPTIMAL:
             return self._answer()
         highs.setBasis(basis)
-        return self._answer() if self._run() == "optimal" else answer
+        return self._answer() if self._run() == OPTIMAL else answer
 
     def solve_mip(self, cost: Floats, options: MipOptions) -> Answer:
         highs, width = self._highs, self._problem.width
@@ -187,11 +211,9 @@ class HighsModel:
         if status is None:
             raise self._failure()
         info = highs.getInfo()
-        has_plan = status in ("optimal", "limit") and info.primal_solution_status == _FEASIBLE
+        has_plan = status in (OPTIMAL, LIMIT) and info.primal_solution_status == _FEASIBLE
         bound = (
-            info.mip_dual_bound
-            if status in ("optimal", "limit") and info.valid and info.mip_node_count >= 0
-            else -math.inf
+            info.mip_dual_bound if status in (OPTIMAL, LIMIT) and info.valid and info.mip_node_count >= 0 else -math.inf
         )
         return Answer(
             status, np.array(highs.getSolution().col_value) if has_plan else None, bound=bound - options.constant
@@ -227,7 +249,7 @@ class HighsModel:
         bounded = [column for column, side in zip(found.col_index_, found.col_bound_, strict=False) if side > free]
         return list(found.row_index_), bounded
 
-    def _set(self, options: Mapping[str, Any]) -> None:
+    def _set(self, options: _Options) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
@@ -236,18 +258,19 @@ class HighsModel:
         return SolverFailure(f"HiGHS stopped with the status {word!r}")
 
     def _run(self) -> Status | None:
-        highs = self._highs
-        brief = not self._is_mip and self._problem.matrix.nnz < _BRIEF
+        highs, is_small = self._highs, self._problem.matrix.nnz < _BRIEF
         with self._budget.running(lambda: highs.setOptionValue("time_limit", 0.0)):
-            if not (left := self._budget.left()):
+            if not (left := max(self._budget.left(), self._grace)):
                 highs.clearSolver()
-                return "limit"
+                return LIMIT
             # The simplex clock runs on from one solve to the next.
             highs.setOptionValue("time_limit", left + highs.getRunTime())
-            if brief or threading.current_thread() is not threading.main_thread():
-                self._on_one_thread(highs.run)
+            # An LP inside a MILP keeps the time limit with which it began, so a large one cannot be stopped.
+            unstoppable, on_main = self._is_mip and not is_small, threading.current_thread() is threading.main_thread()
+            if unstoppable or (on_main and (self._is_mip or not is_small)):
+                self._budget.in_threads([lambda: self._on_one_thread(highs.run)], abandon=unstoppable)
             else:
-                self._budget.in_threads([lambda: self._on_one_thread(highs.run)])
+                self._on_one_thread(highs.run)
         return _STATUSES.get(highs.getModelStatus())
 
     def _on_one_thread(self, work: Callable[[], _T]) -> _T:
@@ -274,12 +297,9 @@ class _Display:
             self._show(best, bound)
 
 
-def solve_small(problem: Problem, cost: Floats, budget: Budget) -> Answer:
-    """One solve of a tiny LP, as precisely as HiGHS can."""
+def solve_small(problem: Problem, cost: Floats) -> Answer:
+    """One solve of a tiny LP, as precisely as HiGHS can, and with no time limit."""
     # Making a Highs object takes as long as such a solve, so each thread keeps one.
     if not hasattr(_kept, "highs"):
         _kept.highs = highspy.Highs()
-    answer = HighsModel(problem, budget, _PLAIN | PRECISE, _kept.highs).solve(cost, problem.lower, problem.upper)
-    if answer.status == "limit":
-        raise LimitReached
-    return answer
+    return HighsModel(problem, Budget(1), _PRECISE, _kept.highs).solve(cost, problem.lower, problem.upper)

@@ -8,24 +8,15 @@ Bounds, activities and prices are held by *position*: the columns first, then th
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
 from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.solvers.budget import Budget
-
-Status = Literal["optimal", "infeasible", "unbounded", "limit"]
-
-# Solvers stop when no price is wrong by more than 1e-7, so a smaller one says nothing.
-ZERO_PRICE = 2e-7
-_AT_BOUND = 1e-6
-_WRONG_PRICE = 1e-6
-
-
-class SolverFailure(Exception):
-    """The solver gave up, or its answer does not hold."""
+from fmolp.status import OPTIMAL, SolverFailure, Status
+from fmolp.tolerances import AT_BOUND, IMPROVING_RAY, ROUNDING, SAME_VALUE, SUM_ROUNDING, WRONG_PRICE, ZERO_PRICE
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +51,10 @@ class Problem:
         sizes = np.zeros(self.matrix.shape[0])
         np.maximum.at(sizes, self.matrix.indices, abs(self.matrix.data))
         return sizes
+
+    def __str__(self) -> str:
+        height, integers = self.matrix.shape[0], f" ({self.integer.sum():,} integer)" * bool(self.integer.any())
+        return f"{self.width:,} columns{integers}, {height:,} rows and {self.matrix.nnz:,} entries"
 
     def activities(self, x: Floats) -> Floats:
         return np.concatenate([x, self.matrix @ x])
@@ -157,16 +152,16 @@ def binding(
     (lower, upper), width = bounds, problem.width
     prices = problem.prices(cost, answer.duals) if answer.prices is None else answer.prices
     largest = max(abs(cost).max(initial=0), abs(prices[width:]).max(initial=0))
-    real = (abs(prices) > ZERO_PRICE + 1e-13 * largest) & (lower < upper)
-    if precision > 1e-12:
+    real = (abs(prices) > ZERO_PRICE + SUM_ROUNDING * largest) & (lower < upper)
+    if precision > ROUNDING:
         sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
         real[:width] &= abs(prices[:width]) > 10 * precision * sizes
     # Nearly every priced position sits exactly on its bound, so only the rest are measured against their size.
     gaps = abs((problem.activities(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
-    if len(off := np.flatnonzero(real & (gaps > _AT_BOUND))):
+    if len(off := np.flatnonzero(real & (gaps > AT_BOUND))):
         reach = problem.sizes(answer.x)[off]
-        off = off[gaps[off] > _AT_BOUND + max(1e-9, 10 * precision) * reach]
-        if (abs(prices[off]) > _WRONG_PRICE * largest).any():
+        off = off[gaps[off] > AT_BOUND + max(SAME_VALUE, 10 * precision) * reach]
+        if (abs(prices[off]) > WRONG_PRICE * largest).any():
             raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
         real[off] = False
     return real & (prices > 0), real & (prices < 0)
@@ -195,4 +190,4 @@ def improving_ray(
     lower, upper = np.where(np.isfinite(bounds[0]), 0, -box), np.where(np.isfinite(bounds[1]), 0, box)
     answer = solver.load(problem.relaxed(), budget).solve(cost, lower, upper)
     budget.remaining()
-    return answer.x if answer.status == "optimal" and answer.x is not None and cost @ answer.x < -1e-8 else None
+    return answer.x if answer.status == OPTIMAL and answer.x is not None and cost @ answer.x < -IMPROVING_RAY else None

@@ -1,5 +1,6 @@
 """Any solver that PuLP can drive. Each solve writes a fresh problem, and no status is taken on trust."""
 
+import logging
 import math
 import os
 import re
@@ -9,6 +10,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -17,10 +19,14 @@ import numpy as np
 import pulp
 
 from fmolp.model.arrays import Floats
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.progress import log
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.drivers import keywords, takes_gap
-from fmolp.solvers.problem import Answer, MipOptions, Problem, SolverFailure, Status
+from fmolp.solvers.highs import Highs
+from fmolp.solvers.problem import Answer, MipOptions, Problem
 from fmolp.solvers.refinement import refined
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, SolverFailure, Status
+from fmolp.tolerances import SOLVER_TOLERANCE
 
 # CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
 _STRATEGIES: dict[str, list[list[str]]] = {"cbc": [["preprocess off"], []]}
@@ -33,14 +39,14 @@ _quieting = threading.Lock()
 class PulpSolver:
     name: str
     driver: str
-    """PuLP's name for it."""
+    """The name of its class in PuLP."""
     precision: float
     has_duals: bool = False
 
-    def command(self, **options: Any) -> Any:
+    def command(self, msg: bool = False, **options: Any) -> Any:
         with _quieting, warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
-            return getattr(pulp, self.driver)(msg=False, **options)
+            return getattr(pulp, self.driver)(msg=msg, **options)
 
     def available(self) -> bool:
         try:
@@ -72,8 +78,11 @@ class PulpSolver:
 
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
         """With no start, which the drivers do not take alike."""
+        # Nor do they all take a limit on nodes, so HiGHS shows whether the search is within a bounded effort.
+        if budget.most_nodes(0) and (trial := Highs().solve_mip(problem, cost, budget, options)).status == LIMIT:
+            return trial
         answer = _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
-        if answer.status != "optimal" or answer.x is None or not 0 < options.gap < 1:
+        if answer.status != OPTIMAL or answer.x is None or not 0 < options.gap < 1:
             return answer
         # PuLP reports no bound. This one follows from the gap, whichever end a solver measures it against.
         value = float(cost @ answer.x)
@@ -90,7 +99,7 @@ class _Loaded:
     def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         problem, width = self._problem, self._problem.width
         if (lower > upper).any():
-            return Answer("infeasible")
+            return Answer(INFEASIBLE)
         # Fixed columns are taken out here: later stages fix nearly all, and PuLP pays for every one that it writes.
         x = np.clip(0, lower[:width], upper[:width])
         free = np.flatnonzero(lower[:width] < upper[:width])
@@ -98,9 +107,9 @@ class _Loaded:
         matrix, taken = self._rows[:, free], self._rows @ x
         least, most = lower[width:] - taken, upper[width:] - taken
         empty = np.diff(matrix.indptr) == 0
-        margin = 1e-7 + 10 * self._solver.precision * (problem.magnitudes @ abs(x))
+        margin = SOLVER_TOLERANCE + 10 * self._solver.precision * (problem.magnitudes @ abs(x))
         if (empty & ((least > margin) | (most < -margin))).any():
-            return Answer("infeasible")
+            return Answer(INFEASIBLE)
 
         model = pulp.LpProblem("fmolp")
         columns = [
@@ -131,18 +140,15 @@ class _Loaded:
 
         def attempt(strategy: list[str]) -> Answer:
             status, has_plan = self._run(model, is_mip, strategy)
-            if not has_plan or (status == "limit" and not is_mip):
+            if not has_plan or (status == LIMIT and not is_mip):
                 return Answer(status)
             x[free] = np.clip([column.varValue or 0 for column in columns], lower[free], upper[free])
             return Answer(status, refined(problem, x, lower, upper, self._solver.precision))
 
-        try:
-            if is_mip:
-                return self._best([partial(attempt, strategy) for strategy in self._strategies], cost, lower, upper)
-            answer = attempt([])
-        except LimitReached:
-            return Answer("limit")
-        if answer.x is None or is_mip or not self._solver.has_duals:
+        if is_mip:
+            return self._best([partial(attempt, strategy) for strategy in self._strategies], cost, lower, upper)
+        answer = attempt([])
+        if answer.x is None or not self._solver.has_duals:
             return answer
         duals = np.zeros(len(least))
         for constraint in model.constraints():
@@ -156,8 +162,6 @@ class _Loaded:
         for attempt in attempts:
             try:
                 answers.append(attempt())
-            except LimitReached:
-                answers.append(Answer("limit"))
             except SolverFailure:
                 if not answers and attempt is attempts[-1]:
                     raise
@@ -167,13 +171,15 @@ class _Loaded:
                 return 2, 0
             values, sizes = problem.activities(x), 1 + problem.sizes(x)
             misses = np.maximum(lower - values, values - upper) / sizes, abs(x - np.round(x)) * problem.integer
-            return int(max(part.max() for part in misses) > 1e-7), float(cost @ x)
+            return int(max(part.max() for part in misses) > SOLVER_TOLERANCE), float(cost @ x)
 
         best = min(answers, key=rank)
-        return replace(best, status="limit") if any(answer.status == "limit" for answer in answers) else best
+        return replace(best, status=LIMIT) if any(answer.status == LIMIT for answer in answers) else best
 
     def _run(self, model: Any, is_mip: bool, strategy: list[str]) -> tuple[Status, bool]:
-        name, left = self._solver.name, self._budget.remaining()
+        name = self._solver.name
+        if not (left := self._budget.left()):
+            return LIMIT, False
         # GLPK's simplex can cycle for ever on badly scaled figures. Its exact one is slow, but ends.
         patience = math.ceil(2 + self._rows.nnz / 50) if name == "glpk" and not (is_mip or strategy) else math.inf
         options = keywords(
@@ -182,11 +188,14 @@ class _Loaded:
         start = time.monotonic()
         try:
             with tempfile.TemporaryDirectory(dir=_folder_without_blanks()) as folder:
-                command = self._solver.command(**options)
-                command.tmpDir = os.path.relpath(folder) if _has_blank(folder) else folder
+                command = self._solver.command(log.isEnabledFor(logging.DEBUG), **options)
+                command.tmpDir = folder
+                with suppress(ValueError):  # there is no relative path to another drive
+                    command.tmpDir = os.path.relpath(folder) if _has_blank(folder) else folder
                 outcome = model.solve(command)
         except Exception as error:  # each driver raises its own kinds, down to AssertionError
-            self._budget.remaining()
+            if not self._budget.left():
+                return LIMIT, False
             cause = "it crashed" if "trying to execute" in str(error) else f"{type(error).__name__}: {error}"
             raise SolverFailure(f"{name} failed: {cause}") from None
         if patience < left and time.monotonic() - start >= patience:
@@ -196,14 +205,12 @@ class _Loaded:
         else:
             has_plan = model.sol_status in (1, 2)
             word = "Stopped" if model.sol_status == 2 else pulp.LpStatus[outcome]
-        try:
-            self._budget.remaining()
-        except LimitReached:
-            return "limit", has_plan  # PuLP 3 says "Optimal" of a solve that its time limit stopped
+        if not self._budget.left():
+            return LIMIT, has_plan  # PuLP 3 says "Optimal" of a solve that its time limit stopped
         if has_plan and (word in ("Optimal", "GapLimit") or (word == "Stopped" and self._gap)):
-            return "optimal", True
+            return OPTIMAL, True
         # Infeasible, unbounded, or "stopped on difficulties": the caller finds out which by further solves.
-        return "infeasible", False
+        return INFEASIBLE, False
 
 
 def _has_blank(path: str) -> bool:

@@ -11,8 +11,7 @@ from scipy.sparse.linalg import splu
 
 from fmolp.model.arrays import Floats
 from fmolp.solvers.problem import Problem
-
-_TOLERANCE = 1e-6
+from fmolp.tolerances import AT_BOUND, ROUNDING
 
 
 def refined(problem: Problem, x: Floats, lower: Floats, upper: Floats, precision: float) -> Floats:
@@ -20,10 +19,10 @@ def refined(problem: Problem, x: Floats, lower: Floats, upper: Floats, precision
     width, values = problem.width, problem.activities(x)
     sizes = problem.sizes(x)
     nearer = np.where(upper - values < values - lower, upper, lower)
-    # A solver may also lean past a bound, by its tolerance. A later stage must not be held to what that gains.
-    leaning = ((values < lower) | (values > upper)) & (abs(values - nearer) <= _TOLERANCE * sizes)
-    on_bound = leaning | (abs(values - nearer) <= 10 * precision * sizes)
-    errors = _TOLERANCE * sizes
+    # A solver may also pass a bound, by its tolerance. A later stage must not be held to what that gains.
+    is_past = ((values < lower) | (values > upper)) & (abs(values - nearer) <= AT_BOUND * sizes)
+    on_bound = is_past | (abs(values - nearer) <= 10 * precision * sizes)
+    errors = AT_BOUND * sizes
     snapped = np.where(on_bound[:width], nearer[:width], x)
     rows = np.flatnonzero(on_bound[width:] & (errors[width:] > 0))
     columns = np.flatnonzero(~on_bound[:width] & ~problem.integer & (x != 0))
@@ -36,7 +35,7 @@ def refined(problem: Problem, x: Floats, lower: Floats, upper: Floats, precision
     # The least change, with each row and column measured against its own size.
     part = sparse.diags_array(1 / errors[width + rows]) @ problem.matrix[:, columns][rows]
     part = part @ sparse.diags_array(errors[columns])
-    damping = -1e-12 * sparse.eye_array(len(rows))
+    damping = -ROUNDING * sparse.eye_array(len(rows))
     system = splu(sparse.block_array([[sparse.eye_array(len(columns)), part.T], [part, damping]], format="csc"))
     moves = system.solve(np.concatenate([np.zeros(len(columns)), misses(snapped)]))[: len(columns)]
     better = snapped.copy()

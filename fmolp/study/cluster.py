@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from fmolp.errors import InputError
+from fmolp.status import FAILED
 from fmolp.study.store import Record
 from fmolp.study.worker_process import Model
 from fmolp.study.workers import LocalWorker, Lost
@@ -89,7 +90,7 @@ class DaskWorker:
     def run(self, model: Model, requests: Sequence[bytes]) -> Iterator[Record | Lost]:
         for request in requests:
             answer = self._submit(model.token, None, request) or self._submit(model.token, model, request)
-            yield answer or Lost("failed", "the worker gave no result")
+            yield answer or Lost(FAILED, "the worker gave no result")
 
     def _submit(self, *arguments: Any) -> Record | Lost | None:
         cluster = self._cluster
@@ -108,6 +109,6 @@ class DaskWorker:
             raise
         except Exception as error:
             cluster.threads()
-            return Lost("failed", f"the Dask worker failed: {type(error).__name__}: {error}")
+            return Lost(FAILED, f"the Dask worker failed: {type(error).__name__}: {error}")
         self._home, answer = reply
         return answer

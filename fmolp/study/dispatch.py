@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from fmolp.errors import InputError
 from fmolp.results.result import Result
-from fmolp.results.statistics import FEWEST_INSTANCES
+from fmolp.results.significance import FEWEST_INSTANCES
 from fmolp.results.stored import plain
 from fmolp.solvers.catalogue import solver_version
+from fmolp.status import FAILED, LIMIT
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import OwnCode
 from fmolp.study.plan import PlannedCase, PlannedRun
@@ -75,7 +76,7 @@ def _packed(code: OwnCode, parcel: Any) -> bytes | Lost:
     try:
         return code.packed(parcel)
     except Exception as error:
-        return Lost("failed", f"the {code.plugin.kind} {code.plugin.name} cannot be sent to a worker: {error}")
+        return Lost(FAILED, f"the {code.plugin.kind} {code.plugin.name} cannot be sent to a worker: {error}")
 
 
 def _drive(batches: Sequence[Batch], workers: Sequence[Worker], keep: Keep) -> None:
@@ -123,7 +124,7 @@ def _drive(batches: Sequence[Batch], workers: Sequence[Worker], keep: Keep) -> N
 
 
 def _lost(lost: Lost, model: Model, run: PlannedRun) -> Record:
-    seconds = (model.settings.time_limit or 0.0) if lost.status == "limit" else 0.0
+    seconds = (model.settings.time_limit or 0.0) if lost.status == LIMIT else 0.0
     request = run.request
     result = Result(
         method=request.label, parameters=request.parameters(), status=lost.status, seconds=seconds, notes=[lost.note]

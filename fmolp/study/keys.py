@@ -16,7 +16,7 @@ from fmolp.plugins.requests import Request
 from fmolp.solvers.catalogue import solver_version
 from fmolp.study.own_code import OwnCode
 
-_DECIDE_NO_RESULT = ("cli", "explore", "report")
+_DECIDE_NO_RESULT = ("cli", "explorer", "report")
 
 
 def digest(value: Any) -> str:

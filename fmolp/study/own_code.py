@@ -27,7 +27,7 @@ class OwnCode:
         self.description: Any = None
         """Changes with any code or value that the plugin refers to, whether or not a file shows it."""
         try:
-            self.description = None if plugin.built_in else [_text(plugin.file), self._described(plugin.function)]
+            self.description = None if plugin.built_in else [_text(plugin.file), *self._each(plugin.functions)]
         except RecursionError:
             self.description = uuid.uuid4().hex  # too tangled to describe, so its runs are never reused
 

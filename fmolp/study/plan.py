@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from fmolp.errors import Contradiction, at
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
@@ -17,6 +19,7 @@ from fmolp.plugins.shapes import shape_for
 from fmolp.plugins.used import plugins_used
 from fmolp.results.comparison import Comparison, InstanceSummary, ObjectiveSummary
 from fmolp.results.result import Result
+from fmolp.status import INFEASIBLE, LIMIT
 from fmolp.study.axes import Axis, grid
 from fmolp.study.keys import Keys
 from fmolp.study.own_code import OwnCode
@@ -60,7 +63,7 @@ class PlannedCase:
         if cause := self.subject.contradiction:
             asked = [run.request for run in self.runs]
             results = [
-                Result(method=request.label, parameters=request.parameters(), status="infeasible", notes=[cause])
+                Result(method=request.label, parameters=request.parameters(), status=INFEASIBLE, notes=[cause])
                 for request in asked
             ]
             return Comparison(instance=summary, settings=self.settings, objectives=self.objectives, results=results)
@@ -68,17 +71,36 @@ class PlannedCase:
         fullest = max((record for _, record in finished), key=_fullness)
         if isinstance(self.subject.instance, str) and fullest["instance"]:
             summary = InstanceSummary(**{**fullest["instance"], "name": summary.name, "source": summary.source})
-        return Comparison(
-            instance=summary,
-            settings=self.settings,
-            objectives=[ObjectiveSummary(**item) for item in fullest["objectives"]] or self.objectives,
-            results=[Result(**{**record["result"], "method": label}) for label, record in finished],
-        )
+        # A unit is no part of a run's key, so a stored run may have an old one.
+        units = {objective.name: objective.unit for objective in self.objectives}
+        objectives = [ObjectiveSummary(**item) for item in fullest["objectives"]] or self.objectives
+        if isinstance(self.subject.instance, Instance):
+            objectives = [replace(objective, unit=units.get(objective.name, "")) for objective in objectives]
+        results = [
+            _on_one_scale(Result(**{**record["result"], "method": label}), record["objectives"], objectives)
+            for label, record in finished
+        ]
+        return Comparison(instance=summary, settings=self.settings, objectives=objectives, results=results)
 
 
-def _fullness(record: Record) -> tuple[int, int]:
+def _fullness(record: Record) -> tuple[int, int, bool]:
     """A run knows as much of the payoff table as was solved by its end."""
-    return len(record["objectives"]), sum(item["ideal"] is not None for item in record["objectives"])
+    objectives = record["objectives"]
+    ideals = sum(item["ideal"] is not None for item in objectives)
+    return len(objectives), ideals, all(item["proved"] for item in objectives)
+
+
+def _on_one_scale(result: Result, own: list[Record], objectives: list[ObjectiveSummary]) -> Result:
+    """Stopped runs may each have had their own payoff table. All are measured on the one that is reported."""
+    if not result.objectives or [item["membership"] for item in own] == [item.membership for item in objectives]:
+        return result
+    memberships = dict(result.memberships)
+    for objective in objectives if result.status == LIMIT else ():
+        if points := objective.curve or objective.membership:
+            values, levels = np.transpose(points)
+            memberships[objective.name] = float(np.interp(result.objectives[objective.name], values, levels))
+    known = [level for level in memberships.values() if level is not None]
+    return replace(result, memberships=memberships, satisfaction=min(known) if len(known) == len(memberships) else None)
 
 
 @dataclass(frozen=True)

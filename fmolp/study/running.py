@@ -4,17 +4,20 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from fmolp.errors import InputError, at
 from fmolp.formats.files import write_files
-from fmolp.model.settings import Settings
+from fmolp.model.settings import SettingKeywords, Settings
 from fmolp.plugins.requests import Choice
 from fmolp.progress import progress
-from fmolp.results.statistics import statistics_of
-from fmolp.results.stored import plain, read_result, result_files
+from fmolp.results.metrics import with_users_metrics
+from fmolp.results.statistics import RULES, statistics_of
+from fmolp.results.stored import plain, read_as_stored, result_files
 from fmolp.results.study import STUDY_FILE, Study
+from fmolp.status import FAILED
 from fmolp.study.dispatch import batches_of, carry_out, check_jobs
+from fmolp.study.external import with_given
 from fmolp.study.keys import digest
 from fmolp.study.plan import choices
 from fmolp.study.store import Record, Store
@@ -46,9 +49,11 @@ def run_study(
     jobs: int | None = None,
     scheduler: str | None = None,
     isolate: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> StudyRun:
-    """Run a study, keeping each run in `folder`; a second start solves only what is missing or failed.
+    """Runs a study, and returns the counts of its runs and the Study itself.
+
+    Each run is kept in `folder`, so a second start solves only what is missing or failed.
 
     `path` is a TOML file, or "standard" for the bundled study. `methods` are added to the study's own, and `size`
     replaces that of its families. `jobs` is the number of worker processes (-1 for one a core), by default the study's
@@ -65,7 +70,7 @@ def run_study(
         check_jobs(plan.jobs)
     store = Store(home)
     keys = [run.key for case in plan.cases for run in case.runs]
-    records = {key: found for key in keys if (found := store.get(key)) and found["result"]["status"] != "failed"}
+    records = {key: found for key in keys if (found := store.get(key)) and found["result"]["status"] != FAILED}
     reused = sum(key in records for key in keys)
     batches = list(batches_of(plan.cases, records, isolate=isolate, payoff=True))
     wanted, done = sum(len(batch.runs) for batch in batches), 0
@@ -79,28 +84,31 @@ def run_study(
     progress("starting workers", 0, wanted)
     carry_out(batches, jobs or plan.jobs, scheduler, keep)
     study = _gathered(plan, records, isolate, home)
-    failed = sum(result.status == "failed" for case in study.cases for result in case.results)
+    failed = sum(result.status == FAILED for case in study.cases for result in case.results)
     return StudyRun(total=len(keys), solved=len(keys) - reused - failed, reused=reused, failed=failed, study=study)
 
 
 def _gathered(plan: Plan, records: dict[str, Record], isolate: bool, home: Path) -> Study:
-    cases = [case.comparison(records) for case in plan.cases]
+    store = Store(home)
+    cases = [with_given(case, case.comparison(records), plan.external, store) for case in plan.cases]
+    cases, metrics = with_users_metrics(cases)
     heading: dict[str, Any] = {"name": plan.name, "isolated": isolate, "swept": plan.swept, "added": plan.added}
     try:
-        earlier = read_result(home)
+        earlier = read_as_stored(home)
     except InputError:
         earlier = None
     # Nothing new: the statistics stand, and so does the date.
-    if type(earlier) is Study and earlier.cases == cases and earlier.provenance.get("statistics") == _seal(earlier):
+    is_same = type(earlier) is Study and earlier.cases == cases and earlier.statistics.metrics == metrics
+    if is_same and isinstance(earlier, Study) and earlier.provenance.get("statistics") == _seal(earlier):
         study = replace(earlier, **heading)
     else:
         progress("statistics")
-        study = Study(**heading, statistics=statistics_of(cases), cases=cases)
+        study = Study(**heading, statistics=statistics_of(cases, metrics), cases=cases)
         study = replace(study, provenance={**provenance(cases[0].settings.solver), "statistics": _seal(study)})
     write_files(result_files(study, home / STUDY_FILE))
     return study
 
 
 def _seal(study: Study) -> str:
-    """So that statistics from a damaged file are not carried on."""
-    return digest(plain(study.statistics))[:16]
+    """So that statistics from a damaged file, or made by other rules, are not carried on."""
+    return digest([RULES, plain(study.statistics)])[:16]

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from fmolp.errors import InputError, at, listed
 from fmolp.formats.documents import Section, read_document, validated
-from fmolp.formats.files import stem_of
+from fmolp.formats.files import legible, relative_path, stem_of
 from fmolp.formats.load import adjustable, bundled, load, load_bundled
 from fmolp.formats.version import FORMAT
 from fmolp.model.instance import Instance
@@ -25,6 +25,7 @@ from fmolp.plugins.requests import Choice, requests
 from fmolp.progress import progress
 from fmolp.results.comparison import InstanceSummary
 from fmolp.study.axes import Axis, Names, axes_of, different, grid
+from fmolp.study.external import ByInstance, read_for_study
 from fmolp.study.keys import Keys
 from fmolp.study.plan import PlannedCase, Planner, Subject, label_of
 from fmolp.tasks.solving import instance_summary
@@ -50,6 +51,7 @@ class _Study(Section):
     settings: dict[str, Any] = Field(default_factory=dict)
     sweep: dict[str, Any] = Field(default_factory=dict)
     scale: dict[str, Any] = Field(default_factory=dict)
+    external: dict[str, str] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Plan:
     swept: list[str]
     added: list[str]
     cases: list[PlannedCase]
+    external: dict[str, ByInstance]
 
 
 def study_path(name: str | os.PathLike[str]) -> Path:
@@ -94,6 +97,7 @@ def read_plan(
         axes = [axis for axis in _axes(study, subjects) if axis.swept not in flags]
         planner = Planner([*labels, *more], axes, Keys(isolate), study.settings | flags)
         cases = [case for subject in subjects for case in planner.cases(subject)]
+        external = read_for_study(study.external, path.parent, cases)
     added = requests(named, [objective.name for objective in cases[0].objectives]) if named else []
     return Plan(
         name=study.name or stem_of(path),
@@ -101,6 +105,7 @@ def read_plan(
         swept=[axis.swept for axis in axes],
         added=list(dict.fromkeys(request.label for request in added)),
         cases=cases,
+        external=external,
     )
 
 
@@ -154,7 +159,7 @@ def _subjects(entries: list[Any], folder: Path, size: str | None) -> list[Subjec
         if uses[summary.name] == 1:
             return summary.name
         source = summary.source or ""
-        return Path(os.path.relpath(source, folder)).as_posix() if Path(source).is_absolute() else source
+        return legible(relative_path(source, folder)) if Path(source).is_absolute() else source
 
     return [replace(item, summary=replace(item.summary, name=name(item.summary))) for item in found.values()]
 
@@ -190,7 +195,9 @@ def _generated(entry: Any, size: str | None) -> Iterator[Subject]:
         source = generated_source({**arguments, "seed": seed})
         check_sizes(**parse_spec(source).arguments)
         name = str(Spec("generated", {**arguments, "seed": seed}))
-        summary = InstanceSummary(name=name, source=source, description=DESCRIPTION, fuzzy=True, network=True)
+        summary = InstanceSummary(
+            name=name, source=source, description=DESCRIPTION, synthetic=True, fuzzy=True, network=True
+        )
         yield Subject(summary, source)
 
 

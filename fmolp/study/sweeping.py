@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from fmolp.errors import InputError, at
 from fmolp.formats.load import Source, adjustable, load
-from fmolp.model.settings import Settings
+from fmolp.model.settings import SettingKeywords, Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.plugins.registry import Method, find
 from fmolp.plugins.requests import Choice, defaults, keyed, requests
@@ -34,9 +34,9 @@ def sweep(
     data: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
     jobs: int = 1,
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> Sweep:
-    """Run methods, by default `piecewise`, at every combination of some values: a sensitivity analysis.
+    """Runs methods, by default `piecewise`, at every combination of some values, and returns a Sweep.
 
     `vary` maps a setting, a parameter of the methods, or a parameter of the model that has no index to its values.
     Where a name could mean two of these, write "setting.alpha", "method.level" or "data.cost". `scale` maps a parameter

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from fmolp.engine.case import Case
-from fmolp.engine.run import Run
-from fmolp.engine.stages import NoAnswer
+from fmolp.engine.schedule import run_one
 from fmolp.errors import InputError
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
@@ -19,9 +18,9 @@ from fmolp.plugins.registry import adopt
 from fmolp.plugins.requests import Request
 from fmolp.results.result import Result
 from fmolp.results.stored import plain
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.catalogue import solver_version
-from fmolp.solvers.problem import SolverFailure
+from fmolp.status import FAILED, NoOptimum
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
@@ -48,23 +47,25 @@ class Model:
 class Runner:
     """Solves methods on one case, which they share."""
 
-    def __init__(self, instance: Instance | str, settings: Settings, budget: Callable[[], Budget]) -> None:
+    def __init__(
+        self, instance: Instance | str, settings: Settings, budget: Callable[[], Budget], payoff: bool = False
+    ) -> None:
         self._instance = load_source(instance, budget().threads) if isinstance(instance, str) else instance
-        self._settings, self._budget = settings, budget
+        self._settings, self._budget, self._payoff = settings, budget, payoff
         self._shared = self._new_case()
 
     def _new_case(self) -> Case:
-        return Case(self._instance, self._settings, self._budget())
+        return Case(self._instance, self._settings, self._budget(), self._payoff)
 
     def solve(self, request: Request, cold: bool = False) -> Result:
         """Within the time limit, counted from now. A parameter that does not suit the instance raises InputError."""
         case = self._new_case() if cold else self._shared
         case.budget.allow(self._settings.time_limit, afresh=True)
-        return Run(case, request).finish()
+        return run_one(case, request).result
 
     def solve_payoff_table(self) -> None:
         self._shared.budget.allow(self._settings.time_limit, afresh=True)
-        with suppress(NoAnswer, LimitReached, SolverFailure):
+        with suppress(NoOptimum):
             self._shared.payoff(relaxed=True)
             self._shared.goals  # noqa: B018 - reading it solves it
 
@@ -72,6 +73,10 @@ class Runner:
         summary = replace(instance_summary(self._instance), source=None, data=None)
         objectives = objective_summaries(self._shared)
         return {"result": plain(result), "instance": plain(summary), "objectives": plain(objectives)}
+
+
+class NotPrepared(Exception):
+    """The process holds no model: the executor has replaced the one that did, as it does when its memory has grown."""
 
 
 _current: tuple[Model, Runner] | None = None
@@ -103,18 +108,25 @@ def prepare(model: Model) -> None:
     if ours != model.versions:
         raise InputError(f"this worker's fmolp or solver ({ours[1]}) is not the study's ({model.versions[1]})")
     adopt([unpacked(plugin) for plugin in model.plugins])
-    _current = model, Runner(model.instance, model.settings, partial(Budget, threads=1))
+    _current = model, Runner(model.instance, model.settings, partial(Budget, threads=1), model.payoff)
+
+
+def prepare_and_run(model: Model, packed: bytes) -> Record:
+    """As one task, since a process may be replaced between any two."""
+    prepare(model)
+    return run(packed)
 
 
 def run(packed: bytes) -> Record:
-    assert _current is not None
+    if _current is None:
+        raise NotPrepared
     model, runner = _current
     request: Request = unpacked(packed)
     try:
         result = runner.solve(request, cold=model.isolate)
     except InputError as error:
-        result = Result(method=request.label, parameters=request.parameters(), status="failed", notes=[str(error)])
+        result = Result(method=request.label, parameters=request.parameters(), status=FAILED, notes=[str(error)])
     # The distance to the ideal needs the payoff table, but no method is timed for that.
-    if model.payoff and result.status == "optimal":
+    if model.payoff and result.objectives:
         runner.solve_payoff_table()
     return runner.record(result)

@@ -3,12 +3,13 @@
 import os
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any, NamedTuple, Protocol
 
-from fmolp.results.result import Status
+from fmolp.status import FAILED, LIMIT, Status
 from fmolp.study import worker_process
 from fmolp.study.store import Record
 from fmolp.study.worker_process import Model
@@ -36,10 +37,11 @@ class LocalWorker:
         self._executor: Any = None
         self._newest: Future[Any] | None = None
         self._closed = False
+        self._seconds_to_prepare = 0.0
         self.model: Model | None = None
         """The one that the process holds."""
 
-    def _submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         from joblib.externals.loky import ProcessPoolExecutor
 
         with self._lock:
@@ -47,10 +49,12 @@ class LocalWorker:
                 if self._closed:
                     raise RuntimeError("the study was stopped")
                 if self._executor is None:
+                    # That loky has replaced its process is no news to the user, since `run` copes with it.
+                    warnings.filterwarnings("ignore", "A worker stopped while", module="joblib")
                     self._executor = ProcessPoolExecutor(
                         1, initializer=worker_process.start, initargs=(os.getpid(),), env=_ONE_THREAD
                     )
-                future: Future[Any] = self._executor.submit(function, argument)
+                future: Future[Any] = self._executor.submit(function, *arguments)
             except RuntimeError as error:  # a broken executor too; this is no fault of the run before
                 future = Future()
                 future.set_exception(error)
@@ -68,21 +72,27 @@ class LocalWorker:
                 if self.model is None or self.model.token != model.token:
                     self.model = None
                     sent.clear()
+                    start = time.monotonic()
                     self._submit(worker_process.prepare, model).result()
-                    self.model = model
+                    self.model, self._seconds_to_prepare = model, time.monotonic() - start
                 # The next run waits at the worker, which so does not idle while this process stores the last.
                 sent += [
                     self._submit(worker_process.run, request) for request in requests[number + len(sent) : number + 2]
                 ]
-                answer: Record | Lost = sent.popleft().result(patience)
+                try:
+                    answer: Record | Lost = sent.popleft().result(patience)
+                except worker_process.NotPrepared:
+                    sent.clear()  # the run that waits will find no model either
+                    again = self._submit(worker_process.prepare_and_run, model, requests[number])
+                    answer = again.result(patience and patience + _GRACE + 2 * self._seconds_to_prepare)
             except TimeoutError:
                 self._kill()
-                answer = Lost("limit", f"the worker hung past the time limit of {limit:g} s, and was stopped")
+                answer = Lost(LIMIT, f"the worker hung past the time limit of {limit:g} s, and was stopped")
             except BrokenExecutor:
                 self._kill()
-                answer = Lost("failed", "the worker process crashed or was killed")
+                answer = Lost(FAILED, "the worker process crashed or was killed")
             except BaseException as error:  # whatever a plugin raised in the worker, KeyboardInterrupt included
-                answer = Lost("failed", f"{type(error).__name__}: {error}")
+                answer = Lost(FAILED, f"{type(error).__name__}: {error}")
             yield answer
 
     def _kill(self) -> None:

@@ -2,34 +2,28 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, Unpack
 
 from fmolp.engine.case import Case
 from fmolp.errors import Contradiction, InputError, at
 from fmolp.formats.files import write_files
 from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import FrontOptions, Tracer
 from fmolp.model.instance import Instance
-from fmolp.model.settings import Settings
-from fmolp.results.comparison import Comparison, Front, InstanceSummary, comparison_of
-from fmolp.results.description import Description
-from fmolp.results.front import Points
-from fmolp.results.statistics import statistics_of
-from fmolp.results.stored import Stored, plain, read_result, result_file, result_files
-from fmolp.results.study import Study
+from fmolp.model.settings import Keywords, Settings
+from fmolp.results.comparison import Comparison, Front, InstanceSummary
+from fmolp.results.kinds import kind_of
+from fmolp.results.stored import read_as_stored, result_file, result_files
 from fmolp.results.verdicts import Check, Difference, loses_an_answer
 from fmolp.solvers.budget import Budget
-from fmolp.tasks.describing import describe
-from fmolp.tasks.differences import RTOL, Comparer, differences_between
+from fmolp.tasks.differences import RTOL, Comparer
 from fmolp.tasks.provenance import provenance
-from fmolp.tasks.solving import case_for, compare_on, front_on, instance_summary, solve_on, split_keywords
+from fmolp.tasks.solving import case_for, instance_summary, split_keywords
 from fmolp.tasks.synthetic import load_source
 
 _R = TypeVar("_R", bound=Comparison | Front)
-_MOST_STATISTICS = 10
 
 
 def check(
@@ -39,9 +33,9 @@ def check(
     rtol: float = RTOL,
     atol: float | None = None,
     update: bool = False,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Check:
-    """Solve a saved result or a study's folder again, and compare status, stages and objective values.
+    """Solves a saved result or a study's folder again, and returns a Check with the figures that differ.
 
     Settings, such as `solver="cbc"`, override the baseline's. `instance` supplies one that the baseline cannot name.
     The `data` and `parameters` that it was made with are used again, unless others are given.
@@ -51,25 +45,13 @@ def check(
         if not 0 <= value < math.inf:
             raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
     budget = Budget()
-    reading, settings = split_keywords(settings)
-    budget.allow(Settings.of(settings).time_limit)
+    reading, overrides = split_keywords(settings)
+    budget.allow(Settings.of(overrides).time_limit)
     path = result_file(Path(baseline))
-    old = read_result(path)
-    checker = _Checker(instance, reading, settings, rtol, atol, budget)
-    new: Stored
+    old = read_as_stored(path)
+    checker = Checker(instance, reading, overrides, rtol, atol, budget, update)
     with at(path):
-        if isinstance(old, Study):
-            if instance is not None and len({case.instance.name for case in old.cases}) > 1:
-                raise InputError("a study of several instances cannot be checked against one")
-            cases = [checker.again(case, f"{old.case_name(case)}, ") for case in old.cases]
-            due = statistics_of(old.cases)
-            moved = differences_between("statistics", plain(old.statistics), plain(due))
-            checker.differences += moved[:_MOST_STATISTICS]
-            new = old.with_cases(cases) if update and cases != old.cases else replace(old, statistics=due)
-        elif isinstance(old, Description):
-            new = checker.described_again(old)
-        else:
-            new = checker.again(old, "")
+        new = kind_of(old).repeat(old, checker)
     versions: list[dict[str, str]] = [
         {key: str(facts[key]) for key in ("fmolp", "solver", "python") if key in facts}
         for facts in (old.provenance, checker.provenance)
@@ -91,7 +73,9 @@ def check(
     )
 
 
-class _Checker:
+class Checker:
+    """What a check was asked, and what it has found so far. Each kind of result tells it of its own differences."""
+
     def __init__(
         self,
         instance: Source | None,
@@ -100,8 +84,9 @@ class _Checker:
         rtol: float,
         atol: float | None,
         budget: Budget,
+        update: bool,
     ) -> None:
-        self._instance, self._reading, self._overrides = instance, reading, overrides
+        self.instance, self.update, self._reading, self._overrides = instance, update, reading, overrides
         self._tolerances, self._budget = (rtol, atol), budget
         self.rows = self.unfinished = 0
         self.differences: list[Difference] = []
@@ -109,16 +94,11 @@ class _Checker:
         self.settings: dict[str, None] = {}
         self.provenance: dict[str, Any] = {}
 
-    def again(self, old: _R, prefix: str) -> _R:
-        """The old result, with whatever has really changed put in."""
-        try:
-            instance = self._loaded(old.instance)
-        except Contradiction:
-            # A sweep records a value under which the model contradicts itself as infeasible.
-            if not isinstance(old, Comparison) or any(row.status != "infeasible" for row in old.results):
-                raise
-            self.rows += len(old.results)
-            return old
+    def again(
+        self, old: _R, solve: Callable[[Case, Comparer], _R], rows: int, was_stopped: bool, prefix: str = ""
+    ) -> _R:
+        """The old result, with whatever has really changed put in. `solve` works out and compares its own `rows`."""
+        instance = self.loaded(old.instance)
         # A setting that was the instance's own follows the instance; one that came from a flag stays.
         was, now = asdict(Settings.of(old.instance.settings)), asdict(Settings.of(dict(instance.settings)))
         followed = {key: now[key] if value == was[key] else value for key, value in asdict(old.settings).items()}
@@ -130,21 +110,14 @@ class _Checker:
             if getattr(old.settings, key) != getattr(settings, key):
                 self.settings[f"{key} was {getattr(old.settings, key)}, is now {getattr(settings, key)}"] = None
         comparer = Comparer(old, *self._tolerances, same_solver=settings.solver == old.settings.solver)
-        case = case_for(instance, chosen)
-        merged: Any
-        if isinstance(old, Front):
-            merged = comparer.front(old, front_on(case, _as_traced(old)), case)
-            self.rows += len(old.points)
-        else:
-            assert isinstance(old, Comparison)
-            merged = _comparison_again(old, case, comparer)
-            self.rows += len(old.results)
+        case = case_for(instance, chosen, any(objective.payoff for objective in old.objectives))
+        merged = solve(case, comparer)
+        self.rows += rows
         summary = instance_summary(instance)
         summary = replace(summary, name=old.instance.name, source=summary.source or old.instance.source)
         same_instance = old.instance.sha256 in ("", instance.sha256)
         # A time limit may leave a payoff table of the best plans known, which no other run need repeat.
-        stopped = isinstance(old, Comparison) and any(row.status == "limit" for row in old.results)
-        stopped |= (isinstance(old, Front) and old.status == "limit") or not case.payoff_is_proved()
+        stopped = was_stopped or not case.payoff_is_proved() or not (old.proved or old.settings.mip_gap)
         objectives = comparer.objectives(old.objectives, merged.objectives, same_instance, proved=not stopped)
         self.unfinished += comparer.unfinished
         self.differences += [replace(item, row=prefix + item.row) for item in comparer.differences]
@@ -154,26 +127,13 @@ class _Checker:
         elif not comparer.differences:
             return old
         kept = replace(settings, time_limit=followed["time_limit"])  # a limit on this check is not the baseline's
-        return cast(_R, replace(merged, instance=summary, settings=kept, objectives=objectives))
+        return replace(merged, instance=summary, settings=kept, objectives=objectives)
 
-    def described_again(self, old: Description) -> Description:
-        new = describe(self._loaded(old.instance))
-        before, after = old.by_name(), new.by_name()
-        for part, entries in after.items():
-            added = [name for name in entries if name not in before[part]]
-            self.differences += [Difference("description", f"{part}.{name}", "absent", "present") for name in added]
-        self.differences += differences_between("description", before, after)
-        self.rows += len(old.objectives) + len(old.constraints)
-        self.provenance = new.provenance
-        if old.instance.sha256 not in ("", new.instance.sha256):
-            self.changed[old.instance.name] = None
-        return replace(new, settings=old.settings)
-
-    def _loaded(self, old: InstanceSummary) -> Instance:
+    def loaded(self, old: InstanceSummary) -> Instance:
         """The instance that was supplied, or else the baseline's own, with the changes that the baseline records."""
         data = self._reading.get("data", old.data)
         parameters = {**(old.parameters or {}), **self._reading.get("parameters", {})} or None
-        if isinstance(given := self._instance, Instance):
+        if isinstance(given := self.instance, Instance):
             # One that is already loaded keeps the data and the factors that it was given.
             had = given.inputs
             data = data if had.data is None else self._reading.get("data")
@@ -192,31 +152,3 @@ class _Checker:
             raise InputError(
                 f"its instance cannot be loaded ({error}); if it has moved, supply it with {flags}"
             ) from None
-
-
-def _as_traced(front: Points) -> FrontOptions:
-    """The options that give a front like this one."""
-    return FrontOptions(
-        tolerance=min(front.within or 0.0, 0.99),
-        points=max(2, len(front.points)) if front.shape == "sample" else None,
-        grid=front.grid,
-        exact=front.shape == "vertices" and any(len(point) > 2 for point in front.points),
-        plans=front.plans is not None,
-    )
-
-
-def _comparison_again(old: Comparison, case: Case, comparer: Comparer) -> Comparison:
-    if not old.results:
-        raise InputError("there are no results to check")
-    ranges, labels = any(row.ranges for row in old.results), [row.method for row in old.results]
-    payoff = any(objective.payoff for objective in old.objectives) and all(row.status != "limit" for row in old.results)
-    if old.results[0].variables is not None and not old.with_plans:
-        new = comparison_of(solve_on(case, labels[0], ranges, payoff))
-    else:
-        new = compare_on(case, labels, ranges, front=False, plans=old.with_plans, payoff=payoff)
-    by_label = {row.method: row for row in new.results}
-    rows = [comparer.result(row, by_label.get(row.method, replace(row, status="skipped"))) for row in old.results]
-    if old.front is not None:
-        traced = Tracer(case, _as_traced(old.front)).trace(drawn=True)
-        new = replace(new, front=comparer.front(old.front, traced, case))
-    return replace(new, results=rows) if comparer.differences else replace(old, objectives=new.objectives)

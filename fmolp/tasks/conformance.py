@@ -16,7 +16,9 @@ from fmolp.plugins.requests import Choice, requests
 from fmolp.progress import progress
 from fmolp.results.result import Result
 from fmolp.results.verdicts import Conformance, Outcome, Verdict
+from fmolp.status import FAILED, LIMIT, OPTIMAL, SKIPPED, UNBOUNDED
 from fmolp.tasks.solving import compare
+from fmolp.tolerances import CURVED_PLAN
 
 _AGREE = 1e-6
 _TWO = ("z1", "z2")
@@ -28,7 +30,7 @@ class _Ends(Exception):
 
 
 def conform(*methods: Choice) -> Conformance:
-    """Run the conformance suite on each method. Its problems name their objectives z1, z2 and so on."""
+    """Tests each method on small problems with objectives z1, z2… and variables x1, x2…; returns a Conformance."""
     verdicts = []
     for choice in methods:
         asked = requests(choice, _TWO)
@@ -143,14 +145,16 @@ class _Suite:
         yield "dominated plans", self.dominated
 
     def _run(self, instance: Instance, engine: str = "direct") -> list[Result]:
+        names = [f"x{number}" for number in range(1, len(instance.variables) + 1)]
+        instance = replace(instance, variables=replace(instance.variables, names=names))
         try:
             results = compare(instance, self._choice, engine=engine).results
         except InputError as error:
             raise _Ends("skip", f"its parameters do not suit this problem: {error}") from None
         for result in results:
-            if result.status in ("failed", "limit"):
+            if result.status in (FAILED, LIMIT):
                 raise _Ends("fail", f"{result.status} on {instance.name}: {'; '.join(result.notes)}")
-        if all(result.status == "skipped" for result in results):
+        if all(result.status == SKIPPED for result in results):
             raise _Ends("skip", "; ".join(results[0].notes))
         return results
 
@@ -163,7 +167,7 @@ class _Suite:
                 if ending.outcome == "fail":
                     raise
                 reason = ending.detail
-        solved = sum(any(result.status == "optimal" for result in results) for _, results in self._first)
+        solved = sum(any(result.status == OPTIMAL for result in results) for _, results in self._first)
         if not solved:
             self._first.clear()
             raise _Ends("fail", f"it solves none of {len(problems)} problems: {reason}")
@@ -203,28 +207,26 @@ class _Suite:
         knapsack = Instance.from_arrays(
             costs, rows, row_upper=limits, upper=3, integer=True, senses="max", name="a knapsack"
         )
+        # The first four variables repeat the chosen plan, for a method that names them.
+        links, sides = np.block([[-np.eye(4), plans.T], [np.zeros(4), np.ones(len(plans))]]), [0, 0, 0, 0, 1]
         choice = Instance.from_arrays(
-            costs @ plans.T, np.ones(len(plans)), row_lower=1, row_upper=1, integer=True, senses="max", name="its plans"
+            np.c_[0 * costs, costs @ plans.T], links, row_lower=sides, row_upper=sides, integer=True, senses="max"
         )
         for listed_out, solved in zip(self._run(choice), self._run(knapsack), strict=True):
             _agree(knapsack.name, listed_out, solved, solved.objectives, stages=True)
         return f"the same as over all {len(plans)} plans, enumerated"
 
     def _on_both_engines(self, instance: Instance) -> str:
-        """A curve settles a method's optimum far more finely than its plan, so there only the first stage counts."""
-        curved = any(objective.shape for objective in instance.objectives)
         results = self._run(instance)
         for old, new in zip(results, self._run(instance, "decompose"), strict=True):
-            if old.status == "unbounded":
+            if old.status == UNBOUNDED:
                 raise _Ends("fail", f"unbounded on a bounded model: {'; '.join(old.notes)}")
-            if curved:
-                old = replace(old, objectives={}, stages=old.stages[:1])
-            _agree(instance.name, old, new, new.objectives, stages=True, within=_AGREE * (2 if curved else 1))
+            _agree(instance.name, old, new, new.objectives, stages=True)
         return f"{listed(list(dict.fromkeys(result.status for result in results)))}, and the same on both engines"
 
     def _runs(self, instance: Instance) -> str:
         results = self._run(replace(instance, name="this problem"))
-        if unbounded := [result for result in results if result.status == "unbounded"]:
+        if unbounded := [result for result in results if result.status == UNBOUNDED]:
             raise _Ends("fail", f"unbounded on a bounded model: {'; '.join(unbounded[0].notes)}")
         return listed(list(dict.fromkeys(result.status for result in results)))
 
@@ -251,21 +253,29 @@ class _Suite:
 
     def dominated(self) -> str:
         for flaw, words in (
-            (lambda result: result.efficient is False, "it returns a dominated plan on {}"),
-            (lambda result: result.worse_ties, "it accepts dominated plans on {}; only tie-breaking avoids them"),
+            (lambda run: run.efficient is False, "it returns a dominated plan on {}"),
+            (lambda run: run.accepts_dominated, "it accepts dominated plans on {}; only tie-breaking avoids them"),
+            (
+                lambda run: run.status == OPTIMAL and run.accepts_dominated is None,
+                "whether it accepts a dominated plan is not settled on {}",
+            ),
         ):
             if names := [instance.name for instance, results in self._solved() if any(map(flaw, results))]:
                 return words.format(listed(names))
         return "it accepts no dominated plan on these problems"
 
 
-def _agree(
-    problem: str, old: Result, new: Result, values: dict[str, float], stages: bool, within: float = _AGREE
-) -> None:
+def _agree(problem: str, old: Result, new: Result, values: dict[str, float], stages: bool) -> None:
+    """A curve settles an optimum far more finely than its plan. So there only the first stage must be the same, and
+    what rests on a plan only roughly: the objectives of a rescaled twin, and a stage that follows a trial.
+    """
     if old.status != new.status:
         raise _Ends("fail", f"on {problem}: {old.status}, then {new.status}")
-    pairs = [(name, value, values[name]) for name, value in old.objectives.items() if name not in old.not_unique]
-    pairs += [("a stage's optimum", *pair) for pair in zip(old.stages, new.stages, strict=False)] if stages else []
+    optima = [("a stage's optimum", *pair) for pair in zip(old.stages, new.stages, strict=False)]
+    plan = [(name, value, values[name]) for name, value in old.objectives.items() if name not in old.not_unique]
+    pairs, within = plan + optima * stages, _AGREE
+    if old.curved:
+        pairs, within = optima[:1] if stages else plan, 2 * _AGREE if stages and not old.trials else CURVED_PLAN
     for name, before, after in pairs:
         if abs(before - after) > within * max(1, abs(before)):
             raise _Ends("fail", f"on {problem}: {name} is {before:.9g}, then {after:.9g}")

@@ -9,21 +9,21 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, groupby
-from typing import Any
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 
-from fmolp.errors import listed
-from fmolp.formats.indexed import syntax
+from fmolp.errors import InputError, listed
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.spelling import figure, spelled, spelled_clauses
+from fmolp.formats.algebra.syntax import Clause, Node
 from fmolp.formats.indexed.outline import ConstraintOutline, Outline, outline_of
-from fmolp.formats.indexed.spelling import figure, spelled, spelled_clauses
-from fmolp.formats.indexed.syntax import Clause, Node
 from fmolp.formats.load import Source, load
 from fmolp.model.arrays import Indices, Mask, Matrix
 from fmolp.model.families import Family
 from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms, times
 from fmolp.model.instance import Instance, Objective
-from fmolp.model.settings import Settings
+from fmolp.model.settings import Keywords, Settings
 from fmolp.results.description import (
     GAP,
     ConstraintEntry,
@@ -41,10 +41,12 @@ from fmolp.tasks.solving import instance_summary, split_keywords
 _MOST_VARIABLES, _MOST_ROWS, _MOST_TERMS = 100, 100, 100
 # Then there are at most so many runs of them, which share so many first rows, and a long row keeps its first terms.
 _MOST_RUNS, _FIRST_ROWS, _FIRST_TERMS = 20, 12, 6
+# The values of one parameter that a description holds, and that it can show on request.
+_MOST_SAVED, _MOST_SHOWN = 10_000, 2_000_000
 
 
-def describe(instance: Source, **settings: Any) -> Description:
-    """The model's sets, parameters, variables, equations and counts. `save` writes them for a paper, as .tex or .md.
+def describe(instance: Source, **settings: Unpack[Keywords]) -> Description:
+    """Returns a Description of an instance's sets, parameters, variables and equations, which `save` can write.
 
     The keywords are those of `compare`. Of them `data` and `parameters` change the model; the rest are only recorded.
     """
@@ -60,6 +62,7 @@ def describe(instance: Source, **settings: Any) -> Description:
     ]
     variables = declared.variables() + flat.variables()
     constraints = declared.constraints() + flat.constraints()
+    given = [item.name for item in outline.parameters if item.definition is None]
     return Description(
         instance=instance_summary(loaded),
         settings=chosen,
@@ -70,8 +73,13 @@ def describe(instance: Source, **settings: Any) -> Description:
         objectives=objectives,
         constraints=constraints,
         complete=flat.complete,
+        values={name: found for name in given if (found := outline.values_of(name, _MOST_SAVED))},
         provenance=provenance(chosen.solver),
-    )
+    ).giving(lambda name: outline.values_of(name, _MOST_SHOWN) or _too_many(name))
+
+
+def _too_many(name: str) -> NoReturn:
+    raise InputError(f"{name} has more than the limit of {_MOST_SHOWN:,} values to show")
 
 
 def _binary(instance: Instance) -> Mask:
@@ -103,10 +111,12 @@ def _counts(instance: Instance) -> Counts:
 
 def _objective(objective: Objective, expression: str) -> ObjectiveEntry:
     stated = {key: getattr(objective, key) for key in ("name", "sense", "unit", "goal", "priority")}
-    stated |= {key: getattr(objective, key) for key in ("shape", "defuzzify", "alpha")}
+    stated |= {key: getattr(objective, key) for key in ("shape", "defuzzify", "alpha", "bounds")}
+    added = {suffix: [list(point) for point in table.points] for suffix, table in objective.added_memberships}
     return ObjectiveEntry(
         expression=expression,
         membership=[list(point) for point in objective.membership.points] if objective.membership else None,
+        added_memberships=added or None,
         weights=None if objective.weight is None else np.atleast_1d(objective.weight).astype(float).tolist(),
         **stated,
     )

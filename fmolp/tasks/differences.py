@@ -11,15 +11,13 @@ import numpy as np
 
 from fmolp.engine.case import Case
 from fmolp.engine.rounded_figures import RoundedFigures
-from fmolp.engine.stages import NoAnswer
 from fmolp.errors import key_path
 from fmolp.progress import progress
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
 from fmolp.results.front import Points
 from fmolp.results.result import Result
-from fmolp.results.verdicts import UNFINISHED, Difference
-from fmolp.solvers.budget import LimitReached
-from fmolp.solvers.problem import SolverFailure
+from fmolp.results.verdicts import GIVEN_PLAN, UNFINISHED, Difference
+from fmolp.status import OPTIMAL, NoOptimum
 
 _P = TypeVar("_P", bound=Points)
 
@@ -74,7 +72,7 @@ class Comparer:
         row, before = old.method, len(self.differences)
         if not self._exact(row, "status", old.status, new.status):
             return new
-        if old.status != "optimal":
+        if old.status != OPTIMAL:
             self.unfinished += old.status in UNFINISHED
             return old
         count = len(new.stages)
@@ -112,7 +110,7 @@ class Comparer:
             }
             for key in ("level",) if open_ended else ("level", "satisfaction"):
                 kept[key] = self._figure(row, key, getattr(old, key), getattr(new, key), 1, most)
-            verdicts = ("efficient",) if open_ended else ("efficient", "worse_ties")
+            verdicts = ("efficient",) if open_ended else ("efficient", "worse_ties", "accepts_dominated")
             for key in verdicts if self._same_solver else ():
                 if getattr(old, key) is not None and (getattr(new, key) is not None or key == "efficient"):
                     self._exact(row, key, getattr(old, key), getattr(new, key))
@@ -126,6 +124,25 @@ class Comparer:
                 for name, ends in new.ranges.items()
             }
         return old if len(self.differences) == before else replace(new, **kept)
+
+    def given(self, old: Result, new: Result) -> Result:
+        """A result from outside. Its other plans are not kept, so one whose best plans have moved cannot be updated."""
+        assert old.external is not None and new.external is not None
+        row, before = old.method, len(self.differences)
+        now = {seed["seed"]: seed["objectives"] for seed in new.external["seeds"] if new.objectives}
+        for seed in old.external["seeds"]:
+            what, values = f"{GIVEN_PLAN} {seed['row']}", now.get(seed["seed"])
+            if self._exact(row, what, "feasible", "feasible" if values else "not feasible") and values:
+                for name, value in seed["objectives"].items():
+                    self._figure(row, f"{what}, {name}", value, values.get(name), self._sizes.get(name, 0))
+        if len(self.differences) == before:
+            self._figure(row, "satisfaction", old.satisfaction, new.satisfaction, 10)
+            if None not in (old.efficient, new.efficient):
+                self._exact(row, "efficient", old.efficient, new.efficient)
+            for name, was in old.external["indicators"].items():
+                if was is not None and (figure := dict(new.external["indicators"])[name]) is not None:
+                    self._figure(row, name, was, figure, 10)
+        return old if len(self.differences) == before else new
 
     def objectives(
         self, old: list[ObjectiveSummary], new: list[ObjectiveSummary], same_instance: bool, proved: bool
@@ -198,7 +215,7 @@ class Comparer:
             try:
                 attained, better = RoundedFigures(case, plans, np.array(point), margins).examine()
                 found = "dominated" if better and not self._gap else "efficient" if attained else "unattainable"
-            except (LimitReached, NoAnswer, SolverFailure) as error:
+            except NoOptimum as error:
                 found = f"not tested ({str(error) or 'the time limit was reached'})"
             self._exact(f"point {number}", "its standing", "efficient", found)
         return len(self.differences) == before

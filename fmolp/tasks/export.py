@@ -3,13 +3,13 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from scipy import sparse
 
 from fmolp.engine.equivalent import equivalent
-from fmolp.engine.run import Run
+from fmolp.engine.schedule import run_one, write_one
 from fmolp.errors import InputError, listed, warn
 from fmolp.formats.algebra.instance_writer import instance_document, to_toml
 from fmolp.formats.files import read_bytes, write_files
@@ -17,10 +17,10 @@ from fmolp.formats.load import Source, load
 from fmolp.formats.network.files import network_sheets
 from fmolp.formats.network.model import build
 from fmolp.formats.solver_files.writers import portable, to_lp, to_mps
-from fmolp.formats.tables.table import csv_text
-from fmolp.formats.tables.workbook import workbook_bytes
+from fmolp.formats.tables.cells import csv_text
+from fmolp.formats.tables.excel import workbook_bytes
 from fmolp.model.instance import Instance, Objective, Rows
-from fmolp.model.settings import Settings
+from fmolp.model.settings import Keywords, Settings
 from fmolp.network.data import Network
 from fmolp.network.layout import Layout
 from fmolp.plugins.requests import Choice
@@ -31,7 +31,9 @@ from fmolp.tasks.solving import case_for, one_request, split_keywords
 Files = dict[Path, str | bytes]
 
 
-def export(instance: Source, path: str | os.PathLike[str], method: Choice | None = None, **settings: Any) -> list[Path]:
+def export(
+    instance: Source, path: str | os.PathLike[str], method: Choice | None = None, **settings: Unpack[Keywords]
+) -> list[Path]:
     """Write an instance as .toml, .json or .mop, or a network as .xlsx; returns the files written.
 
     With a method, write its equivalent LP as .lp or .mps. Later stages go beside it, as NAME.stage2.lp and so on.
@@ -43,9 +45,9 @@ def export(instance: Source, path: str | os.PathLike[str], method: Choice | None
     if method is not None:
         files = _stage_files(instance, target, method, settings)
     elif suffix in (".toml", ".json", ".mop", ".xlsx"):
-        reading, settings = split_keywords(settings)
+        reading, overrides = split_keywords(settings)
         loaded = load(instance, **reading)
-        given = {key: value for key, value in settings.items() if value is not None}
+        given = {key: value for key, value in overrides.items() if value is not None}
         files = {target: _content(replace(loaded, settings=tuple({**dict(loaded.settings), **given}.items())), target)}
     else:
         raise InputError(
@@ -91,7 +93,7 @@ def _mop(instance: Instance, target: Path) -> str:
     flips = np.array([objective.sign * first.sign for objective in objectives])
     names = [instance.rows.names[row] for row in model.row_origin]
     crisp = Instance(
-        instance.variables,
+        model.variables,
         Rows(portable(names), model.matrix, model.row_lower, model.row_upper),
         tuple(
             Objective(item.name, first.sense, flip * item.constant)
@@ -106,6 +108,7 @@ def _mop(instance: Instance, target: Path) -> str:
         "weight": "weights",
         "priority": "priorities",
         "shape": "shapes",
+        "bounds": "the ends of memberships",
     }
     lost = [words for key, words in details.items() if any(getattr(item, key) is not None for item in objectives)]
     rules = f"{settings.defuzzify} at alpha {settings.alpha:g}"
@@ -132,28 +135,29 @@ def _mop(instance: Instance, target: Path) -> str:
     return to_mps(crisp, [instance.description] if instance.description else [])
 
 
-def _stage_files(instance: Source, target: Path, method: Choice, settings: dict[str, Any]) -> Files:
-    case = case_for(instance, settings)
-    run = Run(case, one_request(case, method))
-    count = len(run.program.stages) if run.program else 0
+def _stage_files(instance: Source, target: Path, method: Choice, settings: Keywords) -> Files:
+    case = case_for(instance, settings, needs_payoff=False)
+    request = one_request(case, method)
+    formulation, result = write_one(case, request).formulation, None
+    count = len(formulation.program.stages) if formulation else 0
     # Later stages hold the earlier optima, and a max-min program changes where its memberships are out of reach.
     # The breakpoints of a curve are placed by solving.
-    changes = run.formulation is not None and (run.formulation.may_extend or run.formulation.provisional)
-    result = run.finish() if count != 1 or changes else None
-    if not case.payoff_is_proved():
-        raise InputError(f"{run.request.label} cannot be written: the time limit left its payoff table unproved")
-    if run.formulation is None or run.program is None or (count > 1 and result and not result.stages):
+    if formulation is None or count != 1 or formulation.may_extend or formulation.provisional:
+        result, _, formulation = run_one(case, request)
+    if not case.payoff_is_proved() and not case.payoff_is_left_out:
+        raise InputError(f"{request.label} cannot be written: the time limit left its payoff table unproved")
+    if formulation is None or (count > 1 and result and not result.stages):
         reason = f"{result.status} ({'; '.join(result.notes)})" if result else "failed"
-        raise InputError(f"{run.request.label} cannot be written, since it ends as {reason}")
+        raise InputError(f"{request.label} cannot be written, since it ends as {reason}")
     files: Files = {}
     description = case.instance.description
     for number in range(count):
         problem, notes = equivalent(
-            run.formulation.scaled, run.program, run.formulation.frame, result.stages if result else [], number
+            formulation.scaled, formulation.program, formulation.frame, result.stages if result else [], number
         )
-        if run.formulation.curved:
-            notes.append("Curved memberships are written as tangents and chords that meet them at the optimum.")
-        title = f"{run.request.label} on {problem.name}, stage {number + 1} of {count}"
+        if formulation.curved:
+            notes.append("Curves are written as tangents and chords that meet them at the optimum.")
+        title = f"{request.label} on {problem.name}, stage {number + 1} of {count}"
         path = target.with_name(f"{target.stem}.stage{number + 1}{target.suffix}") if number else target
         writer = to_lp if target.suffix.lower() == ".lp" else to_mps
         files[path] = writer(problem, [title, *([description] if description else []), *notes])

@@ -13,7 +13,7 @@ from typing import Any
 from fmolp.errors import InputError, unknown
 from fmolp.formats.files import read_bytes, write_files
 from fmolp.formats.load import load
-from fmolp.formats.tables.table import csv_text
+from fmolp.formats.tables.cells import csv_text
 from fmolp.model.instance import Instance
 
 MODEL_FILE = "model.toml"

@@ -1,19 +1,17 @@
 """Reads a table of results as papers print it: with units, citations, and methods under their readers' names."""
 
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from fmolp.engine.case import Case
 from fmolp.errors import InputError, listed, warn
-from fmolp.formats.files import suffix_of
+from fmolp.formats.tables.cells import Cell, column_key, fold, tidy
 from fmolp.formats.tables.numerals import readings
-from fmolp.formats.tables.table import Cell, Table, column_key, fold, read_csv, tidy
-from fmolp.formats.tables.workbook import WORKBOOKS, frame_lines, read_sheets
+from fmolp.formats.tables.sources import lone_table
+from fmolp.formats.tables.table import MULTIPLE, Expected, Table
 from fmolp.plugins.registry import methods
 from fmolp.plugins.requests import Request
 from fmolp.tasks.solving import one_request
@@ -21,7 +19,6 @@ from fmolp.tasks.solving import one_request
 _HEADERS = {"l": "level", "λ": "level", "lambda": "level", "model": "method", "approach": "method"}
 _NO_FIGURE = ("-", "–", "—", "n/a", "N/A")
 _UNIT_LABELS = ("", "unit", "units", "birim", "einheit")
-_MULTIPLE = re.compile(r"10\s*(\^|\*\*|[²³⁴-⁹])|000|\de\+?\d|thousand|million|billion|milyon|\b(mio|mn|bn|bin)\b")
 _NUMBERED = r"\[\s*\d+(?:\s*[-–,;]\s*\d+)*\s*\]"
 # `[12]`, `[3, 5-7]`, a key after a space such as `[Zim78]`, LaTeX's own, a year, and the marks of footnotes.
 _CITATION = re.compile(
@@ -50,60 +47,67 @@ def published_rows(case: Case, source: Any) -> Iterator[PublishedRow]:
         plain = column_key(cell)
         return plain if plain in map(column_key, names) else _HEADERS.get(plain, plain)
 
-    if hasattr(source, "itertuples"):
-        table = Table("table", frame_lines(source), own + names, key=key)
-    elif suffix_of(path := Path(os.fspath(source))) in WORKBOOKS:
-        sheets, lines = read_sheets(path)
-        table = Table(f"{path}, sheet {sheets[0]}", lines(sheets[0]), own + names, key=key)
-    else:
-        table = read_csv(path, own + names, key)
+    keys = [column for column in own if column == "method"]
+    table = lone_table(source, Expected(keys, [column for column in own + names if column not in keys], key=key))
+    table.expect_index(keys)
     table.expect(names, own)
-    table.holds_numbers(but={"method"} - set(names))
-    if table.others and (absent := [column for column in own if column not in table]):
-        untested = "levels and optimality are" if "method" in absent else "levels are"
+    columns = {name: field.columns[0] for name in own + names if (field := table.find(name))}
+    if table.others and (absent := [column for column in own if column not in columns]):
+        what = "levels and optimality are" if "method" in absent else "levels are"
         warn(
-            f"{table.place}: there is no column {absent[0]!r}, so {untested} not tested; "
+            f"{table.place}: there is no column {absent[0]!r}, so {what} not tested; "
             f"passed over: {listed(table.others)}"
         )
-    cells = {
-        column: ["" if tidy(cell) in _NO_FIGURE else cell for cell in table.cells(column)] for column in own + names
-    }
-    first = int(_holds_units(table, names, own))
+
+    def text_in(row: int, name: str) -> str:
+        text = table.texts(row)[columns[name]] if name in columns else ""
+        return "" if text in _NO_FIGURE else text
+
+    def figure_in(row: int, name: str) -> Decimal | None:
+        return table.decimal(row, columns[name]) if text_in(row, name) else None
+
+    first = int(_holds_units(table, {name: columns[name] for name in names}, text_in(0, "method") if keys else ""))
+    untested: dict[str, list[int]] = {}
     for row in range(first, len(table)):
-        figures = [table.decimal(row, name, cells[name][row]) for name in names]
+        figures = [figure_in(row, name) for name in names]
         given = [figure for figure in figures if figure is not None]
         if not given:
             warn(str(table.error(row, None, "there are no figures, so the row is passed over")))
             continue
         if len(given) < len(names):
-            raise table.error(row, names[figures.index(None)], "the cell is blank, but a number is needed")
+            raise table.error(row, columns[names[figures.index(None)]], "the cell is blank, but a number is needed")
         request = None
-        if "method" in own and (text := tidy(cells["method"][row])):
+        if keys and (text := text_in(row, "method")):
             typed = _typed(text, names)
             try:
                 request = one_request(case, typed)
             except InputError as error:
                 if "[" in text and "[" in typed:
-                    raise table.error(row, "method", error) from None
-                warn(str(table.error(row, "method", f"its level and optimality are not tested: {error}")))
+                    raise table.error(row, columns["method"], error) from None
+                untested.setdefault(str(error), []).append(row)
         yield PublishedRow(
             row + 1 - first,
             request,
-            table.decimal(row, "level", cells["level"][row]) if "level" in own else None,
+            figure_in(row, "level") if "level" in own else None,
             given,
         )
+    for cause, (row, *others) in untested.items():
+        more = f" (and so for {len(others)} more row{'s' * (len(others) > 1)})" * bool(others)
+        warn(str(table.error(row, columns["method"], f"its level and optimality are not tested{more}: {cause}")))
+    table.account()
 
 
-def _holds_units(table: Table, names: list[str], own: list[str]) -> bool:
+def _holds_units(table: Table, columns: dict[str, int], label: str) -> bool:
     """Whether the first row gives the columns' units. One that gives a multiple, such as 1000 TL, is refused."""
-    units = {name: tidy(table.cells(name)[0]) for name in names}
-    label = tidy(table.cells("method")[0]) if "method" in own else ""
-    labelled = label not in _NO_FIGURE and column_key(label) not in _UNIT_LABELS
+    units = {column: table.texts(0)[column] for column in columns.values()}
+    labelled = column_key(label) not in _UNIT_LABELS
     if labelled or len(table) == 1 or all(map(readings, units.values())) or set(units.values()) <= {"", *_NO_FIGURE}:
         return False
-    for name, unit in units.items():
-        if _MULTIPLE.search(fold(unit)) and not unit.isdigit():
-            raise table.error(0, name, f"its figures are in {unit}; give them in the model's own units, such as 1.69e8")
+    for column, unit in units.items():
+        if MULTIPLE.search(fold(unit)) and not unit.isdigit():
+            raise table.error(
+                0, column, f"its figures are in {unit}; give them in the model's own units, such as 1.69e8"
+            )
     if any(map(readings, units.values())):
         return False
     warn(str(table.error(0, None, "it holds no number, so it is taken for units and passed over")))

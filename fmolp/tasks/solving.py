@@ -4,29 +4,34 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from fmolp.engine.case import Case
 from fmolp.engine.run import Run
 from fmolp.engine.schedule import run_all
-from fmolp.engine.stages import NoAnswer
+from fmolp.engine.solving import Extras
 from fmolp.errors import InputError, listed
+from fmolp.formats.external import Given
 from fmolp.formats.load import Source, load
-from fmolp.fronts.tracing import FrontOptions, Tracer
+from fmolp.fronts.kinds import FrontOptions
+from fmolp.fronts.tracing import Tracer
 from fmolp.model.instance import Instance
-from fmolp.model.settings import Settings
+from fmolp.model.settings import Keywords, Settings
 from fmolp.plugins.requests import Choice, Request, requests
 from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary, Solution
 from fmolp.results.front import Points
 from fmolp.results.result import Result
-from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.problem import SolverFailure
+from fmolp.solvers.budget import Budget
+from fmolp.status import LIMIT, NoOptimum
+from fmolp.tasks.external import judged, read_for, with_indicators, with_reference_front
 from fmolp.tasks.plans import with_plan_tables
 from fmolp.tasks.provenance import provenance
 
 _DRAWN = FrontOptions(tolerance=1e-3, points=30)
+_METHODS_SHARE = 0.7
+"""Of an integer model's time limit, where there are results from outside to judge as well."""
 _READING = ("data", "parameters")
 
 
@@ -45,16 +50,22 @@ def compare(
     front: bool = False,
     plans: bool = False,
     payoff: bool = False,
-    **settings: Any,
+    external: Mapping[str, Any] | None = None,
+    **settings: Unpack[Keywords],
 ) -> Comparison:
-    """Run methods on one instance; by default, the five rows of the paper's Table 3.
+    """Runs methods on one instance, and returns a Comparison with a Result for each.
+
+    `instance` is an Instance, or anything that `load` takes. `methods` are names, such as "goal[normalize=range]", or
+    registered functions; by default, they give the five rows of the paper's Table 3.
 
     The settings are alpha, defuzzify, shape, bounds, solver, engine, time_limit and mip_gap; `data` and `parameters`
     are those of `load`. With `ranges`, each result also gives every objective's least and greatest value over all of
     the method's optimal plans, and with `plans` its variables. With `front`, the comparison also holds the Pareto
     front, finely enough to draw it. With `payoff`, the payoff table is solved even where no method needs it.
+    `external` adds a row for what another program has found: by its name, a file or a DataFrame with a row a plan.
     """
-    return compare_on(case_for(instance, settings), methods, ranges, front, plans, payoff)
+    case = case_for(instance, settings, payoff or front or bool(external))
+    return compare_on(case, methods, ranges, front, plans, payoff, external)
 
 
 def compare_to_draw(
@@ -65,13 +76,14 @@ def compare_to_draw(
     front: bool,
     plans: bool,
     payoff: bool,
-    **settings: Any,
+    external: Mapping[str, Any] | None,
+    **settings: Unpack[Keywords],
 ) -> Comparison:
-    """As `compare`, with the front also where it costs little beside its figure. An integer one may cost a lot."""
-    case = case_for(instance, settings)
+    """As `compare`, and with the front of a two-objective LP without soft rows, which is quick to trace."""
+    case = case_for(instance, settings, payoff or front or bool(external))
     model = case.model
     cheap = len(model.objectives) == 2 and not model.instance.variables.integer.any() and not model.instance.rows.soft
-    return compare_on(case, methods, ranges, front or cheap, plans, payoff)
+    return compare_on(case, methods, ranges, front or cheap, plans, payoff, external)
 
 
 def compare_on(
@@ -81,15 +93,21 @@ def compare_on(
     front: bool,
     plans: bool = False,
     payoff: bool = False,
+    external: Mapping[str, Any] | None = None,
 ) -> Comparison:
-    runs: list[Run] = []
+    runs, asked = list[Run](), requests_for(case, methods)
+    given = {} if external is None else read_for(case, external, [request.label for request in asked])
 
     def finished() -> Comparison:
-        results = [_with_variables(run) if plans else run.result for run in runs]
+        results = [_with_variables(case, run) if plans else run.result for run in runs]
         return replace(summarised(case, results), with_plans=plans)
 
     try:
-        run_all(case, requests_for(case, methods), runs, ranges)
+        with case.time_for(_METHODS_SHARE if given else 1):
+            run_all(case, asked, runs, Extras(ranges))
+        if given:
+            _solve_payoff_table(case)
+            return with_external(case, finished(), given)
         if payoff:
             _solve_payoff_table(case)
         drawn = Tracer(case, _DRAWN).trace(drawn=True) if front else None
@@ -98,30 +116,45 @@ def compare_on(
     return replace(finished(), front=drawn)
 
 
-def _with_variables(run: Run) -> Result:
-    names, plan = run.case.instance.variables.names, run.plan
+def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]) -> Comparison:
+    """With a row for each result from outside, and the front that they are measured against."""
+    _solve_payoff_table(case)
+    rows = [judged(case, comparison, name, own) for name, own in given.items()]
+    comparison = with_reference_front(case, comparison)
+    return replace(comparison, results=comparison.results + [with_indicators(comparison, row) for row in rows])
+
+
+def _with_variables(case: Case, run: Run) -> Result:
+    names, plan = case.instance.variables.names, run.plan
     return replace(run.result, variables={} if plan is None else dict(zip(names, plan.tolist(), strict=True)))
 
 
 def _solve_payoff_table(case: Case) -> None:
     """Where there is none to be had, the summaries stay without it, and the rows have already said why."""
-    if not case.payoff_is_known():
-        with suppress(NoAnswer, LimitReached, SolverFailure):
-            case.payoff(relaxed=True)
-        case.forget_unproved()  # no row rests on it, so none would say that it is unproved
+    with suppress(NoOptimum):
+        case.payoff(relaxed=True)
+        case.goals  # noqa: B018 - reading it solves it
 
 
 def solve(
-    instance: Source, method: Choice = "piecewise", *, ranges: bool = False, payoff: bool = False, **settings: Any
+    instance: Source,
+    method: Choice = "piecewise",
+    *,
+    ranges: bool = False,
+    payoff: bool = False,
+    **settings: Unpack[Keywords],
 ) -> Solution:
-    """Run one method, and keep its plan. The keywords are those of `compare`."""
-    return solve_on(case_for(instance, settings), method, ranges, payoff)
+    """Runs one method on an instance, and returns a Solution: its Result, with the plan and the shadow prices.
+
+    The keywords are those of `compare`.
+    """
+    return solve_on(case_for(instance, settings, payoff), method, ranges, payoff)
 
 
 def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> Solution:
     runs: list[Run] = []
     try:
-        run_all(case, [one_request(case, method)], runs, ranges, prices=True)
+        run_all(case, [one_request(case, method)], runs, Extras(ranges, prices=True))
         if payoff:
             _solve_payoff_table(case)
     except KeyboardInterrupt:
@@ -131,7 +164,7 @@ def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> 
 
 
 def _with_plan(case: Case, runs: list[Run]) -> Comparison:
-    comparison = summarised(case, [_with_variables(run) for run in runs])
+    comparison = summarised(case, [_with_variables(case, run) for run in runs])
     return comparison if not runs or runs[0].plan is None else with_plan_tables(comparison, case.instance, runs[0].plan)
 
 
@@ -143,10 +176,11 @@ def front(
     grid: int | None = None,
     exact: bool = False,
     plans: bool = False,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Front:
-    """The Pareto front: every vertex of a two-objective LP, or every non-dominated point of integer objectives.
+    """Returns an instance's Pareto front, as a Front of points in the objectives' own units.
 
+    By default they are every vertex of a two-objective LP, or every non-dominated point of integer objectives.
     With `exact`, every vertex of an LP with up to six objectives. With a `tolerance`, only the vertices that are needed
     to come within that share of the ranges. With `grid`, the points of AUGMECON on that many steps of each range. Any
     other front is a sample of about `points` efficient points, 50 by default. With `plans`, each point keeps its plan.
@@ -166,10 +200,10 @@ def front_on(case: Case, wanted: FrontOptions) -> Front:
     try:
         return described(tracer.trace())
     except KeyboardInterrupt:
-        raise Interrupted(described(tracer.so_far("limit", "interrupted; these are the points found so far"))) from None
+        raise Interrupted(described(tracer.so_far(LIMIT, "interrupted; these are the points found so far"))) from None
 
 
-def case_for(source: Source, overrides: Mapping[str, Any]) -> Case:
+def case_for(source: Source, overrides: Mapping[str, Any], needs_payoff: bool = True) -> Case:
     """`overrides` are settings, and may hold the `data` and `parameters` of `load` too."""
     budget = Budget()
     reading, overrides = split_keywords(overrides)
@@ -177,7 +211,7 @@ def case_for(source: Source, overrides: Mapping[str, Any]) -> Case:
     instance = load(source, **reading)
     settings = Settings.of(dict(instance.settings), overrides)
     budget.allow(settings.time_limit)
-    return Case(instance, settings, budget)
+    return Case(instance, settings, budget, needs_payoff)
 
 
 def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -217,6 +251,7 @@ def instance_summary(instance: Instance) -> InstanceSummary:
         scales=dict(instance.inputs.scale) or None,
         sha256=instance.sha256,
         description=instance.description,
+        synthetic=instance.is_synthetic,
         fuzzy=instance.fuzzy,
         network=instance.structure is not None,
         variables=len(instance.variables),
@@ -232,6 +267,9 @@ def objective_summaries(case: Case) -> list[ObjectiveSummary]:
     unknown = np.full((len(objectives), len(objectives)), np.nan)
     rows, worst = case.payoff_values() if case.payoff_is_known() else (unknown, unknown[0])
 
+    within_gap = bool(case.settings.mip_gap) and case.instance.variables.integer.any()
+    proved = not case.payoff_is_known() or (case.payoff_is_proved() and not within_gap)
+
     summaries = []
     for index, objective in enumerate(objectives):
         goal, ideal = case.goal_of(index), float(rows[index, index])
@@ -242,6 +280,7 @@ def objective_summaries(case: Case) -> list[ObjectiveSummary]:
                 unit=objective.unit,
                 ideal=None if math.isnan(ideal) else ideal,
                 worst=None if math.isnan(worst[index]) else float(worst[index]),
+                proved=proved,
                 membership=None if goal is None else [list(point) for point in goal.table.points],
                 shape=None if goal is None else goal.shape,
                 curve=None if goal is None else goal.curve,
@@ -262,7 +301,7 @@ def _target(case: Case, index: int) -> list[float] | None:
         return [objective.goal] * 2
     if table is not None:
         return [table.aspiration] * 2
-    with suppress(NoAnswer):
+    with suppress(NoOptimum):
         if case.payoff_is_known() and not math.isnan(ideal := case.payoff(relaxed=False).ideal[index]):
             return [objective.value_at(ideal)] * 2
     return None

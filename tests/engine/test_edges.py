@@ -133,8 +133,8 @@ def test_soft_rows_that_are_infeasible_at_their_bounds(engine):
         [[1]], [[1], [1]], row_lower=[6, -np.inf], row_upper=[np.inf, 4], tolerances={"c1": 4, "c2": 4}
     )
     fuzzy, crisp = fmolp.compare(instance, ["zimmermann", "goal"], engine=engine)
-    # With all tolerances used x runs over 2..8, and the one payoff row holds it at 2.
-    assert (fuzzy.status, values(fuzzy), crisp.status) == ("optimal", approx([2]), "infeasible")
+    # The best x is 2, and at the highest level of both rows it is 5. Then (5 - x) / 3 = (x - 2) / 4.
+    assert (fuzzy.status, values(fuzzy), crisp.status) == ("optimal", approx([26 / 7]), "infeasible")
     assert crisp.notes == ["these rows conflict: c1 and c2", "this method holds soft constraints at their bounds"]
 
 

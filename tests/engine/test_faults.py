@@ -1,6 +1,8 @@
-"""Inputs that once got a wrong answer, or none. Each file in faults/ opens with the proof of its right one."""
+"""Small synthetic models that each once had a wrong answer or none. Each file says where its right one comes from."""
 
-from dataclasses import replace
+import logging
+import threading
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,147 +11,131 @@ from pytest import approx
 from scipy import sparse
 
 import fmolp
-from fmolp import Instance
-from fmolp.model.parts import Objective
-
-from examples import ENGINES, values
-from outside import shared, solver
+from fmolp.engine import case
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.highs import Highs, HighsModel
+from fmolp.solvers.integer.divisibility import has_no_whole_solution
+from fmolp.solvers.problem import MipOptions, problem_of
+from fmolp.status import LimitReached
 
 FAULTS = Path(__file__).with_name("faults")
-NETLIB = ["adlittle", "afiro", "boeing2", "capri", "e226", "forplan", "israel", "kb2", "scsd1", "share1b"]
 
 
-def with_idle_binaries(instance, count):
-    """Binaries that only cost change no answer, but send a model to the solver's own search."""
-    variables, rows = instance.variables, instance.rows
-    charges = np.outer([objective.sign for objective in instance.objectives], np.ones(count))
-    return Instance.from_arrays(
-        np.c_[instance.costs.toarray(), charges],
-        np.c_[rows.matrix.toarray(), np.zeros((len(rows), count))],
-        row_lower=rows.lower,
-        row_upper=rows.upper,
-        lower=np.r_[variables.lower, np.zeros(count)],
-        upper=np.r_[variables.upper, np.ones(count)],
-        integer=np.r_[variables.integer, np.ones(count, bool)],
-        senses=[objective.sense for objective in instance.objectives],
-        row_names=list(rows.names),
+@pytest.mark.parametrize("seconds", np.geomspace(1e-4, 0.05, 25).tolist())
+def test_limit_infeasible(seconds):
+    result = fmolp.solve(FAULTS / "limit_infeasible.toml", time_limit=seconds)
+    assert result.status == "limit" or (result.status, result.objectives) == ("optimal", {"a": 10})
+
+
+def test_steep_curves():
+    assert fmolp.solve(FAULTS / "steep_curves.toml", "two-phase").stages == approx([0.999999998, 1], abs=1e-8)
+
+
+@pytest.mark.parametrize("engine", ["direct", "decompose"])
+@pytest.mark.parametrize("kind", ["integer", "continuous"])
+def test_near_infinity(write, kind, engine):
+    path = write("m.toml", (FAULTS / "near_infinity.toml").read_text().replace("integer", kind))
+    assert fmolp.solve(path, "single", engine=engine).objectives == approx({"a": 1e21})
+
+
+@pytest.mark.parametrize("middle", ["integer", "continuous"])
+def test_parity_hang(write, middle):
+    text = (FAULTS / "parity_hang.toml").read_text().replace('c = { type = "integer"', f'c = {{ type = "{middle}"')
+    assert fmolp.solve(write("m.toml", text), "single").status == "infeasible"
+    assert fmolp.solve(write("m.toml", text.replace("c = 20", "c = 21")), "single").status == "optimal"
+
+
+def test_divisibility_agrees_with_enumeration():
+    draw, seen, free = np.random.default_rng(0), set(), np.full(3, np.inf)
+    points = np.array(list(product(range(-30, 31), repeat=3)))
+    for _ in range(60):
+        rows = draw.integers(-3, 4, (draw.integers(1, 3), 4))
+        problem = problem_of(rows[:, :3] / 10, (-free, free), (rows[:, 3] / 10,) * 2, np.ones(3, bool))
+        seen.add(has_none := has_no_whole_solution(problem))
+        assert has_none != (points @ rows[:, :3].T == rows[:, 3]).all(axis=1).any(), rows
+    assert seen == {True, False}
+
+
+@pytest.mark.slow
+def test_needless_payoff():
+    result = fmolp.solve(FAULTS / "needless_payoff.toml", "goal")
+    assert (result.status, result.stages, result.satisfaction) == ("optimal", approx([215_598.5703], abs=1e-4), None)
+    assert "Satisfaction is left blank" in result.notes[0]
+
+
+def test_a_payoff_table_that_is_needed_is_solved_in_full(monkeypatch, tmp_path):
+    """A market split: no subset of the weights is known to meet the goal without a search."""
+    weights = np.random.default_rng(1).integers(100, 999, (2, 16))
+    instance = fmolp.Instance.from_arrays(
+        weights, senses=["near", "max"], goals={"z1": 4000.5, "z2": 9000}, upper=1, integer=True
     )
+    full = fmolp.compare(instance, "goal")
+    monkeypatch.setattr(case, "_EFFORT", 0)
+    bounded = fmolp.compare(instance, "goal")
+    assert bounded.ok and bounded[0].objectives == full[0].objectives and bounded[0].efficient
+    assert bounded[0].satisfaction is None and bounded.objectives[0].ideal is None and full[0].satisfaction is not None
+    for needed in (
+        {"methods": "goal", "payoff": True},
+        {"methods": ["goal", "zimmermann"]},
+        {"methods": ["goal", "single"]},
+    ):
+        assert fmolp.compare(instance, **needed)[0].satisfaction == approx(full[0].satisfaction)
+    for comparison in (full, bounded):
+        fmolp.save(comparison, tmp_path / "c.json")
+        assert fmolp.check(tmp_path / "c.json", instance).ok
 
 
-@pytest.mark.parametrize("idle", [0, 45])
 @pytest.mark.parametrize(
-    ("name", "on", "optimum"),
-    [
-        ("highs_wrong_whole", "highs", 93),
-        ("highs_wrong_m1e5", "highs", 29.1),
-        ("glpk_big_m", "glpk", 80),
-        ("glpk_big_m_failed", "glpk", 58),
-        ("budget", "highs", 17),
-        ("budget", "cbc", 17),
-        ("tiny_link", "highs", 5.00000001),
-        ("highs_nan", "highs", 517 / 30),
-        ("highs_no_optimum", "highs", 34400 / 3),
-        ("highs_stage_mismatch", "highs", 37),
-    ],
+    ("goal", "points"),
+    [(3, [[3, 3], [4, 4], [5, 5]]), (3.5, [[4, 4], [5, 5]]), (2.4, [[2, 2], [3, 3], [4, 4], [5, 5]])],
 )
-def test_the_first_objective_alone(name, on, optimum, idle):
-    instance = with_idle_binaries(fmolp.load(FAULTS / f"{name}.toml"), idle)
-    result = fmolp.solve(instance, "single[z1]", solver=on if on == "highs" else solver(on))
-    assert (result.status, result.efficient, result.stages) == ("optimal", True, approx([optimum], rel=1e-11))
+def test_near_front(write, goal, points):
+    path = write("m.toml", (FAULTS / "near_front.toml").read_text().replace("goal = 3", f"goal = {goal}"))
+    front = fmolp.front(path, exact=True)
+    assert front.exact and front.points == points
 
 
-def test_budget_front():
-    front = fmolp.front(FAULTS / "budget_front.toml")
-    assert front.exact and front.points == [[0, 0], [6, 1], [17, 2]]
+def test_soft_needed():
+    """Cost runs from 100 to 180, so (180 - 2 x) / 80 = (x - 50) / 50."""
+    comparison = fmolp.compare(FAULTS / "soft_needed.toml", "zimmermann")
+    assert comparison[0].level == approx(4 / 9) and "at the level 0.8" in comparison[0].notes[0]
+    assert comparison.objectives[0].worst == approx(180)
 
 
-def test_highs_big_m():
-    result = fmolp.solve(FAULTS / "highs_big_m.toml")
-    assert (result.status, result.level, values(result)) == ("optimal", 0, approx([162, 8]))
+@pytest.mark.parametrize("methods", [["endless", "zimmermann"], ["zimmermann", "endless"]])
+def test_ctrl_c_in_a_method_that_never_returns_keeps_the_other_rows(cli, methods):
+    @fmolp.method("endless")
+    def endless(program):
+        raise KeyboardInterrupt
+
+    outcome = cli("compare", "zimmermann-1978", "-m", methods[0], "-m", methods[1], "--format", "json")
+    assert outcome.status == 130 and [row["level"] for row in outcome.json["results"]] == approx([23 / 31])
 
 
-def test_gurobi_gap_on_highs():
-    assert fmolp.solve(FAULTS / "gurobi_gap.toml").level == approx(0.8857143)
+@pytest.mark.slow
+def test_a_large_milp_that_does_not_stop_is_abandoned(monkeypatch):
+    budget, released = Budget(), threading.Event()
+    monkeypatch.setattr(HighsModel, "_on_one_thread", lambda *_: budget.cancel() or released.wait(60))
+    ones = np.ones(40_000)
+    problem = problem_of(sparse.eye_array(len(ones)), (0 * ones, ones), (0 * ones, ones), ones > 0)
+    with pytest.raises(LimitReached):
+        Highs().solve_mip(problem, ones, budget, MipOptions())
+    released.set()
 
 
-def test_a_whole_unit_does_not_pass_a_limit_on_an_objective():
-    """The first two projects cost the limit plus 1, so the best within it is the second alone."""
-    costs = [[14, 17, 6], [455_000_000, 552_000_001, 669_000_000]]
-    instance = Instance.from_arrays(costs, senses=["max", "min"], upper=1, integer=True)
-    result = fmolp.solve(instance, "epsilon-constraint[objective=z1, limits={z2=1007000000}]")
-    assert values(result) == [17, 552_000_001]
-
-
-def test_a_big_m_that_cannot_be_tightened_is_named():
-    """Nothing bounds the flows, since they cost nothing and demand is only a floor."""
-    instance = Instance.from_arrays(
-        [[0, 0, 5, 5]],
-        [[1, 1, 0, 0], [1, 0, -1e9, 0], [0, 1, 0, -1e9]],
-        row_lower=[3, -np.inf, -np.inf],
-        row_upper=[np.inf, 0, 0],
-        upper=[np.inf, np.inf, 1, 1],
-        integer=[False, False, True, True],
-        row_names=["demand", "open1", "open2"],
+def test_the_log_says_what_was_solved_why_and_how_it_ended(cli, caplog):
+    lines = cli("-v", "compare", "zimmermann-1978", "-m", "zimmermann").err.splitlines()
+    assert lines[0].startswith(
+        "fmolp: payoff table: z1: stage 1, engine direct: 2 columns, 4 rows and 8 entries: optimal in"
     )
-    proved, doubted = (fmolp.solve(with_idle_binaries(instance, idle), "single") for idle in (0, 45))
-    assert (proved.stages, proved.notes, doubted.stages) == ([5], [], [5])
-    assert "the big M in the row open1" in doubted.notes[0] and "upper bounds" in doubted.notes[0]
+    assert any(line.startswith("fmolp: zimmermann: breaking ties") for line in lines)
+    assert "HiGHS" in cli("-vv", "compare", "zimmermann-1978").err and "HiGHS" not in "".join(lines)
+    assert cli("compare", "zimmermann-1978").err == ""
+    with caplog.at_level(logging.INFO, "fmolp"):
+        fmolp.front("aneja-nair")
+    assert "front: a weighted sum" in caplog.text
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_a_tiny_price_on_a_variable_that_can_grow_by_billions(engine):
-    """The second variable earns 1e-9 a unit, beside a penalty of 1e6, and there is room for 1e10 of it."""
-    costs = [[1e6, -1e-9, 1], [0, 1e-10, 1]]
-    instance = Instance.from_arrays(costs, [[1, 1, 1]], row_lower=1, row_upper=1e10)
-    assert values(fmolp.solve(instance, "single[z1]", engine=engine)) == approx([-10, 1])
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_share1b_2(engine):
-    rows = fmolp.compare(shared("faults", "share1b_2.toml"), ["piecewise", "single"], engine=engine)
-    assert rows.ok and {row.engine for row in rows} == {engine}
-    assert (rows[0].level, rows.objectives[0].ideal) == (approx(0.8195996), approx(-76_589.3186, abs=1e-4))
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_israel_3(engine):
-    rows = fmolp.compare(shared("faults", "israel_3.toml"), "single", engine=engine)
-    assert rows.ok and rows[0].stages == approx([-896_644.8219], abs=1e-4)
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_scsd1_3(engine):
-    assert fmolp.solve(shared("faults", "scsd1_3.toml"), "single[z2]", engine=engine).efficient
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*read as minus its constant:fmolp.InputWarning")
-@pytest.mark.parametrize("name", NETLIB)
-def test_netlib_with_two_more_objectives_is_the_same_on_both_engines(name):
-    model, random = fmolp.load(shared("corpus", "netlib", f"{name}.mps")), np.random.default_rng(0)
-    shape = 2, len(model.variables)
-    more = random.integers(1, 21, shape) * (random.random(shape) < 0.4) * np.isfinite(model.variables.lower)
-    objectives = *model.objectives, Objective("z2", "min"), Objective("z3", "min")
-    instance = replace(model, objectives=objectives, costs=sparse.vstack([model.costs, sparse.csr_array(more)]))
-    direct, decomposed = (fmolp.compare(instance, engine=engine) for engine in ENGINES)
-    assert direct.ok and decomposed.ok
-    for one, other in zip(direct, decomposed, strict=True):
-        assert (one.efficient, one.worse_ties) == (other.efficient, other.worse_ties)
-        assert (values(one), one.stages) == (approx(values(other), abs=1e-6), approx(other.stages, abs=1e-6))
-
-
-@pytest.mark.slow
-def test_an_optimum_on_the_edge_of_the_payoff_table(tmp_path):
-    """Here fuzzy-goal takes the most jobs, which leaves the other objectives exactly at their worst ends."""
-    model = fmolp.generate(tmp_path / "design", "network-design", size="medium", seed=4)
-    rows = fmolp.compare(model, "fuzzy-goal")
-    assert rows.ok and rows[0].max_violation < 1e-7 and rows[0].satisfaction == approx(0, abs=1e-6)
-
-
-@pytest.mark.parametrize("idle", [9, 45])
-def test_a_budget_that_a_better_choice_misses_by_one_hides_no_other(idle):
-    """Projects 1, 3 and 4 fit with room to spare, and with project 5 they are 1 over."""
-    prices = [[142_000_007, 890_000_007, 903_000_002, 151_000_000, 329_000_001]]
-    gains = [[190_002, 70_001, 190_001, 150_000, 10_000]]
-    instance = Instance.from_arrays(gains, prices, row_upper=1_525_000_009, senses="max", upper=1, integer=True)
-    assert fmolp.solve(with_idle_binaries(instance, idle), "single").stages == [530_003]
+def test_a_status_equals_and_prints_as_its_string():
+    status = fmolp.solve("zimmermann-1978").status
+    assert status == "optimal" and f"{status} {[status]} {status.name}" == "optimal ['optimal'] OPTIMAL"

@@ -15,6 +15,7 @@ from fmolp.engine.memberships.envelope import Envelope
 from fmolp.plugins.shapes import shape_for
 
 from examples import ENGINES, as_integer, enumerated, mixes, problems, two_sided, values, with_tables
+from judging import judged, judges_at_least
 
 both_engines = pytest.mark.parametrize("engine", ENGINES)
 
@@ -97,7 +98,7 @@ def test_any_shapes_against_a_fine_scan_of_a_known_front(shapes, tenths, quarter
 def test_the_bounds_enclose_the_curve_and_meet_it_where_asked(shape):
     envelope, distances = Envelope(shape_for(shape)), np.linspace(0, 1, 20_001)
     for distance in (0.013, 0.37, 0.81):
-        while envelope.refine(distance, both_bounds=True):
+        while envelope.refine(distance, (1, -1)):
             pass
         below, above = (np.array(points).T for points in (envelope.below(), envelope.above()))
         assert np.interp(distance, *above) - np.interp(distance, *below) < 1e-8
@@ -106,7 +107,8 @@ def test_the_bounds_enclose_the_curve_and_meet_it_where_asked(shape):
 
 
 @pytest.mark.slow
-@settings(max_examples=10)
+@judges_at_least(5)
+@settings(max_examples=16)
 @given(two_sided(problems(objectives=(2, 3), tables=None, integer=True), tables=True), st.sampled_from(list(CURVES)))
 def test_against_all_plans_of_an_integer_model(instance, shape):
     points, grades = enumerated(instance), []
@@ -119,6 +121,7 @@ def test_against_all_plans_of_an_integer_model(instance, shape):
     additive, two_phase = fmolp.compare(instance, [equal, "two-phase"], shape=shape)
     if np.isfinite(best := np.mean(grades, axis=0).max()):
         assert [additive.stages[0], two_phase.level] == approx([best, np.min(grades, axis=0).max()], abs=1e-7)
+        judged()
     else:
         assert additive.status == two_phase.status == "infeasible"
 
@@ -224,7 +227,7 @@ def test_a_worse_plan_that_only_the_bound_on_the_curve_accepts_is_no_tie():
 
 
 def test_a_bound_that_stays_open_gives_the_best_plan_with_its_gap(monkeypatch):
-    monkeypatch.setattr("fmolp.engine.run._MOST_REFINEMENTS", 2)
+    monkeypatch.setattr("fmolp.engine.solving._MOST_REFINEMENTS", 2)
     result = fmolp.solve("aneja-nair", "additive[weights=[1, 1]]", shape="hyperbolic")
     assert result.status == "limit" and "still open after 2 rounds" in result.notes[0]
     assert result.stages == approx([np.mean(list(result.memberships.values()))])

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.optimize import LinearConstraint, milp
 
 import fmolp
-from fmolp.engine import run
+from fmolp.engine.findings import best_known
 from fmolp.progress import listener
 
 from examples import as_integer, values, with_tables
@@ -101,6 +101,6 @@ def test_a_row_that_no_known_plan_suits(monkeypatch, seeks):
     """It seeks one. Failing that it gives the closest, with a bound that holds on its table, which is not concave."""
     instance = at_least({"z1": [(40, 0), (60, 0.02), (70, 1)], "z2": [(40, 1), (70, 0)]})
     if not seeks:
-        monkeypatch.setattr(run, "seek_a_plan", lambda *_: None)
+        monkeypatch.setattr(best_known, "_SHARE_TO_SEEK", 0)
     stopped = fmolp.solve(instance, time_limit=0)
     assert (stopped.objectives["z1"] >= 40) is seeks and stopped.bound >= fmolp.solve(instance).level == 1

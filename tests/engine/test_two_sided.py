@@ -11,6 +11,7 @@ import fmolp
 from fmolp import InputError, Instance
 
 from examples import ENGINES, enumerated, mixes, problems, two_sided, values
+from judging import judged, judges_at_least
 
 both_engines = pytest.mark.parametrize("engine", ENGINES)
 
@@ -170,6 +171,7 @@ def misses(instance, points):
 
 
 @pytest.mark.slow
+@judges_at_least(40)
 @settings(max_examples=15)
 @given(two_sided(problems(objectives=(1, 3), tables=None, integer=True), tables=True))
 def test_against_all_plans_of_an_integer_model(instance):
@@ -198,6 +200,7 @@ def test_against_all_plans_of_an_integer_model(instance):
         if not np.isfinite(score.min()):
             assert "out of reach" in row.notes[0]
             continue
+        judged()
         optimal = np.flatnonzero(score <= score.min() + 1e-9)
         first = min(optimal, key=lambda plan: (*(under + over)[plan], *points[plan]))
         assert (abs(row.stages[0]), values(row)) == (approx(abs(score.min()), abs=1e-7), approx(points[first].tolist()))

@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 
 import fmolp
-from fmolp.engine import case
-from fmolp.engine.run import Run
+from fmolp.engine import case, schedule
 from fmolp.search import direct, faces
 from fmolp.search.decomposition import pricing
 from fmolp.solvers.highs import Highs
-from fmolp.solvers.problem import Answer, SolverFailure
+from fmolp.solvers.problem import Answer
+from fmolp.status import SolverFailure
 
 from examples import as_integer, values
 
@@ -106,8 +106,8 @@ def test_one_failure_after_the_first_stage_is_recovered_from(double, call):
 
 @pytest.mark.parametrize("call", [1, 2, 3, 4])
 def test_failures_from_any_call_on_cost_one_row(double, monkeypatch, call):
-    mended, original = [], Run._fail
-    monkeypatch.setattr(Run, "_fail", lambda *arguments: mended.append(original(*arguments)))
+    mended, original = [], schedule.solve
+    monkeypatch.setattr(schedule, "solve", lambda *arguments: mended.append(original(*arguments)) or mended[-1])
 
     def spoil(answer, number, _):
         if number >= call and not mended:

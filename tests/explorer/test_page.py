@@ -1,12 +1,10 @@
 """The page in a real browser, and the command in a process of its own."""
 
-import os
 import signal
 import socket
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
@@ -16,66 +14,9 @@ import fmolp
 from fmolp.explorer.serving import serving
 from fmolp.explorer.session import Session
 
-from outside import missing, program
+from browsing import double_click, drag, enter, handle, saved, shown
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        missing("playwright")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=os.fspath(path), args=["--disable-quic"])
-        yield launched
-        launched.close()
-
-
-@pytest.fixture
-def explore(browser):
-    """Opens the page on an instance. No script may fail, and nothing may be fetched from elsewhere."""
-    faults = []
-    with ExitStack() as stack:
-
-        def opened(instance, methods=None):
-            address = stack.enter_context(serving(Session(instance, methods, {})))
-            page = stack.enter_context(browser.new_page(viewport={"width": 1280, "height": 720}))
-            own = (address.partition("?")[0], "data:")
-            page.on("pageerror", lambda error: faults.append(error))
-            page.on("dialog", lambda dialog: faults.append(dialog.message))
-            page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-            page.goto(address)
-            page.wait_for_selector("#comparison table")
-            return page
-
-        yield opened
-    assert faults == []
-
-
-def shown(page, column, table="comparison"):
-    page.wait_for_selector("#results[aria-busy=false]")
-    return page.locator(f"#{table} td[data-column='{column}']").all_inner_texts()
-
-
-def handle(page, name):
-    return page.get_by_role("slider", name=name, exact=True)
-
-
-def drag(page, name, across, down=0):
-    box = handle(page, name).bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + across, y + down, steps=6)
-    page.mouse.up()
-
-
-def enter(field, text):
-    field.fill(text)
-    field.press("Enter")
 
 
 def test_a_drag_gives_a_new_level_and_the_saved_overlay_repeats_it(explore, cli, tmp_path):
@@ -88,12 +29,9 @@ def test_a_drag_gives_a_new_level_and_the_saved_overlay_repeats_it(explore, cli,
     # On the front's first segment z2 = 265 - 5 (z1 - 143), where the two lines meet at this level.
     assert 160 < worst < 180 and level == f"{5 * (worst - 143) / (5 * (worst - 143) + 98):.4f}"
 
-    page.get_by_role("button", name="Save").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Overlay as TOML").click()
-    download.value.save_as(tmp_path / download.value.suggested_filename)
-    assert page.inner_text("#command") == "fmolp compare aneja-nair-overlay.toml"
-    assert f"{cli('compare', 'aneja-nair-overlay.toml', '--format', 'json').json['results'][0]['level']:.4f}" == level
+    overlay = saved(page, tmp_path)
+    assert page.text_content("#command") == f"fmolp compare {overlay.name}"
+    assert f"{cli('compare', overlay.name, '--format', 'json').json['results'][0]['level']:.4f}" == level
 
 
 def test_a_bad_entry_gets_its_message_and_a_reload_loses_nothing(explore):
@@ -124,13 +62,13 @@ def test_points_are_added_moved_and_removed_by_keyboard_and_mouse(explore):
     for key in ("Shift+ArrowUp", "ArrowUp", "ArrowRight"):
         middle.press(key)
     assert middle.get_attribute("aria-valuetext") == "176 at membership 0.61" and shown(page, "level") != ["0.7252"]
-    drag(page, "z1, point 2", 600, -300)  # it stops at its neighbours
+    drag(page, "z1, point 2", 600, -120)  # it stops at its neighbours
     assert shown(page, "level") and page.get_by_role("alert").count() == 0
     middle.press("Delete")
     assert shown(page, "level") == ["0.7252"]
-    page.get_by_role("group", name="Membership of z2").dblclick(position={"x": 200, "y": 100})
+    double_click(page.get_by_role("group", name="Membership of z2"), 200, 100)
     assert shown(page, "level") != ["0.7252"] and handle(page, "z2, point 3").count() == 1
-    handle(page, "z2, point 2").dblclick()
+    double_click(handle(page, "z2, point 2"))
     assert shown(page, "level") == ["0.7252"]
 
     adder = page.get_by_label("Add a method")
@@ -164,7 +102,8 @@ def test_five_objectives_get_parallel_coordinates_and_a_drag_keeps_the_other_cur
     assert page.locator("#front .axis").count() == 5
     others = handle(page, "z2, point 1").get_attribute("aria-valuetext")
     drag(page, "z3, point 1", 120)
-    assert float(shown(page, "level")[0]) < 0.5 and page.get_by_label("Ends of memberships").input_value() == "stated"
+    assert float(shown(page, "level")[0]) < 0.5
+    assert page.get_by_label("Ends of memberships").input_value() == "anti-ideal"
     assert handle(page, "z2, point 1").get_attribute("aria-valuetext") == others
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
@@ -182,6 +121,66 @@ def test_names_stay_text(explore):
     assert page.locator("script").count() == 1 and page.locator("img").count() == 0
 
 
+def test_an_objective_that_a_rule_adds_is_listed_and_can_be_given_a_membership(explore):
+    page = explore("jimenez", ["piecewise", "single"])
+    page.get_by_label("Rule for fuzzy data").select_option("lai-hwang")
+    shown(page, "method")
+    assert page.get_by_label("objective", exact=True).locator("option").all_inner_texts()[1:] == [
+        "cost", "cost.below", "cost.above",
+    ]  # fmt: skip
+    for name in ("cost", "cost.below", "cost.above"):
+        if not handle(page, f"{name}, point 1").count():
+            double_click(page.get_by_role("group", name=f"Membership of {name}", exact=True), 90, 30)
+            shown(page, "method")
+        assert handle(page, f"{name}, point 2").count() == 1
+    assert 0 <= float(shown(page, "level")[0]) <= 1 and page.get_by_role("alert").count() == 0
+
+
+def test_goals_without_memberships_are_marked_and_a_double_click_adds_one(explore):
+    page = explore("dewright")
+    charts = page.locator("#memberships svg[role=group]")
+    assert [chart.locator("line.goal").count() for chart in charts.all()] == [1, 1, 1]
+    card = page.locator(".membership").filter(has_not=page.get_by_role("slider")).first
+    name = card.get_attribute("aria-label")
+    double_click(card.locator("svg[role=group]"), 60, 40)
+    shown(page, "method")
+    assert handle(page, f"{name}, point 2").count() == 1 and page.get_by_role("alert").count() == 0
+
+
+def test_a_goal_and_its_peak_move_together(explore):
+    page = explore("narasimhan-1980", "piecewise")
+    card = page.locator(".membership").first
+    peak = card.get_by_role("slider").nth(1)
+    card.locator("summary").click()
+    enter(card.get_by_label("Goal", exact=True), "632")
+    shown(page, "level")
+    assert peak.get_attribute("aria-valuenow") == "632"
+    peak.press("Shift+ArrowLeft")
+    shown(page, "level")
+    assert float(peak.get_attribute("aria-valuenow")) < 632 and page.get_by_role("alert").count() == 0
+
+
+def test_a_drag_takes_an_end_far_outward(explore):
+    page = explore("aneja-nair", "piecewise")
+    drag(page, "z1, point 2", 500)
+    assert shown(page, "level") and float(page.get_by_label("z1, point 2: value").input_value()) > 208 + 3 * 65
+
+
+CUT = """() => [...document.querySelectorAll(".scroll, .pane, input[type=text]")]
+  .filter((element) => element.scrollWidth > element.clientWidth + 1).map((element) => element.outerHTML.slice(0, 99))"""
+
+
+def test_every_figure_can_be_read_at_1366_px(explore):
+    names = ["production_cost", "inventory_holding_cost", "workforce_changes", "delivery_lateness", "carbon_emissions"]
+    costs = [[40114.85 * (row == column) for column in range(5)] for row in range(5)]
+    instance = fmolp.Instance.from_arrays(costs, [[1] * 5], row_upper=[5], senses="max", objective_names=names)
+    page = explore(instance, ["piecewise", "torabi-hassini[gamma=0.875]"])
+    page.get_by_role("button", name="Keep").click()
+    assert shown(page, "carbon_emissions", "iterations")[0] == "40,114.85" and page.evaluate(CUT) == []
+    for figure in page.locator("#iterations td.n").all():
+        figure.click(trial=True, timeout=2000)  # it fails where something covers the figure
+
+
 def test_a_slow_solve_shows_progress_and_gives_way(explore):
     release = threading.Event()
 
@@ -194,12 +193,10 @@ def test_a_slow_solve_shows_progress_and_gives_way(explore):
     page.get_by_label("Add a method").select_option("slow")
     page.wait_for_selector("progress")
     with page.expect_response(lambda response: response.status == 409):
-        with page.expect_request("**/answer"):
-            page.get_by_role("button", name="Remove slow").click()
-        with page.expect_response("**/progress"):
-            pass
+        page.get_by_role("button", name="Remove slow").click()
+        assert shown(page, "method") == ["piecewise"] and page.locator("progress").is_hidden()
         release.set()
-    assert shown(page, "method") == ["piecewise"] and page.locator("progress").is_hidden()
+    assert shown(page, "method") == ["piecewise"]
 
 
 def test_goals_can_be_moved_before_the_first_answer(browser):

@@ -4,6 +4,7 @@ import copy
 import io
 import random
 import shlex
+import shutil
 import threading
 import tomllib
 from pathlib import Path
@@ -42,7 +43,21 @@ class Page:
         return self.ask("POST", "answer", json=self.state).json
 
     def front(self):
-        return self.ask("POST", "front").json["front"]
+        return self.ask("POST", f"front/{self.session.answer.id}").json["front"]
+
+    def keep(self):
+        return self.ask("PUT", f"iterations/{self.session.answer.id}").json["iterations"]
+
+    def file(self, name):
+        answers = self.session.kept if name.startswith("iterations") else [self.session.answer]
+        return self.ask("GET", f"files/{name}", query_string={"answer": [answer.id for answer in answers]})
+
+    def notes(self, *changes):
+        """Those of the iterations, when the answer is kept after each change."""
+        for change in changes:
+            assert "answer" in self.change(change)
+            kept = self.keep()["kept"]
+        return [item["note"].partition(": ")[2] for item in kept]
 
     @property
     def comparison(self):
@@ -64,7 +79,7 @@ def column(grid, key):
 
 def assert_the_overlay_repeats(page, cli):
     """Runs the command in the saved file's first line, in a folder that holds nothing else of the model."""
-    response = page.ask("GET", "files/overlay.toml")
+    response = page.file("overlay.toml")
     _, *words = shlex.split(response.text.splitlines()[0].removeprefix("# "))
     assert words[1] in response.headers["Content-Disposition"]
     Path(words[1]).write_bytes(response.data)
@@ -224,8 +239,8 @@ def test_the_overlay_of_an_indexed_model_keeps_its_data_and_parameters(cli, writ
 def test_an_impossible_entry_names_its_control_and_the_last_answer_stays(path, entry, control, words):
     page = Page("aneja-nair", ["piecewise", "torabi-hassini"])
     good = page.change()["answer"]
-    error = page.change({path: entry})["error"]
-    assert error["control"] == (control or path) and words in error["message"]
+    errors = page.change({path: entry})["errors"]
+    assert list(errors) == [control or path] and words in errors[control or path]
     reloaded = page.ask("GET", "session").json
     assert (reloaded["answer"], reloaded["state"]) == (good, page.state)
 
@@ -247,13 +262,14 @@ def test_controls_come_from_a_signature():
     page = Page("aneja-nair", "mine[share=1.5]")
     (offer,) = [item for item in page.form["methods"] if item["name"] == "mine"]
     assert offer["summary"] == "Mine alone."
+    assert offer["parameters"][-1]["lists_objectives"]
     assert [(item["key"], item["blank"], item["range"], item["choices"]) for item in offer["parameters"]] == [
         ("share", "0.5", [0, 2], None),
         ("end", "first", None, [["first", "first"], ["last", "last"]]),
         ("strict", "false", None, [["true", "true"], ["false", "false"]]),
         ("remark", "none", None, None),
         ("scale", "3", None, None),
-        ("objective", "automatic", None, [["", "automatic"], ["z1", "z1"], ["z2", "z2"]]),
+        ("objective", "", None, [["", "automatic"]]),
     ]
     page.change({"methods.0.arguments.end": "last", "methods.0.arguments.strict": "true", "methods.0.arguments.remark": "a, b]"})  # fmt: skip
     assert page.comparison[0].objectives["z2"] == pytest.approx(167)
@@ -266,13 +282,16 @@ def test_the_payoff_table_and_the_front_are_kept_until_the_crisp_model_changes(m
     )
     page, steps = Page(write("fuzzy.toml", model), "piecewise"), []
     monkeypatch.setattr(page.session, "_note_progress", lambda text, *_: steps.append(text))
-    first, front = page.change()["answer"], page.session.front()
+    first = page.change()["answer"]
+    front = page.session.front(first["id"])
     assert any(step.startswith("payoff table") for step in steps)
     steps.clear()
     assert page.change({"objectives.0.membership": table((1, 0), (4, 1))})["answer"]["model"] == first["model"]
-    assert page.session.front() is front and not any(step.startswith("payoff table") for step in steps)
+    assert page.session.front(page.session.answer.id) is front and not any(
+        step.startswith("payoff table") for step in steps
+    )
     assert page.change({"settings.alpha": "0.9"})["answer"]["model"] != first["model"]
-    assert page.front()["points"] != front[1].front.points
+    assert page.front()["points"] != front.front.points
 
 
 def test_a_newer_change_stops_the_solve_that_it_overtakes(monkeypatch):
@@ -298,22 +317,137 @@ def test_a_newer_change_stops_the_solve_that_it_overtakes(monkeypatch):
 
 def test_iterations_say_what_changed_and_are_saved_as_tables():
     page = Page("aneja-nair", ["piecewise", "single"])
-    assert "no iteration" in page.ask("GET", "files/iterations.tex").json["error"]["message"]
+    assert "no iteration" in page.file("iterations.tex").json["errors"][""]
     for changes in ({}, {"objectives.1.weight": "2"}, {"objectives.0.membership": table((143, 1), (180, 0))}):
         page.change(changes)
-        page.ask("POST", "iterations")
-    iterations = page.ask("DELETE", "iterations/2").json["iterations"]
+        page.keep()
+    iterations = page.ask("DELETE", f"iterations/{page.session.kept[1].id}").json["iterations"]
     assert column(iterations["table"], "level") == ["0.7252", "0.6537"]
-    assert iterations["table"]["notes"] == [
+    assert [item["note"] for item in iterations["kept"]] == [
         "Iteration 1: the instance as stated.",
         "Iteration 2: membership of z1 (143, 1), (180, 0); weight of z2 2.",
     ]
     assert [item["state"] for item in iterations["kept"]] == [page.form["start"], page.state]
     for name in ("comparison", "iterations"):
-        latex = page.ask("GET", f"files/{name}.tex").text
-        word = docx.Document(io.BytesIO(page.ask("GET", f"files/{name}.docx").data))
+        latex = page.file(f"{name}.tex").text
+        word = docx.Document(io.BytesIO(page.file(f"{name}.docx").data))
         assert "0.6537" in latex and "0.6537" in word.element.xml
     assert "(143, 1), (180, 0)" in latex
+
+
+def test_a_note_is_the_difference_from_the_iteration_before():
+    assert Page("five-objectives", "torabi-hassini").notes(
+        {},
+        {"methods.0.arguments.gamma": "0.2"},
+        {"methods": [plugin("torabi-hassini", gamma="0.2"), plugin("goal")]},
+        {"objectives.2.membership": table((100, 0), (300, 1)), "objectives.2.under": "anti-ideal"},
+        {"methods": [plugin("goal")], "objectives.2.membership": None},
+    ) == [
+        "the instance as stated.",
+        "gamma of torabi-hassini 0.2.",
+        "goal added.",
+        "membership of z3 (100, 0), (300, 1).",
+        "membership of z3 back to its default; torabi-hassini[gamma=0.2] removed.",
+    ]
+
+
+def test_the_first_note_names_other_data_parameters_and_flags(write):
+    write("usual/crops.csv", "crop,profit,water\nrye,1,1\nrice,2,3\n")
+    other = write("dry/crops.csv", "crop,profit,water\nrye,1,2\nrice,5,7\n").parent
+    page = Page(write("farm.toml", INDEXED), data=other, parameters={"land": "20"}, shape="hyperbolic")
+    assert page.notes({}) == ["data from dry; land 20; shape hyperbolic."]
+
+
+def test_each_part_of_a_split_table_of_iterations_says_whose_rows_it_holds():
+    names = [f"a_rather_long_objective_name_{letter}" for letter in "abcde"]
+    costs = [[1000.5 * (row == column) for column in range(5)] for row in range(5)]
+    instance = fmolp.Instance.from_arrays(costs, [[1] * 5], row_upper=[400], senses="max", objective_names=names)
+    page = Page(instance, ["piecewise", "additive", "zimmermann"])
+    page.notes(*({"objectives.0.weight": str(weight)} for weight in range(1, 22)))
+    parts = page.file("iterations.tex").text.split(r"\toprule")[1:]
+    assert len(parts) > 2
+    for part in parts:
+        heading, body = part.split(r"\midrule", 1)
+        assert "Iteration" in heading and "Method" in heading and body.strip()[0].isdigit()
+
+
+def test_an_answer_that_is_held_is_not_solved_again_and_is_kept_once():
+    runs = []
+
+    @fmolp.method("counted")
+    def counted(program):
+        runs.append(program)
+        program.maximize(program.level_below(program.memberships()))
+
+    page = Page("aneja-nair", "counted")
+    first = page.change()["answer"]
+    assert page.keep() == page.keep() and len(page.session.kept) == 1
+    assert page.change({"objectives.0.membership": table((143, 1), (180, 0))})["answer"]["id"] != first["id"]
+    runs.clear()
+    assert page.change({"objectives.0.membership": None})["answer"] == first and not runs
+    assert "no longer held" in page.ask("PUT", "iterations/unknown").json["errors"][""]
+
+
+def test_an_overlay_names_its_model_from_the_folder_and_moves_with_it(cli, write, tmp_path, monkeypatch):
+    page = Page(write("models/near.toml", NEAR), "piecewise")
+    page.change({"objectives.1.weight": "2"})
+    assert assert_the_overlay_repeats(page, cli)["model"] == "models/near.toml"
+    shutil.copytree(tmp_path, sent := tmp_path.with_name(f"{tmp_path.name}-sent"))
+    shutil.rmtree(tmp_path / "models")
+    monkeypatch.chdir(sent)
+    assert fmolp.load(next(sent.glob("*overlay*.toml"))).objectives[1].weight == 2
+
+
+def test_a_table_that_counts_under_other_bounds_is_saved_so(cli):
+    page = Page("aneja-nair", "piecewise", bounds="anti-ideal")
+    others = page.change()["answer"]["objectives"][1]["points"]
+    changes = {"objectives.0.membership": table((143, 1), (180, 0)), "objectives.0.under": "anti-ideal"}
+    assert page.change(changes)["answer"]["objectives"][1]["points"] == others
+    assert assert_the_overlay_repeats(page, cli)["objectives"]["z1"]["bounds"] == "stated"
+
+
+@pytest.mark.parametrize("bounds", ["payoff", "anti-ideal"])
+def test_an_objective_that_a_rule_adds_takes_a_table_of_its_own(cli, bounds):
+    page = Page("jimenez", "additive", defuzzify="lai-hwang", bounds=bounds)
+    points = table((0, 0), (90, 1))
+    answer = page.change({"added": {"cost.below": {"membership": points, "under": bounds}}})["answer"]
+    assert {item["name"]: item["points"] for item in answer["objectives"]}["cost.below"] == [[0, 0], [90, 1]]
+    overlay = tomllib.loads(page.file("overlay.toml").text)
+    assert overlay["objectives"]["cost"]["added_memberships"] == {"below": [[0, 0], [90, 1]]}
+    if page.comparison[0].status == "optimal":
+        assert_the_overlay_repeats(page, cli)
+
+
+def test_a_typed_goal_moves_the_peak(write):
+    page = Page(write("near.toml", NEAR), "piecewise")
+    for goal, points in (("8", [[2, 0], [8, 1], [10, 0]]), ("11", [[7, 0], [11, 1], [15, 0]])):
+        assert page.change({"objectives.0.goal": goal})["answer"]["objectives"][0]["points"] == points
+
+
+def test_a_list_of_one_needs_no_brackets():
+    page = Page("aneja-nair", "piecewise")
+    page.change({"methods.0": plugin("epsilon-constraint", limits="200")})
+    assert page.comparison[0].objectives == pytest.approx({"z1": 156, "z2": 200})  # a vertex of the published front
+    page = Page("jimenez", "weighted-sum")
+    assert "answer" in page.change({"methods.0.arguments.weights": "2"})
+
+
+def test_every_impossible_entry_has_its_message():
+    page = Page("aneja-nair", ["piecewise", "torabi-hassini"])
+    wrong = {"objectives.0.goal": "x", "objectives.1.weight": "-1", "methods.1.arguments.gamma": "3"}
+    assert set(page.change(wrong)["errors"]) == {"objectives.0.goal", "objectives.1.weight", "methods.1"}
+
+
+def test_every_slider_reaches_its_default_and_no_refused_value():
+    page = Page("aneja-nair", "additive")
+    sliders = [(offer["name"], item) for offer in page.form["settings"][0]["plugins"] for item in offer["parameters"]]
+    assert {"exponential", "hyperbolic"} <= {name for name, item in sliders if item["range"]}
+    for name, item in sliders:
+        if item["range"]:
+            steps = (float(item["blank"]) - item["range"][0]) / item["step"]
+            assert steps == pytest.approx(round(steps))
+            for end in item["range"]:
+                assert "answer" in page.change({"settings.shape": plugin(name, **{item["key"]: str(end)})})
 
 
 def test_nothing_is_answered_without_the_token_and_the_host():

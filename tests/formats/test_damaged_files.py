@@ -18,6 +18,7 @@ from fmolp.report.save import render
 from fmolp.report.tables.grid import Options
 
 from examples import NETWORK, as_integer, network_folder
+from judging import judged, judges_at_least
 from outside import ROOT
 
 SCRAPS = [
@@ -89,23 +90,30 @@ pytestmark = [pytest.mark.filterwarnings("ignore::fmolp.InputWarning"), pytest.m
 
 
 @pytest.mark.parametrize("name", ["m.toml", "m.json", "m.mop", "m.mop.gz", "m.lp", "m.vlp", "m.xlsx"])
+@judges_at_least(1)
 @settings(max_examples=100)
 @given(seed=SEEDS)
 def test_instances(samples, name, seed):
     path = samples / f"damaged-{name}"
-    path.write_bytes(damaged((samples / name).read_bytes(), seed))
+    content = (samples / name).read_bytes()
+    inside = name.endswith(".gz") and seed % 2  # damage to the archive itself never gets past its checksum
+    path.write_bytes(gzip.compress(damaged(gzip.decompress(content), seed)) if inside else damaged(content, seed))
     with suppress(fmolp.InputError):
         assert len(fmolp.compare(path, "piecewise", time_limit=1)) == 1
+        judged()
 
 
+@judges_at_least(1)
 @settings(max_examples=150)
 @given(name=st.sampled_from(list(NETWORK)), seed=SEEDS)
 def test_tables(samples, name, seed):
     folder = network_folder(samples / "damaged", **{name: damaged(NETWORK[name].replace(",", ", ").encode(), seed)})
     with suppress(fmolp.InputError):
         assert len(fmolp.compare(folder, "piecewise")) == 1
+        judged()
 
 
+@judges_at_least(1)
 @settings(max_examples=60)
 @given(seed=SEEDS)
 def test_the_inside_of_a_workbook(samples, seed):
@@ -117,17 +125,21 @@ def test_the_inside_of_a_workbook(samples, seed):
     (samples / "inside.xlsx").write_bytes(buffer.getvalue())
     with suppress(fmolp.InputError):
         assert len(fmolp.load(samples / "inside.xlsx").objectives) == 2
+        judged()
 
 
+@judges_at_least(1)
 @settings(max_examples=150)
 @given(seed=SEEDS)
 def test_saved_results(samples, seed):
     (samples / "damaged.json").write_bytes(damaged((samples / "result.json").read_bytes(), seed))
     with suppress(fmolp.InputError):
         assert render(fmolp.read_result(samples / "damaged.json"), ".md", Options(table="all"))
+        judged()
         fmolp.check(samples / "damaged.json")
 
 
+@judges_at_least(1)
 @settings(max_examples=150)
 @given(name=st.sampled_from(["model.toml", "model.toml", "demand.csv", "limits.csv", "products.csv"]), seed=SEEDS)
 def test_an_indexed_model_and_its_tables(tmp_path_factory, name, seed):
@@ -135,3 +147,4 @@ def test_an_indexed_model_and_its_tables(tmp_path_factory, name, seed):
     (folder / name).write_bytes(damaged((folder / name).read_bytes(), seed))
     with suppress(fmolp.InputError):
         assert len(fmolp.load(folder).variables.names) > 0
+        judged()

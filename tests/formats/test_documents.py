@@ -10,7 +10,8 @@ from pytest import approx
 
 import fmolp
 from fmolp import InputError, InputWarning
-from fmolp.formats.algebra.expression import Parser
+from fmolp.formats.algebra.parser import parse_expression, parse_rule
+from fmolp.formats.algebra.terms import Flat
 
 from examples import LEAST_COST, network_folder
 
@@ -61,7 +62,7 @@ def summed(terms):
     ],
 )
 def test_rules(text, terms, lower, upper):
-    rule = Parser(text).rule()
+    rule = Flat(parse_rule(text, flat=True)).rule()
     assert (summed(rule.terms), rule.lower, rule.upper) == (terms, lower, upper)
 
 
@@ -79,7 +80,7 @@ def test_rules(text, terms, lower, upper):
         ("x <= NaN", "not a finite number"),
         ("1e999 x <= 1", "not a finite number"),
         ("x / 0 <= 1", "division"),
-        ("(x <= 1", "unexpected"),
+        ("(x <= 1", "not closed"),
         ("x + 1", "needs <="),
         ("x[1] <= 1", "backticks"),
         ("1 <= x >= 0", "a range"),
@@ -94,7 +95,7 @@ def test_rules(text, terms, lower, upper):
 )
 def test_broken_rules(text, cause):
     with pytest.raises(InputError, match=cause):
-        Parser(text).rule()
+        Flat(parse_rule(text, flat=True)).rule()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1254"])
@@ -109,7 +110,7 @@ def test_any_encoding_and_either_syntax(write, encoding, suffix):
 
 
 def test_a_trapezoid_with_signs_and_no_spaces():
-    assert Parser("(-2,-1,0,1) x").expression() == [("x", (-2, -1, 0, 1))]
+    assert Flat(parse_expression("(-2,-1,0,1) x")).expression() == [("x", (-2, -1, 0, 1))]
 
 
 def test_no_break_spaces(write):

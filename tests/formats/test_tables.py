@@ -14,7 +14,7 @@ import xlwt
 
 import fmolp
 from fmolp import InputError, InputWarning
-from fmolp.formats.tables.workbook import _merged_in_ods
+from fmolp.formats.tables.workbook import _of_ods
 
 from examples import NETWORK, network_folder
 
@@ -247,14 +247,11 @@ def test_a_fuzzy_value_merged_across_columns_is_no_title(tmp_path):
 
 
 def test_merged_cells_are_found_in_ods():
-    buffer, space = io.BytesIO(), "urn:oasis:names:tc:opendocument:xmlns:table:1.0"
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(
-            "content.xml",
-            f'<t:table xmlns:t="{space}" t:name="plants"><t:table-row t:number-rows-repeated="2"/><t:table-row>'
-            '<t:table-cell t:number-columns-repeated="3"/><t:table-cell t:number-rows-spanned="2"/></t:table-row></t:table>',
-        )
-    assert _merged_in_ods(buffer.getvalue()) == {"plants": [((2, 3), (3, 3))]}
+    xml = (
+        '<t:table xmlns:t="urn:oasis:names:tc:opendocument:xmlns:table:1.0" t:name="plants"><t:table-row t:number-rows-repeated="2"/>'
+        '<t:table-row><t:table-cell t:number-columns-repeated="3"/><t:table-cell t:number-rows-spanned="2"/></t:table-row></t:table>'
+    )
+    assert _of_ods(xml.encode()).merged == {"plants": [(2, 3, 3, 3)]}
 
 
 def test_dataframes(clean):

@@ -5,9 +5,6 @@ from pytest import approx
 from scipy.spatial.distance import pdist
 
 import fmolp
-from fmolp.fronts.neighbours import Neighbours
-from fmolp.solvers.budget import Budget
-from fmolp.solvers.problem import problem_of
 
 from examples import ENGINES, enumerated, mixes, non_dominated, problems
 from outside import shared
@@ -90,13 +87,3 @@ def test_fronts_that_end_otherwise():
     assert fmolp.front(mixes([(1, 1), (2, 2)])).points == [[1, 1]]
     assert (fmolp.front("ignizio").status, fmolp.front("lpg", time_limit=0).status) == ("unbounded", "limit")
     assert fmolp.front(fmolp.Instance.from_arrays([[1], [2]], [[1]], row_upper=-1)).status == "infeasible"
-
-
-def test_local_search_offers_the_best_feasible_start():
-    """At most two of four items, worth (1, 9), (5, 5), (9, 1) and (1, 1); it begins with the last alone."""
-    matrix = [[1, 1, 1, 1], [-1, -5, -9, -1], [-9, -5, -1, -1]]
-    rows = np.full(3, -np.inf), np.array([2, np.inf, np.inf])
-    neighbours = Neighbours(problem_of(matrix, (np.zeros(4), np.ones(4)), rows, np.ones(4, bool)), 2, Budget())
-    neighbours.explore(np.array([0.0, 0, 0, 1]))
-    starts = [neighbours.start(np.array([1, 0]), np.array([np.inf, most])) for most in (0, -10, -14, -15)]
-    assert [start.tolist() for start in starts[:3]] == [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 0]] and starts[3] is None

@@ -5,6 +5,8 @@ from functools import cached_property
 from itertools import product
 from operator import mul
 
+import numpy as np
+
 from fuzz.exact_simplex import INFEASIBLE, UNBOUNDED, minimise
 
 METHODS = [
@@ -19,6 +21,11 @@ def dot(these, those):
     return sum(map(mul, these, those))
 
 
+def undominated(points):
+    points = np.unique(points, axis=0)
+    return points[(points[:, None] >= points).all(axis=2).sum(axis=1) == 1]
+
+
 class Oracle:
     """Objectives are all minimised here. A *form* is (a coefficient for each objective, one for t, a constant).
 
@@ -28,6 +35,8 @@ class Oracle:
     def __init__(self, model):
         self.tables = {}
         """For each objective with a stated membership, its best and its worst end."""
+        self.targets = {}
+        """For each objective whose target is not its ideal, that target."""
         self.model, self.count = model, len(model.objectives)
         self.signs = [1 if sense == "min" else -1 for sense in model.senses]
         self.costs = [[sign * entry for entry in row] for sign, row in zip(self.signs, model.objectives, strict=True)]
@@ -36,6 +45,8 @@ class Oracle:
     def parts(self):
         """For each assignment that has a plan: its rows over the other variables, and its objectives' constants."""
         integers, found = len(self.model.integer_tops), []
+        if self.model.shape == "portfolio":
+            return [([], point) for point in self._portfolios()]
         for assignment in product(*(range(top + 1) for top in self.model.integer_tops)):
             rows = [[*row[integers:-1], row[-1] - dot(row, assignment)] for row in self.model.rows]
             if all(any(row[:-1]) or row[-1] >= 0 for row in rows):
@@ -49,6 +60,14 @@ class Oracle:
             return kept
         nothing = [[0] * (len(self.costs[0]) - integers)]
         return [part for part in found if minimise(part[0], nothing) != INFEASIBLE]
+
+    def _portfolios(self):
+        """The non-dominated objectives of a binary knapsack, item by item (Nemhauser and Ullmann)."""
+        (*prices, budget), states = self.model.rows[0], np.zeros((1, 1 + self.count), int)
+        for item in zip(prices, *self.costs, strict=True):
+            states = np.vstack([states, states + item])
+            states = undominated(states[states[:, 0] <= budget])
+        return undominated(states[:, 1:]).tolist()
 
     def unit(self, objective, factor=1, t=0, constant=0):
         return [factor * (index == objective) for index in range(self.count)], t, constant
@@ -106,6 +125,8 @@ class Oracle:
         ranges, none = [Fraction(span or 1) for span in spans], [0] * self.count
         if method == "lexicographic":
             return [self.unit(g) for g in every], [], self.signs
+        if method.startswith("goal"):
+            ideal = [self.targets.get(g, ideal[g]) for g in every]
         if method == "goal":
             return [([1] * self.count, 0, -sum(ideal))], [], [1]
         if method == "weighted-sum":

@@ -1,7 +1,7 @@
 """Synthetic models in the shapes that this field writes, with exact data. A seed gives the same model every time."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 
@@ -19,6 +19,24 @@ class Model:
     """So many of the last tops follow from the rows, and fmolp is not told them."""
     idle: int = 0
     """Further binaries that only cost. They change no answer, but a model with many goes to the solver's own search."""
+    soft: dict = field(default_factory=dict)
+    """The tolerance of some of the stated rows."""
+    goals: dict = field(default_factory=dict)
+    """For each objective that should be near a goal, that goal."""
+    curves: list = field(default_factory=list)
+    rule: str = ""
+    """Where there is one, each figure is the peak of a triangle whose sides have the relative `spreads`."""
+    spreads: tuple = (0, 0)
+
+    def stated_rows(self):
+        """The numbers of the rows as fmolp is given them: an equality's two are one."""
+        stated = []
+        for number, entries in enumerate(self.rows):
+            if number and entries == opposite(self.rows[number - 1]) and len(stated[-1]) == 1:
+                stated[-1] += (number,)
+            else:
+                stated.append((number,))
+        return stated
 
 
 def power(draw, least, most):
@@ -124,8 +142,40 @@ def badly_scaled_milp(draw):
     return badly_scaled(draw, integers=draw.randint(1, 2))
 
 
+def planning(draw):
+    """A small product mix in plain figures. Its demands may be beyond its capacities."""
+    width, integers = draw.randint(2, 4), draw.choice([0, 0, 0, 1, 2])
+
+    def entries(least):
+        return [draw.randint(least, 6) for _ in range(integers + width)]
+
+    rows = [[*entries(1), draw.randint(12, 48)] for _ in range(draw.randint(1, 3))]
+    for _ in range(draw.randint(0, 2)):
+        demand = [*entries(1), draw.randint(4, 32)]
+        rows += [opposite(demand), demand][: draw.choice([1, 1, 2])]
+    senses = [draw.choice(["min", "max"]) for _ in range(draw.randint(1, 3))]
+    return Model("planning", [draw.randint(1, 2) for _ in range(integers)], senses, [entries(-2) for _ in senses], rows)
+
+
+def portfolio(draw):
+    """From 12 to 30 projects under one budget, of which every one matters."""
+    items = draw.randint(12, 30)
+    prices = [draw.randint(5, 60) for _ in range(items)]
+    objectives = [[draw.randint(1, draw.choice([8, 50])) for _ in range(items)] for _ in range(2)]
+    return Model("portfolio", [1] * items, ["max", "max"], objectives, [[*prices, sum(prices) // draw.randint(2, 4)]])
+
+
+def is_vague(seed):
+    return seed % 5 in (0, 3)
+
+
 def model_of(seed):
     draw = random.Random(seed)
+    if is_vague(seed) or seed % 20 == 6:
+        shape = draw.choices([planning, fixed_charge, badly_scaled], [6, 1, 1])[0] if is_vague(seed) else portfolio
+        model = shape(draw)
+        model.idle = draw.choice([0, 0, 9]) if 0 < len(model.integer_tops) < 12 else 0
+        return model
     shapes = [fixed_charge, sequencing, knapsack, badly_scaled, badly_scaled_milp]
     shape = whole_lots if seed % 10 == 9 else draw.choices(shapes, weights=[8, 3, 4, 3, 2])[0]
     model = shape(draw)

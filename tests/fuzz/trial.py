@@ -1,7 +1,7 @@
 """One random model, a few random methods, and fmolp's answers beside the oracle's."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 import fmolp
 
 from fuzz.oracle import METHODS, WITH_TABLES, Oracle
-from fuzz.shapes import model_of
+from fuzz.shapes import is_vague, model_of
+from fuzz.vague import ALPHA, CRISP_METHODS, VagueOracle, made_vague, triangle
 
 # A figure may be off by this share of its objective's payoff range, and by this share of its own size.
 OF_RANGE, OF_SIZE = 1e-6, 1e-9
@@ -23,24 +24,41 @@ class Fault:
 
 
 def instance_of(model, memberships=None):
-    integers, width = len(model.integer_tops), len(model.objectives[0])
-    rows = np.array(model.rows, float)
-    lower, kept = np.full(len(rows), -np.inf), np.ones(len(rows), bool)
-    for index in np.flatnonzero((rows[1:] == -rows[:-1]).all(axis=1)) + 1:
-        lower[index], kept[index - 1] = rows[index, -1], False
+    integers, width, stated = len(model.integer_tops), len(model.objectives[0]), model.stated_rows()
+
+    def figures(rows):
+        return np.array([[triangle(model, entry) for entry in row] for row in rows] if model.rule else rows, float)
+
+    rows, objectives = figures([model.rows[numbers[-1]] for numbers in stated]), figures(model.objectives)
+    lower = rows[:, -1].copy()
+    lower[[len(numbers) == 1 for numbers in stated]] = -np.inf
+    senses = ["near" if g in model.goals else sense for g, sense in enumerate(model.senses)]
+    sizes = np.maximum(abs(np.array(model.objectives, float)).max(axis=1), 1e-4)
+    charges = [
+        [{"min": size, "max": -size, "near": 0}[sense]] * model.idle for sense, size in zip(senses, sizes, strict=True)
+    ]
+    idle = np.zeros((len(rows) + len(senses), model.idle, *rows.shape[2:]))
+    idle[len(rows) :].T[:] = np.transpose(charges)
     stated_tops = model.integer_tops[: integers - model.implied_tops]
-    objectives = np.array(model.objectives, float)
-    charges = np.where(np.array(model.senses) == "min", 1, -1) * np.maximum(abs(objectives).max(axis=1), 1e-4)
-    return fmolp.Instance.from_arrays(
-        np.c_[objectives, np.outer(charges, np.ones(model.idle))],
-        np.c_[rows[kept, :-1], np.zeros((kept.sum(), model.idle))],
-        row_lower=lower[kept],
-        row_upper=rows[kept, -1],
-        senses=model.senses,
+    instance = fmolp.Instance.from_arrays(
+        np.hstack([objectives, idle[len(rows) :]]),
+        np.hstack([rows[:, :-1], idle[: len(rows)]]),
+        row_lower=lower,
+        row_upper=rows[:, -1],
+        senses=senses,
         memberships=memberships,
+        row_names=[f"r{numbers[0]}" for numbers in stated],
+        tolerances={f"r{numbers[0]}": float(tolerance) for numbers, tolerance in model.soft.items()},
+        goals={f"z{g + 1}": float(goal) for g, goal in model.goals.items()},
         upper=[*stated_tops, *[np.inf] * (width - len(stated_tops)), *[1] * model.idle],
         integer=[True] * integers + [False] * (width - integers) + [True] * model.idle,
     )
+    if not model.curves:
+        return instance
+    curved = [
+        replace(objective, shape=shape) for objective, shape in zip(instance.objectives, model.curves, strict=True)
+    ]
+    return replace(instance, objectives=tuple(curved))
 
 
 def state_tables(seed, oracle):
@@ -59,18 +77,21 @@ def state_tables(seed, oracle):
 
 def methods_of(seed, model, tables):
     draw = random.Random(f"methods {seed}")
-    return [*draw.sample(WITH_TABLES if tables else METHODS, 2), f"single[z{draw.randint(1, len(model.objectives))}]"]
+    choices = ["piecewise", "two-phase", "goal"] if model.curves else WITH_TABLES if tables else METHODS
+    return [*draw.sample(choices, 2), f"single[z{draw.randint(1, len(model.objectives))}]"]
 
 
 def disagreement(oracle, method, result):
-    expected = oracle.answer(method)
+    expected, goals = oracle.answer(method), oracle.model.goals
     if isinstance(expected, str) or result.status != "optimal":
         status = expected if isinstance(expected, str) else "optimal"
         return "" if result.status == status else f"it is {result.status}, not {status}"
     stages, objectives = ([float(figure) for figure in part] for part in expected)
-    sizes = [max(abs(float(row[1 + g])) for row in oracle.payoff) for g in range(oracle.count)]
-    margins = OF_RANGE * np.array(oracle.spans, float) + OF_SIZE * np.array(sizes) + 1e-12
-    found = list(result.objectives.values())
+    sizes = [max(abs(float(row[1 + g])) + abs(goals.get(g, 0)) for row in oracle.payoff) for g in range(oracle.count)]
+    margins = OF_RANGE * np.array(oracle.spans, float) + OF_SIZE * np.array(sizes, float) + 1e-12
+    found = [abs(value - goals[g]) if g in goals else value for g, value in enumerate(result.objectives.values())]
+    margins[len(found) :] = OF_RANGE
+    found += [1 - level for level in list(result.memberships.values())[len(found) : oracle.count]]
     if (abs(np.subtract(found, objectives)) > margins).any():
         return f"its objectives are {found}, not {objectives}"
     in_own_units = method.startswith(("single", "goal", "lexicographic"))
@@ -79,18 +100,31 @@ def disagreement(oracle, method, result):
     return "" if result.efficient else "it is called not efficient"
 
 
+def judged(oracle, method, result):
+    """What is wrong with a result, if anything. On curves, the level alone is judged."""
+    if not isinstance(oracle, VagueOracle):
+        return disagreement(oracle, method, result)
+    if oracle.model.curves and not method.startswith(CRISP_METHODS) and oracle.relaxed.parts:
+        level = oracle.level_on_curves()
+        is_right = result.status == "optimal" and abs(result.level - level) <= OF_RANGE
+        return "" if is_right else f"it is {result.status} at the level {result.level}, not {level}"
+    return disagreement(oracle.suiting(method), method, result)
+
+
 def trial(seed, solver="highs"):
-    model = model_of(seed)
-    oracle = Oracle(model)
-    tables = state_tables(seed, oracle)
-    methods = methods_of(seed, model, tables)
-    engine = random.Random(seed).choice(["direct", "decompose"]) if solver == "highs" else "direct"
-    rows = fmolp.compare(instance_of(model, tables), methods, solver=solver, engine=engine)
+    """One model in four is solved again under a time limit, which may stop a run but must change no other status."""
+    model, draw = model_of(seed), random.Random(seed)
+    oracle = VagueOracle(made_vague(seed, model)) if is_vague(seed) else Oracle(model)
+    tables = {} if is_vague(seed) else state_tables(seed, oracle)
+    methods, instance = methods_of(seed, model, tables), instance_of(model, tables)
+    settings = {"solver": solver, "engine": draw.choice(["direct", "decompose"]) if solver == "highs" else "direct"}
+    settings |= {"defuzzify": model.rule, "alpha": float(ALPHA)} if model.rule else {}
     faults = []
-    for method, result in zip(methods, rows, strict=True):
-        if text := disagreement(oracle, method, result):
-            noted = any("not proved" in note for note in result.notes)
-            kind = "failed" if result.status == "failed" else "noted" if noted else "wrong"
-            where = f"seed {seed}, {model.shape} with {model.idle} idle, {method}"
-            faults.append(Fault(kind, f"{where}: {text}. {' '.join(result.notes)}"))
+    for limit in [None, 10 ** draw.uniform(-4, -1)][: 1 + (draw.random() < 0.25)]:
+        for method, result in zip(methods, fmolp.compare(instance, methods, time_limit=limit, **settings), strict=True):
+            if (limit is None or result.status != "limit") and (text := judged(oracle, method, result)):
+                noted = any("not proved" in note for note in result.notes)
+                kind = "failed" if result.status == "failed" else "noted" if noted else "wrong"
+                where = f"seed {seed}, {model.shape} with {model.idle} idle, {method}" + f" in {limit} s" * bool(limit)
+                faults.append(Fault(kind, f"{where}: {text}. {' '.join(result.notes)}"))
     return faults

@@ -88,7 +88,8 @@ def test_5_goal_programming(runs):
 
 
 def test_6_dominated_plans(runs):
-    accepting = runs[runs["worse_ties"]].reset_index()
+    assert runs["accepts_dominated"].notna().all() and says("settled in every run")
+    accepting = runs[runs["accepts_dominated"]].reset_index()
     counts = accepting["method"].value_counts()
     (family,) = accepting.query("method == 'piecewise'")["family"]
     assert family in INTEGER and not set(MAX_MIN[1:]) & set(counts.index)

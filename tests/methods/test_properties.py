@@ -10,6 +10,7 @@ from fmolp.plugins.registry import methods
 from fmolp.tasks.conformance import twin
 
 from examples import ENGINES, FUZZY, enumerated, problems, values
+from judging import judged, judges_at_least
 
 
 @pytest.mark.slow
@@ -37,6 +38,7 @@ def gain_over(instance, result):
 
 
 @pytest.mark.slow
+@judges_at_least(150)
 @settings(max_examples=12)
 @given(problems(tables="any"), st.sampled_from(ENGINES))
 def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
@@ -44,11 +46,13 @@ def test_every_plan_is_efficient_and_none_beats_piecewise(instance, engine):
     for row in rows:
         assert row.status == "optimal" or "out of reach" in row.notes[-1]
         if row.status == "optimal":
+            judged()
             assert row.efficient and gain_over(instance, row) < 1e-6
             assert row.satisfaction <= rows["piecewise"].satisfaction + 1e-7
 
 
 @pytest.mark.slow
+@judges_at_least(10)
 @settings(max_examples=20)
 @given(problems(objectives=(2, 4), soft=True), st.floats(0, 1).map(lambda gamma: round(gamma, 2)))
 def test_identities(instance, gamma):
@@ -63,6 +67,7 @@ def test_identities(instance, gamma):
     ]
     rows = fmolp.compare(instance, [*asked, f"selim-ozkarahan[{upper}]", f"torabi-hassini[{(2 * upper - 1) / upper}]"])
     if rows[0].status == "optimal":
+        judged()
         for first, second, factor in zip(rows[::2], rows[1::2], (1, 1, 1, upper), strict=True):
             assert first.stages[0] == approx(factor * second.stages[0], abs=1e-8)
             assert values(first) == approx(values(second), abs=1e-6)
@@ -81,12 +86,15 @@ def test_every_built_in_conforms(name):
     assert verdicts["scaled by 1e9"].outcome == ("pass" if name in [*FUZZY, "single", "verdegay"] else "skip")
 
 
-@settings(max_examples=15)
+@judges_at_least(8)
+@settings(max_examples=40)
 @given(problems(objectives=(2, 4), tables="any", integer=True))
 def test_leximin_is_the_best_of_all_plans_with_their_memberships_sorted(instance):
     comparison = fmolp.compare(instance, "leximin")
     tables = [objective.membership and fmolp.Membership(objective.membership) for objective in comparison.objectives]
+    assert comparison.ok or "out of reach" in comparison[0].notes[-1]
     if comparison.ok and all(tables):
+        judged()
         points = enumerated(instance)
         reached = np.all(
             [(z - t.worst) * (t.best - t.worst) >= -1e-9 for t, z in zip(tables, points.T, strict=True)], 0

@@ -18,6 +18,8 @@ from fmolp.plugins.registry import defuzzifiers
 from fmolp.plugins.rules import defuzzify
 from fmolp.plugins.used import plugins_used
 
+from judging import judged, judges_at_least
+
 INF = np.inf
 WARY = '''import fmolp
 
@@ -44,6 +46,7 @@ def measures(a1, a2, b, x, sign):
     return {"possibility": possibility, "necessity": necessity, "credibility": (possibility + necessity) / 2}
 
 
+@judges_at_least(300)
 @given(trapezoids, trapezoids, trapezoids, st.tuples(st.floats(0.1, 2), st.floats(0.1, 2)), st.sampled_from([1, -1]))
 def test_a_row_holds_exactly_where_its_measure_reaches_alpha(a1, a2, b, x, sign):
     instance = Instance.from_arrays([[1, 1]], [[a1, a2]], **{"row_upper" if sign > 0 else "row_lower": [b]})
@@ -52,6 +55,7 @@ def test_a_row_holds_exactly_where_its_measure_reaches_alpha(a1, a2, b, x, sign)
         for alpha in (alpha for alpha in (0.1, 0.3, 0.45, 0.55, 0.8, 0.93) if abs(alpha - measure) > 0.051):
             model = defuzzify(instance, Settings(defuzzify=rule, alpha=alpha))
             assert (model.row_lower[0] <= (model.matrix @ x)[0] <= model.row_upper[0]) == (measure >= alpha)
+            judged()
 
 
 @given(trapezoids)
@@ -108,7 +112,7 @@ def test_a_rule_is_called_once_for_each_different_number_and_a_vectorised_one_fo
     for name in ("singly", "together"):
         model = defuzzify(Instance.from_arrays(costs), Settings(defuzzify=name))
         assert model.costs.toarray().tolist() == costs[:, :, 2].tolist()
-    assert calls == ["singly"] * 7 + ["together"]
+    assert calls == ["singly"] * 7 + ["together"] * 2  # first with no numbers, to try its options
     assert all(rule.vectorised for rule in defuzzifiers().values() if rule.built_in)
 
 

@@ -84,6 +84,7 @@ def test_markdown_numbers_its_equations_and_keeps_names_as_text(tmp_path):
         (long, None, None, ["(continued)", "(102)"]),
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:pdfLaTeX cannot set 中")
 def test_latex_compiles_and_fits(tmp_path, instance, paper, width, words):
     described = fmolp.describe(instance() if callable(instance) else instance)
     fmolp.save(described, tmp_path / ("model.tex" if paper else "paper.tex"), standalone=not paper, width=width)

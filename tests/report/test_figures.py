@@ -12,10 +12,9 @@ from PIL import Image
 import fmolp
 from fmolp.report.figures import comparison as comparison_figures
 from fmolp.report.figures.canvas import STYLE
-from fmolp.report.save import contents_of
 from fmolp.report.tables.grid import Options
 
-from examples import HOSTILE, hostile_instance, mixes
+from examples import HOSTILE, contents_of, hostile_instance, mixes
 from outside import ROOT, missing, program
 
 LPG, STUDY = ROOT / "reports" / "lpg" / "results.json", ROOT / "tests" / "tasks" / "format-1" / "study.json"

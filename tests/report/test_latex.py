@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fmolp
+from fmolp.plugins.registry import methods
 from fmolp.report.tables import formulas
 from fmolp.report.tables.grid import Formula
 from fmolp.report.writers.latex import document
@@ -66,7 +67,11 @@ def test_text_stays_text_and_signs_become_mathematics(text, latex):
 def test_no_text_is_wider_than_it_was_reckoned(tmp_path):
     """TeX itself measures every character that can be set, and every formula, in 8 pt type."""
     characters = [chr(code) for code in range(33, 0x2300) if settable(chr(code)) and chr(code).isprintable()]
-    ours = [formulas.LEVEL, *formulas._OPTIMISES.values()]
+    declared = ["max L", *(method.formula for method in methods().values() if method.formula)]
+    ours = [
+        formulas.LEVEL,
+        *(formulas.optimised(fmolp.Result(method="", status="optimal", formula=f)) for f in declared),
+    ]
     texts = [*(" ".join(char * 5) for char in characters), *ours]
     body = "".join(rf"\settowidth{{\dimen0}}{{{escaped(text)}}}\typeout{{wide \the\dimen0}}%" + "\n" for text in texts)
     (tmp_path / "t.tex").write_text(document(r"\fontsize{8}{10}\selectfont x" + body), encoding="utf-8")
@@ -101,7 +106,8 @@ def test_every_table_compiles_within_the_margins(tmp_path, make, expected):
 def test_latex_shows_names_as_written(tmp_path):
     hostile, label = fmolp.compare(hostile_instance(), ["zimmermann", "single"], ranges=True), r"\input{x} ~^#|--"
     caption = "α ≤ 1 «中» x²₁³ " + hostile.instance.name
-    fmolp.save(hostile, tmp_path / "t.tex", standalone=True, labels={"zimmermann": label}, caption=caption)
+    with pytest.warns(fmolp.InputWarning, match="cannot set 中"):
+        fmolp.save(hostile, tmp_path / "t.tex", standalone=True, labels={"zimmermann": label}, caption=caption)
     text = compiled(tmp_path)[1]
     assert all(name in text for name in (*HOSTILE, label, hostile.instance.name))
 

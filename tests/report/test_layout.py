@@ -156,3 +156,14 @@ def test_a_comparison_is_one_table_in_the_terminal_latex_and_word(tmp_path, name
     (table,) = docx.Document(tmp_path / "t.docx").tables
     headings = [cell.text for cell in table.rows[0].cells]
     assert len(table.rows) == len(comparison) + 1 and (name != "table3" or headings[-4:] == WORDS)
+
+
+def test_a_long_name_breaks_between_its_words():
+    assert folded_text("inventory_holding_cost", 12).split() == ["inventory_", "holding_cost"]
+    assert folded_text("workforceChangesEveryMonth", 12).split() == ["workforceChanges", "EveryMonth"]
+    assert folded_text("transportation", 8) == "transportation"
+
+
+def test_the_findings_name_a_fifth_objective(tmp_path):
+    fmolp.save(fmolp.compare("five-objectives"), tmp_path / "report.html")
+    assert "z5 runs from 25" in (tmp_path / "report.html").read_text(encoding="utf-8")

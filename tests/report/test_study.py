@@ -11,12 +11,13 @@ from pytest import approx
 import fmolp
 from fmolp import Comparison, Result, Study
 from fmolp.model.settings import Settings
-from fmolp.report.save import contents_of, render
+from fmolp.report.save import render
 from fmolp.report.study.figures import cliques
 from fmolp.report.tables.grid import Options
 from fmolp.results.comparison import InstanceSummary, ObjectiveSummary
 from fmolp.results.statistics import statistics_of
 
+from examples import contents_of
 from outside import ROOT
 
 RELEASED = ROOT / "tests" / "tasks" / "format-1" / "study.json"
@@ -32,13 +33,13 @@ def case(family, seed, levels, names=("a", "b")):
             memberships=dict.fromkeys(names, 1) | {names[0]: level},
             satisfaction=level,
             efficient=True,
-            worse_ties=method == "weak" and seed % 2 == 1,
+            accepts_dominated=method == "weak" and seed % 2 == 1,
         )
         for method, level in levels.items()
     ]
     source = f"generate[family={family}, size=small, seed={seed}]"
     return Comparison(
-        instance=InstanceSummary(name=f"{family}-{seed}", source=source, description="Synthetic.", variables=seed),
+        instance=InstanceSummary(name=f"{family}-{seed}", source=source, synthetic=True, variables=seed),
         settings=Settings(),
         objectives=[ObjectiveSummary(name=name, sense="min", ideal=0, worst=10) for name in names],
         results=results,

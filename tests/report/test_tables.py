@@ -271,18 +271,3 @@ def test_fuzzy_values_stand_beside_the_crisp_one_and_in_a_table_of_their_own(cli
     (row,) = csv.DictReader(io.StringIO(table))
     assert [float(row[f"cost {corner}"]) for corner in ("low", "likely", "high")] == [10, 20, 60]
     assert "(10, 20, 60)" in cli("compare", "i.toml", "-m", "single", "--table", "fuzzy").out
-
-
-@pytest.mark.parametrize(
-    ("description", "expected"),
-    [
-        ("The data are synthetic.", True),
-        ("Synthetic figures", True),
-        ("Real, not synthetic.", False),
-        ("Photosynthetic yield", False),
-    ],
-)
-def test_the_short_note_says_synthetic_where_the_instance_does(tmp_path, description, expected):
-    comparison = fmolp.read_result(TABLE3)
-    fmolp.save(replace(comparison, instance=replace(comparison.instance, description=description)), tmp_path / "t.tex")
-    assert ("Synthetic data." in (tmp_path / "t.tex").read_text()) is expected

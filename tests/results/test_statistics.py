@@ -8,7 +8,9 @@ from scipy import stats
 from fmolp import Comparison, Result
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import InstanceSummary, ObjectiveSummary
-from fmolp.results.statistics import critical_difference, head_to_head, scores_of, statistics_of
+from fmolp.results.observations import observations_of
+from fmolp.results.significance import critical_difference
+from fmolp.results.statistics import statistics_of
 
 
 def case(name, alpha=0.5, **levels):
@@ -44,9 +46,9 @@ def test_means_ranks_and_wins_by_hand():
 
 
 def test_tests_of_significance_by_their_formulas():
-    """One order on all 8 instances: Friedman's statistic is 16 on 2 degrees, and each exact p is 2 / 2^8."""
+    """One order on all 8 instances: 6 of the 6^8 arrangements are as extreme, and each exact p is 2 / 2^8."""
     ranking = statistics_of([case(f"i{n}", p=0.9, q=0.8 - n / 100, r=0.5 - n / 40) for n in range(8)]).rankings[0]
-    assert ranking.friedman == approx(math.exp(-8))
+    assert ranking.friedman == approx(6 / 6**8, abs=3e-5)
     assert [(pair.first, pair.second, pair.p, pair.holm) for pair in ranking.pairs] == [
         (a, b, approx(2 / 256), approx(6 / 256)) for a, b in ("pq", "pr", "qr")
     ]
@@ -95,16 +97,15 @@ def test_a_large_constant_hides_no_difference():
 
 
 def test_head_to_head_by_hand():
-    scores = scores_of(
+    tables = observations_of(
         [case("i", p=0.9, q=0.5), case("j", p=0.5, q=0.5), case("k", p=None, q=0.1), case("l", p=1, q=0)]
     )
-    assert head_to_head(scores, "p", "q", "satisfaction") == head_to_head(scores, "p", "q", "spread") == (2, 1, 1)
+    assert tables["satisfaction"].head_to_head("p", "q") == tables["spread"].head_to_head("p", "q") == (2, 1, 1)
 
 
 def test_the_critical_difference_from_the_tabled_value():
     """Tables of Nemenyi's test give 2.569 for 4 methods at 0.05, to go with sqrt(k (k + 1) / 6 N)."""
-    ranking = statistics_of([case(f"i{n}", p=0.1, q=0.2, r=0.3, s=0.4) for n in range(14)]).rankings[0]
-    assert critical_difference(ranking) == approx(2.569 * math.sqrt(4 * 5 / (6 * 14)), abs=1e-3)
+    assert critical_difference(4, 14) == approx(2.569 * math.sqrt(4 * 5 / (6 * 14)), abs=1e-3)
 
 
 def test_a_two_sided_goal_is_measured_by_its_distance():

@@ -24,7 +24,7 @@ def driver(name, takes_gap_keyword=True):
     return type(name, (), {"__init__": with_gap} if takes_gap_keyword else {})
 
 
-@pytest.mark.parametrize("name", ["GUROBI", "COPT", "CUOPT", "CyLP"])
+@pytest.mark.parametrize("name", ["GUROBI", "COPT", "CUOPT", "CYLP"])
 def test_a_gap_of_zero_survives_a_driver_that_tests_its_truth(name):
     assert 0 < keywords(driver(name), 10.2, 0.0, [])["gapRel"] <= 1e-12
 

@@ -246,6 +246,7 @@ def test_what_is_not_unique_is_not_compared(cli):
 @pytest.mark.parametrize(("name", "status"), [("r20", 0), ("first", 1)])
 def test_only_the_memberships_that_are_left_open_may_move(cli, name, status):
     path = Path(shutil.copytree(Path(__file__).with_name("format-1"), "copy"), "soft-rows.json")
+    cli("check", path, "--update")
     edit(path, lambda document: document["results"][0]["memberships"].update({name: 0.987}))
     assert cli("check", path).status == status
 

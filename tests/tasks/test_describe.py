@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import fmolp
-from fmolp.formats.indexed import syntax
-from fmolp.formats.indexed.parser import parse_set
-from fmolp.formats.indexed.spelling import spelled
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.parser import parse_set
+from fmolp.formats.algebra.spelling import spelled
 from fmolp.formats.load import bundled
 
 PLAN = """format = 1

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fmolp.engine.formulation import Formulation
 from fmolp.engine.stages import Optimum, optimise
 from fmolp.model.arrays import Floats
 from fmolp.progress import relative_gap
@@ -19,9 +20,9 @@ from fmolp.search.faces import Face, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import Frame
 from fmolp.search.scaled_program import Limit, ScaledProgram
-from fmolp.solvers.budget import LimitReached
+from fmolp.status import OPTIMAL, LimitReached
+from fmolp.tolerances import SAME_VALUE
 
-_SAME = 1e-9
 _SHARE_TO_SEEK = 0.4
 
 
@@ -31,59 +32,69 @@ class BestKnown(NamedTuple):
     """The program's columns at this plan."""
 
 
-def best_known(plans: FeasibleSet, program: ScaledProgram, frame: Frame) -> BestKnown | None:
-    """The known plan that is best in the first stage, then in the next, and then in the criteria in order."""
+def best_known(formulation: Formulation) -> BestKnown | None:
+    """The known plan that is best in the first stage, then in the next, and then in the criteria in order.
+
+    Where none suits the program, an integer model gets one short search for any that does.
+    """
+    plans, program, frame = formulation.plans, formulation.program, formulation.frame
+    if (best := _best_among_known(plans, program, frame)) or not plans.integer or plans.budget.cancelled:
+        return best
+    with suppress(LimitReached), plans.budget.share(_SHARE_TO_SEEK):
+        plans.least(program, frame, program.direction(0, 0))
+    return _best_among_known(plans, program, frame)
+
+
+def _best_among_known(plans: FeasibleSet, program: ScaledProgram, frame: Frame) -> BestKnown | None:
     alone = ProgramAlone(plans.scaled, program, frame, plans.budget)
     candidates = []
     for plan in plans.some_plans():
         face = alone.within(Face.of(program), plan.outcomes, plan.outcomes)
         # The program may hold only a bound on a curve, and a plan is worth what the curve itself gives it.
-        for column, measure in program.measures.items():
-            face.upper[column] = np.clip(measure(frame.scaled(plan.outcomes)), face.lower[column], face.upper[column])
+        for column in program.measures.keys() - program.arguments.keys():
+            level = program.measures[column](frame.scaled(plan.outcomes))
+            face.upper[column] = np.clip(level, face.lower[column], face.upper[column])
         optimum = optimise(alone, face, break_ties=False)
-        if optimum.status == "optimal":
+        for column, argument in program.arguments.items():
+            if optimum.status == OPTIMAL:
+                fixed = optimum.found.values[argument], program.measures[column](optimum.found.values)
+                face.lower[[argument, column]] = face.upper[[argument, column]] = fixed
+                optimum = optimise(alone, face, break_ties=False)
+        if optimum.status == OPTIMAL:
             candidates.append(BestKnown(plan.x, optimum.found.values))
     costs = [stage.cost for stage in program.stages] + [program.direction(g) for g in range(plans.scaled.objectives)]
     for cost in costs if candidates else ():
         values = np.array([cost @ candidate.values for candidate in candidates])
-        best = values <= values.min() + _SAME * max(1.0, abs(values.min()))
+        best = values <= values.min() + SAME_VALUE * max(1.0, abs(values.min()))
         candidates = [candidate for candidate, kept in zip(candidates, best, strict=True) if kept]
     return candidates[0] if candidates else None
 
 
 def bound_and_gap(
-    plans: FeasibleSet, program: ScaledProgram, frame: Frame, so_far: Optimum | None, values: Floats
+    formulation: Formulation, so_far: Optimum | None, values: Floats
 ) -> tuple[float | None, float | None]:
     """For the first stage that is not proved at these values of the program's columns. Where all are, for the first."""
-    limits: list[Limit] = []
+    program, limits = formulation.program, list[Limit]()
     for number, stage in enumerate(program.stages):
-        cost, bound = float(stage.cost @ values), least_cost(plans, program, frame, so_far, limits)
+        cost, bound = float(stage.cost @ values), least_cost(formulation, so_far, limits)
         allowance = 0.0 if number == len(program.stages) - 1 else stage.allowance(values)
         if bound is None:
             return None, None
-        if cost > bound + allowance + _SAME * max(1.0, abs(cost)):
+        if cost > bound + allowance + SAME_VALUE * max(1.0, abs(cost)):
             value, best_value = stage.value_of(cost), stage.value_of(bound)
-            best_value = 0.0 if abs(best_value) < _SAME * abs(value) else best_value  # but for rounding
+            best_value = 0.0 if abs(best_value) < SAME_VALUE * abs(value) else best_value  # but for rounding
             return best_value, relative_gap(value, best_value)
         limits.append(Limit(stage.position, 1, cost + allowance))
     return program.stages[0].value(values), 0.0
 
 
-def least_cost(
-    plans: FeasibleSet, program: ScaledProgram, frame: Frame, so_far: Optimum | None, earlier: Sequence[Limit] = ()
-) -> float | None:
+def least_cost(formulation: Formulation, so_far: Optimum | None, earlier: Sequence[Limit] = ()) -> float | None:
     """A bound on the stage that follows those held by the `earlier` limits, where there is one."""
-    alone, number = ProgramAlone(plans.scaled, program, frame, plans.budget), len(earlier)
+    plans, program, number = formulation.plans, formulation.program, len(earlier)
+    alone = ProgramAlone(plans.scaled, program, formulation.frame, plans.budget)
     least = np.maximum(plans.known.least, plans.scaled.least_by_bounds())
     face = alone.within(Face.of(program), least, np.full(len(least), np.inf)).limited(*earlier)
     cost, by_solver = program.stages[number].cost, so_far.bounds[number : number + 1] if so_far else []
     relaxed = minimize(alone, face, cost)
-    bounds = [*by_solver, float(cost @ relaxed.values) if relaxed.status == "optimal" else None]
+    bounds = [*by_solver, float(cost @ relaxed.values) if relaxed.status == OPTIMAL else None]
     return max((bound for bound in bounds if bound is not None and np.isfinite(bound)), default=None)
-
-
-def seek_a_plan(plans: FeasibleSet, program: ScaledProgram, frame: Frame) -> None:
-    """One short search for any plan that suits the program. What it finds is among the known plans afterwards."""
-    if plans.integer and not plans.budget.cancelled:
-        with suppress(LimitReached), plans.budget.share(_SHARE_TO_SEEK):
-            minimize(plans.direct(program, frame), Face.of(program), program.direction(0, 0))

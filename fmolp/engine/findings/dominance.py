@@ -17,6 +17,8 @@ from fmolp.engine.stages import Optimum, has_many_soft_constraints, uneven_sum
 from fmolp.model.arrays import Floats
 from fmolp.search.faces import Face, Found, Search, Wanted, minimize
 from fmolp.search.scaled_program import Limit
+from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED
+from fmolp.tolerances import FEASIBILITY
 
 _MOST_SIDE_CHOICES = 64
 
@@ -32,8 +34,10 @@ def is_efficient(search: Search, optimum: Optimum, outcomes: Floats, tolerance: 
     limits += [Limit(side, 1, max(outcomes[side], 0.0)) for side in _goal_sides(search)]
     face = Face.whole(search.program).limited(*limits)
     better = outcomes[:criteria].sum() - tolerance
-    found = minimize(search, replace(face, witness=optimum.found.values), cost, Wanted(enough=better - tolerance))
-    return found.status == "optimal" and bool(cost @ found.values >= better)
+    found = minimize(
+        search, replace(face, witness=optimum.found.values), cost, Wanted("efficiency", enough=better - tolerance)
+    )
+    return found.status == OPTIMAL and bool(cost @ found.values >= better)
 
 
 def has_worse_ties(
@@ -91,10 +95,10 @@ def _exceeds(search: Search, face: Face, columns: list[int], total: float, plans
     """Whether the sum of some columns can pass a total on a face; None where the face is empty."""
     cost = np.zeros(search.program.problem.width)
     cost[columns] = -1
-    found = minimize(search, face, cost, Wanted(enough=-total - 1e-6))
-    if found.status == "infeasible":
+    found = minimize(search, face, cost, Wanted("worse ties", enough=-total - FEASIBILITY))
+    if found.status == INFEASIBLE:
         return None
-    if found.status == "unbounded":
+    if found.status == UNBOUNDED:
         return True
     if exceeds := bool(-cost @ found.values > total):
         plans.append(found.values)
@@ -105,15 +109,14 @@ def _among_many(
     search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float, worse_plans: list[Floats]
 ) -> bool | None:
     """Tests all sides at once, in a few solves. On `face`, nothing is better than at the plan."""
-    scaled = search.scaled
-    sides = np.arange(scaled.criteria, len(outcomes))
+    scaled, sides = search.scaled, search.scaled.sides
     cost = uneven_sum(search, sides)
 
     def as_reported(found: Found) -> bool:
-        return found.status == "optimal" and bool((abs(found.values[sides] - outcomes[sides]) <= tolerance).all())
+        return found.status == OPTIMAL and bool((abs(found.values[sides] - outcomes[sides]) <= tolerance).all())
 
     highest = minimize(search, face, -cost)
-    if highest.status == "optimal" and (highest.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
+    if highest.status == OPTIMAL and (highest.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
         worse_plans.append(highest.values)
         return True
     # Where the sides cannot move at all, or no stretch may grow, nothing is worse.

@@ -6,9 +6,8 @@ import numpy as np
 
 from fmolp.model.membership import Membership
 from fmolp.plugins.shapes import Curve
+from fmolp.tolerances import FEASIBILITY
 
-# A curve may end above 0, so a plan that is at its worst end must not fall off it by rounding error.
-_AT_THE_END = 1e-6
 _DRAWN_STEPS = 48
 
 
@@ -28,7 +27,7 @@ class Goal:
         if self.bend is None:
             return self.table(value)
         distance = max((value - side.best) / (side.worst - side.best) for side in self.table.sides())
-        return self.bend(distance) if distance <= 1 + _AT_THE_END else 0.0
+        return self.bend(distance) if distance <= 1 + FEASIBILITY else 0.0
 
     @property
     def shape(self) -> str | None:

@@ -14,9 +14,7 @@ from fmolp.engine.memberships.envelope import Envelope, Points
 from fmolp.model.arrays import Floats
 from fmolp.model.membership import Membership
 from fmolp.search.scaled_program import ProgramBuilder
-
-# A segment that falls by less than this over the whole scale is level, and gets no entry in a row.
-_LEVEL = 1e-11
+from fmolp.tolerances import LEVEL_SEGMENT, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -50,26 +48,50 @@ class Side:
 
 
 def measure(sides: list[Side], outcomes: Floats) -> float:
-    """The membership at a plan's scaled outcomes."""
+    """The membership at a plan's scaled outcomes; or a method's own curve, at the values of the program's columns."""
     return min(side.level(side.distance(outcomes)) for side in sides)
 
 
 def add_bound(builder: ProgramBuilder, column: int, side: Side) -> None:
     """mu <= f(y), and y no further than f's worst end unless mu may be negative."""
     name, points = builder.names[column] + side.suffix, side.above()
-    slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(points)]
-    rounding = 1e-12 * max(map(abs, slopes))
-    convex = [number for number, (before, after) in enumerate(pairwise(slopes), 1) if after > before + rounding]
+    slopes, convex = _slopes_and_convex_corners(points)
     if convex:
         drops = _add_segments(builder, name, side.outcome, points, convex, exact=False)
         builder.row(f"{name}_height", {column: 1, **drops}, upper=points[0][1])
     elif side.envelope is None:
         _add_hannan(builder, name, column, side.outcome, side.table)
     else:
-        for number, ((outcome, level), slope) in enumerate(zip(points, slopes, strict=False), 1):
-            terms = {column: 1.0, side.outcome: -slope if slope < -_LEVEL else 0.0}
-            builder.row(f"{name}_tangent{number}", terms, upper=level + terms[side.outcome] * outcome)
+        _add_tangents(builder, name, {column: 1.0}, side.outcome, points, [min(slope, 0.0) for slope in slopes])
         builder.row(f"{name}_end", {side.outcome: 1}, upper=points[-1][0])
+
+
+def add_curve(builder: ProgramBuilder, column: int, side: Side, direction: int) -> None:
+    """For a method's own curve, which may rise as well as fall: column <= f(y), or >= where `direction` is -1."""
+    assert side.envelope is not None
+    name = builder.names[column] + ("_above" if direction > 0 else "_below")
+    points = [(share, direction * level) for share, level in side.envelope.bound(direction)]
+    slopes, convex = _slopes_and_convex_corners(points)
+    if convex:
+        drops = _add_segments(builder, name, side.outcome, points, convex, exact=True)
+        builder.row(f"{name}_height", {column: direction, **drops}, upper=points[0][1])
+    else:
+        _add_tangents(builder, name, {column: direction}, side.outcome, points, slopes)
+
+
+def _slopes_and_convex_corners(points: Points) -> tuple[list[float], list[int]]:
+    slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(points)]
+    rounding = ROUNDING * max(map(abs, slopes))
+    return slopes, [number for number, (before, after) in enumerate(pairwise(slopes), 1) if after > before + rounding]
+
+
+def _add_tangents(
+    builder: ProgramBuilder, name: str, height: dict[int, float], outcome: int, points: Points, slopes: list[float]
+) -> None:
+    """`height` is at most each segment of a concave line."""
+    for number, ((start, level), slope) in enumerate(zip(points, slopes, strict=False), 1):
+        fall = -slope if abs(slope) > LEVEL_SEGMENT else 0.0
+        builder.row(f"{name}_tangent{number}", {**height, outcome: fall}, upper=level + fall * start)
 
 
 def add_equation(builder: ProgramBuilder, column: int, sides: list[Side], least: list[float]) -> None:
@@ -92,7 +114,7 @@ def _add_hannan(builder: ProgramBuilder, name: str, column: int, outcome: int, t
     for number, (breakpoint, a) in enumerate(zip(form.breakpoints, form.a, strict=True), 1):
         over, under = (builder.column(f"{name}_{side}{number}", 0) for side in ("over", "under"))
         builder.row(f"{name}_breakpoint{number}", {outcome: 1, over: -1, under: 1}, breakpoint, breakpoint)
-        terms[over] = terms[under] = -min(a, 0.0) if a < -1e-12 * abs(form.b) else 0.0
+        terms[over] = terms[under] = -min(a, 0.0) if a < -ROUNDING * abs(form.b) else 0.0
     builder.row(f"{name}_hannan", terms, upper=form.c)
 
 
@@ -114,7 +136,7 @@ def _add_segments(
     steps, start = list(zip(fills, pairwise(points), strict=True)), points[0][0]
     lengths = {fill: left[0] - right[0] for fill, (left, right) in steps}
     builder.row(f"{name}_position", {outcome: 1, **lengths}, start if exact else -math.inf, start)
-    return {fill: left[1] - right[1] for fill, (left, right) in steps if left[1] - right[1] > _LEVEL}
+    return {fill: left[1] - right[1] for fill, (left, right) in steps if abs(left[1] - right[1]) > LEVEL_SEGMENT}
 
 
 def add_mirror_cut(builder: ProgramBuilder, columns: tuple[int, int], sides: tuple[Side, Side]) -> None:

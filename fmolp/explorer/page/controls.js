@@ -3,7 +3,7 @@
 // Each builder gives `element`, and `show(value)` to bring it up to date without taking the focus from it.
 // A value is text as typed, where blank means the default; a choice of plugin is {name, arguments}.
 
-import { html, messagePlace, showIn } from "./elements.js";
+import { breakable, html, messagePlace, showIn } from "./elements.js";
 
 let made = 0;
 
@@ -22,7 +22,7 @@ function textInput(id, control, set) {
 function sliderInput(id, control, set) {
   const text = textInput(id, control, set);
   const [min, max] = control.range;
-  const step = control.whole ? 1 : (max - min) / 100;
+  const { step } = control;
   const slider = html("input", { type: "range", min, max, step, "aria-label": `${control.title}, slider` });
   slider.addEventListener("input", () => set(slider.value));
   return {
@@ -35,16 +35,28 @@ function sliderInput(id, control, set) {
 }
 
 function selectInput(id, control, set) {
-  const options = control.choices.map(([value, text]) => html("option", { value }, text));
-  const select = html("select", { id, change: () => set(select.value) }, options);
+  const select = html("select", { id, change: () => set(select.value) });
   const offersBlank = control.choices.some(([value]) => value === "");
-  return { element: select, show: (value) => (select.value = value || (offersBlank ? "" : control.blank)) };
+  let listed;
+
+  function show(value, objectives = []) {
+    // One that is chosen stays in the list, even where the rule no longer gives it.
+    const names = control.lists_objectives ? new Set([...objectives, value].filter(Boolean)) : [];
+    const choices = [...control.choices, ...[...names].map((name) => [name, name])];
+    if (listed !== JSON.stringify(choices)) {
+      listed = JSON.stringify(choices);
+      select.replaceChildren(...choices.map(([entry, text]) => html("option", { value: entry }, text)));
+    }
+    select.value = value || (offersBlank ? "" : control.blank);
+  }
+
+  return { element: select, show };
 }
 
 function field(control, set) {
   const id = `control-${++made}`;
   const input = (control.choices ? selectInput : control.range ? sliderInput : textInput)(id, control, set);
-  const label = html("label", { for: id, title: control.help }, control.title);
+  const label = html("label", { for: id, title: control.help }, breakable(control.title));
   return { element: html("div", { class: "field" }, label, input.element), show: input.show };
 }
 
@@ -58,9 +70,10 @@ function parameterFields(plugin, set) {
       {},
       fields.map(({ element }) => element),
     ),
-    show(values) {
+    show(values, objectives) {
       given = values;
-      fields.forEach((item, at) => item.show(new Map(Object.entries(values)).get(plugin.parameters[at].key) ?? ""));
+      const byKey = new Map(Object.entries(values));
+      fields.forEach((item, at) => item.show(byKey.get(plugin.parameters[at].key) ?? "", objectives));
     },
   };
 }
@@ -128,7 +141,8 @@ export function methodList(session, container) {
     });
     const remove = html("button", { type: "button", class: "remove", "aria-label": `Remove ${name}` }, "×");
     remove.disabled = all.length === 1;
-    remove.addEventListener("click", () => {
+    remove.addEventListener("click", (event) => {
+      if (event.detail > 1) return;
       session.state.methods.splice(position, 1);
       session.changed();
       adder.focus();
@@ -161,6 +175,7 @@ export function methodList(session, container) {
       entries = chosen.map(entry);
       list.replaceChildren(...entries.map(({ element }) => element));
     }
-    entries.forEach((item, position) => item.show(chosen[position].arguments));
+    const objectives = session.objectives.map(({ name }) => name);
+    entries.forEach((item, position) => item.show(chosen[position].arguments, objectives));
   };
 }

@@ -2,7 +2,7 @@
 
 import { clamp, label, line, marker, onResize, path, roundStep, scale, ticks, tidy } from "./drawing.js";
 import { html, svg } from "./elements.js";
-import { added, moved, removable } from "./points.js";
+import { added, begun, moved, removable } from "./points.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [26, 8, 12, 22];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -13,7 +13,7 @@ export class CurveChart {
   #backdrop = svg("g", { "aria-hidden": "true" });
   #handles = svg("g");
   #chart = svg("svg", { role: "group" }, this.#backdrop, this.#handles);
-  /** The point in hand, and where on it the pointer took hold. */
+  /** The point in hand, where on it the pointer took hold, and the axis at that moment. */
   #held = null;
   #height;
   #edit;
@@ -22,28 +22,34 @@ export class CurveChart {
   #y;
   element = html("div", {}, this.#chart);
 
-  /** `edit` gets each changed table; without it the chart is only to be looked at. */
-  constructor(name, height, edit) {
+  /** `edit` gets each changed table. */
+  constructor(name, sense, height, edit) {
     this.name = name;
     this.#height = height;
     this.#edit = edit;
     this.#chart.setAttribute("aria-label", `Membership of ${name}`);
     this.#chart.addEventListener("dblclick", (event) => {
-      if (edit && this.#view.points.length)
-        edit(added(this.#view.points, ...this.#under(event.clientX, event.clientY)));
+      const { points, goal } = this.#view;
+      const [value, level] = this.#under(event.clientX, event.clientY);
+      const width = snapped((this.#x.high - this.#x.low) / 4, this.#step);
+      edit(points.length ? added(points, value, level) : begun(sense, goal, value, width));
     });
     onResize(this.element, () => this.#view && this.show(this.#view));
   }
 
-  /** `view` has the table's `points`, the `curve` through them, the `attainable` values, and the plans' `marks`. */
+  /** `view` has the table's `points`, their `curve`, the `attainable` values, a `goal`, and the plans' `marks`. */
   show(view) {
     this.#view = view;
     const [width, floor] = [this.element.clientWidth, this.#height - BOTTOM];
-    // The axis stands still during a drag, or the point would run from the pointer.
-    if (!this.#held) {
+    // The axis stands still during a drag, or the point would run from the pointer. It only grows to keep up.
+    if (this.#held) {
+      const { axis, index } = this.#held;
+      this.#x = scale([axis.low, axis.high, view.points[index]?.[0]], 0, LEFT, width - RIGHT);
+    } else {
       const values = [
         ...view.points.map(([value]) => value),
         ...view.attainable,
+        ...view.goal,
         ...view.marks.map(({ value }) => value),
       ];
       this.#x = scale(values, 0.09, LEFT, width - RIGHT);
@@ -51,8 +57,13 @@ export class CurveChart {
     }
     this.#chart.setAttribute("width", width);
     this.#chart.setAttribute("height", this.#height);
-    this.#backdrop.replaceChildren(...this.#axes(width, floor), ...this.#curve(floor), ...this.#marks());
-    if (this.#edit) this.#placeHandles();
+    this.#backdrop.replaceChildren(
+      ...this.#axes(width, floor),
+      ...this.#goal(floor),
+      ...this.#curve(floor),
+      ...this.#marks(),
+    );
+    this.#placeHandles();
   }
 
   #pixels([value, level]) {
@@ -62,8 +73,9 @@ export class CurveChart {
   #axes(width, floor) {
     const [from, to] = this.#view.attainable.map((value) => this.#pixels([value, 0])[0]);
     const band = { class: "attainable", x: Math.min(from, to), y: floor, width: Math.abs(to - from), height: 4 };
+    const title = `From the ideal to the payoff table's worst${this.#view.proved ? "" : " (not proved)"}`;
     return [
-      ...(to === undefined ? [] : [svg("rect", band, svg("title", {}, "From the ideal to the payoff table's worst"))]),
+      ...(to === undefined ? [] : [svg("rect", band, svg("title", {}, title))]),
       ...[0, 0.5, 1].flatMap((level) => [
         line(level ? "grid" : "axis", LEFT, this.#y.pixel(level), width - RIGHT, this.#y.pixel(level)),
         label(String(level), LEFT - 6, this.#y.pixel(level) + 4, "end"),
@@ -73,6 +85,12 @@ export class CurveChart {
         label(text, at, floor + 17),
       ]),
     ];
+  }
+
+  #goal(floor) {
+    const ends = [...new Set(this.#view.goal)].map((value) => this.#pixels([value, 0])[0]);
+    const words = ends.length ? [label("goal", (ends[0] + ends.at(-1)) / 2, TOP - 5)] : [];
+    return [...ends.map((at) => line("goal", at, TOP, at, floor)), ...words];
   }
 
   #curve(floor) {
@@ -112,7 +130,8 @@ export class CurveChart {
     handle.addEventListener("pointerdown", (event) => {
       if (event.button) return;
       const { left, top, width, height } = handle.getBoundingClientRect();
-      this.#held = { index, dx: event.clientX - left - width / 2, dy: event.clientY - top - height / 2 };
+      const [dx, dy] = [event.clientX - left - width / 2, event.clientY - top - height / 2];
+      this.#held = { index, dx, dy, axis: this.#x };
       handle.setPointerCapture(event.pointerId);
     });
     handle.addEventListener("pointermove", (event) => {
@@ -139,7 +158,10 @@ export class CurveChart {
   /** The round value and membership at a place on the screen. */
   #under(clientX, clientY) {
     const { left, top } = this.#chart.getBoundingClientRect();
-    const value = clamp(this.#x.value(clientX - left), this.#x.low, this.#x.high);
+    const { value: at, low, high } = this.#held?.axis ?? this.#x;
+    // Beyond the chart a drag gathers speed, since the window leaves it little room.
+    const past = Math.max(low - at(clientX - left), at(clientX - left) - high, 0) / (high - low);
+    const value = at(clientX - left) + Math.sign(at(clientX - left) - low) * 4 * past ** 2 * (high - low);
     return [snapped(value, this.#step), snapped(this.#y.value(clientY - top), 0.01)];
   }
 

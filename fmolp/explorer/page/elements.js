@@ -19,14 +19,24 @@ export function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/** A name, with a place to break after each of its parts, so that no word need be cut. */
+export function breakable(text) {
+  const parts = text.split(/(?<=[_[/]|\.(?!\d))|(?<=[a-z])(?=[A-Z])/);
+  return parts.flatMap((part, at) => (at ? [html("wbr"), part] : [part]));
+}
+
 /** The place for a message about the control at `path`, such as "settings.alpha". */
 export function messagePlace(path) {
   return html("p", { class: "error", role: "alert", "data-control": path });
 }
 
-/** Shows a value in an input, unless the user is in the middle of typing another. */
+/** Whether the user is in the middle of typing a value into an element. */
+export function isTyping(element) {
+  return element === document.activeElement && element.type === "text" && element.value !== element.dataset.shown;
+}
+
+/** Shows a value in an input, unless the user is typing another. */
 export function showIn(input, value) {
-  const typing = input === document.activeElement && input.value !== input.dataset.shown;
-  if (!typing) input.value = value;
+  if (!isTyping(input)) input.value = value;
   input.dataset.shown = value;
 }

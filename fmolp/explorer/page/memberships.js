@@ -3,7 +3,7 @@
 import { controlGroup } from "./controls.js";
 import { CurveChart } from "./curve.js";
 import { titled } from "./drawing.js";
-import { html, messagePlace, showIn } from "./elements.js";
+import { breakable, html, messagePlace, showIn } from "./elements.js";
 import { carried, removable, split } from "./points.js";
 
 const SENSES = { min: "minimise", max: "maximise", near: "near its goal" };
@@ -22,49 +22,50 @@ class Card {
     this.#session = session;
     this.index = index;
     const { name, sense, position } = this.#objective;
-    const own = position !== null;
-    this.path = `objectives.${position}`;
-    this.chart = new CurveChart(name, roomy ? 150 : 84, own && ((points) => this.#move(points)));
-    const heading = html("div", { class: "heading" }, html("h3", {}, titled(this.#objective)));
-    heading.append(html("p", { class: "note" }, SENSES[sense]), own ? this.#resetButton() : html("span"));
+    this.path = position === null ? `added.${name}` : `objectives.${position}`;
+    this.chart = new CurveChart(name, sense, roomy ? 150 : 84, (points) => this.#type(asText(points)));
+    const heading = html("div", { class: "heading" }, html("h3", {}, breakable(titled(this.#objective))));
+    heading.append(html("p", { class: "note" }, SENSES[sense]), this.#resetButton());
     this.element = html("div", { class: "membership", role: "group", "aria-label": name });
-    this.element.append(heading, this.chart.element, this.#note, own ? this.#entries(roomy) : "");
+    this.element.append(heading, this.chart.element, this.#note, this.#entries(roomy));
   }
 
   get #objective() {
     return this.#session.objectives[this.index];
   }
 
+  /** An objective that a rule adds has no entry until its table is changed. */
   get #entry() {
-    return this.#session.state.objectives[this.#objective.position];
+    const [{ name, position }, { state }] = [this.#objective, this.#session];
+    return (position === null ? state.added[name] : state.objectives[position]) ?? {};
   }
 
-  /** The table as typed, where the settings use it; else the one that the answer was measured on. */
+  /** The table as typed, where that is what counts; else the one that the server has used. */
   get #texts() {
-    const typed = this.#session.state.settings.bounds === "stated" && this.#entry?.membership;
-    return typed || asText(this.#objective.points);
+    const { membership, under, goal } = this.#entry;
+    const counts = ["stated", under].includes(this.#session.state.settings.bounds);
+    const peakHasMoved = this.#objective.sense === "near" && goal && !this.#isRefused;
+    return (counts && !peakHasMoved && membership) || asText(this.#objective.points);
+  }
+
+  get #isRefused() {
+    return `${this.path}.membership` in this.#session.errors;
   }
 
   #resetButton() {
-    this.reset = html(
-      "button",
-      { type: "button", class: "plain", title: "Back to the instance's membership" },
-      "Reset",
-    );
-    this.reset.addEventListener("click", () => {
-      this.#entry.membership = null;
-      this.#session.changed(`${this.path}.membership`);
-    });
+    const looks = { type: "button", class: "plain", title: "Back to the instance's membership" };
+    this.reset = html("button", { ...looks, click: () => this.#type(null) }, "Reset");
     return this.reset;
   }
 
   #entries(open) {
-    const { controls } = this.#session.form.objectives[this.#objective.position];
+    const { controls = [] } = this.#session.form.objectives[this.#objective.position] ?? {};
     this.controls = controlGroup(this.#session, controls, this.path, () => this.#entry);
     const add = html("button", { type: "button", class: "plain", click: () => this.#addPoint() }, "Add a point");
     const points = html("div", {}, this.#rows, add, messagePlace(`${this.path}.membership`));
     const entries = html("div", { class: "entries" }, points, html("div", {}, this.controls.elements));
-    return html("details", { open }, html("summary", {}, "Points, goal and weight"), entries);
+    const summary = html("summary", {}, controls.length ? "Points, goal and weight" : "Points");
+    return html("details", { open }, summary, entries);
   }
 
   #addPoint() {
@@ -74,21 +75,14 @@ class Card {
     else this.#type([...texts, ["", ""]]);
   }
 
-  #move(points) {
-    if (this.#objective.sense === "near") this.#entry.goal = ""; // its goal is wherever the peak is moved to
-    this.#type(asText(points));
-  }
-
-  #type(texts) {
-    const { state, objectives } = this.#session;
-    // Tables count only with stated bounds. On the way there, the other curves are kept as they are on the screen.
-    if (state.settings.bounds !== "stated") {
-      state.settings.bounds = "stated";
-      for (const { position, points } of objectives) {
-        if (position !== null && points.length) state.objectives[position].membership = asText(points);
-      }
-    }
-    this.#entry.membership = texts;
+  /** Null stands for the instance's own table. No other objective's entry is touched, and no setting. */
+  #type(membership) {
+    const [{ name, position, sense }, { state }] = [this.#objective, this.#session];
+    const table = { membership, under: membership ? state.settings.bounds : "" };
+    // A two-sided goal is wherever its peak is.
+    if (position !== null) Object.assign(this.#entry, table, sense === "near" && { goal: "" });
+    else if (membership) state.added[name] = table;
+    else delete state.added[name];
     this.#session.changed(`${this.path}.membership`);
   }
 
@@ -98,7 +92,8 @@ class Card {
       html("input", { type: "text", inputmode: "decimal", autocomplete: "off", "aria-label": `${name}: ${part}` }),
     );
     const remove = html("button", { type: "button", class: "remove", "aria-label": `Remove ${name}` }, "×");
-    remove.addEventListener("click", () => {
+    remove.addEventListener("click", (event) => {
+      if (event.detail > 1) return;
       this.#type(this.#texts.toSpliced(index, 1));
       this.#rows.children[Math.max(index - 1, 0)].firstChild.focus();
     });
@@ -126,20 +121,21 @@ class Card {
   }
 
   show() {
-    const { answer, error } = this.#session;
-    const { points, curve, attainable, note } = this.#objective;
+    const { answer } = this.#session;
+    const place = answer?.objectives.findIndex(({ name }) => name === this.#objective.name) ?? -1;
+    // In place of a table that is refused, the last good one is drawn.
+    const { points, curve, ...rest } = (this.#isRefused && answer?.objectives[place]) || this.#objective;
     const texts = this.#texts;
     const typed = texts.map((point) => point.map((text) => (text ? Number(text) : NaN))).sort((a, b) => a[0] - b[0]);
-    this.sound = error?.control !== `${this.path}.membership` && typed.flat().every(Number.isFinite);
+    this.sound = !this.#isRefused && typed.flat().every(Number.isFinite);
     this.drawn = this.sound ? typed : points;
-    const marks = (answer?.plans ?? []).map(({ row, name, values, levels }) => {
-      const [value, level] = [values[this.index], levels[this.index] ?? 0];
+    const marks = (place < 0 ? [] : answer.plans).map(({ row, name, values, levels }) => {
+      const [value, level] = [values[place], levels[place] ?? 0];
       return { row, value, level, title: `${name}: ${value.toLocaleString("en")} at membership ${level.toFixed(4)}` };
     });
-    this.chart.show({ points: this.drawn, curve: carried(curve, points, this.drawn), attainable, marks });
-    this.#note.textContent = note;
-    if (!this.controls) return;
-    this.reset.disabled = !this.#entry.membership;
+    this.chart.show({ ...rest, points: this.drawn, curve: carried(curve, points, this.drawn), marks });
+    this.#note.textContent = rest.note;
+    this.reset.disabled = !this.#entry.membership && !(rest.sense === "near" && this.#entry.goal);
     this.#showRows(texts);
     this.controls.show();
   }

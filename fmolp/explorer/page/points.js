@@ -28,6 +28,16 @@ export function added(points, value, level) {
   return points.toSpliced(after, 0, [value, clamp(level, Math.min(...levels), Math.max(...levels))]);
 }
 
+/** A first table, which runs from `goal` to 0 at `value`. Where that cannot be, it is `width` wide. */
+export function begun(sense, goal, value, width) {
+  const [first = value, last = value] = goal;
+  const distance = { min: value - last, max: first - value, near: Math.max(value - last, first - value) }[sense];
+  const reach = distance > 0 ? distance : width;
+  const peak = [...new Set([first, last])].map((best) => [best, 1]);
+  const [under, over] = [[[tidy(first - reach), 0]], [[tidy(last + reach), 0]]];
+  return [...(sense === "min" ? [] : under), ...peak, ...(sense === "max" ? [] : over)];
+}
+
 /** With a new point in the middle of the widest segment. */
 export function split(points) {
   const widths = points.slice(1).map(([value], at) => value - points[at][0]);

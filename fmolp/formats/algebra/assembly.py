@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest, unknown, warn
+from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.entries import (
     FIGURE_KEYS,
     ConstraintEntry,
@@ -20,7 +21,8 @@ from fmolp.formats.algebra.entries import (
     figures,
     named,
 )
-from fmolp.formats.algebra.expression import Parser, Rule, Terms, split_constant
+from fmolp.formats.algebra.parser import Formula, parse_expression, parse_rule
+from fmolp.formats.algebra.terms import Flat, Rule, Terms, merged, split_constant
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.model.draft import Draft
 from fmolp.model.fuzzy import CONSTANT, corners
@@ -35,7 +37,10 @@ _TWINS = str.maketrans("аеорсухіјѕοχνκ", "aeopcyxijsoxvk", "_")
 
 def assembled(path: Path | str, document: Document, base: Instance | None) -> Instance:
     with at(path):
-        variables, rows, objectives, costs, fuzzy_costs = _Assembly(path, document, base).draft.parts()
+        try:
+            variables, rows, objectives, costs, fuzzy_costs = _Assembly(path, document, base).draft.parts()
+        except RecursionError:
+            raise InputError("its objectives name each other too deeply") from None
         if base is None:
             return Instance(variables, rows, objectives, costs, fuzzy_costs)
         return replace(
@@ -58,7 +63,11 @@ class _Assembly:
         self._doubts: list[str] = []
         self._inherited = dict(self.draft.columns)
         self._add_each("variables", document.variables, self._variable)
-        declared = set(self.draft.columns)
+        declared = self._declared = set(self.draft.columns)
+        self._written = {
+            name: entry for _, name, entry in named("objectives", document.objectives) if entry.expressions
+        }
+        self._stands_for: dict[str, Terms | None] = {}
         inherited = len(self.draft.terms.fuzzy)
         self._add_each("objectives", document.objectives, self._objective)
         self._add_each("constraints", document.constraints, self._constraint)
@@ -102,10 +111,30 @@ class _Assembly:
         if not texts and self._objectives:
             raise unknown("objective", name, self._objectives)
         sense, text = entry.the_expression()
-        parser = Parser(text)
-        terms, constant = split_constant(parser.expression())
-        self._seen(parser, terms)
+        formula = parse_expression(text, flat=True)
+        terms, constant = split_constant(Flat(formula, self._named).expression())
+        if not math.isfinite(constant):
+            raise InputError("the constant is too large")
+        self._seen(formula, terms)
         self.draft.add_objective(Objective(name, sense, constant, **details), terms)
+
+    def _named(self, name: str) -> Terms:
+        """An objective's name stands for its expression, unless it is a declared variable or one of that objective."""
+        if name in self._declared or not (name in self._written or name in self._objectives):
+            return [(name, 1.0)]
+        if name not in self._stands_for:
+            self._stands_for[name] = None
+            self._stands_for[name] = merged(self._expression_of(name))
+        if (terms := self._stands_for[name]) is None:
+            raise InputError(f"the objective {name} is defined in a circle; if a variable is meant, declare it")
+        return terms
+
+    def _expression_of(self, name: str) -> Terms:
+        if name in self._objectives:
+            return self.draft.terms_of_objective(self._objectives[name])
+        with at(f"in objectives.{name}"):
+            formula = parse_expression(self._written[name].the_expression()[1], flat=True)
+            return [(name, 1.0)] if name in syntax.bare_names(formula.tree) else Flat(formula, self._named).expression()
 
     def _constraint(self, name: str, entry: ConstraintEntry) -> None:
         if entry.rule is not None:
@@ -113,9 +142,11 @@ class _Assembly:
                 raise InputError("the model already has this row; give a new one another name")
             if entry.rhs is not None:
                 raise InputError("give the right-hand side in the rule or as rhs, not both")
-            parser = Parser(entry.rule)
-            rule = parser.rule()
-            self._seen(parser, rule.terms)
+            formula = parse_rule(entry.rule, flat=True)
+            rule = Flat(formula, self._named).rule()
+            self._seen(formula, rule.terms)
+            if rule.lower == -math.inf and rule.upper == math.inf:
+                return  # inf means no limit
             self._check_bound(rule)
             row = self.draft.add_row(name, *rule)
         elif (name := as_named(name, self._rows)) in self._rows:
@@ -170,10 +201,10 @@ class _Assembly:
             draft.terms.add(row, CONSTANT, number)
         self._new_sides.add(row)
 
-    def _seen(self, parser: Parser, terms: Terms) -> None:
+    def _seen(self, formula: Formula, terms: Terms) -> None:
         self._uses.update(name for name, _ in terms if name is not None)
-        self._doubts += [f"{self._place}: {doubt}" for doubt in parser.doubts]
-        self._lookalikes.update({name: (self._place, number) for name, number in parser.lookalikes.items()})
+        self._doubts += [f"{self._place}: {doubt}" for doubt in formula.doubts]
+        self._lookalikes.update({name: (self._place, number) for name, number in formula.lookalikes.items()})
 
     def _check_names(self, path: Path | str, declared: set[str]) -> None:
         for name, (place, number) in self._lookalikes.items():

@@ -61,6 +61,7 @@ class SetEntry(Entry):
     members: list[Any] | None = None
     value: Any = None
     table: str | None = None
+    range: str | None = None
     column: str | None = None
     columns: list[str] | None = None
     description: str = ""
@@ -72,6 +73,7 @@ class ParameterEntry(Entry):
     values: Any = None
     """With no `over`, the one value, which may also stand bare."""
     table: str | None = None
+    range: str | None = None
     column: str | None = None
     keys: list[str] | None = None
     default: Any = None
@@ -102,6 +104,8 @@ class ObjectiveEntry(Entry):
     shape: str | None = None
     defuzzify: str | None = None
     alpha: float | None = None
+    bounds: str | None = None
+    added_memberships: dict[str, list[list[float]]] | None = None
 
     @property
     def expressions(self) -> dict[Any, str]:
@@ -119,6 +123,10 @@ class ObjectiveEntry(Entry):
         if self.membership is not None:
             with at("membership"):
                 details["membership"] = Membership(self.membership)
+        if self.added_memberships is not None:
+            with at("added_memberships"):
+                tables = sorted(self.added_memberships.items())
+                details["added_memberships"] = tuple((suffix, Membership(points)) for suffix, points in tables)
         check_plugins(details)
         return details
 
@@ -147,6 +155,7 @@ class Document(Entry):
     kind: Literal["instance"] = "instance"
     name: str | None = None
     description: str | None = None
+    synthetic: bool | None = None
     source: str | None = None
     model: str | None = None
     data: str | None = None

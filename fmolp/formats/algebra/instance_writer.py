@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fmolp.formats.algebra.expression import quoted
+from fmolp.formats.algebra.parser import quoted
 from fmolp.formats.version import FORMAT
 from fmolp.model.arrays import Matrix
 from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
 from fmolp.model.instance import Instance
+from fmolp.model.labels import says_synthetic
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
@@ -19,6 +20,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     spell = _Speller(instance)
     document: dict[str, Any] = {"format": FORMAT, "kind": "instance", "name": instance.name}
     document |= {key: text for key in ("description", "source") if (text := getattr(instance, key))}
+    if instance.is_synthetic != says_synthetic(instance.description):
+        document["synthetic"] = instance.is_synthetic
 
     document["variables"] = {}
     bounds = zip(variables.lower.tolist(), variables.upper.tolist(), variables.integer, strict=True)
@@ -38,7 +41,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         text += spell.term(objective.constant, "") if objective.constant else ""
         entry = {"near" if objective.sense == "near" else f"{objective.sense}imize": text}
         entry |= {"membership": [list(point) for point in objective.membership.points]} if objective.membership else {}
-        entry |= _stated(objective, "goal", "weight", "priority", "shape", "defuzzify", "alpha")
+        entry |= _stated(objective, "goal", "weight", "priority", "shape", "defuzzify", "alpha", "bounds")
+        added = {suffix: [list(point) for point in table.points] for suffix, table in objective.added_memberships}
+        entry |= {"added_memberships": added} if added else {}
         entry |= {key: value for key in ("unit", "abs_tol", "rel_tol") if (value := getattr(objective, key))}
         document["objectives"][objective.name] = entry
 

@@ -13,15 +13,26 @@ from typing import NamedTuple
 import numpy as np
 
 from fmolp.errors import InputError
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.syntax import Clause, For, If, Node, bare_name, bare_names
 from fmolp.formats.algebra.tokens import place_in
-from fmolp.formats.indexed import syntax
-from fmolp.formats.indexed.scope import MOST_COMBINATIONS, Column, Scope, check_combinations, located, matches, runs
-from fmolp.formats.indexed.sets import IndexSet, Members, first_rows, row_keys
-from fmolp.formats.indexed.syntax import Clause, For, If, Node, bare_name, bare_names
+from fmolp.formats.indexed.members import Members
+from fmolp.formats.indexed.scope import (
+    MOST_COMBINATIONS,
+    Column,
+    Scope,
+    check_combinations,
+    check_subscripts,
+    located,
+    matches,
+    runs,
+)
+from fmolp.formats.indexed.sets import IndexSet, first_rows, row_keys
 from fmolp.formats.indexed.values import Data, is_fuzzy, refuse
 from fmolp.model.arrays import Floats, Indices, Mask
 
 LONGEST_RANGE = 2_000_000
+_MOST_PARTS = 100
 
 
 class Sets(NamedTuple):
@@ -46,6 +57,7 @@ class Sets(NamedTuple):
 class Clauses(ABC):
     def __init__(self, members: Members, text: str) -> None:
         self._members, self._text = members, text
+        self.most = MOST_COMBINATIONS
 
     @abstractmethod
     def truth(self, node: Node, scope: Scope) -> Mask: ...
@@ -87,8 +99,8 @@ class Clauses(ABC):
             parents = parents[rows]
         return parents, scope
 
-    def check_product(self, clauses: list[Clause], scope: Scope, most: int = MOST_COMBINATIONS) -> None:
-        """Refuses `i in I, j in J, k in K` before the pairs of the first two are made."""
+    def check_product(self, clauses: list[Clause], scope: Scope, most: int = MOST_COMBINATIONS) -> int:
+        """Refuses `i in I, j in J, k in K` before the pairs of the first two are made. Gives how many it will make."""
         clauses, count, indices = _arranged(clauses), scope.size, set(scope.indices)
         for clause, following in zip(clauses, [*clauses[1:], None], strict=True):
             if isinstance(clause, If) or len(clause.targets) > 1 or _may_narrow_join(following, indices, clause):
@@ -97,7 +109,8 @@ class Clauses(ABC):
                 break
             count *= len(self.set_of(clause.source))
             indices.update(*map(bare_names, clause.targets))
-        check_combinations(count, MOST_COMBINATIONS if any(map(_is_if, clauses)) else most)
+        check_combinations(count, min(self.most, MOST_COMBINATIONS if any(map(_is_if, clauses)) else most))
+        return count
 
     def _extend(self, clause: For, waiting: list[Clause], scope: Scope) -> tuple[Indices, Scope]:
         if varies(clause.source, scope):
@@ -116,6 +129,7 @@ class Clauses(ABC):
                 rows = rows[picked]
             else:
                 parents, rows = self._join_on_conditions(scope, new, rows, waiting)
+        check_subscripts(len(rows), len(scope.columns) + len(new.columns))
         return parents, Scope(len(rows), {**scope.take(parents).indices, **new.take(rows).indices})
 
     def _targets(
@@ -251,7 +265,8 @@ class Clauses(ABC):
         refuse(counts > LONGEST_RANGE, f"this range has more than the limit of {LONGEST_RANGE:,} members")
         parents, along = runs(counts.astype(np.intp))
         numbers, inverse = np.unique(first[parents] + along, return_inverse=True)
-        axis = IndexSet("this range", self._members, (self._members.codes(map(str, numbers.astype(int).tolist())),))
+        codes, spellings = self._members.codes_of_range(numbers)
+        axis = IndexSet("this range", self._members, (codes,), spellings=spellings)
         return Sets(parents, [Column(axis.columns[0][inverse], axis)])
 
     def _generated(self, node: syntax.Generator, scope: Scope) -> Sets:
@@ -262,8 +277,10 @@ class Clauses(ABC):
         return self._collected(node.body, parents, inner)._replace(wholes=wholes).distinct()
 
     def _collected(self, node: Node, parents: Indices, scope: Scope) -> Sets:
-        columns = []
-        for part in self.parts_of(node, scope):
+        columns, parts = [], self.parts_of(node, scope)
+        if len(parts) > _MOST_PARTS:
+            raise self.error(node, f"this tuple has more than the limit of {_MOST_PARTS} parts")
+        for part in parts:
             with self.at(node, scope):
                 codes = self.as_members(part, part.order)
             is_known = part.order is not None and (part.order.locate([codes]) >= 0).all()

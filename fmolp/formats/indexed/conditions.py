@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from fmolp.formats.indexed import syntax
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.syntax import Node
 from fmolp.formats.indexed.clauses import Clauses, varies
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.sets import IndexSet, misspelling
-from fmolp.formats.indexed.syntax import Node
 from fmolp.formats.indexed.values import Data, is_fuzzy, refuse
 from fmolp.model.arrays import Floats, Indices, Mask
 
@@ -59,7 +59,8 @@ class Conditions(Clauses):
         for side in (*lefts, *rights):
             refuse(is_fuzzy(side.numbers), "a fuzzy number cannot stand in a condition")
         if sign in _ORDERINGS:
-            return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0])))
+            ends = [data.order for node, data in ((left, lefts[0]), (right, rights[0])) if syntax.is_end(node)]
+            return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0], ends[0] if ends else None)))
         self._look_for_slip(left, lefts[0], right)
         self._look_for_slip(right, rights[0], left)
         equal = np.ones(scope.size, bool)
@@ -79,10 +80,17 @@ class Conditions(Clauses):
         elif twin := misspelling(wanted.value, words):
             self._doubt(wanted, f"{wanted.value!r} is not {twin!r}, which the data have; are they meant to be one?")
 
-    def _ranks(self, left: Data, right: Data) -> tuple[Floats, Floats]:
-        """Numbers as they are, and other members by their position in a set that holds both."""
+    def _ranks(self, left: Data, right: Data, with_end_of: IndexSet | None) -> tuple[Floats, Floats]:
+        """Numbers as they are, and other members by their position in a set that holds both.
+
+        In a comparison with the first or last member of a set, its other members go by position even as numbers.
+        """
         ranks = left.numbers[:, 0].copy(), right.numbers[:, 0].copy()
         unranked = np.isnan(ranks[0]) | np.isnan(ranks[1])
+        if with_end_of is not None and not with_end_of.is_rising:
+            positions = [with_end_of.locate([self.as_members(side, with_end_of)]) for side in (left, right)]
+            inside = (positions[0] >= 0) & (positions[1] >= 0) & ~unranked
+            ranks[0][inside], ranks[1][inside] = positions[0][inside], positions[1][inside]
         if not unranked.any():
             return ranks
         codes = self.as_members(left, right.order), self.as_members(right, left.order)

@@ -1,20 +1,23 @@
 """Evaluates an expression for all combinations of its indices at once: one step of NumPy for each node of its tree."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
 
 from fmolp.errors import InputError, nearest
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.parser import Formula
+from fmolp.formats.algebra.spelling import spelled
+from fmolp.formats.algebra.syntax import Node, bare_name
 from fmolp.formats.algebra.tokens import place_in
-from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.clauses import varies
 from fmolp.formats.indexed.conditions import Conditions
+from fmolp.formats.indexed.members import Members
 from fmolp.formats.indexed.scope import Scope
-from fmolp.formats.indexed.sets import Domain, IndexSet, Members
-from fmolp.formats.indexed.syntax import Node, bare_name
+from fmolp.formats.indexed.sets import Domain, IndexSet
 from fmolp.formats.indexed.values import (
     Data,
     Linear,
@@ -28,6 +31,7 @@ from fmolp.formats.indexed.values import (
 from fmolp.model.arrays import Floats, Indices
 
 _LARGEST_WHOLE = 1e15
+_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Names(Protocol):
     members: Members
 
     def find(self, name: str) -> IndexSet | Parameter | Variable | None: ...
+    def objective(self, name: str) -> Linear | None: ...
     def declared(self) -> Iterable[str]: ...
     def takes_no_subscript(self, name: str) -> bool: ...
     def known_sets(self) -> Iterable[IndexSet]: ...
@@ -55,9 +60,17 @@ class Names(Protocol):
 
 
 class Evaluator(Conditions):
-    def __init__(self, names: Names, text: str) -> None:
-        super().__init__(names.members, text)
-        self._names = names
+    def __init__(self, names: Names, formula: Formula) -> None:
+        super().__init__(names.members, formula.text)
+        self._names, self._tree = names, formula.tree
+
+    @cached_property
+    def _in_conditions(self) -> dict[Node, Node]:
+        """The values that the formula's conditions compare, each under itself."""
+        tests = [node.condition for node in syntax.walk(self._tree) if isinstance(node, syntax.If | syntax.Choice)]
+        comparisons = [node for test in tests for node in syntax.walk(test) if isinstance(node, syntax.Comparison)]
+        sides = [side for comparison in comparisons for side in comparison.sides]
+        return {part: part for side in sides for part in (side.items if isinstance(side, syntax.Tuple) else [side])}
 
     def linear(self, node: Node, scope: Scope) -> Linear:
         with self.at(node, scope), np.errstate(all="ignore"):
@@ -68,14 +81,15 @@ class Evaluator(Conditions):
                 case syntax.Product():
                     return self._product(node, scope)
                 case syntax.Call("sum", (syntax.Generator(body, clauses),)):
-                    self.check_product([*clauses, *_inner_clauses(body)], scope)
-                    parents, inner = self.bind(clauses, scope)
-                    return total([self.linear(body, inner).summed_into(parents, scope.size)])
+                    return self._sum(body, clauses, scope)
                 case syntax.Choice():
                     chosen = self._branches(node, scope)
                     return total(
                         [self.linear(part, scope.take(rows)).summed_into(rows, scope.size) for part, rows in chosen]
                     )
+                case syntax.Name(name, ()) if name not in scope.indices and (value := self._names.objective(name)):
+                    self._names.count_terms(scope.size * sum(len(part.rows) for part in value.terms))
+                    return value.repeated(scope.size)
                 case syntax.Name() if isinstance(variable := self._symbol(node, scope), Variable):
                     self._names.count_terms(scope.size)
                     columns = variable.start + self._positions(node, variable.domain, scope)
@@ -83,6 +97,18 @@ class Evaluator(Conditions):
                 case syntax.Name() | syntax.Text() | syntax.Call("first" | "last"):
                     return Linear((), self._numbers_in(self.data(node, scope)))
             return Linear((), self._computed(node, scope))
+
+    def _sum(self, body: Node, clauses: Sequence[syntax.Clause], scope: Scope) -> Linear:
+        """A long one goes in parts, so that its combinations are never all in memory."""
+        count = self.check_product([*clauses, *_inner_clauses(body)], scope)
+        if count > _AT_ONCE and scope.size > 1:
+            parts = np.array_split(np.arange(scope.size), min(scope.size, -(-count // _AT_ONCE)))
+            sums = (self._sum(body, clauses, scope.take(rows)).merged().summed_into(rows, scope.size) for rows in parts)
+            return reduce(lambda so_far, more: total([so_far, more]), sums)
+        first = 1 if count > _AT_ONCE else len(clauses)
+        parents, inner = self.bind(clauses[:first], scope)
+        value = self._sum(body, clauses[first:], inner) if clauses[first:] else self.linear(body, inner)
+        return total([value.summed_into(parents, scope.size)])
 
     def numbers(self, node: Node, scope: Scope) -> Floats:
         value = self.linear(node, scope)
@@ -127,10 +153,13 @@ class Evaluator(Conditions):
                 case syntax.Call("first" | "last" as end, (source,)):
                     return self._end_of(end, source, scope)
                 case syntax.Choice():
-                    chosen = self._branches(node, scope)
-                    values = joined([self.data(part, scope.take(rows)) for part, rows in chosen])
-                    return [values.take(np.argsort(np.concatenate([rows for _, rows in chosen])))]
+                    return [self._chosen(node, scope, self.data)]
         return [Data(self.numbers(node, scope))]
+
+    def _chosen(self, node: syntax.Choice, scope: Scope, evaluate: Callable[[Node, Scope], Data]) -> Data:
+        chosen = self._branches(node, scope)
+        values = joined([evaluate(part, scope.take(rows)) for part, rows in chosen])
+        return values.take(np.argsort(np.concatenate([rows for _, rows in chosen])))
 
     def _branches(self, node: syntax.Choice, scope: Scope) -> list[tuple[Node, Indices]]:
         holds = self.truth(node.condition, scope)
@@ -140,10 +169,12 @@ class Evaluator(Conditions):
         result = self.linear(node.factors[0], scope)
         for sign, factor in zip(node.operators[1:], node.factors[1:], strict=True):
             with self.at(factor, scope):
-                if sign == "/":
-                    divisor = self.crisp(factor, scope, "a divisor")
-                    refuse(divisor == 0, "this divisor is 0")
-                    result = result.over(divisor[:, None])
+                if sign != "*":
+                    divisor = self.crisp(factor, scope, "a divisor")[:, None]
+                    refuse(divisor[:, 0] == 0, "this divisor is 0")
+                    if sign == "%" and (result.terms or np.ptp(result.constant, axis=1).any()):
+                        raise self.error(factor, "% gives the remainder of a crisp, finite number only")
+                    result = result.over(divisor) if sign == "/" else Linear((), result.constant % divisor)
                     continue
                 value = self.linear(factor, scope)
                 if value.terms and result.terms:
@@ -235,15 +266,18 @@ class Evaluator(Conditions):
                 return f"{text!r} is no number; position(index, {data.order.name}) counts along the set"
             return f"{text!r:.60} is text, where a number is needed" + (f" ({data.source(row)})" if data.source else "")
 
-        refuse(np.isnan(data.numbers[:, 0]), cause)
+        if (texts := np.isnan(data.numbers[:, 0])).any():
+            # A dash is the lesser news beside a word such as M.
+            words = texts & ~np.isin(data.all_codes, self._members.codes("-–"))
+            refuse(words if words.any() else texts, cause)
         return data.numbers
 
     def _positions(self, node: syntax.Name, domain: Domain, scope: Scope) -> Indices:
         """Where the subscripts point within the symbol's domain."""
         axes, parts = domain.axes, list[Data]()
         for item in node.subscripts:
-            if isinstance(item, syntax.Addition) and len(parts) < len(axes):
-                parts.append(self._stepped(node, item, axes[len(parts)], scope))
+            if isinstance(item, syntax.Addition | syntax.Choice) and len(parts) < len(axes):
+                parts.append(self._subscript(node, item, axes[len(parts)], scope))
             else:
                 parts += self.parts_of(item, scope)
         if len(parts) != len(axes):
@@ -257,6 +291,15 @@ class Evaluator(Conditions):
         )
         return positions
 
+    def _subscript(self, symbol: syntax.Name, node: Node, axis: IndexSet, scope: Scope) -> Data:
+        def branch(part: Node, inner: Scope) -> Data:
+            with self.at(part, inner):
+                return self._subscript(symbol, part, axis, inner)
+
+        if isinstance(node, syntax.Choice):
+            return self._chosen(node, scope, branch)
+        return self._stepped(symbol, node, axis, scope) if isinstance(node, syntax.Addition) else self.data(node, scope)
+
     def _stepped(self, symbol: syntax.Name, node: syntax.Addition, axis: IndexSet, scope: Scope) -> Data:
         """`t - 1` and the like: from a member, some steps along the set that the symbol was declared over."""
         added = [place for place, sign in enumerate(node.signs) if sign == "+"]
@@ -268,6 +311,14 @@ class Evaluator(Conditions):
             node.signs[:place] + node.signs[place + 1 :], node.terms[:place] + node.terms[place + 1 :], start=node.start
         )
         start = self.data(anchor, scope)
+        if not axis.is_consecutive and node in self._in_conditions:
+            index = bare_name(anchor) or "t"
+            self._doubt(
+                self._in_conditions[node],
+                f"{spelled(node)} is arithmetic here, but in {symbol.name}[...] it is a step along {axis.name}, "
+                f"and the two differ; write {index} > first({axis.name}) or {index} < last({axis.name}), "
+                f"or use position({index}, {axis.name})",
+            )
         if axis.is_consecutive and len(axis) and not np.isnan(start.numbers).any():
             positions = self.whole_numbers(node, scope, "a subscript") - self._members.numbers[axis.columns[0][0]]
             steps = positions - (start.numbers[:, 0] - self._members.numbers[axis.columns[0][0]])
@@ -348,5 +399,4 @@ def _inner_clauses(node: Node) -> list[syntax.Clause]:
 
 
 def _is_member(node: Node, scope: Scope) -> bool:
-    is_end = isinstance(node, syntax.Call) and node.function in ("first", "last")
-    return is_end or isinstance(node, syntax.Text) or bare_name(node) in scope.indices
+    return syntax.is_end(node) or isinstance(node, syntax.Text) or bare_name(node) in scope.indices

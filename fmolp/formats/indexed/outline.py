@@ -1,8 +1,10 @@
 """An indexed model as it was understood: its declarations, their syntax trees and their sizes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from fmolp.formats.indexed.syntax import Clause, Node
+from fmolp.formats.algebra.syntax import Clause, Node
+from fmolp.model.families import ParameterValues
 from fmolp.model.instance import Instance
 
 
@@ -60,6 +62,10 @@ class ConstraintOutline:
     description: str
 
 
+def no_values(name: str, most: float) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Outline:
     """What an overlay states in flat form, or for single members, is in the Instance alone."""
@@ -72,6 +78,12 @@ class Outline:
     constraints: tuple[ConstraintOutline, ...]
     amended: tuple[str, ...] = ()
     """The families and members whose bounds, type or right-hand side an overlay has set."""
+    values_of: Callable[[str, float], ParameterValues | None] = no_values
+    """A parameter's values, unless they are more than so many."""
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A worker that solves the model has no use for its parameters' values."""
+        return Outline, (self.sets, self.parameters, self.variables, self.objectives, self.constraints, self.amended)
 
 
 def outline_of(instance: Instance) -> Outline | None:

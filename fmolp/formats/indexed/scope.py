@@ -17,6 +17,7 @@ from fmolp.formats.indexed.values import RowFault
 from fmolp.model.arrays import Indices
 
 MOST_COMBINATIONS = 50_000_000
+_MOST_SUBSCRIPTS = 100_000_000
 
 
 class Column(NamedTuple):
@@ -35,6 +36,18 @@ class Scope:
     @property
     def columns(self) -> list[Column]:
         return [column for columns in self.indices.values() for column in columns]
+
+    @property
+    def titles(self) -> list[str]:
+        """For each column, its set's name, or else its index where that tells more."""
+        indices = [index for index, columns in self.indices.items() for _ in columns]
+        names, titles = [column.axis.name for column in self.columns], list[str]()
+        for index, title in zip(indices, names, strict=True):
+            is_unnamed = title.startswith(("this ", "["))
+            if is_unnamed or (names.count(title) > 1 and indices.count(index) == 1 and not index.isdigit()):
+                title = "index" if index.isdigit() else index
+            titles.append(f"{title}_{len(titles) + 1}" if title in titles else title)
+        return titles
 
     def take(self, rows: Indices) -> "Scope":
         if len(rows) == self.size and (rows[1:] > rows[:-1]).all():
@@ -76,6 +89,14 @@ def check_combinations(count: float, most: int = MOST_COMBINATIONS) -> None:
             None,
             f"this runs through {count:,.0f} combinations, more than the limit of {most:,}; "
             "run over a set of the tuples that occur",
+        )
+
+
+def check_subscripts(count: int, width: int) -> None:
+    if count * width > _MOST_SUBSCRIPTS:
+        raise RowFault(
+            None,
+            f"{count:,} combinations of {width} indices are more than the limit of {_MOST_SUBSCRIPTS:,} subscripts",
         )
 
 

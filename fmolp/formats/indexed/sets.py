@@ -2,24 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from fmolp.errors import InputError, listed, nearest
+from fmolp.formats.indexed.members import Members
+from fmolp.formats.tables.dates import MAY_BE_A_DATE
+from fmolp.formats.tables.periods import Periods
 from fmolp.model.arrays import Floats, Indices, Mask
 
 ABSENT = -1
 
-_NUMERAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
-_WHOLE = re.compile(r"(-?[0-9]+)\.0+")
 _LARGEST_KEY = 2**62
-
-
-def label_of(number: float) -> str:
-    return repr(number + 0.0).removesuffix(".0")
+_MAY_BE_A_PERIOD = re.compile(MAY_BE_A_DATE, re.IGNORECASE)
 
 
 def misspelling(label: str, others: Sequence[str]) -> str | None:
@@ -33,43 +32,6 @@ def misspelling(label: str, others: Sequence[str]) -> str | None:
     if twin or label in others:
         return twin
     return nearest(label, [other for other in others[:2000] if re.findall("[0-9]+", other) == digits], 0.85)
-
-
-class Members:
-    """The codes of a model's members. `1`, `1.0` and `"1"` are one member, unless labels are taken `as_written`."""
-
-    def __init__(self, as_written: bool = False) -> None:
-        self.labels: list[str] = []
-        self._codes: dict[str, int] = {}
-        self._numbers = np.empty(0)
-        self._as_written = as_written
-
-    def codes(self, labels: Iterable[str]) -> Indices:
-        known = self._codes
-        return np.array([known[label] if label in known else self._code(label) for label in labels], np.intp)
-
-    def _code(self, label: str) -> int:
-        if "." in label and not self._as_written and (whole := _WHOLE.fullmatch(label)):
-            label = whole[1]
-        code = self._codes.setdefault(label, len(self.labels))
-        if code == len(self.labels):
-            self.labels.append(label)
-        return code
-
-    def codes_of_numbers(self, numbers: Floats) -> Indices:
-        distinct, inverse = np.unique(numbers, return_inverse=True)
-        return self.codes(map(label_of, distinct.tolist()))[inverse]
-
-    @property
-    def numbers(self) -> Floats:
-        """By code, the member's value; NaN where it is no number."""
-        if new := self.labels[len(self._numbers) :]:
-            values = [float(label) if _NUMERAL.fullmatch(label) else math.nan for label in new]
-            self._numbers = np.concatenate([self._numbers, values])
-        return self._numbers
-
-    def spell(self, columns: Sequence[Indices], row: int) -> str:
-        return ",".join(self.labels[column[row]] for column in columns)
 
 
 def _lie_close(span: int, count: int) -> bool:
@@ -148,6 +110,8 @@ class IndexSet:
     source_column: str | None = None
     doubt: str | None = field(default=None, repr=False)
     """Why its order cannot be relied on."""
+    spellings: dict[int, str] = field(default_factory=dict)
+    """By code, the members that it spells in a way of its own."""
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -163,13 +127,19 @@ class IndexSet:
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        return tuple(self.members.labels[code] for code in self.columns[0].tolist())
+        own = {code: label for whole in self.lineage[::-1] for code, label in whole.spellings.items()}
+        return tuple(own.get(code) or self.members.labels[code] for code in self.columns[0].tolist())
 
     @cached_property
     def is_consecutive(self) -> bool:
         """Whether a step by position is plain arithmetic."""
         numbers = self.members.numbers[self.columns[0]]
         return bool((np.diff(numbers) == 1).all() and (numbers % 1 == 0).all())
+
+    @cached_property
+    def is_rising(self) -> bool:
+        """Whether its members are numbers in their own order."""
+        return bool((np.diff(self.members.numbers[self.columns[0]]) > 0).all())
 
     def _keys(self, columns: Sequence[Indices]) -> Indices:
         if not self.parts:
@@ -186,6 +156,27 @@ class IndexSet:
         if all(given is own for given, own in zip(columns, self.columns, strict=True)):
             return np.arange(len(self))
         return self._lookup.find(self._keys(columns))
+
+    @cached_property
+    def _as_periods(self) -> tuple[Periods, dict[int | None, int]] | None:
+        """Where its members are all numbers or dates, and no two the same."""
+        with suppress(InputError):
+            periods = Periods(self.labels, self.members.dates)
+            if periods.are_numbers_or_dates and len(periods.labels) == len(self):
+                return periods, dict(zip(map(periods.index, self.labels), self.columns[0].tolist(), strict=True))
+        return None
+
+    def codes_of(self, labels: Sequence[str]) -> Indices:
+        """Labels as its members. Here `01` finds `1` even where some other set tells the two apart."""
+        codes = self.members.codes(labels)
+        for whole in self.lineage:
+            strangers = [
+                at for at in np.flatnonzero(~self.was_left_out([codes])).tolist() if _MAY_BE_A_PERIOD.match(labels[at])
+            ]
+            if strangers and whole._as_periods:
+                periods, by_period = whole._as_periods
+                codes[strangers] = [by_period.get(periods.index(labels[at]), codes[at]) for at in strangers]
+        return codes
 
     def codes_of_numbers(self, numbers: Floats) -> Indices:
         """Numbers as members, however this set spells them: 1 is its `01`."""

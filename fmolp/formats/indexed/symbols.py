@@ -2,27 +2,32 @@
 
 import contextlib
 import graphlib
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from fmolp.errors import InputError, at, warn
-from fmolp.formats.algebra.entries import ParameterEntry, SetEntry
-from fmolp.formats.algebra.expression import quoted
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.entries import ParameterEntry
+from fmolp.formats.algebra.parser import Formula, parse_expression, parse_over, parse_set, quoted
 from fmolp.formats.algebra.tokens import lookalike_error
-from fmolp.formats.indexed import syntax
-from fmolp.formats.indexed.data.declarations import Declarations
-from fmolp.formats.indexed.data.sources import Tables
-from fmolp.formats.indexed.data.tabled import ParameterTable, tabled_set
+from fmolp.formats.indexed.data.declarations import Declarations, address_of
+from fmolp.formats.indexed.data.parameters import Cells, ParameterTable
+from fmolp.formats.indexed.data.tabled import TabledSet
 from fmolp.formats.indexed.data.written import data_of, listed_set, value_of, written_values
 from fmolp.formats.indexed.evaluation import Evaluator, Parameter, Variable
+from fmolp.formats.indexed.members import Members
 from fmolp.formats.indexed.outline import ParameterOutline, SetOutline
-from fmolp.formats.indexed.parser import Formula, parse_expression, parse_over, parse_set
-from fmolp.formats.indexed.scope import Column, Scope
-from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, Members, misspelling
-from fmolp.formats.indexed.values import Data, RowFault, is_fuzzy, joined, refuse, spell_number
+from fmolp.formats.indexed.scope import MOST_COMBINATIONS, Column, Scope, located
+from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, misspelling
+from fmolp.formats.indexed.values import Data, Linear, RowFault, is_fuzzy, joined, refuse
+from fmolp.formats.tables.sources import Address
+from fmolp.formats.tables.table import Table
 from fmolp.model.arrays import Indices
+from fmolp.model.families import ParameterValues
 
 ValuesAt = Callable[[Indices], Data]
 
@@ -30,6 +35,11 @@ ValuesAt = Callable[[Indices], Data]
 _MOST_IN_ADVANCE = 2_000_000
 _MOST_TERMS = 100_000_000
 _MEMBERS_SHOWN = 12
+_DEEPEST = 10
+
+
+class _TooDeep(Exception):
+    """Holds the work that must be done first."""
 
 
 @dataclass(frozen=True)
@@ -48,28 +58,38 @@ class Over:
 
 
 class Symbols:
-    def __init__(self, declarations: Declarations, tables: Tables) -> None:
-        self.members = Members(as_written=tables.is_tidy)
+    def __init__(self, declarations: Declarations, table: Callable[[Address, str], Table], is_tidy: bool) -> None:
+        """`table` gives the one in which a column is wanted. With `is_tidy`, each label is a member as it stands."""
+        self.members = Members(declarations.dates, as_written=is_tidy)
         self.variables: dict[str, Variable] = {}
         self.find_column: Callable[[str], int | None] = lambda _: None
         """Finds a variable that is in no family by its name, or a family's member by its whole name."""
-        self._declared, self._tables = declarations, tables
+        self.objectives: dict[str, Callable[[], Linear]] = {}
+        self._declared, self._table = declarations, table
+        self._stands_for: dict[str, Linear | None] = {}
         self._sets: dict[str, IndexSet] = {}
         self._parameters: dict[str, Parameter] = {}
         self._formulas: dict[str, Formula] = {}
         self._overs: dict[str, Formula] = {}
         self._fuzzy: set[str] = set()
+        self._depths: dict[str, int] = {}
+        """For each parameter that is worked out only where it is used, how long a chain of such ends in it."""
+        self._depth = 0
+        self._cells: dict[str, Cells] = {}
         self._place, self._terms, self._doubts = "", 0, set[str]()
         self.used: set[str] = set()
         """The names in the expressions so far."""
-        for name in self._in_order():
+        order, written = self._in_order(), self._written_sets()
+        for name in order:
             with self.entry(declarations.places[name]):
-                if name in declarations.sets:
-                    self._sets[name] = self._set(name, declarations.sets[name])
+                if name in written:
+                    self._sets[name] = written.pop(name)()
+                elif name in declarations.sets:
+                    self._sets[name] = self.evaluator(self._formulas[name]).set_of(self._formulas[name].tree, name)
                 else:
                     self._parameters[name] = self._parameter(name, declarations.parameters[name])
         for name, entry in declarations.sets.items():
-            if entry.value is None and self._sets[name].parts and not tables.is_tidy:
+            if entry.value is None and self._sets[name].parts and not is_tidy:
                 with self.entry(declarations.places[name]):
                     self._look_for_strays(self._sets[name])
 
@@ -103,6 +123,18 @@ class Symbols:
             raise InputError(f"{name} is a variable, but only data can stand here")
         return None
 
+    def objective(self, name: str) -> Linear | None:
+        """The expression of the objective with this name, unless something else has the name too."""
+        if name not in self.objectives or self.find(name) is not None:
+            return None
+        if name not in self._stands_for:
+            self._stands_for[name] = None
+            with at(f"in objectives.{name}"):
+                self._stands_for[name] = self.objectives[name]().merged()
+        if self._stands_for[name] is None:
+            raise InputError(f"the objective {name} is defined in a circle; if a variable is meant, declare it")
+        return self._stands_for[name]
+
     def declared(self) -> Iterable[str]:
         return [*self._declared.places, *self._declared.variables]
 
@@ -134,7 +166,7 @@ class Symbols:
         return formula
 
     def evaluator(self, formula: Formula) -> Evaluator:
-        return Evaluator(self, formula.text)
+        return Evaluator(self, formula)
 
     def parsed_over(self, sets: str | list[str] | None) -> Formula:
         parts = sets if isinstance(sets, list) else (sets or "").split(",")
@@ -182,16 +214,19 @@ class Symbols:
             cause = f"{first} needs {', which needs '.join(circle[:20])}"
             raise InputError(f"{declared.places[first]}: this is defined in a circle: {cause}") from None
 
-    def _set(self, name: str, entry: SetEntry) -> IndexSet:
-        if entry.members is not None:
-            return listed_set(name, entry.members, self.members)
-        if entry.table is None:
-            return self.evaluator(self._formulas[name]).set_of(self._formulas[name].tree, name)
-        titles = entry.columns or [entry.column or name]
-        table = self._tables.table(entry.table, titles[-1])
-        if not len(table) and len(titles) == 1:
-            raise InputError(f"{table.place}: there is a header but no rows")
-        return tabled_set(name, table, titles, self.members, self._declared.dates)
+    def _written_sets(self) -> dict[str, Callable[[], IndexSet]]:
+        """How to make each set that is listed or read. All show their spellings before any is made."""
+        makers: dict[str, Callable[[], IndexSet]] = {}
+        for name, entry in self._declared.sets.items():
+            with self.entry(self._declared.places[name]):
+                if name in self._declared.listed:
+                    for labels in self._declared.listed[name]:
+                        self.members.keep_apart(labels)
+                    makers[name] = partial(listed_set, name, self._declared.listed[name], self.members)
+                elif address := address_of(entry):
+                    titles = entry.columns or [entry.column or name]
+                    makers[name] = TabledSet(name, self._table(address, titles[-1]), titles, self.members).coded
+        return makers
 
     def _parameter(self, name: str, entry: ParameterEntry) -> Parameter:
         over = self.over(self._overs[name])
@@ -209,11 +244,10 @@ class Symbols:
 
     def _given(self, name: str, entry: ParameterEntry, domain: Domain) -> ValuesAt:
         place, default = "values", entry.default
-        if entry.table is not None:
-            table = self._tables.table(entry.table, entry.column or name)
-            others = self._declared.columns_of(entry.table)
-            filled, data = ParameterTable(table, domain, others, self.members, self._declared.dates).read(name, entry)
-            place = table.place
+        if address := address_of(entry):
+            table = self._table(address, entry.column or name)
+            cells, data = ParameterTable(table, name, entry, domain, self.members).read()
+            filled, place = cells.positions, table.place
         elif entry.values is not None:
             filled, data = written_values(entry.values, domain, self.members)
             hint = f'a formula is written {name} = {{ value = "..." }}' if not domain.sets else f"in {name}'s values"
@@ -221,6 +255,7 @@ class Symbols:
         else:
             filled, data = np.empty(0, np.intp), data_of([], self.members)
             default = default if entry.value is None else entry.value
+        self._cells[name] = cells if address else Cells(filled)
         if default is not None:
             with at("default"):
                 source, count = data.source, len(filled)
@@ -248,26 +283,52 @@ class Symbols:
         """All its values where they can be had. Else only those asked for: a gap that nothing uses is no fault."""
         formula = self._formulas[name]
 
-        def computed(positions: Indices) -> Data:
-            data = self.evaluator(formula).data(formula.tree, over.scope_at(positions))
+        def computed(positions: Indices, most: int = MOST_COMBINATIONS) -> Data:
+            evaluator = self.evaluator(formula)
+            evaluator.most = most
+            data = evaluator.data(formula.tree, over.scope_at(positions))
             if is_fuzzy(data.numbers).any():
                 self._fuzzy.add(name)
             return data
 
         known = np.arange(0 if over.domain.sets else 1)
         values = computed(known)
-        if over.domain.sets and over.domain.size <= _MOST_IN_ADVANCE:
+        depth = max((self._depths.get(other, 0) for other in syntax.symbols_in([formula.tree])), default=0)
+        if over.domain.sets and over.domain.size <= _MOST_IN_ADVANCE and depth < _DEEPEST:
             with contextlib.suppress(InputError):
-                return computed(np.arange(over.domain.size)).take
+                return computed(np.arange(over.domain.size), _MOST_IN_ADVANCE).take
+        self._depths[name] = depth + 1 if over.domain.sets else 0
+
+        def work_out(new: Indices) -> None:
+            nonlocal known, values
+            with at(f"in parameters.{name}"):
+                values = joined([values, computed(new)])
+            known = np.concatenate([known, new])
 
         def values_at(positions: Indices) -> Data:
-            nonlocal known, values
             if len(new := np.setdiff1d(positions, known)):
-                with at(f"in parameters.{name}"):
-                    known, values = np.concatenate([known, new]), joined([values, computed(new)])
+                self._in_turn(partial(work_out, new))
             return values.take(Lookup(known).find(positions))
 
         return values_at
+
+    def _in_turn(self, work: Callable[[], None]) -> None:
+        """Works out computed values. A long chain of them is cut, and its far end done first, to spare the stack."""
+        if self._depth >= _DEEPEST:
+            raise _TooDeep(work)
+        waiting = [work]
+        self._depth += 1
+        try:
+            while waiting:
+                try:
+                    waiting[-1]()
+                    waiting.pop()
+                except _TooDeep as deeper:
+                    if self._depth > 1:
+                        raise
+                    waiting.append(deeper.args[0])
+        finally:
+            self._depth -= 1
 
     def set_outlines(self) -> Iterator[SetOutline]:
         for name, entry in self._declared.sets.items():
@@ -294,7 +355,32 @@ class Symbols:
 
     def _spelled(self, parameter: Parameter) -> str | None:
         try:
-            data = parameter.values_at(np.zeros(1, np.intp))
+            return parameter.values_at(np.zeros(1, np.intp)).spelled(self.members)[0]
         except RowFault:
             return None
-        return self.members.labels[data.all_codes[0]] if data.all_codes[0] >= 0 else spell_number(data.numbers[0])
+
+    def values_of(self, name: str, most: float) -> ParameterValues | None:
+        entry, parameter, cells = self._declared.parameters[name], self._parameters[name], self._cells.get(name)
+        domain, is_listed = parameter.domain, cells is not None and bool(parameter.domain.sets or len(cells.positions))
+        if (len(cells.positions) if cells and is_listed else domain.size) > most:
+            return None
+        positions = cells.positions if cells and is_listed else np.arange(domain.size)
+        order = np.argsort(positions, kind="stable")
+        with self.entry(self._declared.places[name]), located(Scope()):
+            values = parameter.values_at(positions[order]).spelled(self.members)
+        columns = domain.columns_at(positions[order])
+        members = [
+            np.array(axis.labels, object)[axis.locate([own])] for axis, own in zip(domain.axes, columns, strict=True)
+        ]
+        named = cells.named() if cells else []
+        given = [
+            value for value in (entry.default, None if name in self._formulas else entry.value) if value is not None
+        ]
+        default = data_of(list(map(value_of, given)), self.members)
+        return ParameterValues(
+            keys=self.over(self._overs[name]).scope_at(positions[:0]).titles,
+            rows=list(map(list, zip(*members, values, strict=True))),
+            source=re.sub(r"^.*[/\\]", "", cells.places.table) if cells and cells.places else None,
+            cells=[named[at] for at in order.tolist()] if named else [],
+            default=default.spelled(self.members)[0] if len(default.numbers) and len(positions) < domain.size else None,
+        )

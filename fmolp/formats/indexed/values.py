@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmolp.formats.indexed.sets import ABSENT, IndexSet, label_of
+from fmolp.formats.indexed.members import Members, label_of
+from fmolp.formats.indexed.sets import ABSENT, IndexSet, Lookup, first_rows, row_keys
 from fmolp.model.arrays import Floats, Indices, Mask
 
 
@@ -50,6 +51,10 @@ class Data:
     def all_codes(self) -> Indices:
         return np.full(len(self.numbers), ABSENT) if self.codes is None else self.codes
 
+    def spelled(self, members: Members) -> list[str]:
+        pairs = zip(self.numbers, self.all_codes.tolist(), strict=True)
+        return [members.labels[code] if np.isnan(number[0]) else spell_number(number) for number, code in pairs]
+
     def take(self, rows: Indices) -> "Data":
         source = self.source
         return Data(
@@ -76,6 +81,26 @@ class Linear:
     def of_columns(cls, columns: Indices) -> "Linear":
         count = len(columns)
         return cls((Terms(np.arange(count), columns, np.ones((count, 1))),), np.zeros((count, 1)))
+
+    def repeated(self, count: int) -> "Linear":
+        """One expression, for each of so many combinations."""
+        terms = (
+            Terms(np.repeat(np.arange(count), len(rows)), np.tile(columns, count), np.tile(coefficients, (count, 1)))
+            for rows, columns, coefficients in self.terms
+        )
+        return Linear(tuple(terms), np.repeat(self.constant, count, axis=0))
+
+    def merged(self) -> "Linear":
+        """With one term for each row and variable."""
+        if not self.terms:
+            return self
+        rows = np.concatenate([part.rows for part in self.terms])
+        columns = np.concatenate([part.columns for part in self.terms])
+        keys = row_keys([rows, columns])
+        firsts = first_rows([keys])
+        groups = Lookup(keys[firsts]).find(keys)
+        coefficients = sum_by(groups, stacked([part.coefficients for part in self.terms]), len(firsts))
+        return Linear((Terms(rows[firsts], columns[firsts], coefficients),), self.constant)
 
     def negated(self) -> "Linear":
         terms = tuple(part._replace(coefficients=-part.coefficients[:, ::-1]) for part in self.terms)

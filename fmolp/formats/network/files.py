@@ -1,87 +1,55 @@
 """Where a network's tables are kept: a folder of CSV files, one workbook, or DataFrames."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from fmolp.errors import InputError, listed, nearest, unknown, warn
-from fmolp.formats.files import files_in, stem_of, suffix_of
-from fmolp.formats.network.tables import COLUMNS, read_network
+from fmolp.formats.files import files_in, suffix_of
+from fmolp.formats.network.tables import COLUMNS, TEXT_COLUMNS, read_network
+from fmolp.formats.tables.cells import fold
 from fmolp.formats.tables.numerals import bracketed
-from fmolp.formats.tables.table import TEXT_FILES, Table, fold, read_csv
-from fmolp.formats.tables.workbook import frame_lines, read_sheets
+from fmolp.formats.tables.sources import TEXT_FILES, Address, DataSource, Tables
+from fmolp.formats.tables.table import Expected, Table
 from fmolp.model.arrays import Floats
 from fmolp.network.data import PLANT_FIGURES, Network
 
 Sheets = dict[str, list[list[str | float | None]]]
 
-_T = TypeVar("_T")
+
+def read_tables(source: DataSource) -> Network:
+    tables, own = network_tables(source, {})
+    with tables:
+        return read_network(own, None)[0]
 
 
-def read_tables(
-    source: Path | Mapping[str, Any], wanted: Mapping[str, Collection[str]] | None = None, dates: str | None = None
-) -> Network:
-    """`wanted` are the columns that the model reads, by table; a changed model may read more than a network has."""
-    wanted = wanted or {}
+def network_tables(source: DataSource, wanted: Mapping[Address, Expected]) -> tuple[Tables, dict[str, Table]]:
+    """All tables, and the network's own. `wanted` is what the model reads, which may be more than a network has."""
+    expected = dict(wanted)
+    for name, columns in COLUMNS.items():
+        more = wanted.get(Address(name), Expected())
+        keys, values = ([title for title in columns if (title in TEXT_COLUMNS) == is_key] for is_key in (True, False))
+        expected[Address(name)] = more._replace(keys=keys, values=[*values, *more.parameters])
+    tables = Tables(source, expected)
+    place, kind, sheets, _ = tables.contents
+    others = [label for label, _ in sheets if fold(label.strip()) not in COLUMNS]
     if not isinstance(source, Path):
-        return read_network(_frames(source, wanted), wanted, dates)
-    if not source.exists():
-        raise InputError(f"{source}: no such folder or workbook")
-    return read_network(_folder(source) if source.is_dir() else _workbook(source), wanted, dates)
-
-
-def _folder(folder: Path) -> dict[str, Table]:
-    named = [(stem_of(path) if suffix_of(path) in TEXT_FILES else path.name, path) for path in files_in(folder)]
-    return _tables(str(folder), "CSV file", named, read_csv)
-
-
-def _workbook(path: Path) -> dict[str, Table]:
-    names, lines_of = read_sheets(path)
-    sheets = [(name, name) for name in names]
-    return _tables(
-        str(path), "sheet", sheets, lambda name, known: Table(f"{path}, sheet {name}", lines_of(name), known)
-    )
-
-
-def _frames(frames: Mapping[str, Any], wanted: Collection[str]) -> dict[str, Table]:
-    for name, frame in frames.items():
-        if fold(str(name)) not in (*COLUMNS, *map(fold, wanted)):
+        for name in (name for name in others if fold(name) not in (fold(address.table) for address in wanted)):
             raise unknown("network table", name, COLUMNS)
-        if not hasattr(frame, "itertuples"):
-            raise InputError(f"{name}: expected a pandas DataFrame, not {type(frame).__name__}")
-    named = [(name, name) for name in frames]
-    return _tables("DataFrames", "table", named, lambda name, known: Table(name, frame_lines(frames[name]), known))
-
-
-def _tables(
-    place: str, kind: str, sources: Iterable[tuple[str, _T]], read: Callable[[_T, tuple[str, ...]], Table]
-) -> dict[str, Table]:
-    found: dict[str, _T] = {}
-    others = []
-    for label, source in sources:
-        name = fold(label.strip())
-        if name in found:
-            raise InputError(f"{place}: more than one {kind} is named {name}")
-        if name in COLUMNS:
-            found[name] = source
-        else:
-            others.append(label)
-    for name in COLUMNS:
-        if name not in found:
-            close = nearest(name, others, 0.8)
-            if close:
-                fix = f"Save it as {name}.csv" if Path(close).suffix and kind == "CSV file" else "Rename it"
-                raise InputError(f"{place}: there is no {kind} named {name}; is {close!r} meant to be it? {fix}")
-            if name != "memberships":
-                raise InputError(
-                    f"{place}: there is no {kind} named {name}; a network needs {listed(list(COLUMNS)[:3])}"
-                )
-            if alike := [label for label in others if re.search("member|[uü]yelik|zugeh", fold(label))]:
-                warn(f"{place}: there is no {kind} named {name}, so {listed(alike)} is passed over")
-    return {name: read(source, COLUMNS[name]) for name, source in found.items()}
+    elif source.is_dir():
+        others += [path.name for path in files_in(source) if suffix_of(path) not in TEXT_FILES]
+    for name in (name for name in COLUMNS if not tables.readers(name)):
+        if close := nearest(name, others, 0.8):
+            fix = f"Save it as {name}.csv" if Path(close).suffix and kind == "CSV file" else "Rename it"
+            raise InputError(f"{place}: there is no {kind} named {name}; is {close!r} meant to be it? {fix}")
+        if name != "memberships":
+            raise InputError(f"{place}: there is no {kind} named {name}; a network needs {listed(list(COLUMNS)[:3])}")
+        if alike := [label for label in others if re.search("member|[uü]yelik|zugeh", fold(label))]:
+            warn(f"{place}: there is no {kind} named {name}, so {listed(alike)} is passed over")
+    return tables, {name: tables.table(Address(name)) for name in COLUMNS if tables.readers(name)}
 
 
 def network_sheets(network: Network) -> Sheets:

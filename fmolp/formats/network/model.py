@@ -1,19 +1,22 @@
 """A network goes through the model in `model.toml`: it is handed over as plain tables, and the result is laid out."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from fmolp.errors import InputError
 from fmolp.formats.algebra.entries import Document, long_form
 from fmolp.formats.indexed.data.declarations import Declarations
-from fmolp.formats.indexed.data.sources import Tables
-from fmolp.formats.indexed.data.table import DataTable, Labels, PlainTable
 from fmolp.formats.indexed.expansion.model import Expansion
 from fmolp.formats.indexed.symbols import Symbols
+from fmolp.formats.network.tables import Source
+from fmolp.formats.tables.headers import Field, plain_fields
+from fmolp.formats.tables.sources import Address, Tables
+from fmolp.formats.tables.table import Expected, Figures, Labels, Places, Table
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance
 from fmolp.network.data import PLANT_FIGURES, Network, is_fuzzy
@@ -27,20 +30,56 @@ def papers_model() -> Document:
     return Document.of(long_form(tomllib.loads(MODEL_FILE.read_text(encoding="utf-8"))))
 
 
-class NetworkTables:
-    """A network's own columns, tidied. Any other column or table is read as it was saved."""
+class _TidyTable(Table):
+    """Columns that the network's reader has checked."""
 
     is_tidy = True
 
-    def __init__(self, network: Network, saved: Tables | None = None) -> None:
-        self._saved = saved
-        self._tables = {name: PlainTable(name, columns) for name, columns in _plain_columns(network).items()}
+    def __init__(self, name: str, columns: Mapping[str, Labels | Floats], source: Source | None) -> None:
+        self.place = self.header = name
+        self.titles, self._columns, self.used = list(columns), list(columns.values()), set()
+        self.fields, self.fuzzy_fields = plain_fields([""] * len(columns), self.titles), []
+        self.expected, self._source = Expected(parameters=self.titles), source
+        self.filled = np.ones((len(self.labels(0).rows), len(columns)), bool)
+        self.places = source.places if source else Places(name, np.arange(1, len(self) + 1))
+        self.places = self.places._replace(titles=self.titles)
 
-    def table(self, name: str, column: str | None = None) -> DataTable:
-        plain = self._tables.get(name)
-        if self._saved is None or (plain is not None and (name == "open_lanes" or column in plain.titles)):
-            return self._tables[name]
-        return self._saved.table(name, column)
+    def labels(self, column: int) -> Labels:
+        found = self._columns[column]
+        if not isinstance(found, Labels):
+            raise InputError(f"{self.place}: the column {self.titles[column]} holds figures, not members")
+        used = np.bincount(found.rows, minlength=len(found.distinct)) > 0
+        distinct = [found.distinct[place] for place in np.flatnonzero(used).tolist()]
+        return Labels(distinct, (np.cumsum(used) - 1)[found.rows])
+
+    def sample(self, column: int, size: int) -> list[str]:
+        found = self._columns[column]
+        return [found.distinct[row] for row in found.rows[:size]] if isinstance(found, Labels) else []
+
+    def figures(self, field: Field, beside: Sequence[Field] = ()) -> Figures:
+        found = self._columns[field.columns[0]]
+        if isinstance(found, Labels):
+            return Figures(np.full((len(self), 1), np.nan), np.ones(len(self), bool))
+        return Figures(found.reshape(len(self), -1), np.zeros(len(self), bool))
+
+    def in_file(self, field: Field) -> tuple[int, ...]:
+        title = field.title.removeprefix("crisp_").removeprefix("fuzzy_")
+        return self._source.columns.get(title, ()) if self._source else ()
+
+
+def tidy_tables(
+    network: Network, sources: Mapping[str, Source], saved: Tables | None = None
+) -> Callable[[Address, str], Table]:
+    """A network's own columns, tidied. Any other column or table is read as it was saved."""
+    tidy = {name: _TidyTable(name, columns, sources.get(name)) for name, columns in _plain_columns(network).items()}
+
+    def table(address: Address, column: str) -> Table:
+        own = None if address.range else tidy.get(address.table)
+        if saved is None or (own is not None and (address.table == "open_lanes" or column in own.titles)):
+            return tidy[address.table]
+        return saved.table(address)
+
+    return table
 
 
 def _plain_columns(network: Network) -> dict[str, Mapping[str, Labels | Floats]]:
@@ -88,6 +127,6 @@ def on_network(instance: Instance, network: Network) -> Instance:
 
 def build(network: Network, name: str) -> Instance:
     layer = (name or "network", papers_model())
-    expansion = Expansion(Symbols(Declarations([layer]), NetworkTables(network)), keeps_empty_rows=True)
+    expansion = Expansion(Symbols(Declarations([layer]), tidy_tables(network, {}), is_tidy=True), keeps_empty_rows=True)
     instance = on_network(expansion.add(*layer, None), network)
     return replace(instance, name=name, outline=expansion.outline())

@@ -1,16 +1,19 @@
 """From a network's four tables to a Network, with every cell checked."""
 
-import math
 import re
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fmolp.errors import InputError, at, listed, unknown, warn
-from fmolp.formats.tables.numerals import CORNERS, NO_LIMIT, fuzzy_parts
+from fmolp.formats.tables.cells import column_key, fold
+from fmolp.formats.tables.figures import COORDINATES, not_a_number
+from fmolp.formats.tables.headers import Field
+from fmolp.formats.tables.margins import data_rows
+from fmolp.formats.tables.numerals import CORNERS, NO_LIMIT
 from fmolp.formats.tables.periods import Periods
-from fmolp.formats.tables.table import COORDINATES, Cell, Table, column_key, fold, tidy
+from fmolp.formats.tables.table import Places, Table
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.model.fuzzy import corners
 from fmolp.model.instance import Objective
@@ -18,7 +21,8 @@ from fmolp.model.limits import INFINITE, check_limit
 from fmolp.model.membership import Membership
 from fmolp.network.data import OBJECTIVES, PLANT_COSTS, PLANT_LIMITS, SUPPLY_ONLY, Network
 
-_TEXT = ("plant", "kind", "from", "to", "periods", "centre", "period", "objective")
+TEXT_COLUMNS = ("plant", "kind", "from", "to", "periods", "centre", "period", "objective")
+_KEYS = {"plants": ["plant"], "lanes": ["from", "to"], "demand": ["centre", "period"], "memberships": ["objective"]}
 _PLANT_COLUMNS = ("plant", "kind", *PLANT_COSTS, *PLANT_LIMITS, "safety_stock")
 _LANE_COLUMNS = ("from", "to", "distance", "cost")
 # An extra column with one of these in its name was probably meant for the model.
@@ -37,16 +41,25 @@ COLUMNS = {
 }
 
 
-def read_network(tables: Mapping[str, Table], wanted: Mapping[str, Collection[str]], dates: str | None) -> Network:
-    for table in tables.values():
-        table.drop_margins()
-        table.holds_numbers(but=_TEXT)
-        table.companions = list(tables.values())
+class Source(NamedTuple):
+    """Where a table's figures stand in its file."""
+
+    places: Places
+    columns: Mapping[str, tuple[int, ...]]
+
+
+def read_network(saved: Mapping[str, Table], dates: str | None) -> tuple[Network, dict[str, Source]]:
+    tables = {}
+    for name, table in saved.items():
+        table.expect_index(_KEYS[name])
+        keys = [field.columns[0] for key in _KEYS[name] if (field := table.find(key))]
+        tables[name] = table.only(data_rows(table, keys, has_groups=True)) if keys else table
     plants, demand = _plants(tables["plants"]), _demand(tables["demand"], dates)
+    order, demand_columns = demand.pop("order"), demand.pop("columns")
     periods: Periods = demand.pop("periods")
     for row, name in enumerate(plants["plants"]):
         if name in demand["centres"]:
-            raise tables["plants"].error(row, "plant", f"{name} is also a centre, so a lane to it could mean either")
+            raise _error(tables["plants"], row, "plant", f"{name} is also a centre, so a lane to it could mean either")
     spots = [plants.pop("coordinates"), demand.pop("coordinates")]
     coordinates = np.concatenate(spots)
     network = Network(
@@ -57,12 +70,17 @@ def read_network(tables: Mapping[str, Table], wanted: Mapping[str, Collection[st
         memberships=_memberships(tables["memberships"]) if "memberships" in tables else (),
         coordinates=None if np.isnan(coordinates).all() else coordinates,
     )
+    sources = {}
     for name, table in tables.items():
-        read = tuple(map(column_key, wanted.get(name, ())))
-        others = [title for title in table.others if column_key(title) not in _with_corners(read)]
-        if telling := [title for title in others if _TELLING.search(fold(title))]:
+        read = _with_corners(map(column_key, table.expected.parameters))
+        if telling := [
+            title for title in table.others if column_key(title) not in read and _TELLING.search(fold(title))
+        ]:
             warn(f"{table.place}: the model has no column {listed(telling, 'or')}, so it is passed over")
-    return network
+        sources[name] = Source(table.places, {key: own.columns for key in COLUMNS[name] if (own := table.find(key))})
+    places = tables["demand"].places
+    sources["demand"] = Source(places._replace(lines=places.lines[order]), {"demand": demand_columns})
+    return network, sources
 
 
 def _with_corners(keys: Iterable[str]) -> set[str]:
@@ -73,44 +91,41 @@ def _with_corners(keys: Iterable[str]) -> set[str]:
 
 def _plants(table: Table) -> dict[str, Any]:
     table.expect(_PLANT_COLUMNS, ["initial_stock"])
-    names = table.names("plant")
+    names = _names(table, "plant")
     _refuse_repeats(table, names, "plant")
-    kinds = [fold(kind).removesuffix(" plant") for kind in table.names("kind")]
+    kinds = [fold(kind).removesuffix(" plant") for kind in _names(table, "kind")]
     for row, kind in enumerate(kinds):
         if kind not in ("supply", "filling"):
-            raise table.error(row, "kind", unknown("kind", kind, ("supply", "filling")))
+            raise _error(table, row, "kind", unknown("kind", kind, ("supply", "filling")))
     supply = np.array(kinds) == "supply"
     found: dict[str, Any] = {"plants": tuple(names), "supply": supply, "coordinates": _coordinates(table)}
     for column in PLANT_COSTS + PLANT_LIMITS:
         applies = supply | (column not in SUPPLY_ONLY)
         numbers = _fuzzy(table, column, applies if column in PLANT_COSTS else False)
         for row in np.flatnonzero(~applies & (numbers[:, 3] > 0)).tolist():
-            warn(str(table.error(row, column, "not used, since a filling plant neither buys nor sends tankers")))
+            warn(str(_error(table, row, column, "not used, since a filling plant neither buys nor sends tankers")))
         numbers[~applies | np.isnan(numbers[:, 0])] = 0 if column in PLANT_COSTS else np.inf
         found[column] = numbers
     for column in ("safety_stock", "initial_stock"):
         found[column] = np.nan_to_num(_plain(table, column, False))
     for row in np.flatnonzero(found["safety_stock"] > found["max_stock"][:, 3]).tolist():
-        raise table.error(row, "safety_stock", "the safety stock is above max_stock")
+        raise _error(table, row, "safety_stock", "the safety stock is above max_stock")
     return found
 
 
 def _demand(table: Table, dates: str | None) -> dict[str, Any]:
-    peaks = ["likely1", "likely2"] if "likely1" in table or "likely2" in table else ["likely"]
-    fuzzy = "demand" not in table or any(column in table for column in ("low", "high", *peaks))
-    columns = ["low", *peaks, "high"] if fuzzy else ["demand"]
-    table.expect(["centre", "period", *columns])
-    for rival in ("demand", "likely"):
-        if rival in table and rival not in columns:
-            raise InputError(f"{table.place}: give demand as {', '.join(columns)} or with the column {rival}, not both")
-    if fuzzy:
-        figures = np.column_stack([_plain(table, column, True) for column in columns])
-        _check_order(table, None, figures)
-        numbers = figures[:, [0, 1, -2, -1]]
-    else:
-        numbers = _fuzzy(table, "demand", True)
+    peaks = ["likely1", "likely2"] if table.named("likely1") or table.named("likely2") else ["likely"]
+    field, titles = table.find("demand"), ["low", *peaks, "high"]
+    is_doubled = field is not None and len(field.columns) == 1 and any(map(table.named, titles))
+    field = field or next((own for own in table.fuzzy_fields if not own.title), None)
+    if field is None or is_doubled:
+        table.expect(["centre", "period", *titles])
+        rival = "demand" if is_doubled else "likely"
+        raise InputError(f"{table.place}: give demand as {', '.join(titles)} or with the column {rival}, not both")
+    table.expect(["centre", "period"])
+    numbers = _numbers(table, field, "demand", True)
 
-    names, labels = table.names("centre"), table.names("period")
+    names, labels = _names(table, "centre"), _names(table, "period")
     with at(f"{table.place}, column period"):
         periods = Periods(labels, dates)
     if periods.look_shuffled:
@@ -136,7 +151,8 @@ def _demand(table: Table, dates: str | None) -> dict[str, Any]:
     spots, coordinates = _coordinates(table), np.full((len(centres), 2), np.nan)
     given_spots = ~np.isnan(spots).any(axis=1)
     coordinates[where[0][given_spots]] = spots[given_spots]
-    return {"centres": tuple(centres), "periods": periods, "demand": demand, "coordinates": coordinates}
+    found = {"centres": tuple(centres), "periods": periods, "demand": demand, "coordinates": coordinates}
+    return found | {"order": np.lexsort(where[::-1]), "columns": field.columns}
 
 
 def _lanes(
@@ -146,20 +162,20 @@ def _lanes(
     check_limit("variables", len(table) * len(periods.labels))
     sources, targets = _places(table, "from", "plant", plants), _places(table, "to", "place", plants + centres)
     for row in np.flatnonzero(sources == targets).tolist():
-        raise table.error(row, "to", "a lane cannot lead from a plant to itself")
+        raise _error(table, row, "to", "a lane cannot lead from a plant to itself")
     for row in np.flatnonzero(~supply[sources] & (targets < len(plants))).tolist():
-        raise table.error(row, "from", f"{plants[sources[row]]} is a filling plant, which sends no tankers")
+        raise _error(table, row, "from", f"{plants[sources[row]]} is a filling plant, which sends no tankers")
     _refuse_repeats(table, list(zip(sources.tolist(), targets.tolist(), strict=True)), "lane")
     is_open = np.ones((len(table), len(periods.labels)), bool)
     lists: dict[str, Mask] = {}
-    for row, text in enumerate(map(tidy, table.cells("periods"))):
+    for row, text in enumerate(_texts(table, "periods") if table.named("periods") else ()):
         if not text or (periods.index(text) is None and fold(text) in ("all", "na")):
             continue
         if text not in lists:
             try:
                 lists[text] = np.bincount(periods.among(text), minlength=len(periods.labels)) > 0
             except InputError as error:
-                raise table.error(row, "periods", error) from None
+                raise _error(table, row, "periods", error) from None
         is_open[row] = lists[text]
     return {
         "lane_from": sources,
@@ -175,15 +191,15 @@ def _memberships(table: Table) -> tuple[tuple[str, Membership], ...]:
         warn(f"{table.place}: there are no rows, so the memberships come from the payoff table")
         return ()
     table.expect(COLUMNS["memberships"])
-    names = [fold(name) for name in table.names("objective")]
+    names = [fold(name) for name in _names(table, "objective")]
     points = np.column_stack([_plain(table, "value", True, signed=True), _plain(table, "membership", True)])
     for row, name in enumerate(names):
         if name not in OBJECTIVES:
-            raise table.error(row, "objective", unknown("objective", name, OBJECTIVES))
+            raise _error(table, row, "objective", unknown("objective", name, OBJECTIVES))
     _refuse_repeats(table, list(zip(names, points[:, 0].tolist(), strict=True)), "objective and value")
     found = []
     for name in dict.fromkeys(names):
-        with at(f"{table.place}, {name} (from {table.where(names.index(name))})"):
+        with at(f"{table.place}, {name} (from {table.places.line(names.index(name))})"):
             membership = Membership(points[np.array(names) == name].tolist())
             Objective(name, "min", membership=membership)
         found.append((name, membership))
@@ -192,10 +208,10 @@ def _memberships(table: Table) -> tuple[tuple[str, Membership], ...]:
 
 def _places(table: Table, column: str, kind: str, known: tuple[str, ...]) -> Indices:
     index = {name: position for position, name in enumerate(known)}
-    names = table.names(column)
+    names = _names(table, column)
     for row, name in enumerate(names):
         if name not in index:
-            raise table.error(row, column, unknown(kind, name, known))
+            raise _error(table, row, column, unknown(kind, name, known))
     return np.array([index[name] for name in names])
 
 
@@ -203,72 +219,71 @@ def _refuse_repeats(table: Table, keys: Iterable[Hashable], what: str) -> None:
     first: dict[Hashable, int] = {}
     for row, key in enumerate(keys):
         if first.setdefault(key, row) != row:
-            raise table.error(row, None, f"a duplicate row: {table.where(first[key])} has the same {what}")
+            raise _error(table, row, None, f"a duplicate row: {table.places.line(first[key])} has the same {what}")
 
 
 def _coordinates(table: Table) -> Floats:
     spots = np.column_stack([_plain(table, column, False, signed=True) for column in COORDINATES])
     for row, axis in np.argwhere(abs(spots) > (90, 360)):
-        raise table.error(row, COORDINATES[axis], f"{spots[row, axis]:g} is not a {COORDINATES[axis]} in degrees")
+        raise _error(table, row, COORDINATES[axis], f"{spots[row, axis]:g} is not a {COORDINATES[axis]} in degrees")
     return spots
 
 
-def _plain(
-    table: Table, column: str, needed: bool | Mask, signed: bool = False, cells: list[Cell] | None = None
-) -> Floats:
-    """A column of numbers, NaN where blank."""
-    if column not in table:
-        return np.full(len(table), np.nan)
-    numbered = enumerate(table.cells(column) if cells is None else cells)
-    numbers = np.array([table.number(row, column, cell) for row, cell in numbered], float)
+def _error(table: Table, row: int, column: str | None, cause: object) -> InputError:
+    return table.error(row, table.column(column) if column else None, cause)
+
+
+def _texts(table: Table, column: str) -> list[str]:
+    distinct, rows = table.labels(table.column(column))
+    return [distinct[place] for place in rows.tolist()]
+
+
+def _names(table: Table, column: str) -> list[str]:
+    if "" in (names := _texts(table, column)):
+        raise _error(table, names.index(""), column, "the cell is blank")
+    return names
+
+
+def _numbers(table: Table, field: Field | None, name: str, needed: bool | Mask, signed: bool = False) -> Floats:
+    """The four corners in each row, NaN where it is blank, and in a limit also where it says that there is none."""
+    if field is None:
+        return np.full((len(table), 4), np.nan)
+    (numbers, is_text), column = table.figures(field), field.columns[0]
+    numbers = np.array(np.broadcast_to(numbers, (len(table), 4)))
+    for row in np.flatnonzero(is_text | np.isinf(numbers[:, 0])).tolist():
+        text = table.texts(row)[column]
+        if text != "NA" and not (name in PLANT_LIMITS and fold(text) in NO_LIMIT):
+            raise table.error(row, column, not_a_number(text))
+        numbers[row] = np.nan
     for faulty, cause in (
-        (np.isnan(numbers) & needed, "the cell is blank, but a number is needed"),
-        ((numbers < 0) & (not signed), "the number cannot be negative"),
-        (abs(numbers) >= INFINITE, "the number is too large"),
+        (np.isnan(numbers[:, 0]) & needed, "the cell is blank, but a number is needed"),
+        ((numbers[:, 0] < 0) & (not signed), "the number cannot be negative"),
+        (abs(numbers).max(axis=1, initial=0) >= INFINITE, "the number is too large"),
     ):
         for row in np.flatnonzero(faulty).tolist():
             raise table.error(row, column, cause)
     return numbers
 
 
+def _plain(table: Table, column: str, needed: bool | Mask, signed: bool = False) -> Floats:
+    numbers = _numbers(table, table.find(column), column, needed, signed)
+    for row in np.flatnonzero(numbers[:, 0] < numbers[:, 3]).tolist():
+        raise _error(table, row, column, "this cannot be a fuzzy number")
+    return numbers[:, 0]
+
+
 def _fuzzy(table: Table, column: str, needed: bool | Mask) -> Floats:
-    """Corners, from plain cells, cells such as `(1; 2; 4)`, or the columns `_low` and `_high` beside this one."""
-    cells = table.cells(column)
-    parts = {}
-    for row, cell in enumerate(cells):
-        if cell == math.inf and column in PLANT_LIMITS:
-            cells[row] = ""
-        elif isinstance(cell, str) and (text := cell.strip()):
-            if found := fuzzy_parts(text):
-                parts[row] = found
-                if len(parts[row]) not in (3, 4):
-                    raise table.error(row, column, f"{text} is not a fuzzy number such as (1.5; 2; 4)")
-            elif column in PLANT_LIMITS and fold(text) in NO_LIMIT:
-                cells[row] = ""
-    wanted = np.isin(np.arange(len(table)), list(parts)) | needed
-
-    def corner(position: int) -> Floats:
-        picked = [parts[row][position] if row in parts else cell for row, cell in enumerate(cells)]
-        return _plain(table, column, wanted, cells=picked)
-
-    numbers = np.column_stack([corner(position) for position in (0, 1, -2, -1)] if parts else [corner(0)] * 4)
-    for position, end in zip((0, 3), _ends([column]), strict=True):
+    """As any table gives a fuzzy number, or from the columns `_low` and `_high` beside a plain one."""
+    numbers = _numbers(table, field := table.find(column), column, needed)
+    is_plain = numbers[:, 0] == numbers[:, 3]
+    for position, end in zip((0, 3), _ends([column]), strict=True) if field and len(field.columns) == 1 else ():
         given = _plain(table, end, False)
-        for row in np.flatnonzero(
-            ~np.isnan(given) & (np.isnan(numbers[:, 1]) | np.isin(np.arange(len(table)), list(parts)))
-        ).tolist():
-            raise table.error(row, end, f"this needs a plain likely value in the column {column}")
+        for row in np.flatnonzero(~np.isnan(given) & ~is_plain).tolist():
+            raise _error(table, row, end, f"this needs a plain likely value in the column {column}")
         numbers[:, position] = np.where(np.isnan(given), numbers[:, position], given)
-    _check_order(table, column, numbers)
-    return numbers
-
-
-def _check_order(table: Table, column: str | None, figures: Floats) -> None:
-    for row in np.flatnonzero((np.diff(figures) < 0).any(axis=1)).tolist():
-        values = figures[row].tolist()
-        if len(values) == 4 and values[1] == values[2]:
-            del values[1]
+    for row in np.flatnonzero((np.diff(numbers) < 0).any(axis=1)).tolist():
         try:
-            corners(values)
+            corners(numbers[row, [0, 1, 3]].tolist())
         except InputError as error:
-            raise table.error(row, column, error) from None
+            raise _error(table, row, column, error) from None
+    return numbers

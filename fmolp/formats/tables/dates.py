@@ -9,14 +9,15 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
 from fmolp.errors import InputError, listed
-from fmolp.formats.tables.table import fold
+from fmolp.formats.tables.cells import fold
 
-Calendar = Callable[[str], int | None]
-"""A label's day, counted from any start; None where the label does not fit."""
+Calendar = Callable[[str], float | None]
+"""A label's day with its time, counted from any start; None where the label does not fit."""
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
@@ -31,13 +32,15 @@ _MONTHS = {
     "maerz": 3,
     "jänner": 1,
 }
-_PADDING = re.compile(
-    r"[ t]\d{1,2}:\d\d(:\d\d(\.0+)?)?( ?[ap]m|z|[-+]\d\d:?\d\d)?$"
-    r"|\b((mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
-    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|pazar(tesi)?|sali|çarşamba|perşembe|cuma(rtesi)?)\b"
-    r"|(?<=\d)(st|nd|rd|th)\b"
+_TIME = re.compile(r"[ t](\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?(?: ?([ap])m|z|[-+]\d\d:?\d\d)?$")
+_WEEKDAY = (
+    r"(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|pazar(?:tesi)?|sali|çarşamba|perşembe|cuma(?:rtesi)?)"
 )
+_PADDING = re.compile(rf"{_TIME.pattern}|\b{_WEEKDAY}\b|(?<=\d)(?:st|nd|rd|th)\b")
 """A time of day, a weekday, or the end of an ordinal."""
+MAY_BE_A_DATE = rf"[-+.]?(?:[0-9]|(?:{'|'.join(_MONTHS)}|{_WEEKDAY})(?![^\W\d]))"
+"""How a date or a numeral starts."""
 _D, _M, _Y = r"(?P<d>[0-9]{1,2})", r"(?P<m>[0-9]{1,2}|[^\W\d]+)", r"(?P<y>[0-9]{4}|[0-9]{2})"
 _GAP = r"(?:\W+|(?<=\d)(?=\D)|(?<=[^\W\d])(?=\d))"
 # The layouts that people write. A short year comes first only as in 24-12-01, and Jan-24 is never a day.
@@ -60,27 +63,65 @@ _LEAP_YEAR = 2000
 
 def calendar_of(labels: Sequence[str], dates: str | None = None) -> Calendar | None:
     """The way to read these distinct labels, as they are listed; None where they are not all dates or months."""
-    fitting = {layout: calendar for layout in _LAYOUTS if (calendar := _calendar(labels, layout))}
-    if not fitting or _DECIMALS.search("\n".join(labels)):
-        return None
-    if dates == "as-listed":
+    if dates == "as-listed" and _fitting(labels):
         places = {fold(label): place for place, label in enumerate(labels)}
         return lambda label: places.get(fold(label))
+    layout = _layout_of(labels, dates)
+    return _calendar(labels, layout) if layout else None
+
+
+class Dates:
+    """Tells which labels are one date. Those of one form are all read in the way in which the first were."""
+
+    def __init__(self, setting: str | None) -> None:
+        self._setting, self._layouts = setting, dict[str, str | None]()
+
+    def identities(self, labels: Sequence[str]) -> dict[str, str]:
+        """For the labels that may be dates, a text that all spellings of one date share."""
+        found, forms = {}, dict[str, list[str]]()
+        for label in labels:
+            words = re.findall(r"[0-9]{1,9}|[^\W\d]+", _PADDING.sub(".", fold(label)))
+            form = "".join("M" if word in _MONTHS else "?ddyyyyyyy"[len(word) * word.isdigit()] for word in words)
+            if "?" not in form and (form == "M" or (1 < len(form) < 4 and not label.isdigit())):
+                fields = [f"M{_MONTHS[word]}" if word in _MONTHS else str(int(word)) for word in words]
+                if form != "M" or " " not in label:
+                    found[label] = f"\0{' '.join(fields)} {_time(label)}"
+                    forms.setdefault(form, []).append(label)
+        # With neither a month's name nor a whole year, `2-13` and `13-2` may as well be two lanes.
+        for form, own in ((form, own) for form, own in forms.items() if set(form) != {"d"}):
+            if form not in self._layouts:
+                self._layouts[form] = None
+                with suppress(InputError):
+                    self._layouts[form] = _layout_of(own, self._setting)
+            for label in own if (layout := self._layouts[form]) else ():
+                if layout and (day := _date(label, layout)):
+                    found[label] = f"\0{day} {'y' in layout or len(layout)} {_time(label)}"
+        return found
+
+
+def _fitting(labels: Sequence[str]) -> dict[str, Calendar]:
+    fitting = {layout: calendar for layout in _LAYOUTS if (calendar := _calendar(labels, layout))}
+    return {} if not fitting or _DECIMALS.search("\n".join(labels)) else fitting
+
+
+def _layout_of(labels: Sequence[str], dates: str | None) -> str | None:
+    if not (fitting := _fitting(labels)):
+        return None
     fitting = {layout: found for layout, found in fitting.items() if (dates or "").startswith(layout[0])} or fitting
     given = tuple(labels)
-    readings: dict[tuple[str, ...], Calendar] = {}
-    even: dict[tuple[str, ...], Calendar] = {}
+    readings: dict[tuple[str, ...], str] = {}
+    even: dict[tuple[str, ...], str] = {}
     for layout, calendar in fitting.items():
         order, is_even = tuple(sorted(labels, key=lambda label: calendar(label) or 0)), _is_even(labels, calendar)
         # The same last number throughout, as in 11/24 and 01/24, is a year unless everything speaks for a day.
         if layout == "md" and readings and _is_one_day(labels) and not (is_even and order == given):
             continue
-        readings.setdefault(order, calendar)
+        readings.setdefault(order, layout)
         if is_even:
-            even.setdefault(order, calendar)
+            even.setdefault(order, layout)
     # A listing says nothing if it is merely alphabetical, or the latest first.
     listing_tells = given in readings and list(given) != sorted(given) and given[::-1] not in even
-    chosen = [calendar for order, calendar in even.items() if order == given or not listing_tells]
+    chosen = [layout for order, layout in even.items() if order == given or not listing_tells]
     if len(readings) == 1 or len(chosen) == 1:
         return next(iter(readings.values())) if len(readings) == 1 else chosen[0]
     first, second, *_ = (listed(order, most=3) for order in readings)
@@ -92,7 +133,7 @@ def calendar_of(labels: Sequence[str], dates: str | None = None) -> Calendar | N
 
 
 def _is_even(labels: Sequence[str], calendar: Calendar) -> bool:
-    gaps = [later - earlier for earlier, later in pairwise(sorted({calendar(label) or 0 for label in labels}))]
+    gaps = [later - earlier for earlier, later in pairwise(sorted({int(calendar(label) or 0) for label in labels}))]
     return any(all(least <= gap <= most for gap in gaps) for least, most in _STEPS)
 
 
@@ -109,9 +150,17 @@ def _calendar(labels: Sequence[str], layout: str) -> Calendar | None:
     return partial(_day, layout, datetime.date.min if "y" in layout else _season_start(list(dict.fromkeys(days))))
 
 
-def _day(layout: str, start: datetime.date, label: str) -> int | None:
+def _day(layout: str, start: datetime.date, label: str) -> float | None:
     day = _date(label, layout)
-    return None if day is None else day.toordinal() + 366 * (day < start)
+    return None if day is None else day.toordinal() + 366 * (day < start) + _time(label) / 86_400
+
+
+def _time(label: str) -> float:
+    """Its time of day, in seconds."""
+    if not (time := _TIME.search(fold(label))):
+        return 0.0
+    hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
+    return 3600 * hour + 60 * int(time[2]) + float(time[3] or 0)
 
 
 def _season_start(days: list[datetime.date]) -> datetime.date:

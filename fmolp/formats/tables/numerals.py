@@ -1,8 +1,14 @@
-"""Numbers as spreadsheets write them, with either decimal mark and any thousands separator."""
+"""Numbers as spreadsheets write them: with either decimal mark, any thousands separator, or as fuzzy corners."""
 
 import re
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from fmolp.model.arrays import Floats
 
 CORNERS = ("low", "likely", "likely1", "likely2", "high")
 NO_LIMIT = ("inf", "infinity", "∞", "none", "unlimited")
@@ -11,6 +17,9 @@ _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u20
     full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
 }
 _CURRENCY = re.compile(r"^(?:[$€£₺]|TL|TRY|EUR|USD) ?| ?(?:[$€£₺]|TL|TRY|EUR|USD)$")
+_BRACKETS = ("()", "[]", "{}", "<>", "⟨⟩")
+_NUMERALS = dict.fromkeys(map(ord, "0123456789+-eE\n"))
+_SHOWS_ITS_MARK = re.compile(r"[.,](?![0-9]{3}$)|^[-+]?(?:0?|[0-9]{4,})[.,]", re.MULTILINE)
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -38,11 +47,55 @@ def readings(text: str) -> dict[str, Decimal]:
     return found
 
 
-def fuzzy_parts(text: str) -> list[str]:
-    """The parts of a cell such as `(1,5; 2; 4)`; none where it has no brackets."""
-    if text[:1] + text[-1:] != "()":
+def in_brackets(text: str) -> bool:
+    return text[:1] + text[-1:] in _BRACKETS
+
+
+def splittings(text: str) -> list[list[str]]:
+    """The ways to read a cell such as `(1,5; 2; 4)`, `[9 10 12]` or `9;10;12` as three or four rising corners.
+
+    Brackets leave no doubt that corners are meant, so there they need not rise.
+    """
+    inner = text[1:-1].strip() if in_brackets(text) else text
+    if ";" in inner:
+        ways = [inner.split(";")]
+    elif in_brackets(text) or ((inner[:1].isdigit() or inner[:1] == "-") and inner[-1].isdigit()):
+        ways = [inner.split(", "), inner.split(","), *([] if ", " in inner else [inner.split()])]
+        ways = [way for way in ways if not any(re.match("0[0-9]", part) for part in way)]
+    else:
         return []
-    return text[1:-1].split(";" if ";" in text else ", " if ", " in text else ",")
+    distinct = dict.fromkeys(tuple(part.strip() for part in way) for way in ways if len(way) in (3, 4))
+    found = [list(way) for way in distinct if all(map(readings, way))]
+    return [way for way in found if rises(way, ".") or rises(way, ",")] or found[: in_brackets(text)]
+
+
+def rises(parts: Iterable[str], mark: str) -> bool:
+    """Whether these are figures in rising order, with this decimal mark."""
+    found = [readings(part) for part in parts]
+    return all(mark in own for own in found) and all(low[mark] <= high[mark] for low, high in pairwise(found))
+
+
+def is_figure(text: str) -> bool:
+    return bool(readings(text) or text.casefold() in NO_LIMIT or splittings(text))
+
+
+def plain_numbers(cells: Any) -> Floats | None:
+    """A column at once, with NaN for a blank. None unless all are numbers with no separators and a clear mark."""
+    filled = cells != ""
+    given, numbers = cells[filled].tolist(), np.full(len(cells), np.nan)
+    if (kinds := set(map(type, given))) == {str}:
+        text = "\n".join(given)
+        marks = set(text.translate(_NUMERALS))
+        if marks and (marks not in ({"."}, {","}) or not _SHOWS_ITS_MARK.search(text)):
+            return None
+        given = text.replace(",", ".").split("\n") if marks == {","} else given
+    elif not kinds <= {float}:
+        return None
+    try:
+        numbers[filled] = np.fromiter(map(float, given), float, len(given))
+    except ValueError:
+        return None
+    return None if kinds == {str} and np.isinf(numbers).any() else numbers
 
 
 def bracketed(parts: Iterable[object]) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from fmolp.errors import unknown
+from fmolp.formats.tables.cells import fold
 from fmolp.formats.tables.dates import calendar_of
-from fmolp.formats.tables.table import fold
 
 _MIDNIGHT = re.compile(r"[ t](0?0:00(:00(\.0+)?)?(z|[-+]\d\d:?\d\d)?|12:00(:00)? ?am)$")
 _LONGEST_LABEL = 4

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from fmolp.errors import InputError, at
 from fmolp.model.adapters.preferences import Preferences
-from fmolp.model.arrays import Floats, Matrix
+from fmolp.model.arrays import Floats, Mask, Matrix
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms, corners
 from fmolp.model.parts import Parts, Rows, Variables
 
@@ -81,7 +81,7 @@ def _rows(names: list[str], body: Matrix, terms: FuzzyTerms, lower: Floats, uppe
     return Rows(names, body, _crisp(lower), _crisp(upper), FuzzyTerms.joined(terms, _constant_terms(sides)))
 
 
-def _has_spread(numbers: Floats) -> Any:
+def _has_spread(numbers: Floats) -> Mask:
     return numbers[:, 0] < numbers[:, 3]
 
 

@@ -5,7 +5,8 @@ stand-in alone is a fuzzy constant, a stand-in times a variable is a fuzzy coeff
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,9 @@ from fmolp.model.fuzzy import Corners, corners, times
 from fmolp.model.parts import Parts
 
 _LINEAR = {"Block", "Constraint", "Objective", "Var", "Param", "Expression"}
-_PASSIVE = {"Set", "RangeSet", "SetOf", "Suffix", "BuildAction", "BuildCheck", "Port"}
+_PASSIVE = {"Set", "RangeSet", "SetOf", "Suffix", "BuildAction", "BuildCheck", "Port", "ContinuousSet", "BooleanVar"}
+# Fixed variables that should meet a bound exactly may miss it by the rounding of their sum.
+_ROUNDING = 1e-12
 
 
 def parts_from_pyomo(
@@ -29,21 +32,50 @@ def parts_from_pyomo(
         import pyomo.environ as pyomo
     except ImportError:
         raise InputError("reading a Pyomo model needs Pyomo: pip install 'fmolp[pyomo]'") from None
-    if not hasattr(model, "component_data_objects"):
-        raise InputError(f"expected a Pyomo model, not a {type(model).__name__}")
+    if not hasattr(model, "is_constructed") or not hasattr(model, "block_data_objects"):
+        kernel = "; fmolp does not read pyomo.kernel" * type(model).__module__.startswith("pyomo.core.kernel")
+        raise InputError(f"expected a Pyomo model, not a {type(model).__name__}{kernel}")
     if not model.is_constructed():
         raise InputError("this Pyomo model is abstract; pass what its create_instance() gives")
-    for kind in sorted({kind.__name__ for kind in model.collect_ctypes(active=True)} - _LINEAR - _PASSIVE):
-        raise InputError(f"fmolp cannot model Pyomo's {kind} components; transform them to linear constraints first")
     check_by_name("fuzzy", fuzzy)
     check_by_name("senses", senses)
+    with _reading("the model"):
+        return _parts(pyomo, model, fuzzy, senses, preferences)
 
+
+@contextmanager
+def _reading(place: str) -> Iterator[None]:
+    """Pyomo raises many kinds of error for what it cannot put in a plain form."""
+    try:
+        yield
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        raise InputError(f"Pyomo cannot give {place} in linear form: {' '.join(str(error).split()):.300}") from None
+
+
+def _parts(
+    pyomo: Any, model: Any, fuzzy: ByName, senses: ByName, preferences: Preferences
+) -> tuple[Parts, tuple[Family, ...]]:
+    # A transformation leaves its components in place, but deactivated or with nothing in them.
+    for kind in sorted(model.collect_ctypes(active=True), key=lambda kind: kind.__name__):
+        if kind.__name__ not in _LINEAR | _PASSIVE and any(
+            True for _ in model.component_data_objects(kind, active=True)
+        ):
+            raise InputError(
+                f"fmolp cannot model Pyomo's {kind.__name__} components; transform them to linear constraints first"
+            )
     reader = _Reader(pyomo, model, fuzzy or {})
     families = [reader.declare_family(family) for family in model.component_objects(pyomo.Var, active=True)]
     for row in model.component_data_objects(pyomo.Constraint, active=True):
-        with at(f"constraint {row.name}"):
+        with at(f"constraint {row.name}"), _reading("it"):
             reader.add_constraint(row)
-    objectives = {objective.name: objective for objective in model.component_data_objects(pyomo.Objective, active=None)}
+    # An objective counts whether it is active or not, but not in a block that is switched off with its rows.
+    objectives = {
+        objective.name: objective
+        for block in model.block_data_objects(active=True)
+        for objective in block.component_data_objects(pyomo.Objective, active=None, descend_into=False)
+    }
     for name in senses or {}:
         if name not in objectives:
             raise InputError(f"senses: {unknown('objective', name, objectives)}")
@@ -59,6 +91,12 @@ def parts_from_pyomo(
     for name in reader.unused():
         warn(f"fuzzy[{name!r}] has no effect: no objective, active constraint or bound holds that parameter")
     return reader.draft.parts(), tuple(family for family in families if family is not None)
+
+
+def _left_by(end: float, body: tuple[list[Term], float]) -> float:
+    """A row's bound, less the constant of its body."""
+    terms, constant = body
+    return 0.0 if not terms and abs(end - constant) <= _ROUNDING * max(abs(constant), 1) else end - constant
 
 
 class _Reader:
@@ -171,13 +209,13 @@ class _Reader:
                 self._add_row(f"{row.name}.{side}", body, end, side)
         elif ends:
             self._add_row(row.name, body, ends["lower"], "lower")
-            self.draft.row_upper[-1] = ends["upper"][1] - body[1]
+            self.draft.row_upper[-1] = _left_by(ends["upper"][1], body)
 
     def _add_row(self, name: str, body: tuple[list[Term], float], end: tuple[list[Term], float], side: str) -> None:
         moved = [
             (key, times(value, -1) if key is None and isinstance(value, tuple) else value) for key, value in body[0]
         ]
-        bound = end[1] - body[1]
+        bound = _left_by(end[1], body)
         lower, upper = -math.inf if side == "upper" else bound, math.inf if side == "lower" else bound
         self.draft.add_row(name, [*moved, *end[0]], lower, upper)
 

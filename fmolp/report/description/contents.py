@@ -5,6 +5,7 @@ from functools import partial
 
 from fmolp.report.contents import Contents
 from fmolp.report.description import listing, paper, wording
+from fmolp.report.description.values import values_table
 from fmolp.report.tables.grid import Grid, Options
 from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.plain_text import to_csv
@@ -21,13 +22,19 @@ _TABLES: dict[str, Callable[[Description], Grid | None]] = {
 
 
 def contents_of(description: Description, options: Options) -> Contents:
-    instance = description.instance
+    instance, taken = description.instance, (*_TABLES, "data", "all")
+    keys = {f"data-{entry.name}" if entry.name in taken else entry.name: entry.name for entry in description.parameters}
+    values = {key: partial(values_table, description, name, key, options) for key, name in keys.items()}
+    # A computed parameter was not read, and may have gaps that nothing uses.
+    given = [key for key, entry in zip(keys, description.parameters, strict=True) if not entry.definition]
     return Contents(
         name=instance.name,
         title=f"The model {instance.name}",
         description=instance.description,
-        tables={key: partial(table, description) for key, table in _TABLES.items()},
+        tables={key: partial(table, description) for key, table in _TABLES.items()} | values,
         usual=list(_TABLES),
+        by_name_only=list(values),
+        groups={"data": given},
         documents={
             ".txt": partial(listing.to_listing, description, parse_width(options.width).characters),
             ".md": partial(paper.to_markdown, description, options),
@@ -37,5 +44,5 @@ def contents_of(description: Description, options: Options) -> Contents:
         findings=lambda: [wording.size_of_model(description)],
         facts={"sha256": instance.sha256} | {key: str(value) for key, value in description.provenance.items()},
         data=lambda: to_csv([grid for table in _TABLES.values() if (grid := table(description))]),
-        needs=dict.fromkeys(("sets", "parameters"), "only an indexed model declares them"),
+        needs=dict.fromkeys(("sets", "parameters", "data"), "only an indexed model declares them"),
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from fmolp.report.description import wording
+from fmolp.report.tables.columns import SYNTHETIC
 from fmolp.report.tables.grid import Column, Grid, Note, number_column, printable, text_column
 from fmolp.report.writers.plain_text import to_text
 from fmolp.results.description import ConstraintEntry, Description
@@ -28,6 +29,7 @@ def _grid(
     if sizes is not None and set(sizes) != {1}:
         columns.insert(1, number_column("size", "Size", sizes, ",.0f"))
     notes = [] if description.complete or key in ("sets", "parameters") else [Note(wording.SHORTENED)]
+    notes += [SYNTHETIC] * description.instance.synthetic
     return Grid(key, f"{key.capitalize()} of {description.instance.name}", columns, notes)
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fmolp.formats.indexed import syntax
-from fmolp.formats.indexed.parser import parse_over, parse_set
-from fmolp.formats.indexed.spelling import Binding, binding
-from fmolp.formats.indexed.syntax import Clause, Node
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.parser import parse_over, parse_set
+from fmolp.formats.algebra.spelling import Binding, binding
+from fmolp.formats.algebra.syntax import Clause, Node
 from fmolp.report.description.symbols import SCRIPT, Box, Symbols, joined, number
 from fmolp.results.description import GAP
 
@@ -181,10 +181,12 @@ class Typesetter:
             if position:
                 before = node.factors[position - 1]
                 after_word = len(syntax.bare_name(before) or "") > 1
-                after_divisor = node.operators[position - 1] == "/"
+                after_divisor = node.operators[position - 1] != "*"
                 dotted = after_word or after_divisor or isinstance(factor, syntax.Number | syntax.Power)
                 if operator == "/":
                     boxes.append(Box(" / ", 0.5))
+                elif operator == "%":
+                    boxes.append(Box(r" \bmod ", 2.5))
                 elif dotted:
                     boxes.append(Box(r" \cdot ", 0.75, depth + 3))
                 elif isinstance(before, syntax.Name) and len(before.name) > 1:

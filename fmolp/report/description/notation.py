@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fmolp.errors import at
-from fmolp.formats.indexed import syntax
+from fmolp.formats.algebra import syntax
 from fmolp.report.description import wording
 from fmolp.report.description.mathematics import Typesetter, clauses_of, indices_of, tree_of
 from fmolp.report.description.symbols import Box, Symbols, joined, number

@@ -48,7 +48,13 @@ def _phrase(phrase: Phrase, escape: Callable[[str], str]) -> str:
 
 def _closing(description: Description) -> str:
     fuzzy = " A tilde marks a fuzzy parameter." if any(entry.fuzzy for entry in description.parameters) else ""
-    return wording.size_of_model(description) + fuzzy + ("" if description.complete else f" {wording.SHORTENED}")
+    synthetic = " The data are synthetic." * description.instance.synthetic
+    return (
+        wording.size_of_model(description)
+        + fuzzy
+        + synthetic
+        + ("" if description.complete else f" {wording.SHORTENED}")
+    )
 
 
 def _caption(description: Description, options: Options) -> str:

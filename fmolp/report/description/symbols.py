@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from fmolp.formats.indexed.spelling import figure
+from fmolp.formats.algebra.spelling import figure
 from fmolp.report.tables.grid import printable
 from fmolp.report.writers.latex_text import escaped
 from fmolp.report.writers.type_widths import ems_of

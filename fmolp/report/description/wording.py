@@ -1,7 +1,7 @@
 """The parts of a description that are words, and so are the same in every format."""
 
 from fmolp.errors import listed
-from fmolp.formats.indexed.spelling import figure
+from fmolp.formats.algebra.spelling import figure
 from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
 
 SHORTENED = "This model is too large to list whole; fmolp export writes all of it."
@@ -54,13 +54,15 @@ def bounds(entry: VariableEntry) -> str:
 def about_objective(entry: ObjectiveEntry) -> list[str]:
     """All that the instance says of it beside its expression."""
     facts = [f"in {entry.unit}"] if entry.unit else []
-    if entry.membership:
-        points = [f"{figure(level)} at {value:,.15g}" for value, level in entry.membership]
-        facts.append(f"membership {listed(points, most=len(points))}")
+    added = {f"membership of {entry.name}.{suffix}": table for suffix, table in (entry.added_memberships or {}).items()}
+    for words, table in ({"membership": entry.membership} | added).items():
+        if points := [f"{figure(level)} at {value:,.15g}" for value, level in table or ()]:
+            facts.append(f"{words} {listed(points, most=len(points))}")
     if entry.weights:
         sides = zip(entry.weights, ("",) if len(entry.weights) == 1 else (" under", " over"), strict=False)
         facts.append("weight " + " and ".join(figure(weight) + side for weight, side in sides))
-    return facts + _stated({"goal": entry.goal, "priority": entry.priority, "shape": entry.shape}) + own_rule(entry)
+    others = {key: getattr(entry, key) for key in ("goal", "priority", "shape", "bounds")}
+    return facts + _stated(others) + own_rule(entry)
 
 
 def own_rule(entry: ObjectiveEntry | ConstraintEntry) -> list[str]:

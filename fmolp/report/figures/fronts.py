@@ -20,6 +20,7 @@ from fmolp.report.tables.columns import missed_by
 from fmolp.report.tables.grid import figure_style, spelled, typeset
 from fmolp.results.comparison import ObjectiveSummary
 from fmolp.results.front import Points
+from fmolp.status import OPTIMAL
 
 _BANDS = 8
 # A view is clear by the squares that its points cover, on a board of so many a side, as a share of the best view's.
@@ -72,7 +73,7 @@ def _is_joined(shown: Plotted, front: Points) -> bool:
             under, over = np.max([missed_by(objective, value) for value in values], axis=0)
             if min(under, over) > 1e-9 * abs(values).max():
                 return False
-    return front.shape == "vertices" and len(front.points) > 1 and front.status == "optimal"
+    return front.shape == "vertices" and len(front.points) > 1 and front.status == OPTIMAL
 
 
 def _goal_key(shown: Plotted) -> list[tuple[dict[str, Any], str]]:
@@ -85,8 +86,10 @@ def _goal_of(objective: ObjectiveSummary) -> list[float]:
 
 
 def _finish_plane(axes: Axes, shown: Plotted) -> None:
-    """The first two objectives along the axes, with their goals where they are two-sided."""
+    """The first two objectives along the axes, with their two-sided goals and the points from outside."""
     sides = zip((axes.xaxis, axes.yaxis), (axes.axvline, axes.axhline), shown.objectives[:2], strict=True)
+    for (look, _), (_, points) in zip(shown.cloud_key(), shown.clouds, strict=True):
+        axes.plot(points[:, 0], points[:, 1], **look)
     for axis, rule, objective in sides:
         for end in _goal_of(objective):
             rule(end, **_goal_key(shown)[0][0])
@@ -99,7 +102,7 @@ def _plane(shown: Plotted) -> Figure:
     if shown.front:
         dots = {"linestyle": "none", "marker": ".", "markersize": 3.5}
         key = [({"color": GREY, **({} if _is_joined(shown, shown.front) else dots)}, _name_of(shown.front))]
-    figure, (axes,) = canvas(2.3, key + _goal_key(shown) + shown.key(), shown.remark)
+    figure, (axes,) = canvas(2.3, key + _goal_key(shown) + shown.cloud_key() + shown.key(), shown.remark)
     for look, _ in key:
         axes.plot(*shown.points.T, **look)
     for index, (_, values) in enumerate(shown.plans):
@@ -123,7 +126,7 @@ def _contour_map(shown: Plotted, front: Points) -> Figure:
     ]
     dot = {"marker": "o", "markersize": 3, "linestyle": "none", "color": colours(colours.N // 2)}
     name = _name_of(front) + ": vertices" * (front.shape == "vertices")
-    figure, (axes,) = canvas(2.6, [(dot, name), *_goal_key(shown), *marks], shown.remark)
+    figure, (axes,) = canvas(2.6, [(dot, name), *_goal_key(shown), *shown.cloud_key(), *marks], shown.remark)
 
     _shade(axes, shown.points, (front.facets or []) if _is_joined(shown, front) else [], levels, shading)
     for (look, _), (_, values) in zip(marks, shown.plans, strict=True):
@@ -153,14 +156,15 @@ def _shade(axes: Axes, points: Floats, faces: list[list[int]], levels: list[floa
 def _parallel(shown: Plotted) -> Figure:
     """Each objective runs from its worst value shown to its best, and a two-sided one by its distance from the goal."""
     objectives = shown.objectives
-    every = np.vstack([shown.points, *(values for _, values in shown.plans)])
+    parts = [shown.points, *(points for _, points in shown.clouds)]
+    every = np.vstack([*parts, *(values for _, values in shown.plans)])
     for column, objective in enumerate(objectives):
         if objective.sense == "near":
             every[:, column] = [sum(missed_by(objective, value)) for value in every[:, column]]
     signs = np.array([-1 if objective.sense == "max" else 1 for objective in objectives])
     best, worst = (every * signs).min(axis=0) * signs, (every * signs).max(axis=0) * signs
     spans = np.where(abs(worst - best) > 1e-9 * abs(best), best - worst, np.inf)
-    front, plans = np.split(1 - (best - every) / spans, [len(shown.points)])
+    front, *clouds, plans = np.split(1 - (best - every) / spans, np.cumsum(list(map(len, parts))))
 
     front = front[:: len(front) // _MOST_LINES + 1]
     # Under the methods' lines the front is a pale background. Alone, its lines keep the colour that they start with.
@@ -168,10 +172,14 @@ def _parallel(shown: Plotted) -> Figure:
     thickness = 0.5 if shown.plans or len(front) > _FEW_POINTS else 0.9
     key = [({"color": colours[0], "linewidth": thickness}, _name_of(shown.front))] if shown.front else []
     # The axes lie flat, one above another, so that any number of objectives with any names fit one column.
-    figure, (axes,) = canvas(0.5 + 0.36 * len(objectives), key + shown.key(line=True), shown.remark)
+    figure, (axes,) = canvas(
+        0.5 + 0.36 * len(objectives), key + shown.cloud_key(line=True) + shown.key(line=True), shown.remark
+    )
     levels = -np.arange(len(objectives))
     for shares, colour in zip(front, colours, strict=True):
         axes.plot(shares, levels, color=colour, linewidth=thickness)
+    for cloud, (look, _) in zip(clouds, shown.cloud_key(line=True), strict=True):
+        axes.plot(cloud[:: len(cloud) // _MOST_LINES + 1].T, levels, **look)
     for index, shares in enumerate(plans):
         axes.plot(shares, levels, **style(index, line=True))
     axes.hlines(levels, 0, 1, color="black", linewidth=0.6)

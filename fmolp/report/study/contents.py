@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
-from fmolp.report.study.findings import Findings
+from fmolp.report.study.findings import paragraphs
 from fmolp.report.study.overview import Overview
 from fmolp.report.study.sweep_table import subject, sweep_findings, sweep_table
 from fmolp.report.study.tables import TABLES
 from fmolp.report.tables.grid import Grid, Options
 from fmolp.results.result import Result
-from fmolp.results.statistics import FEWEST_INSTANCES
+from fmolp.results.significance import FEWEST_INSTANCES
 from fmolp.results.study import Study
 from fmolp.results.sweep import Sweep
 
@@ -21,12 +21,15 @@ if TYPE_CHECKING:
     from fmolp.report.figures.canvas import Drawing
 
 _NEEDS = {
-    "pairs": "the study has too few instances",
+    "pairs": f"it needs two methods on {FEWEST_INSTANCES} instances or more",
     "critical-difference": f"it needs three methods on {FEWEST_INSTANCES} instances or more",
+    "profile": "no run ended optimal",
     "sweep": "the study sweeps nothing",
     "families": "the study has no instance of a family",
     "instances": "the study has no instance of a family",
-    "rivals": "add a method to the study with -m",
+    "rivals": "it needs a method that was added with -m, and ranks",
+    "indicators": "the study has no [external] results",
+    "box": "no run has a plan",
     "coincide": "no two methods coincide",
 }
 
@@ -38,7 +41,6 @@ def contents_of(study: Study, options: Options) -> Contents:
 def _of_a_study(study: Study, options: Options) -> Contents:
     overview = Overview(study)
     options = _titled(study, {key: result for own in overview.results for key, result in own.items()}, options)
-    findings = Findings(overview, options)
 
     def figures() -> dict[str, "Drawing"]:
         from fmolp.report.study.figures import figures_of
@@ -47,7 +49,7 @@ def _of_a_study(study: Study, options: Options) -> Contents:
 
     def summary_under_the_findings() -> Grid | None:
         grid = TABLES["summary"](overview, options)
-        return grid and replace(grid, lead=[" ".join(sentences) for sentences in findings.paragraphs()])
+        return grid and replace(grid, lead=[" ".join(sentences) for sentences in paragraphs(overview, options)])
 
     tables = {key: partial(make, overview, options) for key, make in TABLES.items()}
     # A study of families is meant for a paper, whose computational section these tables make.
@@ -57,9 +59,9 @@ def _of_a_study(study: Study, options: Options) -> Contents:
         title=f"Results of {study.name}",
         methods=[summary.method for summary in study.statistics.methods],
         tables={**tables, "summary": summary_under_the_findings} if options.table in (None, "all") else tables,
-        usual=["summary", "instances", "ranks", *more, "significance", "families", "rivals"],
+        usual=["summary", "instances", "ranks", *more, "significance", "families", "rivals", "indicators"],
         figures=figures,
-        findings=lambda: [sentence for sentences in findings.paragraphs() for sentence in sentences],
+        findings=lambda: [sentence for sentences in paragraphs(overview, options) for sentence in sentences],
         facts={"runs": "each solved cold" if study.isolated else "sharing one pool for each model"} | _facts(study),
         data=study.csv,
         needs=_NEEDS,

@@ -2,32 +2,38 @@
 
 import math
 from functools import partial
+from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from fmolp.report.figures.canvas import COLUMN, Drawing, canvas, folded, style
-from fmolp.report.study.overview import METRIC_NAMES, Overview
+from fmolp.report.figures.canvas import COLUMN, Drawing, canvas, folded, label_axis, style
+from fmolp.report.study.overview import Overview
 from fmolp.report.study.sweep_figures import swept_in_a_study
 from fmolp.report.tables.grid import Options
-from fmolp.results.statistics import SIGNIFICANT, Ranking, critical_difference
+from fmolp.results.observations import Observations
+from fmolp.results.significance import SIGNIFICANT, critical_difference
+from fmolp.results.statistics import Ranking
 from fmolp.results.study import Study
+from fmolp.status import OPTIMAL
 
 # More lines than this cannot be told apart in grey, so each then gets a small panel of its own.
 _MOST_LINES = 6
 _SHORTEST_TIME = 1e-3
+_SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 
 
 def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
-    if not any(method.solved for method in study.statistics.methods):
-        return {}
     overview, drawings = Overview(study), []
+    if not any(run.objectives for run in overview.runs):
+        return {}
     tested = [ranking for ranking in overview.rankings if ranking.friedman is not None]
     for ranking in tested:
         key = "critical-difference" + ("" if ranking is tested[0] else f"-{ranking.metric.replace('_', '-')}")
         caption = (
-            f"Mean ranks by {METRIC_NAMES[ranking.metric].lower()} in {study.name}. A bar joins methods that lie "
+            f"Mean ranks by {overview.metrics[ranking.metric].words} in {study.name}. A bar joins methods that lie "
             f"within the critical difference (CD) of Nemenyi's test at {SIGNIFICANT:g}"
         )
         drawings.append(
@@ -37,9 +43,17 @@ def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
         drawings.append(
             Drawing("ranks", f"Mean ranks in {study.name}", partial(_ranks, overview, options), overview.about)
         )
-    caption = f"Performance profiles of solving time in {study.name}"
-    about = f"{overview.timing.capitalize()}. {overview.about}"
-    drawings.append(Drawing("profile", caption, partial(_profile, overview, options), about))
+    for number, table in enumerate(overview.observations.values()):
+        key = "box" + f"-{table.metric.name.replace('_', '-')}" * bool(number)
+        caption = (
+            f"{table.metric.title} over the instances of {study.name}. A box runs between the quartiles and marks the "
+            "median; whiskers reach the last figure within 1.5 boxes"
+        )
+        drawings.append(Drawing(key, caption, partial(_boxes, overview, table, options), overview.about))
+    if any(method.solved for method in overview.methods):
+        caption = f"Performance profiles of solving time in {study.name}"
+        about = f"{overview.timing.capitalize()}. {overview.about}"
+        drawings.append(Drawing("profile", caption, partial(_profile, overview, options), about))
     swept = swept_in_a_study(overview, options)
     drawings = swept + drawings if len(overview.instances) == 1 else drawings + swept
     return {drawing.key: drawing for drawing in drawings}
@@ -59,7 +73,7 @@ def _critical_difference(overview: Overview, ranking: Ranking, options: Options)
     """Demšar's diagram, with all names on one side so that it fits one column. Heights are in inches, downwards."""
     ranks = [standing.mean_rank for standing in ranking.standings]
     labels = [folded(options.method(standing.method), 32) for standing in ranking.standings]
-    difference = critical_difference(ranking)
+    difference = critical_difference(len(ranks), ranking.instances)
     bars = cliques(ranks, difference)
     heights = np.array([0.125 + 0.105 * label.count("\n") for label in labels])
     depths = 0.1 + 0.06 * len(bars) + np.cumsum(heights) - heights / 2
@@ -87,7 +101,7 @@ def _critical_difference(overview: Overview, ranking: Ranking, options: Options)
         axes.plot([ranks[first], ranks[last]], [0.07 + 0.06 * number] * 2, color="#0072B2", linewidth=2.2, zorder=3)
     axes.plot([1, 1 + difference], [-0.26, -0.26], color="black", marker="|", markersize=4, clip_on=False)
     axes.text(1, -0.31, f"CD = {difference:.2f}", va="bottom")
-    title = f"Mean rank by {METRIC_NAMES[ranking.metric].lower()} (1 is best)"
+    title = f"Mean rank by {overview.metrics[ranking.metric].words} (1 is best)"
     figure.text(1 - 0.1 / COLUMN, 1 - 0.03 / total, title, ha="right", va="top")
     figure.text(0.02, 0.03 / total, overview.brief, size=6, va="bottom", color="0.25")
     return figure
@@ -97,7 +111,8 @@ def _ranks(overview: Overview, options: Options) -> Figure:
     rankings = overview.rankings
     methods = [standing.method for standing in rankings[0].standings]
     key = [
-        ({**style(index), "markersize": 4.5}, METRIC_NAMES[ranking.metric]) for index, ranking in enumerate(rankings)
+        ({**style(index), "markersize": 4.5}, overview.metrics[ranking.metric].title)
+        for index, ranking in enumerate(rankings)
     ]
     labels = [folded(options.method(method), 26) for method in methods]
     figure, (axes,) = canvas(
@@ -116,14 +131,40 @@ def _ranks(overview: Overview, options: Options) -> Figure:
     return figure
 
 
+def _boxes(overview: Overview, table: Observations, options: Options) -> Figure:
+    """The best median at the top. An instance on which a method has no figure is left out of its box."""
+    figures = {method: column[~np.isnan(column)] for method, column in zip(table.methods, table.figures.T, strict=True)}
+    sign = -1 if table.metric.better == "higher" else 1
+    methods = sorted(
+        (key for key in figures if len(figures[key])), key=lambda key: sign * round(np.median(figures[key]), 6)
+    )
+    counts = {key: f" ({len(figures[key])})" * (len(figures[key]) < len(table.instances)) for key in methods}
+    labels = [folded(options.method(method) + counts[method], 26) for method in methods]
+    note = "In brackets: the instances with a figure. " * any(counts.values()) + overview.brief
+    figure, (axes,) = canvas(0.5 + len(methods) * (0.17 + 0.07 * max(label.count("\n") for label in labels)), [], note)
+    lines = {"linewidth": 0.6}
+    axes.boxplot(
+        [figures[method] for method in methods], positions=-np.arange(len(methods)), widths=0.6, patch_artist=True,
+        boxprops={"facecolor": "#A9D8F3", **lines}, whiskerprops=lines, capprops=lines, medianprops={"color": "black"},
+        flierprops={"markersize": 2, "markeredgewidth": 0.5}, **_SIDEWAYS,
+    )  # fmt: skip
+    axes.set_yticks(-np.arange(len(methods)), labels)
+    label_axis(axes.xaxis, f"{table.metric.words}; {table.metric.better} is better", ticks=4)
+    axes.grid(axis="x", color="0.88", linewidth=0.5)
+    axes.set_axisbelow(True)
+    return figure
+
+
 def _profile(overview: Overview, options: Options) -> Figure:
     ratios: dict[str, list[float]] = {}
     # A profile compares only over one set of problems, so methods that some instances lack are left out.
     most = max(summary.runs for summary in overview.methods)
-    methods = [summary.method for summary in overview.methods if summary.runs == most]
+    methods = [
+        summary.method for summary in overview.methods if summary.runs == most and summary.method not in overview.given
+    ]
     for own in overview.results:
         rows = {method: own[method] for method in methods if method in own}
-        times = [max(row.seconds, _SHORTEST_TIME) if row.status == "optimal" else math.inf for row in rows.values()]
+        times = [max(row.seconds, _SHORTEST_TIME) if row.status == OPTIMAL else math.inf for row in rows.values()]
         for method, time in zip(rows, times, strict=True):
             ratios.setdefault(options.method(method), []).append(time / min(times) if time < math.inf else time)
     end = 1.3 * max([1.6, *(ratio for found in ratios.values() for ratio in found if ratio < math.inf)])

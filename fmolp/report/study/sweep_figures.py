@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.report.figures.canvas import Drawing, alike, canvas, folded, label_axis, style
-from fmolp.report.study.overview import METRIC_NAMES, Overview
+from fmolp.report.study.overview import Overview
 from fmolp.report.study.sweep_table import is_numeric, subject, titles
 from fmolp.report.tables.grid import Options
+from fmolp.results.metrics import measures
 from fmolp.results.result import Result
-from fmolp.results.statistics import measures
 from fmolp.results.study import cell, value_in
 from fmolp.results.sweep import Sweep
 
@@ -156,7 +156,7 @@ def _study_lines(overview: Overview, options: Options, name: str, of_a_method: b
                 label = options.method(str(Spec(spec.name, others)) if of_a_method else method)
                 figures = [result.objectives.get(item.name) for item in objectives] + [scores[key] for key in metrics]
                 series.setdefault(label, {}).setdefault(cell(value), []).append(figures)
-    panels = [(item.name, item.unit) for item in objectives] + [(METRIC_NAMES[key].lower(), "") for key in metrics]
+    panels = [(item.name, item.unit) for item in objectives] + [(overview.metrics[key].words, "") for key in metrics]
     title = name.rpartition(".")[2] + " factor" * name.startswith("scale.")
     return _lines(series, panels, title, overview.brief)
 
@@ -171,7 +171,7 @@ def _lines(series: Series, panels: list[Panel], title: str, note: str) -> Figure
         np.tile(spans, len(values)).tolist(),
     )
     if any(len(runs) > 1 for found in series.values() for runs in found.values()):
-        note = f"Means over the solved runs. {note}"
+        note = f"Means over the runs that have a plan. {note}"
     if np.isnan(means).all(axis=2).any():
         note = f"A point is missing where there is no plan. {note}"
     key = [(style(index, line=True), label) for index, (label, _) in enumerate(lines)]

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from fmolp.errors import listed
+from fmolp.report.findings import ended_optimal
 from fmolp.report.study.overview import counted
-from fmolp.report.tables.columns import about, goal_notes, objective_column, said_once
-from fmolp.report.tables.comparison import satisfaction_column
+from fmolp.report.tables.columns import NOT_PROVED, about_data, goal_notes, objective_column, said_once
+from fmolp.report.tables.comparison import GAP_NOTE, columns_on_request, gap_column, satisfaction_column
 from fmolp.report.tables.formulas import LEVEL
 from fmolp.report.tables.grid import (
     Column,
@@ -21,6 +22,7 @@ from fmolp.report.tables.grid import (
     text_column,
 )
 from fmolp.results.sweep import Sweep, SweepRow
+from fmolp.status import OPTIMAL
 
 _GREEK = {"alpha": "α", "gamma": "γ", "delta": "δ", "rho": "ρ"}
 _MOST_NOTES = 8
@@ -63,7 +65,7 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
         columns.append(said_once(column, firsts) if options.titled else column)
     if len(methods) > 1:
         columns.append(text_column("method", "Method", [options.method(row.method) for row in rows]))
-    if any(result.status != "optimal" for result in results):
+    if any(result.status != OPTIMAL for result in results):
         columns.append(text_column("status", "Status", [result.status for result in results]))
     levels = number_column("level", LEVEL, [result.level for result in results], level_style(options.digits))
     if any(cell.text for cell in levels.cells):
@@ -73,10 +75,22 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
         columns.append(objective_column(objective, values, options))
     satisfaction = satisfaction_column(results, options)
     if [cell.text for cell in satisfaction.cells] != [cell.text for cell in levels.cells]:
-        columns.append(replace(satisfaction, cells=[replace(cell, best=False) for cell in satisfaction.cells]))
+        columns.append(_unmarked(satisfaction))
+    if any(result.gap is not None for result in results):
+        columns.append(gap_column(results))
     who = options.method(methods[0]) if len(methods) == 1 else "the methods"
     caption = f"Sensitivity of {who} to {subject(sweep)} on {sweep.name}"
-    return Grid("sweep", caption, columns, _notes(sweep, rows, len(methods) > 1, options))
+
+    def on_request() -> list[Column]:
+        """None is marked as best, since the rows stand on different data."""
+        more = [text_column("method", "Method", [options.method(row.method) for row in rows])]
+        return more + [_unmarked(column) for column in columns_on_request(results, options)]
+
+    return Grid("sweep", caption, columns, _notes(sweep, rows, len(methods) > 1, options), on_request=on_request)
+
+
+def _unmarked(column: Column) -> Column:
+    return replace(column, cells=[replace(cell, best=False) for cell in column.cells])
 
 
 def subject(sweep: Sweep) -> str:
@@ -98,7 +112,9 @@ def _notes(sweep: Sweep, rows: list[SweepRow], several_methods: bool, options: O
     if _memberships_move(sweep):
         text = "Memberships follow the payoff table of each row's own data, so levels do not compare across rows."
         notes.append(Note(text, brief="Memberships are those of each row's own payoff table."))
-    return notes + goal_notes(sweep.objectives()) + about(sweep.cases[0])
+    notes += [GAP_NOTE] * any(row.result.gap is not None for row in rows)
+    notes += [NOT_PROVED] * (not all(case.proved for case in sweep.cases))
+    return notes + goal_notes(sweep.objectives()) + about_data(sweep.cases[0].instance)
 
 
 def _memberships_move(sweep: Sweep) -> bool:
@@ -111,15 +127,18 @@ def _memberships_move(sweep: Sweep) -> bool:
 
 def sweep_findings(sweep: Sweep, options: Options) -> list[str]:
     rows = sweep.rows()
-    solved = [row for row in rows if row.result.status == "optimal"]
-    sentences = [f"{len(solved):,} of {len(rows):,} runs ended optimal, each verified against the model."]
-    for status in dict.fromkeys(row.result.status for row in rows if row.result.status != "optimal"):
+    solved = [row for row in rows if row.result.status == OPTIMAL]
+    sentences = [ended_optimal(len(solved), len(rows))]
+    for status in dict.fromkeys(row.result.status for row in rows if row.result.status != OPTIMAL):
         places = dict.fromkeys(_point(sweep, row, options) for row in rows if row.result.status == status)
-        sentences.append(f"The status is {status} at {'; '.join(list(places)[:4])}{'; and more' * (len(places) > 4)}.")
+        where = "; ".join(list(places)[:4]) + "; and more" * (len(places) > 4)
+        whose = "The" if len({row.method for row in rows}) == 1 else "Some method's"
+        sentences.append(f"{whose} status is {status} at {where}.")
     for objective in sweep.objectives()[:4]:
         values = [row.result.objectives[objective.name] for row in solved if objective.name in row.result.objectives]
         if values:
             low, high = (spelled(end(values), figure_style(values, options.digits)) for end in (min, max))
             change = f"stays at {low}" if low == high else f"runs from {low} to {high}"
-            sentences.append(f"The objective {objective.name} {change} {objective.unit}".strip() + ".")
+            where = "The" if len(values) == len(rows) else "In the optimal rows that have it, the"
+            sentences.append(f"{where} objective {objective.name} {change} {objective.unit}".strip() + ".")
     return sentences

@@ -4,26 +4,29 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from fmolp.report.study.overview import (
-    METRIC_NAMES,
+    Dominated,
     Overview,
+    can_differ,
     counted,
-    instances_needed,
-    is_tested,
     p_value,
     significantly_against,
     span,
 )
 from fmolp.report.tables.columns import said_once
-from fmolp.report.tables.grid import Column, Grid, Note, Options, level_style, number_column, text_column
-from fmolp.results.statistics import (
-    FEWEST_INSTANCES,
-    METRICS,
-    SIGNIFICANT,
-    TIME_SHIFT,
-    Ranking,
-    Standing,
-    head_to_head,
+from fmolp.report.tables.grid import (
+    Cell,
+    Column,
+    Grid,
+    Note,
+    Options,
+    figure_style,
+    level_style,
+    number_column,
+    text_column,
 )
+from fmolp.report.tables.indicators import indicators_by_case
+from fmolp.results.significance import FEWEST_INSTANCES, SIGNIFICANT, instances_needed
+from fmolp.results.statistics import TIME_SHIFT, Ranking, Standing
 
 _SHORT = {"satisfaction": "Satisf.", "mean_membership": "Mean", "spread": "Spread", "distance_to_ideal": "Distance"}
 
@@ -38,34 +41,64 @@ def _methods(methods: Iterable[str], options: Options) -> Column:
 
 
 def summary_table(overview: Overview, options: Options) -> Grid:
-    methods, style = overview.methods, level_style(options.digits)
-    columns = [
-        _methods((method.method for method in methods), options),
-        _aligned("solved", "Solved", [f"{method.solved} of {method.runs}" for method in methods]),
-    ]
-    for metric, sense in METRICS.items():
-        # A mean over fewer runs is not comparable, so it cannot be the best.
-        most = max(method.counts.get(metric, 0) for method in methods)
-        full = [method.means[metric] if method.counts.get(metric) == most else None for method in methods]
-        contest = number_column(metric, "", full, style, sense)
-        column = number_column(metric, METRIC_NAMES[metric], [method.means[metric] for method in methods], style)
+    methods = overview.methods
+    solved = ["given" if method.method in overview.given else f"{method.solved} of {method.runs}" for method in methods]
+    columns = [_methods((method.method for method in methods), options), _aligned("solved", "Solved", solved)]
+    if any(method.stopped for method in methods):
+        columns.append(number_column("stopped", "Stopped", [method.stopped for method in methods], ".0f"))
+    complete, deviations = {metric: overview.with_every_figure(metric) for metric in overview.metrics}, []
+    for name, metric in overview.metrics.items():
+        means = [method.means[name] for method in methods]
+        is_a_share = 0.01 <= max(abs(mean or 0) for mean in means) < 1000 or name in _SHORT
+        style = level_style(options.digits) if is_a_share else figure_style(means, options.digits)
+        # Means compare only over the same runs, so a method that lacks a figure which another has cannot be the best.
+        full = [mean if method.method in complete[name] else None for method, mean in zip(methods, means, strict=True)]
+        contest = number_column(name, "", full, style, metric.sense)
+        column = number_column(name, metric.title, means, style)
         cells = [replace(cell, best=other.best) for cell, other in zip(column.cells, contest.cells, strict=True)]
-        columns.append(replace(column, cells=cells, short=_SHORT[metric]))
-    columns.append(number_column("seconds", "Time (s)", [method.seconds for method in methods], ".3f"))
+        columns.append(replace(column, cells=cells, short=_SHORT.get(name, "")))
+        sds = number_column(f"sd[{name}]", f"SD of {metric.words}", [method.sds.get(name) for method in methods], style)
+        deviations.append(replace(sds, short="SD", follows=True))
+    untimed = [name for name in overview.given if not any(run.seconds for run in overview.runs_of(name))]
+    times = [None if method.method in untimed else method.seconds for method in methods]
+    columns.append(number_column("seconds", "Time (s)", times, ".3f"))
     counts = [overview.dominated(method.method) for method in methods]
-    dominated = number_column("dominated", "Dominated", [count if tested else None for count, tested in counts], ".0f")
-    columns.append(replace(dominated, short="Dom."))
-    accepts = "the runs in which a dominated plan is among the method's optima"
+    columns.append(Column("dominated", "Dominated", list(map(_dominated, counts)), numeric=True, short="Dom."))
+    accepts = "Dominated: the runs in which a dominated plan is among the method's optima."
+    if any(count.accepted and count.unsettled for count in counts):
+        accepts += " With ≥, that is not settled in some other runs."
+    over = "Means are over the runs in which a method has a plan, so they compare only where those are the same."
+    partial = any(len(names) < len(methods) for names in complete.values())
     timed = f"Time is a geometric mean shifted by {TIME_SHIFT:g} s; {overview.timing}."
     notes = [
-        Note("Means are over the runs that a method solved, so they compare only where those are the same."),
+        Note(over, brief="Means are over the runs with a plan; only complete ones can be bold." * partial),
         Note("Satisfaction is the least membership, and spread the greatest less the least.", "spread"),
         Note("The distance to the ideal is Euclidean, in payoff ranges.", "distance_to_ideal"),
         Note(timed, "seconds", "" if overview.study.isolated else "Methods shared work, so times do not compare."),
-        Note(f"Dominated: {accepts}. Tie-breaking keeps such a plan out.", "dominated", f"Dominated: {accepts}."),
+        Note(accepts, "dominated", accepts),
     ]
     caption = f"Methods over the {counted(len(overview.instances), 'instance')} of {overview.study.name}"
-    return Grid("summary", caption, columns, notes + overview.notes)
+    return Grid("summary", caption, columns, notes + overview.notes, on_request=lambda: deviations)
+
+
+def variation_table(overview: Overview, options: Options) -> Grid:
+    keys = [key for name in overview.metrics for key in (name, f"sd[{name}]")]
+    summary = summary_table(overview, options).only(["method", *keys])
+    text = "SD: the sample standard deviation over a method's runs."
+    caption = f"Means and standard deviations in {overview.study.name}"
+    return replace(summary, key="variation", caption=caption, notes=[Note(text, brief=text), *summary.notes])
+
+
+def indicators_table(overview: Overview, options: Options) -> Grid | None:
+    cases = {overview.study.case_name(case): case for case in overview.study.cases} if overview.given else {}
+    notes = [note for note in overview.notes if "from outside" not in note.text]
+    return indicators_by_case(f"Indicators of the results from outside in {overview.study.name}", cases, notes, options)
+
+
+def _dominated(count: Dominated) -> Cell:
+    if count.unsettled:
+        return Cell(f"≥ {count.accepted}" if count.accepted else "not settled")
+    return Cell(str(count.accepted), count.accepted) if any(count) else Cell()
 
 
 def _by_metric(overview: Overview, options: Options, column: Callable[[str, list[Standing]], Column]) -> list[Column]:
@@ -74,17 +107,19 @@ def _by_metric(overview: Overview, options: Options, column: Callable[[str, list
     columns = [_methods(methods, options)]
     for ranking in overview.rankings:
         standings = sorted(ranking.standings, key=lambda standing: methods.index(standing.method))
-        columns.append(replace(column(ranking.metric, standings), short=_SHORT[ranking.metric]))
+        columns.append(replace(column(ranking.metric, standings), short=_SHORT.get(ranking.metric, "")))
     return columns
 
 
 def ranks_table(overview: Overview, options: Options) -> Grid | None:
     def ranks(metric: str, standings: list[Standing]) -> Column:
-        return number_column(metric, METRIC_NAMES[metric], [standing.mean_rank for standing in standings], ".2f", "min")
+        return number_column(
+            metric, overview.metrics[metric].title, [standing.mean_rank for standing in standings], ".2f", "min"
+        )
 
     if not overview.rankings:
         return None
-    text = "Rank 1 is best, and a method with no answer ranks last. A metric favours the method that optimises it."
+    text = "Rank 1 is best, and a method with no plan ranks last. A metric favours the method that optimises it."
     notes = [Note(text, brief="Rank 1 is best."), *overview.notes]
     return Grid("ranks", f"Mean ranks in {overview.study.name}, by metric", _by_metric(overview, options, ranks), notes)
 
@@ -92,11 +127,11 @@ def ranks_table(overview: Overview, options: Options) -> Grid | None:
 def wins_table(overview: Overview, options: Options) -> Grid | None:
     def scores(metric: str, standings: list[Standing]) -> Column:
         texts = [f"{standing.wins} / {standing.ties} / {standing.losses}" for standing in standings]
-        return _aligned(metric, METRIC_NAMES[metric], texts)
+        return _aligned(metric, overview.metrics[metric].title, texts)
 
     if not overview.rankings:
         return None
-    text = "Each method meets every other on every instance."
+    text = "Each method meets every other on each instance where some method has a figure."
     columns = _by_metric(overview, options, scores)
     return Grid(
         "wins", f"Wins / ties / losses in {overview.study.name}", columns, [Note(text, brief=text), *overview.notes]
@@ -109,10 +144,10 @@ def families_table(overview: Overview, options: Options) -> Grid | None:
     methods = [summary.method for summary in overview.methods]
     columns = [_methods(methods, options)]
     for family in overview.families:
-        means = [overview.mean_in_family(method, family, "satisfaction") for method in methods]
+        means = [overview.satisfaction_in(family, method) for method in methods]
         title = family.replace("-", " ") if options.titled else family
         columns.append(number_column(family, title, means, level_style(options.digits), "max"))
-    blank = "A blank: the method has no answer on some instance of the family."
+    blank = "A blank: the method has no satisfaction on some instance of the family."
     notes = [Note(blank, brief=blank)] if any(not cell.text for column in columns for cell in column.cells) else []
     return Grid("families", f"Mean satisfaction in {overview.study.name}, by family", columns, notes + overview.notes)
 
@@ -145,10 +180,11 @@ def rivals_table(overview: Overview, options: Options) -> Grid | None:
         return None
 
     def outcome(ranking: Ranking, method: str, rival: str) -> str:
-        wins, ties, losses = head_to_head(overview.scores, method, rival, ranking.metric)
-        worse, better = significantly_against(ranking, method)
-        sign = "+" if rival in worse else "−" if rival in better else "="
-        return f"{wins} / {ties} / {losses}" + f" ({sign})" * is_tested(ranking)
+        tally = " / ".join(map(str, overview.observations[ranking.metric].head_to_head(method, rival)))
+        if (differing := significantly_against(ranking, method)) is None:
+            return tally
+        worse, better = differing
+        return f"{tally} ({'+' if rival in worse else '−' if rival in better else '='})"
 
     own = _methods((method for method, _ in meetings), options)
     firsts = [number % (len(ranked) - 1) == 0 for number in range(len(meetings))]
@@ -156,12 +192,18 @@ def rivals_table(overview: Overview, options: Options) -> Grid | None:
         *([said_once(own, firsts)] if len(added) > 1 else []),
         text_column("rival", "Rival", [options.method(rival) for _, rival in meetings]),
         *(
-            _aligned(ranking.metric, METRIC_NAMES[ranking.metric], [outcome(ranking, *pair) for pair in meetings])
+            _aligned(
+                ranking.metric, overview.metrics[ranking.metric].title, [outcome(ranking, *pair) for pair in meetings]
+            )
             for ranking in overview.rankings
         ),
     ]
-    signs = f"(+) better, (−) worse or (=) neither, by Wilcoxon's test at {SIGNIFICANT:g} with Holm's correction."
-    notes = [Note(signs, brief=signs)] if any(map(is_tested, overview.rankings)) else []
+    signs = (
+        f"(+) better, (−) worse or (=) neither, by Wilcoxon's test at {SIGNIFICANT:g}, which weighs each instance by "
+        "its margin, with Holm's correction over the method's own comparisons."
+    )
+    tested = any(can_differ(ranking, len(ranked) - 1) for ranking in overview.rankings)
+    notes = [Note(signs, brief=signs)] if tested else []
     who = options.method(added[0]) if len(added) == 1 else "each added method"
     return Grid("rivals", f"Instances won / tied / lost by {who} against each rival", columns, notes + overview.notes)
 
@@ -175,21 +217,22 @@ def coincide_table(overview: Overview, options: Options) -> Grid | None:
         said_once(numbers, [method == group[0] for group in groups for method in group]),
         _methods((method for group in groups for method in group), options),
     ]
-    caption = f"Methods that gave the same objective values on every instance of {overview.study.name}"
-    return Grid("coincide", caption, columns, overview.notes)
+    caption = f"Methods that coincide on every instance of {overview.study.name}"
+    text = "The methods of a group gave the same objective values, or else the same status and no plan."
+    return Grid("coincide", caption, columns, [Note(text, brief=text), *overview.notes])
 
 
 def _significant(ranking: Ranking) -> str:
-    if not is_tested(ranking):
+    if not can_differ(ranking, len(ranking.pairs)):
         return "withheld"
     return f"{sum(pair.holm < SIGNIFICANT for pair in ranking.pairs)} of {len(ranking.pairs)}"
 
 
 def _too_few(overview: Overview) -> list[Note]:
-    short = [ranking for ranking in overview.rankings if ranking.pairs and not is_tested(ranking)]
+    short = [ranking for ranking in overview.rankings if ranking.pairs and _significant(ranking) == "withheld"]
     texts = [
         f"After Holm's correction for {len(ranking.pairs)} pairs, none can reach {SIGNIFICANT:g} on fewer than "
-        f"{instances_needed(ranking)} instances."
+        f"{instances_needed(len(ranking.pairs))} instances."
         for ranking in short[:1]
     ]
     return [Note(text, brief=text) for text in texts]
@@ -199,15 +242,15 @@ def significance_table(overview: Overview, options: Options) -> Grid:
     rankings = overview.rankings
     friedman = ["withheld" if ranking.friedman is None else p_value(ranking.friedman) for ranking in rankings]
     columns = [
-        text_column("metric", "Metric", [METRIC_NAMES[ranking.metric] for ranking in rankings]),
+        text_column("metric", "Metric", [overview.metrics[ranking.metric].title for ranking in rankings]),
         number_column("instances", "Instances", [ranking.instances for ranking in rankings], ".0f"),
         _aligned("friedman", "Friedman's p", friedman),
         _aligned("pairs", "Pairs that differ", map(_significant, rankings)),
     ]
-    texts = [f"Pairs differ by Wilcoxon's signed-rank test at {SIGNIFICANT:g}, Holm-corrected within each metric."]
+    texts = [f"Pairs differ by Wilcoxon's signed-rank test at {SIGNIFICANT:g}, Holm-corrected over all pairs."]
     if "withheld" in friedman or not rankings:
         texts.append(
-            f"Tests are withheld with fewer than {FEWEST_INSTANCES} instances; Friedman's also needs 3 methods."
+            f"Tests need 2 methods with figures on {FEWEST_INSTANCES} instances, and Friedman's needs 3 methods."
         )
     notes = [*(Note(text, brief=text) for text in texts), *_too_few(overview)]
     notes += [note for note in overview.notes if note.brief]
@@ -219,7 +262,7 @@ def pairs_table(overview: Overview, options: Options) -> Grid | None:
     if not rows:
         return None
     columns = [
-        text_column("metric", "Metric", [METRIC_NAMES[metric] for metric, _ in rows]),
+        text_column("metric", "Metric", [overview.metrics[metric].title for metric, _ in rows]),
         text_column("first", "Better", [options.method(pair.first) for _, pair in rows]),
         text_column("second", "Worse", [options.method(pair.second) for _, pair in rows]),
         number_column("difference", "By", [pair.difference for _, pair in rows], level_style(options.digits)),
@@ -227,13 +270,20 @@ def pairs_table(overview: Overview, options: Options) -> Grid | None:
     for key, title in (("p", "p"), ("holm", "Holm's p")):
         column = number_column(key, title, [getattr(pair, key) for _, pair in rows], ".3f")
         columns.append(replace(column, cells=[replace(cell, text=p_value(cell.value or 0)) for cell in column.cells]))
-    text = "Wilcoxon's two-sided signed-rank test on the instances that both solved. Better is by the mean."
+    sums = [" / ".join(f"{total:.10g}" for total in pair.rank_sums or ()) for _, pair in rows]
+    columns.append(_aligned("rank_sums", "Rank sums", sums))
+    text = (
+        "Wilcoxon's two-sided signed-rank test, in which a run with no plan is the worst. Better is by the rank sums, "
+        "and neither is where they are equal. By is the mean gain where both have a plan."
+    )
     notes = [Note(text, brief=text), *_too_few(overview), *overview.notes]
     return Grid("pairs", f"Pairs of methods in {overview.study.name}", columns, notes)
 
 
 TABLES: dict[str, Callable[[Overview, Options], Grid | None]] = {
     "summary": summary_table,
+    "variation": variation_table,
+    "indicators": indicators_table,
     "instances": instances_table,
     "ranks": ranks_table,
     "wins": wins_table,

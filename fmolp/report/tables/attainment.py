@@ -112,6 +112,7 @@ def relative_table(comparison: Comparison, options: Options) -> Grid | None:
     results = comparison.results
     if options.base is None:
         bases, source = {item.name: item.ideal for item in comparison.objectives}, "the ideal"
+        source += " (not proved)" * (not comparison.proved)
     else:
         row = _base_row(comparison, options.base)
         bases, source = dict(row.objectives), options.method(row.method)

@@ -1,26 +1,34 @@
 """Columns and notes that the tables of one instance share."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from fmolp.errors import listed
+from fmolp.model.labels import says_synthetic
 from fmolp.report.tables.grid import Column, Note, Options, figure_style, number_column, spelled, text_column, with_unit
-from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, ObjectiveSummary
 from fmolp.results.result import Result
 
-_SYNTHETIC = re.compile(r"(?<!not )(?<!non-)\bsynthetic", re.IGNORECASE)
-
-
-def is_synthetic(description: str) -> bool:
-    """An instance says so in its description."""
-    return bool(_SYNTHETIC.search(description))
+SYNTHETIC = Note("Synthetic data.", brief="Synthetic data.")
+NOT_PROVED = Note(
+    "The payoff table is not proved, because of a limit or a MILP gap. Ideal and worst values come from the best plans "
+    "found, and so do any memberships and targets that follow them.",
+    brief="Ideal and worst values are not proved.",
+)
 
 
 def about(result: Comparison | Front) -> list[Note]:
-    instance = result.instance
-    brief = "Synthetic data." if is_synthetic(instance.description) else ""
-    return [Note(f"Instance {instance.name}: {instance.description}", brief=brief)] if instance.description else []
+    """The notes that go under every table of one instance."""
+    return [NOT_PROVED] * (not result.proved) + about_data(result.instance)
+
+
+def about_data(instance: InstanceSummary) -> list[Note]:
+    notes = [SYNTHETIC] * (instance.synthetic and not says_synthetic(instance.description))
+    if instance.description:
+        notes.append(
+            Note(f"Instance {instance.name}: {instance.description}", brief=SYNTHETIC.brief * instance.synthetic)
+        )
+    return notes
 
 
 def heading(objective: ObjectiveSummary) -> str:

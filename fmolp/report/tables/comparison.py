@@ -1,4 +1,4 @@
-"""The methods side by side, as in the paper's Table 3; their ranges and fuzzy values; and their verification."""
+"""The methods side by side, as in the paper's Table 3; their steps, ranges and fuzzy values; and their verification."""
 
 from dataclasses import replace
 
@@ -28,6 +28,7 @@ from fmolp.report.tables.grid import (
 )
 from fmolp.results.comparison import Comparison, ObjectiveSummary
 from fmolp.results.result import Result
+from fmolp.status import OPTIMAL
 
 # For each verdict on efficiency but "yes": its mark, what the mark means, and that at length.
 _DOUBTS = {
@@ -39,11 +40,18 @@ _DOUBTS = {
     "no": ("‡", "Dominated", "Dominated by another feasible plan"),
 }
 
+GAP_NOTE = Note("The gap lies between a plan and the proven bound on its first unproved stage.", "gap")
+
 
 def efficiency(result: Result) -> str:
     if not result.efficient:
         return "" if result.efficient is None else "no"
-    return "tie-break" if result.worse_ties else "yes"
+    return "tie-break" if result.accepts_dominated else "yes"
+
+
+def is_unsettled(result: Result) -> bool:
+    """Whether its plan is efficient, but it is not known if all of the method's optimal plans are."""
+    return bool(result.efficient) and result.accepts_dominated is None and result.external is None
 
 
 def comparison_table(comparison: Comparison, options: Options) -> Grid:
@@ -62,13 +70,32 @@ def comparison_table(comparison: Comparison, options: Options) -> Grid:
         values = [row.objectives.get(objective.name) for row in results]
         columns.append(replace(objective_column(objective, values, options, marks_best=True), starts_panel=True))
         columns += _corner_columns(objective, results, options)
-    columns += _scores(comparison, options) + _gap_and_time(results)
+    columns += _scores(comparison, options)
+    if any(row.gap is not None for row in results):
+        columns += [gap_column(results), time_column(results)]
     notes = _notes(comparison, [cell.text for cell in methods.cells])
-    return Grid("comparison", f"Comparison of methods on {comparison.instance.name}", columns, notes)
+    caption = f"Comparison of methods on {comparison.instance.name}"
+    return Grid("comparison", caption, columns, notes, on_request=lambda: columns_on_request(results, options))
+
+
+def columns_on_request(results: list[Result], options: Options) -> list[Column]:
+    """Those that `--columns` can name even where the table leaves them out."""
+    style = level_style(options.digits)
+    names = dict.fromkeys(name for row in results for name in row.memberships)
+    degrees = {name: [row.memberships.get(name) for row in results] for name in names}
+    return [
+        text_column("status", "Status", [row.status for row in results]),
+        number_column("level", LEVEL, [row.level for row in results], style),
+        *(number_column(f"membership[{name}]", f"Membership of {name}", degrees[name], style) for name in names),
+        satisfaction_column(results, options),
+        text_column("efficient", "Efficient", map(efficiency, results)),
+        gap_column(results),
+        time_column(results),
+    ]
 
 
 def _any_unsolved(results: list[Result]) -> bool:
-    return any(row.status != "optimal" for row in results)
+    return any(row.status != OPTIMAL for row in results)
 
 
 def _data_word(comparison: Comparison) -> str:
@@ -83,7 +110,7 @@ def _words(comparison: Comparison, options: Options) -> list[Column]:
         ("objectives", 4, ["multi" if row.multi_objective else "single" for row in results]),
         (data, 5, ["fuzzy" if comparison.instance.fuzzy else "crisp"] * len(results)),
         ("goals", 2, [goals[row.fuzzy_goals] for row in results]),
-        ("optimises", 3, [optimised(row.optimises) if options.titled else row.optimises for row in results]),
+        ("optimises", 3, [optimised(row) if options.titled else row.optimises for row in results]),
     ]
     return [replace(text_column(key, key.title(), texts), spare=spare) for key, spare, texts in words]
 
@@ -138,17 +165,21 @@ def _scores(comparison: Comparison, options: Options) -> list[Column]:
     ]
 
 
-def _gap_and_time(results: list[Result]) -> list[Column]:
-    if all(row.gap is None for row in results):
-        return []
+def gap_column(results: list[Result]) -> Column:
+    """A proved optimum has none, and a stopped run may have no bound to measure it by."""
     gaps = number_column("gap", "Gap (%)", [None if row.gap is None else 100 * row.gap for row in results], ".2f")
     # A gap that is not closed must not read as 0.
     cells = [
         replace(cell, text=spelled(cell.value, ".0e")) if cell.value and cell.text == "0.00" else cell
         for cell in gaps.cells
     ]
-    times = number_column("seconds", "Time (s)", [row.seconds for row in results], ",.1f")
-    return [replace(gaps, cells=cells), replace(times, follows=True, unit="s")]
+    return replace(gaps, cells=cells)
+
+
+def time_column(results: list[Result]) -> Column:
+    times = [None if row.external and not row.seconds else row.seconds for row in results]
+    column = number_column("seconds", "Time (s)", times, ",.1f" if any(row.seconds >= 1 for row in results) else ".3f")
+    return replace(column, follows=True, unit="s")
 
 
 def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
@@ -164,10 +195,17 @@ def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
         brief = "Soft: the soft constraints' least membership; only rows below 1 use their tolerances."
         notes.append(Note(text, "soft", brief if stretched else ""))
     if any(row.gap is not None for row in results):
-        notes.append(Note("The gap lies between a plan and the proven bound on its first unproved stage.", "gap"))
+        notes.append(GAP_NOTE)
     for verdict, (mark, brief, text) in _DOUBTS.items():
         if rows := [name for name, row in zip(names, results, strict=True) if efficiency(row) == verdict]:
             notes.append(Note(f"{text}: {listed(rows, most=30)}.", "method", f"{mark}{brief}."))
+    if rows := [name for name, row in zip(names, results, strict=True) if is_unsettled(row)]:
+        text = f"Whether the method also accepts a dominated plan is not settled for {listed(rows, most=30)}."
+        # Beside rows that have the mark, one without it would read as free of them.
+        notes.append(Note(text, "method", text * any(row.accepts_dominated for row in results)))
+    if rows := [name for name, row in zip(names, results, strict=True) if row.external and row.objectives]:
+        text = f"{listed(rows, most=30)}: from outside; the row shows the plan of highest satisfaction."
+        notes.append(Note(text, brief=text))
     said: dict[str, list[str]] = {}
     for name, row in zip(names, results, strict=True):
         for note in row.notes:
@@ -180,6 +218,29 @@ def _notes(comparison: Comparison, names: list[str]) -> list[Note]:
         rule = f"made crisp by {settings.defuzzify} at alpha {settings.alpha:g}"
         notes.append(Note(f"Every row uses the same {_data_word(comparison)}, {rule} where it has no rule of its own."))
     return notes + shape_notes(comparison.objectives) + goal_notes(comparison.objectives) + about(comparison)
+
+
+def steps_table(comparison: Comparison, options: Options) -> Grid | None:
+    """The trials that methods have kept, as papers print iterations."""
+    rows = [(result, number, step) for result in comparison.results for number, step in enumerate(result.steps, 1)]
+    if not (steps := [step for _, _, step in rows]):
+        return None
+    style, statuses = level_style(options.digits), [step["status"] for step in steps]
+    columns = [
+        said_once(method_column([result for result, _, _ in rows], options), [number == 1 for _, number, _ in rows]),
+        replace(text_column("step", "Step", [step["step"] for step in steps]), follows=True),
+        *([text_column("status", "Status", statuses)] if set(statuses) != {OPTIMAL} else []),
+        replace(number_column("level", LEVEL, [step["level"] for step in steps], style), only_if_filled=True),
+    ]
+    for objective in comparison.objectives:
+        columns.append(objective_column(objective, [step["objectives"].get(objective.name) for step in steps], options))
+    for name in (objective.name for objective in comparison.objectives):
+        column = number_column(
+            f"membership[{name}]", f"μ({name})", [step["memberships"].get(name) for step in steps], style
+        )
+        columns.append(replace(column, only_if_filled=True))
+    caption = f"Steps of the methods on {comparison.instance.name}"
+    return Grid("steps", caption, columns, goal_notes(comparison.objectives) + about(comparison))
 
 
 def fuzzy_table(comparison: Comparison, options: Options) -> Grid | None:

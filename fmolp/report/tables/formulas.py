@@ -1,27 +1,38 @@
-"""Our own mathematics, and what the built-in methods optimise. The index g runs over the objectives."""
+"""Our own mathematics, and the formulas that methods declare for what they optimise."""
 
+import re
+
+from fmolp.plugins.registry import methods
 from fmolp.report.tables.grid import Formula
+from fmolp.results.result import Result
 
 LEVEL = Formula("L", "L")
 HANNAN = Formula("μ(z) = a₁ |z − X₁| + a₂ |z − X₂| + … + b z + c.", r"\mu(z) = \sum_e a_e |z - X_e| + b z + c.")
 
-# By the words that a result holds. Any other words are printed as they are.
-_OPTIMISES = {
-    "max L": Formula("max L", r"\max L"),
-    "max lambda": Formula("max λ", r"\max \lambda"),
-    "max sum of w mu": Formula("max Σ wμ", r"\max \sum w_g \mu_g"),
-    "max L, then sum of w mu": Formula("max L, then Σ wμ", r"\max L, \mbox{ then } \sum w_g \mu_g"),
-    "max L, then the next least": Formula("max L, then the next least", r"\max L, \mbox{ then the next least}"),
-    "max L + delta sum of w mu": Formula("max L + δ Σ wμ", r"\max L + \delta \sum w_g \mu_g"),
-    "max blend of L and w mu": Formula("max γL + (1 − γ) Σ wμ", r"\max \gamma L + (1 - \gamma) \sum w_g \mu_g"),
-    "max blend of L and surplus": Formula("max γL + (1 − γ) Σ wλ", r"\max \gamma L + (1 - \gamma) \sum w_g \lambda_g"),
-    "max L and mean surplus": Formula("max L + (1 − γ) Σ λ / G", r"\max L + (1 - \gamma) \sum \lambda_g / G"),
-    "min sum of w z": Formula("min Σ wz", r"\min \sum w_g z_g"),
-    "min sum of deviations": Formula("min Σ wd", r"\min \sum w_g d_g"),
-    "min largest deviation": Formula("min max wd", r"\min \max w_g d_g"),
-    "min deviations by priority": Formula("lex min Σ wd", r"\mathrm{lex} \min \sum w_g d_g"),
+_GREEK = "alpha beta gamma delta epsilon theta lambda mu pi rho sigma tau phi omega sum"
+_COMMANDS = dict(zip("αβγδεθλμπρστφωΣ", _GREEK.split(), strict=True)) | {
+    "max": "max",
+    "min": "min",
+    "lex": "mathrm{lex}",
 }
+_SYMBOLS = "".join(key for key in _COMMANDS if len(key) == 1)
+# Only such a formula is set as mathematics, so that no text of a user's becomes a command.
+_SAFE = re.compile(rf"(?:[A-Za-z0-9{_SYMBOLS}](?:_[a-z0-9](?!_))?|[-+−*/()|=.,' ])+")
+_PIECE = re.compile(rf"\b(?:max|min|lex)\b|[{_SYMBOLS}]|(?<!_)[a-z]{{2,}}(?: (?!max|min)[a-z]{{2,}})*")
 
 
-def optimised(words: str) -> str:
-    return _OPTIMISES.get(words, words)
+def optimised(result: Result) -> str:
+    """A result that holds no formula takes that of a method with the same words. Without one, the words stand."""
+    words = result.optimises
+    declared = {method.optimises: method.formula for method in methods().values() if method.formula}
+    formula = result.formula or declared.get(words) or words * (words == "max L")
+    if not _SAFE.fullmatch(formula):
+        return formula or words
+    return Formula(re.sub(r"_.(?: (?=._))?", "", formula), _PIECE.sub(_in_latex, formula).replace("−", "-"))
+
+
+def _in_latex(piece: re.Match[str]) -> str:
+    after = piece.string[piece.end() :][:1]
+    if piece[0] in _COMMANDS:
+        return "\\" + _COMMANDS[piece[0]] + " " * after.isalpha()
+    return rf"\mbox{{ {piece[0]}{' ' * bool(after)}}}"

@@ -3,13 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from fmolp.errors import InputError, unknown
-from fmolp.model.spec import short_label
-from fmolp.plugins.titles import title_of
+from fmolp.errors import InputError, listed, unknown
+from fmolp.plugins.titles import short_label, title_of
 from fmolp.report.tables.widths import parse_width
 
 _LEVEL_DIGITS = 4
@@ -33,6 +32,8 @@ class Options:
     base: str | None = None
     titled: bool = False
     """Whether methods are named for readers, as in documents and figures, or as users type them."""
+    suffix: str = ".txt"
+    """The format that is being written."""
     titles: Mapping[str, str] = field(default_factory=dict)
     """The titles that the result itself holds, by method."""
 
@@ -43,7 +44,7 @@ class Options:
         if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", self.label):
             raise InputError(f"the label {self.label!r} may hold only letters, digits and : . _ / + -")
         if isinstance(self.columns, str):
-            object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
+            object.__setattr__(self, "columns", [name.strip() for name in re.split(r",(?![^[]*\])", self.columns)])
 
     @property
     def tables(self) -> list[str]:
@@ -59,11 +60,15 @@ class Options:
         title = self.titles.get(label) or title_of(label)
         return names[-1] if title == label else title
 
+    def methods(self, labels: Iterable[str], most: int = 5) -> str:
+        """Several methods' names, for a sentence."""
+        return listed([self.method(label) for label in labels], most=most)
+
 
 def spellings(label: str) -> list[str]:
     """A method as it was typed, then shorter, then as it is printed: `single[R&D]` without the quotes it may need."""
     short = short_label(label)
-    return [label, short, re.sub(r"^(single\[)([`'\"])(.*)\2\]$", r"\1\3]", short)]
+    return [label, short, re.sub(r"^([^[]+\[)([`'\"])(.*)\2\]$", r"\1\3]", short)]
 
 
 class Formula(str):
@@ -93,6 +98,8 @@ class Cell:
     """A sign such as † that follows the text in LaTeX and Word, and that a brief note explains."""
     repeats: bool = False
     """Whether it only repeats the cell above, and so is blank in all but CSV and Excel."""
+    hidden: str = ""
+    """What such a blank stands for. It is shown again at the top of a further page."""
 
     @property
     def printed(self) -> str:
@@ -176,6 +183,8 @@ class Grid:
     """Whether its columns are what it was made with as rows."""
     left_out: list[Column] = field(default_factory=list)
     """The columns for which the page had no room."""
+    on_request: Callable[[], list[Column]] = list
+    """Further columns, which only `only` brings in."""
 
     def rows(self) -> list[tuple[Cell, ...]]:
         return list(zip(*(column.cells for column in self.columns), strict=True))
@@ -187,13 +196,17 @@ class Grid:
 
     def only(self, keys: Iterable[str]) -> "Grid":
         """These columns in this order, none of which a narrow page may drop."""
-        by_name = {name.lower(): column for column in self.columns for name in (column.title, column.key)}
-        exact = {column.key: column for column in self.columns}
+        every = [*self.on_request(), *self.columns]
+        exact = {column.key: column for column in every}
+        by_name = {name.lower(): [column] for column in every for name in (column.title, column.key)}
+        memberships = [column for key, column in exact.items() if key.startswith("membership[")]
+        others = {"time": by_name.get("seconds"), "membership": memberships, "memberships": memberships}
         chosen = []
         for key in keys:
-            if key not in exact and key.lower() not in by_name:
+            found = [exact[key]] if key in exact else by_name.get(key.lower()) or others.get(key.lower())
+            if not found:
                 raise unknown("column", key, exact)
-            chosen.append((exact.get(key) or by_name[key.lower()]).kept())
+            chosen += [column.kept() for column in found]
         kept = {None, *(column.key for column in chosen)}
         return replace(self, columns=chosen, notes=[note for note in self.notes if note.column in kept])
 

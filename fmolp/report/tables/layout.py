@@ -177,7 +177,10 @@ def cut_to(grid: Grid, lines: float) -> list[Grid]:
     count = math.ceil(sum(heights) / max(room - max(heights) + 1, 1))
     above = list(accumulate(heights, initial=0))
     edges = sorted({bisect_left(above, sum(heights) * part / count) for part in range(count + 1)})
-    return [
-        replace(grid, columns=[replace(column, cells=column.cells[start:end]) for column in grid.columns])
-        for start, end in pairwise(edges)
-    ]
+
+    def part(column: Column, start: int, end: int) -> Column:
+        first, *rest = column.cells[start:end]
+        above = next((cell for cell in column.cells[start::-1] if cell.text), first)
+        return replace(column, cells=[above if first.hidden else first, *rest])
+
+    return [replace(grid, columns=[part(column, *ends) for column in grid.columns]) for ends in pairwise(edges)]

@@ -13,6 +13,7 @@ from fmolp.report.tables.formulas import HANNAN
 from fmolp.report.tables.grid import Formula, Grid, Note, Options, figure_style, number_column, text_column, typeset
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
 from fmolp.results.front import Points
+from fmolp.status import OPTIMAL
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SHAPES = {"vertices": "vertices", "points": "non-dominated points"}
@@ -105,14 +106,16 @@ def payoff_table(result: Comparison | Front, options: Options) -> Grid | None:
     plans = [f"{'nearest' if row.sense == 'near' else row.sense} {row.name}" for row in solved]
     if options.titled:
         plans = [plan[0].upper() + plan[1:] for plan in plans]
-    columns = [text_column("plan", "Plan", [*plans, "Ideal", "Worst"])]
+    ends = [end if result.proved else f"{end} (not proved)" for end in ("Ideal", "Worst")]
+    columns = [text_column("plan", "Plan", [*plans, *ends])]
     for index, objective in enumerate(objectives):
         values = [*(row.payoff[index] for row in solved if row.payoff), objective.ideal, objective.worst]
         columns.append(objective_column(objective, values, options))
-    notes = [Note("Each plan is best in its own objective, then in the others in order.")]
+    best = "best" if result.proved else "the best found"
+    notes = [Note(f"Each plan is {best} in its own objective, then in the others in order.")]
     if result.instance.soft_constraints:
         text = "These plans may use the soft constraints' tolerances."
-        notes.append(Note(f"{text} Worst also covers the table without.", brief=text))
+        notes.append(Note(f"{text} Worst also covers the table without them, if that has any plan.", brief=text))
     notes += goal_notes(objectives) + about(result)
     return Grid("payoff", f"Payoff table of {result.instance.name}", columns, notes)
 
@@ -124,7 +127,7 @@ def front_of(result: Comparison | Front) -> Points | None:
 def verdict_on(front: Points) -> str:
     """How much of the front these points are."""
     what = _SHAPES.get(front.shape, "efficient points")
-    if front.status != "optimal":
+    if front.status != OPTIMAL:
         return f"Not exact: the status is {front.status}."
     if front.exact:
         return f"Exact: these are all of the {what}."
@@ -143,6 +146,9 @@ def front_table(result: Comparison | Front, options: Options) -> Grid | None:
     for index, objective in enumerate(result.objectives):
         columns.append(objective_column(objective, [point[index] for point in front.points], options))
     verdict = verdict_on(front)
-    notes = [Note(verdict, brief=verdict), *(Note(f"{note[0].upper()}{note[1:]}.") for note in front.notes if note)]
+    notes, names = [Note(verdict, brief=verdict)], tuple(objective.name for objective in result.objectives)
+    for note in filter(None, front.notes):
+        starts_with_a_name = note.startswith(tuple(name + after for name in names for after in " ,"))
+        notes.append(Note(f"{note if starts_with_a_name else note[0].upper() + note[1:]}."))
     notes += goal_notes(result.objectives) + about(result)
     return Grid("front", f"Pareto front of {result.instance.name}", columns, notes)

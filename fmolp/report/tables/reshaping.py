@@ -10,7 +10,8 @@ from fmolp.report.tables.grid import Cell, Column, Formula, Grid, figure_style, 
 
 # The significant digits of a shortened column's largest figure, and the share by which any figure may then be off.
 _SIGNIFICANT, _MOST_LOST = 5, 0.005
-_LONG_LINE = 60
+_LONG_LINE, _LONGEST_PART = 60, 22
+_JOINT = re.compile(r"(?<=.)[,\-–=_/(]|(?<=\w)\.(?!\d)|(?<=[a-z])(?=[A-Z])")
 # Sets the further lines of a folded cell apart from the next row.
 _INDENT = "  "
 
@@ -31,7 +32,7 @@ def for_reading(grid: Grid) -> Grid:
     """Figures before spare words, no column of blanks, and nothing said again that the row above has said."""
 
     def once(column: Column) -> Column:
-        return replace(column, cells=[Cell() if cell.repeats else cell for cell in column.cells])
+        return replace(column, cells=[Cell(hidden=cell.text) if cell.repeats else cell for cell in column.cells])
 
     filled = [column for column in grid.columns if not column.only_if_filled or any(cell.text for cell in column.cells)]
     return each_column(replace(grid, columns=sorted(filled, key=lambda column: column.spare > 0)), once)
@@ -164,10 +165,13 @@ def folded_text(text: str, most: int) -> str:
 
 
 def _pieces(line: str, most: int) -> list[str]:
-    """A word that is too long breaks after a comma or a dash where it has one, and so not inside a number."""
-    pieces = []
+    """A long name breaks between its parts. One part is cut only if it is longer than words are."""
+    pieces, are_words = [], max(map(len, _JOINT.split(line))) <= _LONGEST_PART
     while len(line) > most:
-        end = max(line.rfind(mark, 1, most) for mark in ",-–=") + 1 or most
+        joints = [*(joint.end() for joint in _JOINT.finditer(line)), len(line)]
+        end = max((joint for joint in joints if joint <= most), default=joints[0] if are_words else most)
+        if end == len(line):
+            break
         pieces.append(line[:end])
         line = line[end:]
     return [*pieces, line]

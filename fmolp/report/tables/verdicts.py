@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fmolp.report.tables.columns import about_data
 from fmolp.report.tables.grid import Grid, Note, number_column, text_column
 from fmolp.results.verdicts import Audit, Check, Conformance
 
@@ -15,7 +16,7 @@ def audit_table(audit: Audit) -> Grid:
     ]
     flagged = len({finding.row for finding in findings})
     notes = [Note(f"Not tested to the end: {reason}.") for reason in audit.unchecked]
-    notes += [Note(f"{audit.instance.name}: {audit.instance.description}")] if audit.instance.description else []
+    notes += about_data(audit.instance)
     return Grid(
         "audit",
         f"Audit against {audit.instance.name}: findings in {flagged or 'none'} of {audit.rows} rows",

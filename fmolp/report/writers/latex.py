@@ -70,7 +70,7 @@ def document(body: str, width: float = A4) -> str:
     paper = "a4paper" if millimetres <= 190 else f"paperwidth={millimetres + 50:.0f}mm,paperheight=297mm"
     return rf"""\documentclass{{article}}
 \usepackage[{paper},textwidth={millimetres:.4g}mm,vmargin=25mm]{{geometry}}
-\usepackage[T1]{{fontenc}}
+\ifdefined\Umathcode\else\usepackage[T1]{{fontenc}}\fi % LuaLaTeX and XeLaTeX would lose letters by it
 \IfFileExists{{lmodern.sty}}{{\usepackage{{lmodern}}}}{{}}
 \usepackage{{amsmath,amssymb,booktabs}}
 \DeclareSymbolFont{{largesymbols}}{{OMX}}{{cmex}}{{m}}{{n}} % sums in the size of their text

@@ -2,18 +2,37 @@
 
 import re
 import unicodedata
+from functools import reduce
 
+from fmolp.errors import listed, warn
 from fmolp.report.tables.grid import Formula, printable
 
 _GREEK_NAMES = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
-    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon "
+    "varphi chi psi omega vartheta phi epsilon Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
+_NAMED = "αβγδεζηθικλμνξπρςστυφχψωϑϕϵΓΔΘΛΞΠΣΥΦΨΩ"
+_LETTERS = {
+    **{char: f"\\{name} " for char, name in zip(_NAMED, _GREEK_NAMES.split(), strict=True)},
+    # TeX has no names for the letters that look like Latin ones.
+    **{char: rf"\mathrm{{{latin}}}" for char, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)},
+    "ο": "o",
+}
+_ACCENTS = {"\u0301": r"\acute", "\u0308": r"\ddot"}
+
+
+def _accented(char: str) -> str:
+    letter, *accents = list(unicodedata.normalize("NFD", char))
+    return reduce(lambda latex, accent: f"{_ACCENTS[accent]}{{{latex}}}", accents, _LETTERS[letter])
+
+
+_LETTERS |= {char: _accented(char) for char in "άέήίόύώϊϋΐΰΆΈΉΊΌΎΏΪΫ"}
 _SIGN_NAMES = "leq geq neq approx infty sum surd to gets times"
-_GREEK, _SIGNS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", "≤≥≠≈∞∑√→←×"
+_GREEK, _SIGNS = "".join(_LETTERS), "≤≥≠≈∞∑√→←×"
 _RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹†‡", "₀₁₂₃₄₅₆₇₈₉"
 _IN_MATHEMATICS = {
-    **{char: f"\\{name} " for char, name in zip(_GREEK + _SIGNS, f"{_GREEK_NAMES} {_SIGN_NAMES}".split(), strict=True)},
+    **_LETTERS,
+    **{char: f"\\{name} " for char, name in zip(_SIGNS, _SIGN_NAMES.split(), strict=True)},
     **dict(zip(_RAISED, [*"-0123456789", r"\dagger ", r"\ddagger "], strict=True)),
     **dict(zip(_LOWERED, "0123456789", strict=True)),
     "−": "-",
@@ -70,6 +89,16 @@ def settable(char: str) -> bool:
     return known or (bool(_ANYWHERE.fullmatch(char)) and char not in _NOWHERE)
 
 
+def warn_of_missing_letters(latex: str) -> None:
+    """Names the characters in some LaTeX of ours that an engine may not print."""
+    if missing := list(dict.fromkeys(re.findall(r"\\Umathcode (.)\\else", latex))):
+        names = listed([f"{char} (U+{ord(char):04X})" for char in missing], most=100)
+        warn(
+            f"pdfLaTeX cannot set {names}, and prints the code point instead; "
+            "LuaLaTeX and XeLaTeX leave a gap, unless the document loads a font that has the character"
+        )
+
+
 def _mathematics(text: str) -> str:
     text = re.sub(f"[{_RAISED}]+", r"^{\g<0>}", text)
     text = re.sub(f"[{_LOWERED}]+", r"_{\g<0>}", text)
@@ -90,5 +119,5 @@ def _character(char: str) -> str:
         return rf"{{\ifdefined\Umathcode\else\fontencoding{{T1}}\selectfont\fi {char}}}"
     if settable(char):
         return char
-    # XeLaTeX and LuaLaTeX set the character itself; pdfLaTeX, which would stop, shows its code point.
+    # XeLaTeX and LuaLaTeX set it if their font has it; pdfLaTeX, which would stop, shows its code point.
     return rf"\ifdefined\Umathcode {char}\else{{[}}U+{ord(char):04X}{{]}}\fi{{}}"

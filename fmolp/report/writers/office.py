@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fmolp.errors import InputError
-from fmolp.formats.tables.workbook import new_sheet, new_workbook
+from fmolp.formats.tables.excel import new_sheet, new_workbook, write_text
 from fmolp.report.tables.grid import Cell, Column, Formula, Grid, printable
 from fmolp.report.tables.layout import Page, in_largest_type
 from fmolp.report.tables.reshaping import for_paper, oriented
@@ -33,21 +33,22 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
                 styles[key] = book.add_format(properties)
             return styles[key]
 
-        for grid, title in zip(map(oriented, grids), _sheet_titles(grids), strict=True):
+        for grid in map(oriented, grids):
+            title = grid.key.replace("-", " ")
             if len(grid.columns) > _MOST_COLUMNS:
                 raise InputError(f"the table {title} has {len(grid.columns):,} columns, more than a sheet holds")
             sheet = new_sheet(book, title, len(grid.rows()) + len(grid.notes) + 4)
             for position, column in enumerate(grid.columns):
                 placed = {"align": "right"} if column.numeric else {"align": "left", "indent": min(position, 1)}
                 sheet.set_column(position, position, min(column.width, 60) + 3)
-                sheet.write_string(0, position, column.title, style(bold=True, bottom=1, **placed))
+                write_text(sheet, 0, position, column.title, style(bold=True, bottom=1, **placed))
                 for row, cell in enumerate(column.cells, 1):
                     if cell.value is not None:
                         sheet.write_number(
                             row, position, cell.value, style(bold=cell.best, num_format=_excel_format(cell))
                         )
                     elif cell.text:
-                        sheet.write_string(row, position, cell.text, style(**placed))
+                        write_text(sheet, row, position, cell.text, style(**placed))
             # Notes go in a text box, so that the sheet is a clean table for sorting and for pandas.
             notes = "\n".join([printable(grid.caption), *(note.text for note in grid.footnotes())])
             height = 30 + 20 * sum(len(line) // 85 + 1 for line in notes.splitlines())
@@ -56,16 +57,6 @@ def to_xlsx(grids: Sequence[Grid]) -> bytes:
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
     return buffer.getvalue()
-
-
-def _sheet_titles(grids: Sequence[Grid]) -> list[str]:
-    """Excel takes 31 characters and ignores their case, so families such as `x` and `X` are numbered apart."""
-    titles: list[str] = []
-    for number, grid in enumerate(grids, 1):
-        title = grid.key.replace("-", " ")[:31]
-        taken = title.lower() in map(str.lower, titles)
-        titles.append(f"{title[:25]} ({number})" if taken else title)
-    return titles
 
 
 def _excel_format(cell: Cell) -> str:

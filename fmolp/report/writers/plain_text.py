@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tabulate import tabulate
 
 from fmolp.errors import listed
-from fmolp.formats.tables.table import csv_text
+from fmolp.formats.tables.cells import csv_text
 from fmolp.report.tables.grid import Cell, Grid, Note, printable
 from fmolp.report.tables.layout import Page, fitted
 from fmolp.report.tables.reshaping import oriented

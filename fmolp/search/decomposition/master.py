@@ -26,17 +26,18 @@ import numpy as np
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.decomposition.pricing import Point
-from fmolp.search.faces import Face, Found, HandOver, Wanted
+from fmolp.search.faces import Face, Found, Wanted
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, solve_small
 from fmolp.solvers.problem import Answer, Problem, binding, by_columns
+from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, SolverFailure
+from fmolp.tolerances import REPORTED_AS_ZERO, ROUNDING, SUM_ROUNDING, TIGHTEST_TOLERANCE
 
 _MOST_ROUNDS = 1000
 _MOST_NODES = 2000
 _COST_FACTOR = 2.0**12
-_IN_MIX = 1e-11
 
 
 class _Mix(NamedTuple):
@@ -65,18 +66,18 @@ class DecomposedSearch:
     def _branch(self, face: Face, cost: Floats) -> Found:
         """Branch and bound on the program's own integers, such as those of a membership that is not concave."""
         columns = np.flatnonzero(self.program.problem.integer)
-        best, least, waiting = Found("infeasible"), math.inf, [face]
+        best, least, waiting = Found(INFEASIBLE), math.inf, [face]
         for _ in range(_MOST_NODES):
             if not waiting:
                 return replace(best, optima=None, row_prices=None)
             node = waiting.pop()
             found = self._generate(node, cost, hold=False)
-            if found.status == "unbounded":
-                raise HandOver("the relaxation of the program's integer variables is unbounded")
-            if found.status != "optimal" or cost @ found.values >= least - 1e-12:
+            if found.status == UNBOUNDED:
+                raise SolverFailure("the relaxation of the program's integer variables is unbounded")
+            if found.status != OPTIMAL or cost @ found.values >= least - ROUNDING:
                 continue
             distances = abs(found.values[columns] - np.round(found.values[columns]))
-            if distances.max() <= 1e-10:
+            if distances.max() <= TIGHTEST_TOLERANCE:
                 best, least = found, float(cost @ found.values)
                 continue
             column = columns[distances.argmax()]
@@ -84,33 +85,33 @@ class DecomposedSearch:
             lower[column], upper[column] = math.ceil(found.values[column]), math.floor(found.values[column])
             children = replace(node, lower=lower), replace(node, upper=upper)
             waiting += [child for child in children if child.lower[column] <= child.upper[column]]
-        raise HandOver("the program has too many integer variables to branch on")
+        raise SolverFailure("the program has too many integer variables to branch on")
 
     def _generate(self, face: Face, cost: Floats, hold: bool = True) -> Found:
         for _ in range(_MOST_ROUNDS):
             self._budget.remaining()
             points = self._pool.on(face.fixings)
             if not points:
-                return Found("infeasible")
+                return Found(INFEASIBLE)
             mix = self._master(face, cost, points)
-            if mix == "unbounded":
-                return Found("unbounded")
+            if mix == UNBOUNDED:
+                return Found(UNBOUNDED)
             feasible = isinstance(mix, _Mix)
             if not feasible:
                 # No mix of the pool suits the program yet. The duals of the nearest miss say where to look.
                 mix = self._master(face, None, points)
             if not isinstance(mix, _Mix):
-                return Found("infeasible")
+                return Found(INFEASIBLE)
             weights = mix.weights / self.frame.scale
             fixings = (
                 self._pool.prove_or_improve(weights, face.fixings, self.frame.scale) if weights.any() else face.fixings
             )
             if fixings is not None:
-                return self._found(face, mix, points, fixings, hold) if feasible else Found("infeasible")
-        raise HandOver(f"column generation did not converge in {_MOST_ROUNDS} rounds")
+                return self._found(face, mix, points, fixings, hold) if feasible else Found(INFEASIBLE)
+        raise SolverFailure(f"column generation did not converge in {_MOST_ROUNDS} rounds")
 
     def _found(self, face: Face, mix: _Mix, points: list[Point], fixings: int, hold: bool) -> Found:
-        parts = [(share, point) for share, point in zip(mix.shares, points, strict=True) if share > _IN_MIX]
+        parts = [(share, point) for share, point in zip(mix.shares, points, strict=True) if share > REPORTED_AS_ZERO]
         total = sum(share for share, point in parts if not point.is_ray)
 
         def plan() -> Floats:
@@ -126,7 +127,7 @@ class DecomposedSearch:
         if hold and fixings != face.fixings:
             self._pool.note_level(fixings, mix.weights / self.frame.scale)
         row_prices = partial(self._pool.row_prices, mix.weights / self.frame.scale)
-        return Found("optimal", mix.values, plan, Face(*mix.bounds(), fixings), row_prices)
+        return Found(OPTIMAL, mix.values, plan, Face(*mix.bounds(), fixings), row_prices)
 
     def _master(self, face: Face, cost: Floats | None, points: list[Point]) -> _Mix | str:
         """The best mix, or a status. Without a cost: the mix that comes nearest to suiting the program."""
@@ -137,7 +138,7 @@ class DecomposedSearch:
         # Measured from the newest plan, neighbouring points give columns that are far from parallel.
         origin = self.frame.scaled(outcomes[last])
         offsets = (outcomes - np.outer(~rays, outcomes[last])) / self.frame.scale
-        noise = 1e-13 * np.array([point.sizes for point in points]) / self.frame.scale
+        noise = SUM_ROUNDING * np.array([point.sizes for point in points]) / self.frame.scale
         offsets[rays[:, None] & (abs(offsets) <= 100 * noise)] = 0
         lengths = np.where(rays & offsets.any(axis=1), abs(offsets).max(axis=1), 1)
         offsets /= lengths[:, None]
@@ -145,8 +146,8 @@ class DecomposedSearch:
         if cost is not None and own.width == count and np.isinf(face.lower).all() and np.isinf(face.upper).all():
             # A bare weighted sum needs no LP, and so no good frame: this is how the payoff table is found.
             sums = offsets @ cost
-            if (sums[rays] < -1e-12).any():
-                return "unbounded"
+            if (sums[rays] < -ROUNDING).any():
+                return UNBOUNDED
             best = np.where(rays, np.inf, sums).argmin()
             shares = (np.arange(len(points)) == best).astype(float)
             return _Mix(self.frame.scaled(outcomes[best]), shares, cost, lambda: (face.lower, face.upper))
@@ -168,11 +169,11 @@ class DecomposedSearch:
             prices[own.width + len(points) :] = _COST_FACTOR
         else:
             prices[: own.width] = _COST_FACTOR * cost
-        answer = solve_small(problem, prices, self._budget)
+        answer = solve_small(problem, prices)
         if answer.x is None or answer.duals is None:
             return answer.status
         weights = answer.duals[height:-1] / _COST_FACTOR
-        weights[abs(weights) < 1e-13 * abs(prices).max() / _COST_FACTOR] = 0
+        weights[abs(weights) < SUM_ROUNDING * abs(prices).max() / _COST_FACTOR] = 0
         shares = answer.x[own.width : own.width + len(points)] / lengths
         return _Mix(answer.x[: own.width], shares, weights, partial(self._optima, face, problem, prices, answer))
 

@@ -13,18 +13,19 @@ a face holds only within it.
 """
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from fmolp.model.arrays import Floats
 from fmolp.search.decomposition.pricing import Point, Pricer, Vertex
-from fmolp.search.faces import HandOver
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import solve_small
 from fmolp.solvers.problem import by_columns, problem_of
+from fmolp.status import SolverFailure
+from fmolp.tolerances import HIGHS_PRECISION, ROUNDING, SAME_VALUE, SUM_ROUNDING
 
 # With fewer entries than this, a cold solve is over before a second thread pays.
 _WORTH_THREADS = 50_000
@@ -65,6 +66,19 @@ class Pool:
             self._keep(self._pricer.solve(np.zeros(len(scaled.norms))), 0)
         self._seeded = True
 
+    def widened(self, scaled: ScaledModel) -> "Pool":
+        """A pool for the same model with more outcomes, which starts with these plans and bounds."""
+        self.seed()
+        pool, points = Pool(scaled, self._budget), {}
+        for point in self._points:
+            x = point.add_to(np.zeros(scaled.problem.width), 1)
+            points[point] = replace(point, outcomes=scaled.outcomes @ x, sizes=scaled.sizes(x))
+        more = np.zeros(len(scaled.norms) - len(self.scaled.norms))
+        vertices = {v: replace(v, point=points[v.point], weights=np.r_[v.weights, more]) for v in self._vertices}
+        pool._points, pool._vertices, pool._seeded = list(points.values()), list(vertices.values()), True
+        pool._cuts = [replace(cut, weights=np.r_[cut.weights, more], vertex=vertices[cut.vertex]) for cut in self._cuts]
+        return pool
+
     @property
     def seeds(self) -> list[Vertex]:
         """The optimum of each objective alone, where all are bounded."""
@@ -91,14 +105,14 @@ class Pool:
         plans = [point for point in self.on(fixings) if not point.is_ray]
         best = min(plans, key=lambda point: float(weights @ point.outcomes))
         weights = weights / abs(weights * scale).max()
-        noise = 1e-12 + 2e-14 * float((best.sizes / scale).max())
+        noise = ROUNDING + 2 * HIGHS_PRECISION * float((best.sizes / scale).max())
         cuts = [cut for cut in (*self._cuts, *self._level_cuts) if cut.fixings & fixings == cut.fixings]
         shares, gap = self._best_bound(weights, cuts, best, scale, noise)
         used = [(share, cut) for share, cut in zip(shares, cuts, strict=True) if share > 0]
         if gap <= 10 * noise:
             optimal = fixings
             for share, cut in used:
-                optimal |= cut.optimal_fixings if share * abs(cut.weights * scale).max() > 1e-9 else 0
+                optimal |= cut.optimal_fixings if share * abs(cut.weights * scale).max() > SAME_VALUE else 0
             return optimal
 
         if used and not fixings:
@@ -109,11 +123,11 @@ class Pool:
             near = [(0.0, next(vertex for vertex in self._vertices if vertex.point is best))]
         found = self._pricer.solve(weights, fixings, near)
         if found is None:
-            raise HandOver("a face that holds a plan was found empty")
+            raise SolverFailure("a face that holds a plan was found empty")
         if isinstance(found, Point) and any(
-            p.is_ray and np.allclose(p.outcomes, found.outcomes, 1e-12, 0) for p in self.on(fixings)
+            p.is_ray and np.allclose(p.outcomes, found.outcomes, ROUNDING, 0) for p in self.on(fixings)
         ):
-            raise HandOver("column generation stalled on an unbounded direction")
+            raise SolverFailure("column generation stalled on an unbounded direction")
         self._keep(found, fixings)
         if isinstance(found, Vertex) and weights @ (best.outcomes - found.point.outcomes) <= 10 * noise:
             return found.fixings
@@ -124,7 +138,7 @@ class Pool:
         nearest = min(self._vertices, key=lambda vertex: float(weights @ vertex.point.outcomes))
         found = self._pricer.solve(weights, 0, [(0.0, nearest)])
         if not isinstance(found, Vertex):
-            raise HandOver("weights that had an optimum were found to have none")
+            raise SolverFailure("weights that had an optimum were found to have none")
         return found.duals
 
     def _keep(self, found: Vertex | Point | None, fixings: int) -> None:
@@ -148,12 +162,12 @@ class Pool:
         # Each cut is charged its rounding error, so huge multiples of nearly opposite ones prove nothing.
         rooms = np.maximum(rooms, 0) + noise
         normals, target = normals * scale / lengths[:, None], weights * scale
-        same = np.flatnonzero((abs(normals - target).max(axis=1) < 1e-13) & (rooms <= 10 * noise))
+        same = np.flatnonzero((abs(normals - target).max(axis=1) < SUM_ROUNDING) & (rooms <= 10 * noise))
         if len(same):
             return np.where(np.arange(len(cuts)) == same[-1], 1 / lengths, 0), float(rooms[same[-1]])
         shares = np.zeros(len(cuts)), np.full(len(cuts), np.inf)
         problem = problem_of(by_columns(normals.T), shares, (target, target), np.zeros(len(cuts), bool))
-        answer = solve_small(problem, 1e4 * rooms / max(1.0, rooms.max()), self._budget)
+        answer = solve_small(problem, 1e4 * rooms / max(1.0, rooms.max()))
         if answer.x is None:
             return np.zeros(len(cuts)), np.inf
         return answer.x / lengths, float(rooms @ abs(answer.x))

@@ -20,10 +20,12 @@ from scipy import sparse
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.search.decomposition.restriction import Restriction
 from fmolp.search.scaled_model import ScaledModel
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, HighsModel
-from fmolp.solvers.problem import Answer, SolverFailure, Status, binding, fixed_bounds, improving_ray, pack
+from fmolp.solvers.problem import Answer, binding, fixed_bounds, improving_ray, pack
 from fmolp.solvers.scaling import cost_factor
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, LimitReached, SolverFailure, Status
+from fmolp.tolerances import HIGHS_PRECISION, SAME_VALUE, SUM_ROUNDING, TIGHTEST_TOLERANCE
 
 # Dantzig's rule without presolve halves the time on network-like LPs. Where it has not finished within this many
 # iterations a row, HiGHS's defaults take over.
@@ -32,7 +34,6 @@ _MOST_ROUNDS = 30
 _SPARE_COLUMNS = 50
 # A restriction serves again while it is at most this many times as wide as a new one would be.
 _REUSED_UP_TO = 3
-_OFF_BOUND = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ class Pricer:
             )
         else:
             answer, basic = self._cold(cost, lower, upper)
-        if answer.status == "limit":
+        if answer.status == LIMIT:
             raise LimitReached
         if answer.x is None or answer.duals is None:
             return self._without_optimum(answer.status, cost, lower, upper)
@@ -103,7 +104,7 @@ class Pricer:
         )
 
     def _without_optimum(self, status: Status, cost: Floats, lower: Floats, upper: Floats) -> Point | None:
-        if not cost.any() or self._cold(0 * cost, lower, upper)[0].status != "optimal":
+        if not cost.any() or self._cold(0 * cost, lower, upper)[0].status != OPTIMAL:
             self._budget.remaining()
             return None
         ray = improving_ray(Highs(), self._problem, cost, (lower, upper), self._budget)
@@ -114,7 +115,10 @@ class Pricer:
     def _point(self, values: Floats, is_ray: bool = False) -> Point:
         """From the activity of every column and row."""
         problem, x = self._problem, values[: self._problem.width]
-        columns, margin = np.flatnonzero(x != 0), _OFF_BOUND * (1 + abs(values)) + 1e-14 * abs(x).max(initial=0)
+        columns, margin = (
+            np.flatnonzero(x != 0),
+            SAME_VALUE * (1 + abs(values)) + HIGHS_PRECISION * abs(x).max(initial=0),
+        )
         if is_ray:
             off = pack(abs(values) > margin, abs(values) > margin)
         else:
@@ -131,7 +135,7 @@ class Pricer:
         options = {"presolve": "off", "simplex_dual_edge_weight_strategy": 0, "simplex_iteration_limit": iterations}
         model = HighsModel(self._problem, self._budget, options)
         answer = model.solve(cost, lower, upper)
-        return answer, model.basic() if answer.status == "optimal" else np.empty(0, bool)
+        return answer, model.basic() if answer.status == OPTIMAL else np.empty(0, bool)
 
     def _warm(
         self, cost: Floats, fixings: int, bounds: tuple[Floats, Floats], near: Sequence[tuple[float, Vertex]]
@@ -141,9 +145,9 @@ class Pricer:
         for _ in range(_MOST_ROUNDS):
             answer, basic = restriction.solve(cost)
             if answer.x is None or answer.duals is None:
-                return (answer, basic) if answer.status != "infeasible" else self._cold(cost, lower, upper)
+                return (answer, basic) if answer.status != INFEASIBLE else self._cold(cost, lower, upper)
             x, prices = answer.x, problem.prices(cost, answer.duals)
-            noise = 2e-10 + 1e-13 * abs(answer.duals).max(initial=0)
+            noise = 2 * TIGHTEST_TOLERANCE + SUM_ROUNDING * abs(answer.duals).max(initial=0)
             cheap, dear = prices[:width] < -noise, prices[:width] > noise
             entering = ((cheap & (x < upper[:width])) | (dear & (x > lower[:width]))) & ~restriction.working
             if not entering.any():

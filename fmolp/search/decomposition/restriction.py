@@ -11,6 +11,7 @@ from fmolp.model.arrays import Floats, Mask
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import HighsModel
 from fmolp.solvers.problem import Answer, Problem
+from fmolp.status import OPTIMAL
 
 
 class Restriction:
@@ -58,4 +59,4 @@ class Restriction:
         owner, rows, entries = self._entries
         places, columns, lone, pivots = self._settlers
         duals[lone] = (cost[columns] - np.bincount(owner, entries * duals[rows])[places]) / pivots
-        return Answer("optimal", x, duals), basic
+        return Answer(OPTIMAL, x, duals), basic

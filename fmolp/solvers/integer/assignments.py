@@ -1,7 +1,7 @@
 """The assignments that one search has tried, each with its true cost.
 
 An *assignment* gives every integer variable a whole value. Its *completion* is the best plan with exactly those
-values, which is an LP. Only completions are ever reported, so no answer leans on a tolerance for whole numbers.
+values, which is an LP. Only completions are ever reported, so no answer relies on a tolerance for whole numbers.
 """
 
 import math
@@ -9,28 +9,19 @@ import math
 import numpy as np
 
 from fmolp.model.arrays import Floats
-from fmolp.solvers.budget import Budget
 from fmolp.solvers.integer.propagation import Propagator
 from fmolp.solvers.integer.relaxation import Relaxation
 from fmolp.solvers.problem import Problem
-
-# Plans within this share of the cost's terms, and this much beside, may be ties for all that a solver can tell.
-_NEAR, _NEAR_BESIDE = 1e-7, 1e-5
-_SECONDS_TO_COMPLETE = 2.0
-
-
-class Unbounded(Exception):
-    """An assignment has plans whose cost falls without end."""
+from fmolp.status import UNBOUNDED, NoOptimum
+from fmolp.tolerances import POSSIBLE_TIE, POSSIBLE_TIE_ABSOLUTE
 
 
 class Assignments:
-    def __init__(
-        self, problem: Problem, completion: Relaxation, cost: Floats, lower: Floats, upper: Floats, budget: Budget
-    ) -> None:
+    def __init__(self, problem: Problem, completion: Relaxation, cost: Floats, lower: Floats, upper: Floats) -> None:
         self.cost, self.lower, self.upper = cost, lower, upper
         self.columns = np.flatnonzero(problem.integer)
         self.propagator = Propagator(problem, cost)
-        self._completion, self._budget = completion, budget
+        self._completion = completion
         self._tried: dict[bytes, Floats | None] = {}
         self.best: Floats | None = None
         self.value = math.inf
@@ -39,7 +30,7 @@ class Assignments:
 
     @property
     def margin(self) -> float:
-        return _NEAR * self.size + _NEAR_BESIDE
+        return POSSIBLE_TIE * self.size + POSSIBLE_TIE_ABSOLUTE
 
     def near(self) -> list[Floats]:
         """The completions that are within the margin of the best."""
@@ -68,8 +59,7 @@ class Assignments:
         within = (self.lower[self.columns] <= whole) & (whole <= self.upper[self.columns])
         if not within.all() or self.propagator.implied(*bounds) is None:
             return None
-        with self._budget.overtime(_SECONDS_TO_COMPLETE):
-            answer = self._completion.solve(self.cost, *bounds)
-        if answer.status == "unbounded" and self._completion.solve(0 * self.cost, *bounds).x is not None:
-            raise Unbounded
+        answer = self._completion.solve(self.cost, *bounds)
+        if answer.status == UNBOUNDED and self._completion.solve(0 * self.cost, *bounds).x is not None:
+            raise NoOptimum(UNBOUNDED)
         return answer.x

@@ -1,8 +1,8 @@
 """Finds the big Ms of a MILP, and cuts them down to what the bounds need.
 
 A solver takes 1e-6 for 0, so in  x <= M y  it lets M / 1e6 of x through a closed y. Whether that matters depends on the
-amounts that the model deals in. An entry's *leverage* is the amount that one step of its integer variable stands for,
-over a fine amount: the lower quartile of those in the right-hand sides, or in the bounds.
+amounts that the model deals in. An entry's *ratio* is the amount that one step of its integer variable stands for,
+over a small amount: the lower quartile of those in the right-hand sides, or in the bounds.
 
 Where the bounds let a row  a x <= b  be passed by at most e, an integer entry larger than e can be cut down to e, with
 b moved to match: one step off the integer's bound already makes the row idle.
@@ -17,9 +17,9 @@ from fmolp.model.arrays import Floats
 from fmolp.solvers.problem import Problem
 
 RISKY = 3e3
-"""From this leverage on, solvers were seen to call a worse plan optimal."""
+"""From this ratio on, solvers were seen to call a worse plan optimal."""
 LEAKING = 1e5
-"""From this leverage on, a tenth of a fine amount fits within a solver's tolerance."""
+"""From this ratio on, a tenth of a small amount fits within a solver's tolerance."""
 
 
 class BigMs:
@@ -35,10 +35,10 @@ class BigMs:
         np.maximum.at(units, rows[~self._switches], abs(matrix.data[~self._switches]))
         # Rows with leeway only measure the plan: a fixed charge in an objective opens nothing.
         units[np.broadcast_to(problem.leeway, height) > 0] = 0
-        self._grain = np.where(units > 0, units * self._fine_amount(units), np.inf)
-        """A fine amount, in each row's own units."""
+        self._grain = np.where(units > 0, units * self._small_amount(units), np.inf)
+        """A small amount, in each row's own units."""
 
-    def _fine_amount(self, units: Floats) -> float:
+    def _small_amount(self, units: Floats) -> float:
         problem, width, switches = self._problem, self._problem.width, self._switches
         rows, entries = problem.matrix.indices, problem.matrix.data
         per_unit = 1 / np.where(units > 0, units, np.nan)
@@ -58,7 +58,7 @@ class BigMs:
                 quartiles.append(float(np.quantile(amounts, 0.25, method="lower")))
         return min(quartiles, default=1.0)
 
-    def leverage(self, entries: Floats) -> Floats:
+    def ratios(self, entries: Floats) -> Floats:
         """Of each entry, of this problem's matrix or of a tightened one."""
         return np.asarray(self._switches * abs(entries) / self._grain[self._problem.matrix.indices])
 
@@ -68,7 +68,7 @@ class BigMs:
         rows, columns, height = problem.matrix.indices, problem.entry_columns, problem.matrix.shape[0]
         entries, lower, upper = problem.matrix.data.copy(), lower.copy(), upper.copy()
         lower[:width][problem.integer], upper[:width][problem.integer] = least[problem.integer], most[problem.integer]
-        big = self.leverage(entries) > RISKY / 10
+        big = self.ratios(entries) > RISKY / 10
         for sign, limits, opposite in ((1, upper[width:], lower[width:]), (-1, lower[width:], upper[width:])):
             if not (chosen := big & (np.isfinite(limits) & np.isinf(opposite))[rows]).any():
                 continue

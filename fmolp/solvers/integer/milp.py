@@ -2,8 +2,8 @@
 
 - A tiny one goes to our own tree, which proves its optimum from LPs alone.
 - Any other goes to the solver, with its big Ms tightened.
-- Where a big M is still risky after that, a row's whole units are within the solver's tolerance, or the solver was
-  caught in a slip, the solver's word is not taken. Our own tree is tried. If that does not finish, each assignment one
+- Where a big M is still risky after that, a row's whole units are within the solver's tolerance, or an answer has
+  failed verification, the solver is not trusted. Our own tree is tried. If that does not finish, each assignment one
   step away is, and the solver searches again in its careful way.
 - Where even then a big M is large enough to leak, the answer names its row as a doubt.
 """
@@ -17,19 +17,22 @@ from functools import cached_property
 import numpy as np
 
 from fmolp.model.arrays import Floats
-from fmolp.solvers.budget import Budget, LimitReached
-from fmolp.solvers.integer.assignments import Assignments, Unbounded
+from fmolp.solvers.budget import Budget
+from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.big_m import LEAKING, RISKY, BigMs
 from fmolp.solvers.integer.relaxation import Relaxation
 from fmolp.solvers.integer.solver_search import Fractional, SolverSearch
 from fmolp.solvers.integer.tree import Tree
-from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, SolverFailure, Status
+from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, NoOptimum, SolverFailure, Status
 
 _TINY_INTEGERS, _TINY_ENTRIES, _TINY_NODES = 8, 2_000, 600
 # A check by LPs may take this many of them, and go through this many entries in all.
 _CHECK_INTEGERS, _CHECK_NODES, _CHECK_ENTRIES = 40, 4_000, 3_000_000
 # Costs that differ by this factor are beyond a solver's tolerances.
 _COST_SPREAD = 1e9
+# An assignment that is in hand when the time runs out is still completed, within so many seconds.
+_GRACE = 2.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Optima:
 
 class Milp:
     def __init__(self, solver: Solver, problem: Problem, budget: Budget, gap: float = 0.0, risky: bool = False) -> None:
-        """`risky` says that the caller knows of figures on which a solver's word is not to be taken."""
+        """`risky` says that the caller knows of figures on which a solver's answer needs a second check."""
         self._risky = risky
         self._solver, self.problem, self._budget, self._gap = solver, problem, budget, gap
         self._big_ms = BigMs(problem)
@@ -57,11 +60,11 @@ class Milp:
     @cached_property
     def completion(self) -> Relaxation:
         """The LP that is left where every integer is fixed."""
-        return Relaxation(self.problem, self.problem.integer[self.problem.entry_columns], self._budget)
+        return Relaxation(self.problem, self.problem.integer[self.problem.entry_columns], self._budget, _GRACE)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self.problem, self._big_ms.leverage(self.problem.matrix.data) > LEAKING, self._budget)
+        return Relaxation(self.problem, self._big_ms.ratios(self.problem.matrix.data) > LEAKING, self._budget)
 
     def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
         """One optimal plan."""
@@ -82,24 +85,25 @@ class Milp:
 
         A gap is a share of the cost plus `constant`.
         """
-        tried = Assignments(self.problem, self.completion, cost, lower, upper, self._budget)
+        tried = Assignments(self.problem, self.completion, cost, lower, upper)
         options = MipOptions(self._gap, constant if self._gap else 0.0, enough=enough)
         searches: list[SolverSearch] = []
-        status: Status = "optimal"
+        status: Status = OPTIMAL
         complete, doubt = False, None
         try:
             for start in starts:
                 tried.complete(start)
             if not tried.value <= enough:
                 complete, doubt = self._search(tried, ties, options, searches)
-        except Unbounded:
-            return Optima("unbounded")
-        except LimitReached:
-            status = "limit"
-        proved = status == "optimal" and not (self._gap and searches)
+        except SolverFailure:
+            raise
+        except NoOptimum as ending:
+            if (status := ending.status) == UNBOUNDED:
+                return Optima(status)
+        proved = status == OPTIMAL and not (self._gap and searches)
         bound = tried.value if proved else min(tried.value, searches[0].bound if searches else -math.inf)
         if tried.best is None:
-            return Optima("limit" if status == "limit" else "infeasible", bound=bound, doubt=doubt)
+            return Optima(LIMIT if status == LIMIT else INFEASIBLE, bound=bound, doubt=doubt)
         plans = sorted(tried.near(), key=lambda x: float(cost @ x))
         return Optima(status, plans, bound, tried.value + tried.margin if complete else None, doubt)
 
@@ -119,7 +123,7 @@ class Milp:
             return searches[-1]
 
         tree = by_tree(_TINY_NODES) if self.tiny else None
-        # Whoever names another solver wants that solver's answer too.
+        # A user who chooses another solver may be testing it, so that solver is run as well.
         if tree is not None and self._solver.name == "highs":
             return tree.has_all_ties, None
         first: SolverSearch | None = None
@@ -131,34 +135,34 @@ class Milp:
             pass  # the checks below are other ways to the answer
         if tree is not None:
             return tree.has_all_ties, None
-        leverage, row = self._worst_big_m(tried)
+        ratio, row = self._worst_big_m(tried)
         costs = abs(tried.cost[tried.cost != 0])
-        risky = self._risky or leverage > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
-        if first is not None and (tried.value <= options.enough or not (risky or first.slipped)):
+        risky = self._risky or ratio > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
+        if first is not None and (tried.value <= options.enough or not (risky or first.was_wrong)):
             return first.has_all_ties, None
 
         solves = min(_CHECK_NODES, _CHECK_ENTRIES // (self.problem.matrix.nnz + 1))
         # Only a big M, which the tree never sees, is worth a long search by it.
-        nodes = solves if leverage > RISKY else solves // 10
+        nodes = solves if ratio > RISKY else solves // 10
         if self._integers <= _CHECK_INTEGERS and (tree := by_tree(nodes)) is not None:
             return tree.has_all_ties, None
         self._try_neighbours(tried, solves // 10)
         complete = False
         with suppress(*[] if first is None else [SolverFailure]):
             complete = by_solver(careful=True).has_all_ties
-        leverage, row = self._worst_big_m(tried)
-        return complete, row if leverage > LEAKING else None
+        ratio, row = self._worst_big_m(tried)
+        return complete, row if ratio > LEAKING else None
 
     def _worst_big_m(self, tried: Assignments) -> tuple[float, int]:
-        """The greatest leverage that is left after tightening, and its row."""
+        """The greatest big-M ratio that is left after tightening, and its row."""
         problem = self.problem
-        if self._big_ms.leverage(problem.matrix.data).max(initial=0) <= RISKY:
+        if self._big_ms.ratios(problem.matrix.data).max(initial=0) <= RISKY:
             return 0.0, 0
         implied = tried.propagator.implied(tried.lower, tried.upper, tried.value + tried.margin)
         if implied is None:
             return 0.0, 0
-        leverage = self._big_ms.leverage(self._big_ms.tightened(tried.lower, tried.upper, *implied).matrix.data)
-        return float(leverage.max()), int(problem.matrix.indices[leverage.argmax()])
+        ratio = self._big_ms.ratios(self._big_ms.tightened(tried.lower, tried.upper, *implied).matrix.data)
+        return float(ratio.max()), int(problem.matrix.indices[ratio.argmax()])
 
     def _try_neighbours(self, tried: Assignments, most: int) -> None:
         if tried.best is not None:

@@ -12,10 +12,9 @@ import numpy as np
 
 from fmolp.model.arrays import Floats, Mask
 from fmolp.solvers.problem import Problem
+from fmolp.tolerances import TERM_LEEWAY
 
 _ROUNDS = 8
-# The share of its size by which a term in a continuous variable may be off.
-_CONTINUOUS_ROUNDING = 1e-11
 # A continuous bound must move by this share of its size to be worth another round.
 _PROGRESS = 0.05
 
@@ -38,9 +37,7 @@ class Propagator:
         self._sides, self._columns, self._entries = sides[real], columns[real], entries[real]
         self._count, self._positive = 2 * height + 1, self._entries > 0
         self._rounding = rounding_error(np.bincount(self._sides, minlength=self._count).astype(float))
-        self._term_rounding = np.where(
-            problem.integer[self._columns], self._rounding[self._sides], _CONTINUOUS_ROUNDING
-        )
+        self._term_rounding = np.where(problem.integer[self._columns], self._rounding[self._sides], TERM_LEEWAY)
         self._leeway = np.append(np.tile(np.broadcast_to(problem.leeway, height), 2), 0)
 
     def implied(self, lower: Floats, upper: Floats, cutoff: float = np.inf) -> tuple[Floats, Floats] | None:

@@ -10,19 +10,20 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.model.arrays import Floats, Mask
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, HighsModel
 from fmolp.solvers.problem import Answer, Problem, binding
 from fmolp.solvers.scaling import power_of_two
+from fmolp.status import LIMIT, OPTIMAL, LimitReached
+from fmolp.tolerances import SOLVER_TOLERANCE
 
 # With fewer entries than this, presolve takes longer than the solve.
 _WORTH_PRESOLVE = 20_000
 _LEAST_LARGEST_COST = 1e3
-_PAST = 1e-7
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, moved: Mask, budget: Budget) -> None:
+    def __init__(self, problem: Problem, moved: Mask, budget: Budget, grace: float = 0.0) -> None:
         matrix, self._width = problem.matrix, problem.width
         rows, columns, entries = matrix.indices, problem.entry_columns, matrix.data
         moved = moved & (entries != 0)
@@ -36,7 +37,8 @@ class Relaxation:
         kept = sparse.csc_array((entries * ~moved * self._factors[rows], rows, matrix.indptr), matrix.shape, copy=True)
         kept.eliminate_zeros()
         self._problem = Problem(kept, *self._bounds(problem.lower, problem.upper), np.zeros(problem.width, bool))
-        self._model = HighsModel(self._problem, budget, {"presolve": "off"} if kept.nnz < _WORTH_PRESOLVE else {})
+        options = {"presolve": "off"} if kept.nnz < _WORTH_PRESOLVE else {}
+        self._model = HighsModel(self._problem, budget, options, grace=grace)
 
     def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         """A row with every entry moved is not tested here: propagation does that."""
@@ -45,12 +47,12 @@ class Relaxation:
         answer = self._model.solve(cost, least, most)
         if (
             answer.x is not None
-            and np.maximum(least[: self._width] - answer.x, answer.x - most[: self._width]).max() > _PAST
+            and np.maximum(least[: self._width] - answer.x, answer.x - most[: self._width]).max() > SOLVER_TOLERANCE
         ):
             # On the very edge of a limit from an earlier solve, that limit must give, and not the user's own bounds.
             eased = self._model.solve(cost, least - self._leeway, most + self._leeway)
             answer = answer if eased.x is None else eased
-        if answer.status == "limit":
+        if answer.status == LIMIT:
             raise LimitReached
         if answer.x is None or answer.duals is None:
             return answer
@@ -63,7 +65,7 @@ class Relaxation:
         """As `problem.binding`, for an answer from `solve`."""
         assert answer.duals is not None
         cost, factor = self._lifted(cost, lower, upper)
-        lifted = Answer("optimal", answer.x, answer.duals * factor)
+        lifted = Answer(OPTIMAL, answer.x, answer.duals * factor)
         return binding(self._problem, cost, lifted, self._bounds(lower, upper), Highs.precision)
 
     def _lifted(self, cost: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float]:

@@ -2,15 +2,15 @@
 
 1. Tighten the big Ms by the bounds that the rows and the best known plan imply, and let the solver search.
 2. Round its answer and complete it. Where that costs what the solver said, the optimum is found.
-3. Otherwise the solver has leant on a tolerance. Cut the assignment off, branch on a variable through which something
+3. Otherwise the solver has used up a tolerance. Cut the assignment off, branch on a variable through which something
    leaked, and go back to 1.
 
 Only binary assignments can be cut off, by the row
 
     sum of the variables at 0  +  sum of (1 - the variables at 1)  >=  1
 
-Ties are found by searching again with such a row for each best assignment, which may be broken for a tiny *toll*. The
-best plan so stays a start for the solver, a hair dearer than any tie. If the solver comes back to it, there are no
+Ties are found by searching again with such a row for each best assignment, which may be broken for a tiny penalty. The
+best plan so stays a start for the solver, slightly dearer than any tie. If the solver comes back to it, there are no
 others, and where a plan known beforehand was optimal, that one search proves both.
 """
 
@@ -21,20 +21,20 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.model.arrays import Floats
-from fmolp.solvers.budget import Budget, LimitReached
+from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs
-from fmolp.solvers.integer.assignments import Assignments, Unbounded
+from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.big_m import BigMs
 from fmolp.solvers.integer.tree import branches
-from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, SolverFailure, improving_ray
+from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, improving_ray
+from fmolp.status import INFEASIBLE, LIMIT, UNBOUNDED, LimitReached, NoOptimum, SolverFailure
+from fmolp.tolerances import FEASIBILITY, ROUGHLY_WHOLE, SOLVER_TOLERANCE
 
 _MOST_SEARCHES = 300
 # Each further tie costs a search. Beyond these, it is cheaper to break ties by searches than to list them.
 _MOST_TIES = 3
-# A fraction matters where it moves some row by this much.
-_LEAK = 1e-7
-# In margins: more than any solver's own tolerance on the cost.
-_TOLL = 3
+# For repeating a known assignment, in units of `Assignments.margin`. It exceeds any solver's tolerance on the cost.
+_PENALTY = 3
 
 _Node = tuple[Floats, Floats]
 _Cut = tuple[Floats, float]
@@ -57,8 +57,8 @@ class SolverSearch:
         self.has_all_ties = False
         self.bound = -math.inf
         """No plan costs less."""
-        self.slipped = False
-        """Whether the solver was caught in a wrong answer."""
+        self.was_wrong = False
+        """Whether an answer of the solver failed verification."""
 
     def run(self, ties: bool) -> None:
         """Leaves the best assignment among those tried. Raises LimitReached, and SolverFailure."""
@@ -91,40 +91,40 @@ class SolverSearch:
                 if answer.x is not None:
                     again = self._checked(answer.x, node)
                 else:
-                    again = self._if_feasible(node) if tried.best is None and answer.status != "limit" else []
-                if answer.status == "limit":
+                    again = self._if_feasible(node) if tried.best is None and answer.status != LIMIT else []
+                if answer.status == LIMIT:
                     raise LimitReached
                 waiting[-1:] = [(child, bound) for child in again]
                 bounds += [bound] if self._options.gap and answer.x is not None and not again else []
                 if not waiting or tried.value <= self._options.enough:
                     break
             else:
-                raise SolverFailure("the solver keeps leaning on its tolerances; a big M is too large for it")
+                raise SolverFailure("the solver keeps relying on its tolerances; a big M is too large for it")
         finally:
             self.bound = min([tried.value, *bounds, *(bound for _, bound in waiting)])
         if was_proved and tried.value < proved_bound - tried.margin:
-            self.slipped, self.bound = True, -math.inf
+            self.was_wrong, self.bound = True, -math.inf
 
     def _ask(self, node: _Node, exclusions: list[_Cut], any_tie_will_do: bool) -> Answer:
         tried, options = self._tried, self._options
         cutoff = tried.value + tried.margin
         if (implied := tried.propagator.implied(*node, cutoff)) is None:
-            return Answer("infeasible")
+            return Answer(INFEASIBLE)
         problem, cost = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts), tried.cost
         start = tried.best if tried.best is not None and _holds(problem, tried.best) else None
         if exclusions:
-            problem, cost = _with_toll(problem, exclusions), np.append(cost, _TOLL * tried.margin)
+            problem, cost = _with_penalty(problem, exclusions), np.append(cost, _PENALTY * tried.margin)
             start = None if start is None else np.append(start, 1)
         enough = cutoff if any_tie_will_do else options.enough
         options = replace(options, start=start, enough=enough, careful=options.careful and self._bounded(implied))
         answer = self._solver.solve_mip(problem, cost, self._budget, options)
 
         x = None if answer.x is None else answer.x[: self._problem.width]
-        if x is not None and not abs(x - np.round(x))[tried.columns].max() <= 1e-4:
+        if x is not None and not abs(x - np.round(x))[tried.columns].max() <= ROUGHLY_WHOLE:
             raise Fractional("the solver gave an integer variable a fractional value")
-        if x is not None and tried.cost @ x <= cutoff + _TOLL * tried.margin:
+        if x is not None and tried.cost @ x <= cutoff + _PENALTY * tried.margin:
             return replace(answer, x=x)
-        if answer.status == "limit" or (options.gap and x is not None):
+        if answer.status == LIMIT or (options.gap and x is not None):
             return replace(answer, x=None if start is None else tried.best)
         if tried.best is not None and not self._bounded(implied):
             self._refuse_rays(node)
@@ -138,7 +138,7 @@ class SolverSearch:
 
     def _refuse_rays(self, node: _Node) -> None:
         if improving_ray(Highs(), self._problem, self._tried.cost, node, self._budget) is not None:
-            raise Unbounded
+            raise NoOptimum(UNBOUNDED)
 
     def _if_feasible(self, node: _Node) -> list[_Node]:
         """Solvers mix up infeasible and unbounded, so a search that gave no plan is asked for any plan at all."""
@@ -149,7 +149,7 @@ class SolverSearch:
         answer = self._solver.solve_mip(
             problem, 0 * tried.cost, self._budget, MipOptions(careful=self._bounded(implied))
         )
-        if answer.status == "limit":
+        if answer.status == LIMIT:
             raise LimitReached
         if answer.x is None:
             return []
@@ -164,11 +164,11 @@ class SolverSearch:
         tried, columns = self._tried, self._tried.columns
         whole, free = np.round(x[columns]), (node[0] < node[1])[columns]
         leaks = self._leaks(x, whole) * free
-        leaked = bool(leaks.max() > _LEAK)
+        leaked = bool(leaks.max() > SOLVER_TOLERANCE)
         lost = tried.complete(whole) - float(tried.cost @ x)
         if lost <= tried.margin * (0.01 if leaked else 10) or not free.any():
             return []
-        self.slipped = self.slipped or leaked or lost < math.inf
+        self.was_wrong = self.was_wrong or leaked or lost < math.inf
         # A row that the assignment breaks by itself tells which variables must change, and which way.
         sides = tried.propagator.broken_sides(*tried.fixed_at(whole))
         row = int(abs(sides).argmax())
@@ -186,7 +186,7 @@ class SolverSearch:
         rounded[columns] = whole
         activities, entries = problem.activities(rounded), problem.magnitudes[:, columns]
         misses = np.maximum(self._tried.lower - activities, activities - self._tried.upper)[problem.width :]
-        shares = np.maximum(misses - _LEAK, 0) / np.maximum(problem.row_sizes, 1e-30)
+        shares = np.maximum(misses - SOLVER_TOLERANCE, 0) / np.maximum(problem.row_sizes, 1e-30)
         return np.asarray(abs(whole - x[columns]) * entries.sum(axis=0) + shares @ entries)
 
     def _cut(self, whole: Floats, pushes: Floats | None = None) -> _Cut:
@@ -207,7 +207,7 @@ def _with_rows(problem: Problem, cuts: list[_Cut]) -> Problem:
     return Problem(matrix, lower, np.concatenate([problem.upper, np.full(len(cuts), np.inf)]), problem.integer)
 
 
-def _with_toll(problem: Problem, cuts: list[_Cut]) -> Problem:
+def _with_penalty(problem: Problem, cuts: list[_Cut]) -> Problem:
     """With these rows, and a last column that meets them all where it is 1."""
     cut, width = _with_rows(problem, cuts), problem.width
     column = np.arange(cut.matrix.shape[0]) >= problem.matrix.shape[0]
@@ -219,4 +219,4 @@ def _with_toll(problem: Problem, cuts: list[_Cut]) -> Problem:
 
 def _holds(problem: Problem, x: Floats) -> bool:
     activities = problem.activities(x)
-    return bool((np.maximum(problem.lower - activities, activities - problem.upper) <= 1e-6).all())
+    return bool((np.maximum(problem.lower - activities, activities - problem.upper) <= FEASIBILITY).all())

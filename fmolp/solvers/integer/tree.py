@@ -18,12 +18,11 @@ import numpy as np
 from fmolp.model.arrays import Floats
 from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.relaxation import Relaxation
-from fmolp.solvers.problem import Answer, SolverFailure
+from fmolp.solvers.problem import Answer
+from fmolp.status import INFEASIBLE, UNBOUNDED, SolverFailure
+from fmolp.tolerances import ROUGHLY_WHOLE, ROUNDING, SAME_VALUE, WHOLE
 
 _MOST_TIES = 24
-_WHOLE = 1e-9
-# A node must beat the best plan by this share of its cost's terms.
-_BETTER = 1e-12
 
 _Node = tuple[Floats, Floats]
 
@@ -49,7 +48,7 @@ class Tree:
 
     def _cutoff(self) -> float:
         tried = self._tried
-        return tried.value + (tried.margin if self.has_all_ties else -_BETTER * tried.size - 1e-9)
+        return tried.value + (tried.margin if self.has_all_ties else -ROUNDING * tried.size - SAME_VALUE)
 
     def _children(self, lower: Floats, upper: Floats) -> list[_Node]:
         tried, columns = self._tried, self._tried.columns
@@ -65,14 +64,14 @@ class Tree:
         try:
             answer = self._relaxation.solve(tried.cost, lower, upper)
         except SolverFailure:
-            answer = Answer("unbounded")  # no bound is known, and the search goes deeper
-        if answer.status == "infeasible":
+            answer = Answer(UNBOUNDED)  # no bound is known, and the search goes deeper
+        if answer.status == INFEASIBLE:
             return []
         bound = -math.inf if answer.x is None else float(tried.cost @ answer.x)
         self._endless = answer.x is None and bool(np.isinf(most - least).any())
         values = np.clip(0 if answer.x is None else answer.x[columns], least, most)
         fractions = abs(values - np.round(values))
-        if bound <= self._cutoff() and fractions.max() <= _WHOLE:
+        if bound <= self._cutoff() and fractions.max() <= WHOLE:
             tried.complete(np.round(values))
         if bound > self._cutoff():
             return []
@@ -90,7 +89,7 @@ class Tree:
 def branches(lower: Floats, upper: Floats, column: int, value: float) -> list[_Node]:
     """The parts of a node on either side of a value, and at it if it is whole. The nearest part comes last."""
     nearest = round(value)
-    if abs(value - nearest) <= 1e-4:
+    if abs(value - nearest) <= ROUGHLY_WHOLE:
         ranges = [(nearest + 1, upper[column]), (lower[column], nearest - 1), (nearest, nearest)]
     else:
         ranges = [(math.ceil(value), upper[column]), (lower[column], math.floor(value))][

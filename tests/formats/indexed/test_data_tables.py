@@ -9,7 +9,6 @@ import pytest
 
 import fmolp
 from fmolp import InputError, InputWarning
-from fmolp.formats.indexed.data import large
 
 DEMAND = 'd = { over = "items, quarter", table = "demand"%s }'
 SETS = 'items = ["Şule", "NA"]\nquarter = ["Jan", "Feb"]'
@@ -204,29 +203,22 @@ def lanes_table(count):
 
 @pytest.mark.filterwarnings("ignore::fmolp.InputWarning")
 @pytest.mark.parametrize(
-    ("change", "is_regular"),
+    "change",
     [
-        (lambda text: text, True),
-        (lambda text: "Lanes\n\n" + text.replace(",", ";").replace(".", ","), True),
-        (lambda text: text.replace("road", '"road"'), True),
-        (lambda text: text.replace(",-3,", ",-3 EUR,"), True),
-        (lambda text: text + "\nTotal,,5,", False),
-        (lambda text: text.replace("\nÇorum deposu 3,50,", "\n,,,\nfrom,to,cost,mode\nÇorum deposu 3,50,"), False),
-        (lambda text: text.replace("deposu 3", 'deposu "3"'), False),
+        lambda text: text,
+        lambda text: "Lanes\n\n" + text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace("road", '"road"'),
+        lambda text: text.replace(",-3,", ",-3 EUR,"),
+        lambda text: text + "\nTotal,,5,",
+        lambda text: text.replace("\nÇorum deposu 3,50,", "\n,,,\nfrom,to,cost,mode\nÇorum deposu 3,50,"),
+        lambda text: text.replace("deposu 3", 'deposu "3"'),
     ],
 )
-def test_a_large_file_reads_as_it_would_cell_by_cell(write, monkeypatch, change, is_regular):
+def test_a_large_file(write, change):
     rows = lanes_table(1100)
     write("lanes.csv", change("\n".join(map(",".join, rows))))
-    found, of = [], large.LargeCsv.of
-    monkeypatch.setattr(large.LargeCsv, "of", lambda *arguments: found.append(of(*arguments)) or found[-1])
-    instance = fmolp.load(write("m.toml", LANES))
-    assert (found[0] is not None) == is_regular
-    assert instance.costs.toarray()[0].tolist() == [
-        float(cost or 7) * (mode == "road") for _, _, cost, mode in rows[1:]
-    ]
-    monkeypatch.setattr(large, "SMALL", 10**9)
-    assert list(instance.variables.names) == list(fmolp.load(write("m.toml", LANES)).variables.names)
+    costs = fmolp.load(write("m.toml", LANES)).costs.toarray()[0]
+    assert costs.tolist() == [float(cost or 7) * (mode == "road") for _, _, cost, mode in rows[1:]]
 
 
 def test_a_large_table_names_the_place_of_a_fault(write):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fmolp
-from fmolp.formats.tables.workbook import workbook_bytes
+from fmolp.formats.tables.excel import workbook_bytes
 
 from outside import ROOT
 

@@ -151,7 +151,7 @@ def test_a_flat_file_means_what_it_meant(write):
         ("x[i] <= 1 for i in I if x[i] > 0", "only data can stand here"),
         ("max(s, 1) <= 1", "only data can stand here"),
         ("s <= t for t in months", r"'Nov' is no number; position\(index, months\)"),
-        ("s <= 1 for t in months if t > 'Dez'", "'Nov' and 'Dez' are not both numbers, and no set puts them in order"),
+        ("s <= 1 for t in months if t > 'Dek'", "'Nov' and 'Dek' are not both numbers, and no set puts them in order"),
         ("inf * s <= 1", "cannot be multiplied by inf"),
         ("s >= inf", "inf means no limit"),
         ("s < 1", "so write <="),
@@ -182,7 +182,7 @@ def test_a_fault_in_a_rule(model, rule, message):
         ("sets", 'cost = ["a"]', "cost is also a set"),
         ("variables", "n = {}", "n is also a parameter"),
         ("parameters", 'p = { over = "I", values = [1, 2] }', "there are 2 entries, but I has 3 members"),
-        ("parameters", 'p = { over = "months", values = { Dez = 1 } }', "'Dez' is not in months; did you mean 'Dec'"),
+        ("parameters", 'p = { over = "months", values = { Dek = 1 } }', "'Dek' is not in months; did you mean 'Dec'"),
         ("parameters", 'p = { over = "I" }', "its values are missing"),
         (
             "parameters",

@@ -4,14 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.algebra.entries import Document, ParameterEntry, SetEntry, figures, named
-from fmolp.formats.indexed.data.table import Expected
-from fmolp.formats.indexed.data.written import value_of
-from fmolp.formats.indexed.parser import KEYWORDS
+from fmolp.formats.algebra.parser import KEYWORDS
+from fmolp.formats.indexed.data.tabled import singulars
+from fmolp.formats.indexed.data.written import listed_labels, value_of
 from fmolp.formats.tables.numerals import CORNERS
+from fmolp.formats.tables.sources import Address
+from fmolp.formats.tables.table import Expected
+
+_Entry = TypeVar("_Entry", SetEntry, ParameterEntry)
 
 
 class Declarations:
@@ -19,6 +23,8 @@ class Declarations:
 
     def __init__(self, layers: Sequence[tuple[Path | str, Document]]) -> None:
         self.sets: dict[str, SetEntry] = {}
+        self.listed: dict[str, list[list[str]]] = {}
+        """The members of each set that is a list, as a column for each part."""
         self.parameters: dict[str, ParameterEntry] = {}
         self.variables: set[str] = set()
         self.places: dict[str, str] = {}
@@ -29,12 +35,18 @@ class Declarations:
             for place, name, entry in named("sets", document.sets):
                 with at(f"{path}: {place}"):
                     self._check_name(name, "set")
-                    _check_set(entry)
+                    _check_set(entry := _with_table(entry))
+                    self.listed.pop(name, None)
+                    if entry.members is not None:
+                        self.listed[name] = listed_labels(entry.members)
                 self.sets[name], self.places[name] = entry, f"{path}: {place}"
             for place, name, given in named("parameters", document.parameters):
                 with at(f"{path}: {place}"):
                     self._check_name(name, "parameter")
-                    self.parameters[name], self.places[name] = self._over_model(name, given), f"{path}: {place}"
+                    self.parameters[name], self.places[name] = (
+                        self._over_model(name, _with_table(given)),
+                        f"{path}: {place}",
+                    )
                     _check_parameter(self.parameters[name])
             for place, name, _ in named("variables", document.variables):
                 with at(f"{path}: {place}"):
@@ -69,22 +81,28 @@ class Declarations:
                 raise unknown("parameter", name, self.parameters)
         self.scale = dict(scale)
 
-    def columns_of(self, table: str) -> list[str]:
-        """The columns that parameters ask of this table."""
-        return [entry.column or name for name, entry in self.parameters.items() if entry.table == table]
-
-    def expected(self) -> dict[str, Expected]:
-        """For each table, the titles that may be looked for in it."""
+    def expected(self) -> dict[Address, Expected]:
+        """For each table, what may be looked for in it."""
         sources = [title for entry in self.sets.values() for title in entry.columns or [entry.column or ""] if title]
         stated = [title for entry in self.parameters.values() for title in entry.keys or ()]
-        keys = {*self.sets, *(name.removesuffix("s") for name in self.sets if len(name) > 2), *sources, *stated}
+        keys = {*self.sets, *(one for name in self.sets for one in singulars(name)), *sources, *stated}
+        members = {label for columns in self.listed.values() for labels in columns for label in labels}
         entries: list[SetEntry | ParameterEntry] = [*self.sets.values(), *self.parameters.values()]
         found = {}
-        for table in dict.fromkeys(entry.table for entry in entries if entry.table is not None):
-            columns = self.columns_of(table)
+        for address in dict.fromkeys(filter(None, map(address_of, entries))):
+            columns = [entry.column or name for name, entry in self.parameters.items() if address_of(entry) == address]
             corners = [f"{column}_{corner}" for column in columns for corner in CORNERS]
-            found[table] = Expected(keys, {*columns, *corners, *CORNERS})
+            found[address] = Expected(keys, {*columns, *corners, *CORNERS}, list(dict.fromkeys(columns)), members)
         return found
+
+
+def address_of(entry: SetEntry | ParameterEntry) -> Address | None:
+    return None if entry.table is None else Address(entry.table, entry.range)
+
+
+def _with_table(entry: _Entry) -> _Entry:
+    """A range that has a name, or that names its sheet, needs no table."""
+    return entry.having(table=entry.range) if entry.table is None and entry.range is not None else entry
 
 
 def recorded_values(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,10 +11,12 @@ import numpy as np
 
 from fmolp.errors import InputError, at
 from fmolp.formats.algebra.entries import figures
-from fmolp.formats.algebra.expression import Parser
-from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, Members, first_rows, label_of
+from fmolp.formats.algebra.parser import parse_expression
+from fmolp.formats.algebra.terms import Flat
+from fmolp.formats.indexed.members import Members, label_of
+from fmolp.formats.indexed.sets import ABSENT, Domain, IndexSet, first_rows
 from fmolp.formats.indexed.values import Data, narrowed
-from fmolp.formats.tables.table import tidy
+from fmolp.formats.tables.cells import tidy
 from fmolp.model.arrays import Indices
 from fmolp.model.fuzzy import Corners, corners
 
@@ -22,20 +24,25 @@ _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|
 _FUZZY = re.compile(r"\([-+−\s0-9.eE]*[,;][-+−\s0-9.,;eE]*\)")
 
 
-def listed_set(name: str, items: Sequence[Any], members: Members) -> IndexSet:
+def listed_labels(items: Sequence[Any]) -> list[list[str]]:
+    """A listed set's members, as a column for each part."""
     tuples = [item if isinstance(item, list) else [item] for item in items]
     width = len(tuples[0]) if tuples else 1
     for item in tuples:
         if len(item) != width or not item:
             raise InputError(f"{item!r:.60} has {len(item)} parts, where the first member has {width or 'none'}")
-    columns = tuple(members.codes(_label(item[part]) for item in tuples) for part in range(width))
-    axes = [IndexSet(name, members, (column[first_rows([column])],)) for column in columns]
-    for place, axis in enumerate(axes):
-        numbers = members.numbers[axis.columns[0]]
-        if not np.isnan(numbers).any():
-            axes[place] = IndexSet(name, members, (axis.columns[0][np.argsort(numbers, kind="stable")],))
-    found = IndexSet(name, members, columns, tuple(axes) if width > 1 else ())
-    for row in np.setdiff1d(np.arange(len(found)), first_rows(columns)):
+    return [[_label(item[part]) for item in tuples] for part in range(width)]
+
+
+def listed_set(name: str, labels: Sequence[Sequence[str]], members: Members) -> IndexSet:
+    columns, axes = tuple(map(members.codes, labels)), []
+    for column, own in zip(columns, labels, strict=True):
+        codes = column[first_rows([column])]
+        if len(columns) > 1 and not np.isnan(members.numbers[codes]).any():
+            codes = codes[np.argsort(members.numbers[codes], kind="stable")]
+        axes.append(IndexSet(name, members, (codes,), spellings=members.respellings(own)))
+    found = IndexSet(name, members, columns, tuple(axes)) if len(axes) > 1 else axes[0]
+    for row in np.setdiff1d(np.arange(len(columns[0])), first_rows(columns)):
         raise InputError(f"{found.spell(columns, row)} is listed twice")
     return found
 
@@ -66,7 +73,7 @@ def value_of(item: Any) -> float | Corners | str:
     if _NUMBER.fullmatch(text.replace("−", "-")):
         return float(text.replace("−", "-"))
     if _FUZZY.fullmatch(text):
-        return Parser(text).expression()[0][1]
+        return Flat(parse_expression(text)).expression()[0][1]
     if not text:
         raise InputError("the value is blank")
     return text
@@ -82,12 +89,14 @@ def data_of(values: Sequence[float | Corners | str], members: Members) -> Data:
 
 def written_values(nested: Any, domain: Domain, members: Members) -> tuple[Indices, Data]:
     """The positions in the domain that `values` fills, and their values."""
-    keys, values = [], []
+    keys, values, spelled = [], [], {}
     for key, item in _leaves(nested, domain.sets, (), members):
         with at(f"values, at {','.join(key)}") if key else at("value"):
             keys.append(key)
             values.append(value_of(item))
-    columns = [members.codes(key[part] for key in keys) for part in range(len(domain.axes))]
+        if isinstance(item, str) and tidy(item) in members.literal:
+            spelled[len(keys) - 1] = tidy(item)
+    columns = [axis.codes_of([key[part] for key in keys]) for part, axis in enumerate(domain.axes)]
     positions = domain.locate(columns, len(keys))
     kept = positions >= 0
     for part, own in domain.split(columns):
@@ -95,7 +104,11 @@ def written_values(nested: Any, domain: Domain, members: Members) -> tuple[Indic
             raise InputError(f"values: {part.lacks(own, row)}")
     for row in np.setdiff1d(np.arange(len(keys)), first_rows(columns or [positions])):
         raise InputError(f"values: {','.join(keys[row])} is given twice")
-    return positions[kept], data_of(values, members).take(np.flatnonzero(kept))
+    data = data_of(values, members)
+    if spelled:  # a text that spells a member is that member, number or not
+        data = Data(data.numbers, codes := data.all_codes)
+        codes[list(spelled)] = members.codes(spelled.values())
+    return positions[kept], data.take(np.flatnonzero(kept))
 
 
 def _leaves(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from fmolp.formats.indexed.scope import Scope
-from fmolp.formats.indexed.values import Linear, is_fuzzy, refuse, stacked, sum_by
+from fmolp.formats.indexed.values import Linear, Terms, is_fuzzy, narrowed, refuse, stacked, sum_by
 from fmolp.model.arrays import Floats, LazyNames, Mask, Matrix
 from fmolp.model.families import Family
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
@@ -19,20 +19,12 @@ from fmolp.model.parts import Objective, RowRule, Rows, SoftRow, Variables, chec
 
 
 def family_of(name: str, start: int, scope: Scope, unit: str = "", description: str = "") -> Family:
-    indices = [index for index, columns in scope.indices.items() for _ in columns]
     axes = [column.axis for column in scope.columns]
-    names = [axis.name for axis in axes]
-    titles: list[str] = []
-    for index, title in zip(indices, names, strict=True):
-        is_unnamed = title.startswith(("this ", "["))
-        if is_unnamed or (names.count(title) > 1 and indices.count(index) == 1 and not index.isdigit()):
-            title = "index" if index.isdigit() else index
-        titles.append(f"{title}_{len(titles) + 1}" if title in titles else title)
     codes = np.empty((scope.size, len(axes)), np.intp)
     for place, column in enumerate(scope.columns):
         codes[:, place] = column.axis.locate([column.codes])
     codes.flags.writeable = False
-    return Family(name, start, tuple(titles), tuple(axis.labels for axis in axes), codes, unit, description)
+    return Family(name, start, tuple(scope.titles), tuple(axis.labels for axis in axes), codes, unit, description)
 
 
 def member_names(family: Family) -> list[str]:
@@ -74,6 +66,15 @@ class Coefficients:
         return np.asarray(
             np.diff(self.matrix.indptr) + np.bincount(self.fuzzy.rows, minlength=self.matrix.shape[0]) > 0
         )
+
+    def expression(self, row: int, constant: float) -> Linear:
+        """One of the rows, with a crisp constant added to any fuzzy one."""
+        crisp, fuzzy = self.matrix[[row]], self.fuzzy.only(self.fuzzy.rows == row)
+        is_term = fuzzy.columns != CONSTANT
+        columns = np.concatenate([crisp.indices, fuzzy.columns[is_term]])
+        coefficients = narrowed(stacked([crisp.data[:, None], fuzzy.corners[is_term]]))
+        terms = Terms(np.zeros(len(columns), np.intp), columns, coefficients)
+        return Linear((terms,), narrowed(constant + fuzzy.corners[~is_term].sum(axis=0, keepdims=True)))
 
     def with_constants(self, constants: Floats) -> "Coefficients":
         """With those of these that are fuzzy."""

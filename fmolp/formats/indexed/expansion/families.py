@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from fmolp.errors import InputError, at, unknown
+from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.entries import ConstraintEntry, Document, ObjectiveEntry, VariableEntry, check_plugins, named
-from fmolp.formats.indexed import syntax
+from fmolp.formats.algebra.parser import parse_expression, parse_rule
 from fmolp.formats.indexed.evaluation import Variable
 from fmolp.formats.indexed.expansion.blocks import Blocks, Coefficients, family_of
 from fmolp.formats.indexed.expansion.figures import crisp_figures, figure, in_numbers
 from fmolp.formats.indexed.expansion.rows import FamilyRows
 from fmolp.formats.indexed.outline import ConstraintOutline, VariableOutline
-from fmolp.formats.indexed.parser import parse_expression, parse_rule
 from fmolp.formats.indexed.scope import Scope, located
 from fmolp.formats.indexed.symbols import Over, Symbols
 from fmolp.formats.indexed.values import Linear, is_fuzzy, refuse
@@ -62,6 +62,11 @@ class NewFamilies:
             with symbols.entry(key):
                 self._add_variables(name, variable, over)
         symbols.find_column = _finder(self._blocks.column_names)
+        for row, inherited in enumerate(base.objectives if base else ()):
+            symbols.objectives[inherited.name] = partial(self._blocks.costs[0].expression, row, inherited.constant)
+        for _, name, objective in named("objectives", document.objectives):
+            if objective.expressions:
+                symbols.objectives.setdefault(name, partial(self._expression_of, objective))
         for key, name, objective in named(f"{place}: objectives", document.objectives):
             with symbols.entry(key):
                 if objective.expressions or base is None:
@@ -137,6 +142,10 @@ class NewFamilies:
             limits = Linear((), np.where(fuzzy[:, None], numbers, 0))
             rows = FamilyRows.comparing(variables, ">=" if side == "lower" else "<=", limits, self._blocks.width)
             self._add_rows(f"{family.name}_{side}", rows, scope, fuzzy)
+
+    def _expression_of(self, objective: ObjectiveEntry) -> Linear:
+        formula = self._symbols.parsed(parse_expression, objective.the_expression()[1])
+        return self._symbols.evaluator(formula).linear(formula.tree, Scope())
 
     def _add_objective(self, name: str, entry: ObjectiveEntry) -> None:
         if any(objective.name == name for objective in self._blocks.objectives):

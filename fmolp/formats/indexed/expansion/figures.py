@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fmolp.errors import InputError, at
+from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.entries import ObjectiveEntry, figures
-from fmolp.formats.indexed import syntax
-from fmolp.formats.indexed.parser import parse_expression
+from fmolp.formats.algebra.parser import parse_expression
 from fmolp.formats.indexed.scope import Scope, located
 from fmolp.formats.indexed.symbols import Symbols
 from fmolp.formats.indexed.values import is_fuzzy, refuse

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from fmolp.errors import InputError, at
+from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.assembly import as_named, assembled
 from fmolp.formats.algebra.entries import FIGURE_KEYS, ConstraintEntry, Document, VariableEntry, named
-from fmolp.formats.indexed import syntax
 from fmolp.formats.indexed.expansion.blocks import member_names
 from fmolp.formats.indexed.expansion.families import Expanded, Families, NewFamilies
 from fmolp.formats.indexed.expansion.figures import NO_BOUND, crisp_figures, figure, in_numbers
@@ -37,6 +37,7 @@ class Expansion:
             tuple(self._so_far.objectives.items()),
             tuple(self._so_far.constraints.values()),
             tuple(dict.fromkeys(self._amended)),
+            self._symbols.values_of,
         )
 
     def add(self, place: str, document: Document, base: Instance | None) -> Instance:

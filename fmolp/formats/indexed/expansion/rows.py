@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fmolp.formats.indexed import syntax
+from fmolp.formats.algebra import syntax
 from fmolp.formats.indexed.evaluation import Evaluator
 from fmolp.formats.indexed.expansion.blocks import Coefficients
 from fmolp.formats.indexed.scope import Scope

@@ -1,0 +1,44 @@
+"""How a solve or a run ends."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """Each equals its string, and prints as that."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    LIMIT = "limit"
+    FAILED = "failed"
+    SKIPPED = "skipped"
+    GIVEN = "given"
+    """Of a result from outside, which fmolp has tested but not solved."""
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+OPTIMAL, INFEASIBLE, UNBOUNDED, LIMIT, FAILED, SKIPPED, GIVEN = Status
+
+
+class NoOptimum(Exception):
+    """Ends work that cannot go on without an optimum. Its text, if it has any, is a note for the user."""
+
+    def __init__(self, status: Status, note: str = "") -> None:
+        super().__init__(note)
+        self.status = status
+
+
+class LimitReached(NoOptimum):
+    """The time ran out, or the nodes that a search was allowed."""
+
+    def __init__(self) -> None:
+        super().__init__(LIMIT)
+
+
+class SolverFailure(NoOptimum):
+    """The solver gave up, or its answer does not hold."""
+
+    def __init__(self, note: str) -> None:
+        super().__init__(FAILED, note)
