@@ -11,7 +11,7 @@ from .goal import Normalize, deviations
 from .torabi_hassini import Share
 
 
-@fmolp.method("extended-goal", title="Extended goal programming", optimises="min largest and sum of deviations")
+@fmolp.method("extended-goal", title="Extended goal programming", optimises="min blend of deviations")
 def extended_goal(
     program: fmolp.Program, balance: Share = 0.5, weights: list[float] | None = None, normalize: Normalize = "none"
 ) -> None:

@@ -33,7 +33,7 @@ def _minimize_largest(program: fmolp.Program, weights: list[float], distances: l
     program.minimize(largest)
 
 
-@fmolp.method("lp-metric", title="LP-metric", optimises="min sum of w d^p")
+@fmolp.method("lp-metric", title="LP-metric", optimises="min distance from the ideal")
 def lp_metric(
     program: fmolp.Program,
     p: Annotated[float, Ge(1)] | Literal["inf"] = 1,

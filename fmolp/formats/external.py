@@ -12,7 +12,6 @@ import numpy as np
 
 from fmolp.errors import InputError, listed, nearest, unknown
 from fmolp.formats.tables.cells import Cell, column_key, label
-from fmolp.formats.tables.numerals import plain_numbers
 from fmolp.formats.tables.sources import lone_table
 from fmolp.formats.tables.table import Expected, Table
 from fmolp.model.arrays import Floats, Indices

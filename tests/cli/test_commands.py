@@ -79,9 +79,9 @@ def test_csv_is_the_frame(cli):
 
 def test_all_is_every_method_that_runs_on_its_defaults(cli):
     rows = cli("compare", "zimmermann-1978", "-m", "all", "--format", "json").json["results"]
-    assert {row["method"].partition("[")[0] for row in rows} == set(methods()) - {"epsilon-constraint"} and len(
-        methods()
-    ) == 21
+    need_parameters = {"epsilon-constraint", "chen-tsai", "stem"}
+    assert {row["method"].partition("[")[0] for row in rows} == set(methods()) - need_parameters
+    assert len(methods()) == 26
 
 
 def test_methods_are_listed_with_parameters_and_reference(cli):

@@ -106,8 +106,8 @@ def test_one_failure_after_the_first_stage_is_recovered_from(double, call):
 
 @pytest.mark.parametrize("call", [1, 2, 3, 4])
 def test_failures_from_any_call_on_cost_one_row(double, monkeypatch, call):
-    mended, original = [], schedule.solve
-    monkeypatch.setattr(schedule, "solve", lambda *arguments: mended.append(original(*arguments)) or mended[-1])
+    mended, original = [], schedule.answer
+    monkeypatch.setattr(schedule, "answer", lambda *arguments: mended.append(original(*arguments)) or mended[-1])
 
     def spoil(answer, number, _):
         if number >= call and not mended:

@@ -26,6 +26,12 @@ mix = "(0.5, 1, 2) x + y + z = (8, 10, 11)"
 room = { rule = "(1, 2, 2.5) x + 3 y <= 21", tolerance = 3 }
 band = "2 <= (0.8, 1, 1.1) z <= 6"
 """
+OPTIONS = {
+    "epsilon-constraint": "[objective=cost, limits={gain=9}]",
+    "chen-tsai": "[floors={gain=0.3}]",
+    "stem": "[relax=[{cost=1}]]",
+    "lp-metric": "[p=2]",
+}
 _packages = count()
 
 
@@ -58,7 +64,7 @@ def test_every_copy_gives_the_same(built_in, write):
     choices += [{"methods": "piecewise", "shape": name} for name in own_shapes]
     choices += [{"methods": "two-phase", "defuzzify": name} for name in own_rules]
     for choice in choices:
-        options = {"epsilon-constraint": "[objective=cost, limits={gain=9}]"}.get(choice["methods"], "")
+        options = OPTIONS.get(choice["methods"], "")
         original, copy = (
             fmolp.compare(
                 instance, **{key: spell(name) + options * (key == "methods") for key, name in choice.items()}, alpha=0.8

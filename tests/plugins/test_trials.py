@@ -287,7 +287,9 @@ def with_a_variable(program):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["everything", "variable", "lp-metric[p=3]", "stem[relax=[{z2=1}]]", "chen-tsai[order=true]"])
+@pytest.mark.parametrize(
+    "method", ["everything", "variable", "lp-metric[p=3]", "stem[relax=[{z2=1}]]", "chen-tsai[order=true]"]
+)
 def test_conform_covers_trials_and_curves(method):
     fmolp.method("everything")(with_everything)
     fmolp.method("variable")(with_a_variable)
