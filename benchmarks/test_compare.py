@@ -6,10 +6,13 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from cold_solve import cold_solve
 
 import fmolp
+from fmolp.formats.external import Names, read_external
 from fmolp.model.settings import Settings
 from fmolp.plugins.rules import defuzzify
 
@@ -46,6 +49,47 @@ def test_all_methods_against_five(race, remark, network):
     instance = fmolp.load(network("tenfold"))
     seconds, outcomes = race(lambda: fmolp.compare(instance, "all"), 7, five=lambda: fmolp.compare(instance))
     assert outcomes["ours"].ok and remark("times as long", seconds["ours"] / seconds["five"]) <= 2
+
+
+def test_twenty_trials_against_the_default_rows(race, remark, network):
+    @fmolp.method("walk")
+    def walk(program):
+        """Walks along the front, each time a twentieth further than the answer before."""
+        cost, distance = program.objectives
+        reached = distance.worst
+        for step in range(20):
+            trial = program.trial()
+            trial.require(distance.value <= reached - distance.range / 21)
+            trial.minimize(cost.value)
+            reached = trial.solve(step=step).objectives[distance.name]
+        program.maximize(program.level_below(program.memberships()))
+
+    instance = fmolp.load(network("tenfold"))
+    seconds, outcomes = race(lambda: fmolp.compare(instance, "walk"), 7, five=lambda: fmolp.compare(instance))
+    assert outcomes["ours"].ok and len(outcomes["ours"][0].steps) == 20
+    assert remark("times as long", seconds["ours"] / seconds["five"]) <= 2
+
+
+def test_judging_plans_from_outside_against_reading_them(race, remark, tmp_path):
+    """The judging is all that `compare` does after it has read the table, with the front and one method."""
+    random = np.random.default_rng(1)
+    costs, rows = (
+        random.integers(1, 100, (2, 400)),
+        random.integers(1, 50, (40, 400)) * (random.random((40, 400)) < 0.2),
+    )
+    limits = 0.6 * rows.sum(axis=1)
+    instance = fmolp.Instance.from_arrays(costs, rows, row_upper=limits, upper=1, senses="max")
+    plans, path = random.random((10_000, 400)).round(6), tmp_path / "plans.csv"
+    pd.DataFrame(plans, columns=instance.variables.names).assign(seed=np.arange(10_000) % 5).to_csv(path, index=False)
+    seconds, outcomes = race(
+        lambda: fmolp.compare(instance, "piecewise", external={"GA": path}),
+        3,
+        reading=lambda: read_external(path, {instance.name: Names(instance.variables, ["z1", "z2"])}),
+        pandas=lambda: pd.read_csv(path),
+    )
+    assert len(outcomes["ours"]["GA"].external["rejected"]) == (plans @ rows.T > limits).any(axis=1).sum()
+    remark("all of it, in readings by pandas", seconds["ours"] / seconds["pandas"])
+    assert remark("judging, in readings", seconds["ours"] / seconds["reading"] - 1) <= 2
 
 
 def test_reading_and_building_grow_linearly(race, remark, network):

@@ -34,6 +34,22 @@ def test_examples(cli, page):
                 assert set(shown.splitlines()) <= set((outcome.out + outcome.err).splitlines()), outcome.out
 
 
+@pytest.mark.parametrize(
+    ("file", "arguments", "values"),
+    [
+        # On the row x1 + 3 x2 = 27, the follower's (z2 - 7) / 14 meets the leader's 1 - x1 / 10 at x1 = 90 / 23.
+        ("bilevel.py", ["zimmermann-1978", "-m", "bi-level[controls=x1, tolerance=10]"], [264 / 23, 357 / 23]),
+        # The vertices give 0, 12 / 13, 37 / 23 and 40 / 26.
+        ("ratio.py", ["invest.toml", "-m", "ratio"], [37, 23]),
+    ],
+)
+def test_the_methods_with_trials(cli, write, file, arguments, values):
+    files = {name: body for _, option, name, body in BLOCK.findall(text(ROOT / "docs" / "own-method.md")) if option}
+    write("invest.toml", files["invest.toml"])
+    (result,) = cli("compare", *arguments, "--plugin", write(file, files[file]), "--format", "json").json["results"]
+    assert list(result["objectives"].values()) == pytest.approx(values) and files[file].count("\n") < 25
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):

@@ -55,7 +55,9 @@ class Check:
         lines = [f"{self.baseline}: {verdict}" + ("; the baseline is updated" if self.updated else "")]
         if self.unfinished:
             lines.append(f"  {self.unfinished} more ended at a limit or failed, then as now, so nothing was compared")
-        if loses_an_answer(self.differences):
+        if any(item.figure.startswith(GIVEN_PLAN) for item in self.differences):
+            lines.append("  a plan from outside has moved, so --update cannot help; give its table to compare again")
+        elif loses_an_answer(self.differences):
             lines.append("  a run did not finish, so --update leaves this baseline as it is")
         lines += [f"  the setting {change}" for change in self.changed_settings]
         lines += [

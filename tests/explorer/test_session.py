@@ -110,6 +110,7 @@ def test_a_moved_membership_gets_the_level_that_the_front_gives():
     [
         ("aneja-nair", None, {}),
         ("aneja-nair", ["goal", "torabi-hassini[gamma=0.2]", "single[z2]"], {"objectives.0.goal": "150", "objectives.1.weight": "3", "methods.0.arguments": {"normalize": "range"}, "methods.1.arguments.weights": "1, 2"}),
+        ("aneja-nair", ["stem[relax=[{z2=10}]]", "lp-metric[p=inf]"], {"methods.0.arguments.relax": "[{z1=4}, {z2=1}]", "objectives.0.weight": "2"}),
         ("aneja-nair", ["lexicographic"], {"objectives.1.priority": "1", "objectives.0.priority": "2"}),
         ("aneja-nair", ["additive"], {"settings.shape": plugin("exponential", s="-2"), "objectives.1.shape": plugin("hyperbolic")}),
         ("five-objectives", ["piecewise"], {"settings.bounds": "stated", "objectives.0.membership": table((100, 0), (300, 0.2), (700, 1))}),

@@ -37,7 +37,10 @@ import fmolp
 @fmolp.method("slow-mean")
 def slow_mean(program):
     time.sleep(float(os.environ.get("PAUSE", 0)))
-    program.maximize(program.mean_membership())
+    trial = program.trial()
+    trial.maximize(trial.mean_membership())
+    program.require(program.mean_membership() >= trial.solve(step="Best mean").stages[0] - 0.05)
+    program.maximize(program.level_below(program.memberships()))
 """
 ARGUMENTS = ["study", "study.toml", "--plugin", "my.py", "--format", "json"]
 posix = pytest.mark.skipif(os.name != "posix", reason="it kills process groups")
