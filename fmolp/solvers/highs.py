@@ -175,13 +175,13 @@ class HighsModel:
     def _breaks_a_row(self) -> bool:
         """On a basis that is nearly singular, HiGHS may report activities that its plan does not have."""
         solution, problem = self._highs.getSolution(), self._problem
-        x = np.array(solution.col_value)
-        errors = abs(problem.matrix @ x - solution.row_value) - SOLVER_TOLERANCE
+        x = np.array(solution.col_value, float)
+        errors = abs(problem.matrix @ x - np.array(solution.row_value, float)) - SOLVER_TOLERANCE
         return bool((errors > 0).any() and (errors > SAME_VALUE * (problem.magnitudes @ abs(x))).any())
 
     def _answer(self) -> Answer:
         solution = self._highs.getSolution()
-        return Answer(OPTIMAL, np.array(solution.col_value), np.array(solution.row_dual))
+        return Answer(OPTIMAL, np.array(solution.col_value, float), np.array(solution.row_dual, float))
 
     def _polished(self, answer: Answer, rows: bool, prices: bool) -> Answer:
         """Solves on from an optimum that uses up a tolerance: a price of 1e-8 matters to a variable of 1e9."""

@@ -103,7 +103,7 @@ class Pool:
         `scale` is the range of each outcome, against which a gap counts as closed.
         """
         plans = [point for point in self.on(fixings) if not point.is_ray]
-        best = min(plans, key=lambda point: float(weights @ point.outcomes))
+        best = plans[(np.array([point.outcomes for point in plans]) @ weights).argmin()]
         weights = weights / abs(weights * scale).max()
         noise = ROUNDING + 2 * HIGHS_PRECISION * float((best.sizes / scale).max())
         cuts = [cut for cut in (*self._cuts, *self._level_cuts) if cut.fixings & fixings == cut.fixings]
