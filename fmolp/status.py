@@ -1,6 +1,7 @@
 """How a solve or a run ends."""
 
 from enum import StrEnum
+from typing import Protocol, TypeVar
 
 
 class Status(StrEnum):
@@ -42,3 +43,18 @@ class SolverFailure(NoOptimum):
 
     def __init__(self, note: str) -> None:
         super().__init__(FAILED, note)
+
+
+class _Ending(Protocol):
+    @property
+    def status(self) -> Status: ...
+
+
+_E = TypeVar("_E", bound=_Ending)
+
+
+def finished(ending: _E) -> _E:
+    """For a caller that has no use for a stopped solve: gives it back as it is, or raises LimitReached."""
+    if ending.status == LIMIT:
+        raise LimitReached
+    return ending

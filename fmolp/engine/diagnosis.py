@@ -33,7 +33,6 @@ def why_infeasible(scaled: ScaledModel, budget: Budget) -> list[str]:
         if not scaled.problem.integer.any():
             raise SolverFailure("verification failed: the solver called a feasible model infeasible")
         return ["the rows can be met with fractions, but not with whole values of the integer variables"]
-    budget.remaining()
     crossed = np.flatnonzero((relaxation.lower > relaxation.upper)[: len(instance.variables)])
     if len(crossed):
         return [f"no whole number lies within the bounds of {instance.variables.names[crossed[0]]}"]

@@ -23,7 +23,7 @@ from fmolp.search.faces import Face, Found, Search, hold, minimize
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_program import Limit, ScaledProgram
 from fmolp.solvers.budget import Budget
-from fmolp.status import LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure
+from fmolp.status import OPTIMAL, UNBOUNDED, SolverFailure, finished
 from fmolp.tolerances import PUBLISHED_FIGURE, ROUNDING, SAME_VALUE
 
 _T = TypeVar("_T")
@@ -155,9 +155,7 @@ class RoundedFigures:
         """Whether one of a method's optimal plans has these figures."""
 
         def work(search: Search) -> bool:
-            if (optimum := optimise(search)).status == LIMIT:
-                raise LimitReached
-            return self._holds_plan(search, optimum.accepted)
+            return self._holds_plan(search, finished(optimise(search)).accepted)
 
         return self._plans.attempt(program, self._frame, work)
 

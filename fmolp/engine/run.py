@@ -1,5 +1,6 @@
 """Step 3 of a run: its Result, with each figure worked out from the plan in the instance's own units."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,13 +16,15 @@ from fmolp.engine.writing import Written
 from fmolp.errors import listed
 from fmolp.model.arrays import Floats
 from fmolp.plugins.titles import title_of
-from fmolp.progress import relative_gap
+from fmolp.progress import progress, relative_gap
 from fmolp.results.result import Result
 from fmolp.search.faces import Found
 from fmolp.search.scaled_model import ScaledModel
-from fmolp.status import FAILED, INFEASIBLE, LIMIT, OPTIMAL, SKIPPED
+from fmolp.status import FAILED, INFEASIBLE, LIMIT, OPTIMAL, SKIPPED, LimitReached, SolverFailure
 from fmolp.tolerances import REPORTED_AS_ZERO
 
+SECONDS_TO_CONCLUDE = 3.0
+"""How long a stopped run may go on past the deadline, to pick its best known plan."""
 # The fields that a Result takes from a Solved as they are.
 _FINDINGS = ("engine", "status", "bound", "gap", "efficient", "worse_ties", "accepts_dominated", "shadow_prices")
 
@@ -34,7 +37,19 @@ class Run(NamedTuple):
     """The program as it was last solved."""
 
 
-def with_best_known(written: Written, stopped: Solved) -> Solved:
+def conclude(written: Written, solved: Solved, seconds: float) -> Run:
+    """The Result of a run or a trial. `solved` may be the answer to another run's equal program."""
+    try:
+        if solved.status == LIMIT:
+            progress(f"{written.request.label}, among the known plans")
+            with suppress(LimitReached), written.case.budget.overtime(SECONDS_TO_CONCLUDE):
+                solved = _with_best_known(written, solved)
+        return _run_of(written, solved, seconds)
+    except SolverFailure as failure:
+        return _run_of(written, Solved(written, FAILED, solved.engine, notes=[str(failure)]), seconds)
+
+
+def _with_best_known(written: Written, stopped: Solved) -> Solved:
     """A run that was stopped, with the best plan known for its program, from whichever solve found that."""
     if (formulation := stopped.written.formulation) is None:
         return stopped
@@ -54,8 +69,7 @@ def with_best_known(written: Written, stopped: Solved) -> Solved:
     return closest.noting(*stopped.notes, "no plan found so far reaches the 0 end of every membership")
 
 
-def run_of(written: Written, solved: Solved, seconds: float) -> Run:
-    """`solved` may be the answer to another run's equal program."""
+def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
     case, request, formulation = written.case, written.request, solved.written.formulation
     senses = {objective.name: objective.sense for objective in case.model.objectives}
     target = request.arguments.get(request.method.for_each or "", "")

@@ -16,14 +16,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from fmolp.engine.case import Case
-from fmolp.engine.run import Run, run_of, with_best_known
+from fmolp.engine.run import SECONDS_TO_CONCLUDE, Run, conclude
 from fmolp.engine.solving import Extras, Solved, answer, solve
-from fmolp.engine.trials import SECONDS_TO_CONCLUDE, solve_trial
 from fmolp.engine.writing import Written, write
 from fmolp.errors import InputError
 from fmolp.plugins.requests import Request
 from fmolp.progress import progress
-from fmolp.status import FAILED, LIMIT, OPTIMAL, LimitReached, SolverFailure
+from fmolp.status import LIMIT, OPTIMAL
 
 _PAYOFF_SHARE = 0.5
 """The share of the time that an integer model's payoff table may take."""
@@ -50,7 +49,7 @@ class _Job:
         case = self.written.case
         progress(f"{self.written.request.label}, trials")
         with case.time_for(share):
-            self.written = write(case, self.written.request, solve_trial)
+            self.written = write(case, self.written.request, _solve_trial)
         self.solved, self.seconds = Solved(self.written, LIMIT), self.seconds + self.written.seconds
 
     @property
@@ -67,15 +66,13 @@ class _Job:
         return table.rows[objective].proved if table and objective in table.rows else None
 
     def concluded(self) -> Run:
-        written, solved = self.written, self.solved
-        try:
-            if solved.status == LIMIT:
-                progress(f"{written.request.label}, among the known plans")
-                with suppress(LimitReached), written.case.budget.overtime(SECONDS_TO_CONCLUDE):
-                    solved = with_best_known(written, solved)
-            return run_of(written, solved, self.seconds)
-        except SolverFailure as failure:
-            return run_of(written, Solved(written, FAILED, solved.engine, notes=[str(failure)]), self.seconds)
+        return conclude(self.written, self.solved, self.seconds)
+
+
+def _solve_trial(written: Written) -> tuple[Run, bool]:
+    """A trial takes the same steps as a run. This also says whether the time limit stopped it."""
+    solved = answer(written)
+    return conclude(written, solved, solved.seconds), solved.status == LIMIT
 
 
 def write_one(case: Case, request: Request) -> Written:
@@ -89,7 +86,7 @@ def write_one(case: Case, request: Request) -> Written:
 def run_one(case: Case, request: Request) -> Run:
     """One run, with all the time that is left."""
     solved = solve(written := write_one(case, request))
-    return _Job(written, solved, written.seconds + solved.seconds).concluded()
+    return conclude(written, solved, written.seconds + solved.seconds)
 
 
 def run_all(case: Case, requests: Sequence[Request], runs: list[Run], extras: Extras = Extras()) -> None:  # noqa: B008

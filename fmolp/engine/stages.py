@@ -71,42 +71,34 @@ def optimise(search: Search, face: Face | None = None, break_ties: bool = True) 
     return optimum
 
 
+def _tie_breaks(search: Search) -> list[list[int]]:
+    """The outcomes that are minimised in turn. Those of one entry share a weighted sum."""
+    scaled = search.scaled
+    objectives, stretches = range(scaled.objectives), list(range(scaled.objectives, scaled.criteria))
+    steps = [[column] for column in objectives]
+    steps += [stretches] if has_many_soft_constraints(search) else [[column] for column in stretches]
+    steps += [[scaled.total_of(index)] for index in scaled.near]
+    return [*steps, scaled.quantity_outcomes.tolist()] if scaled.quantities else steps
+
+
 def _break_ties(search: Search, optimum: Optimum) -> Face:
     """Gives the plans that tie-breaking leaves."""
-    program, scaled, face = search.program, search.scaled, optimum.accepted
-    one_by_one = scaled.objectives if has_many_soft_constraints(search) else scaled.criteria
-    for column in range(one_by_one):
-        cost = program.direction(column)
-        if is_fixed_by_a_stage(search, optimum, cost):
+    scaled, face, steps = search.scaled, optimum.accepted, []
+    for columns in _tie_breaks(search):
+        cost = search.program.direction(columns[0]) if len(columns) == 1 else uneven_sum(search, np.array(columns))
+        if not is_fixed_by_a_stage(search, optimum, cost):
+            steps.append((columns, cost))
+    for number, (columns, cost) in enumerate(steps, 1):
+        is_stretch, is_alone = scaled.objectives <= columns[0] < scaled.criteria, len(columns) == 1
+        if is_stretch and (optimum.found.values[columns] <= 0).all():
+            face = face.limited(*(Limit(column, 1, 0.0) for column in columns))
             continue
-        if column >= scaled.objectives and optimum.found.values[column] <= 0:
-            face = face.limited(Limit(column, 1, 0.0))
-            continue
-        later = [program.direction(other) for other in range(column + 1, min(scaled.criteria, one_by_one + 1))]
-        followed = bool(scaled.near or scaled.quantities) or not all(
-            is_fixed_by_a_stage(search, optimum, each) for each in later
-        )
-        found = minimize(search, face, cost, Wanted("breaking ties", optima=followed))
-        if found.status == UNBOUNDED:
-            optimum.unbounded_ties.append(column)
-        else:
-            optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
-    if one_by_one < scaled.criteria:
-        stretches = np.arange(scaled.objectives, scaled.criteria)
-        optimum.found = found = minimize(search, face, uneven_sum(search, stretches), Wanted("breaking ties"))
-        face = face.limited(*(Limit(column, 1, found.values[column]) for column in stretches.tolist()))
-        face = replace(face, witness=found.values)
-    for index in scaled.near:
-        column = scaled.total_of(index)
-        followed = index != scaled.near[-1] or bool(scaled.quantities)
-        found = minimize(search, face, program.direction(column), Wanted("breaking ties", optima=followed))
+        found = minimize(search, face, cost, Wanted("breaking ties", optima=is_alone and number < len(steps)))
         if found.status == OPTIMAL:
-            optimum.found, face = found, hold(face, found, Limit(column, 1, found.values[column]))
-    if scaled.quantities:
-        found = minimize(search, face, uneven_sum(search, scaled.quantity_outcomes), Wanted("breaking ties"))
-        if found.status == OPTIMAL:
-            limits = (Limit(column, 1, found.values[column]) for column in scaled.quantity_outcomes.tolist())
-            optimum.found, face = found, replace(face.limited(*limits), witness=found.values)
+            optimum.found, limits = found, [Limit(column, 1, found.values[column]) for column in columns]
+            face = hold(face, found, limits[0]) if is_alone else replace(face.limited(*limits), witness=found.values)
+        elif found.status == UNBOUNDED and columns[0] < scaled.objectives:
+            optimum.unbounded_ties += columns
     return face
 
 

@@ -21,7 +21,7 @@ from fmolp.search.decomposition.restriction import Restriction
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.scaling import cost_factor
-from fmolp.status import LIMIT, LimitReached, SolverFailure
+from fmolp.status import SolverFailure
 from fmolp.tolerances import SAME_VALUE, SUM_ROUNDING
 
 _MOST_PASSES = 8
@@ -71,8 +71,6 @@ class Batches:
 
     def _restricted_optimum(self, restriction: Restriction, weights: Floats, cost: Floats, factor: float) -> Vertex:
         answer, basic = restriction.solve(cost)
-        if answer.status == LIMIT:
-            raise LimitReached
         if answer.x is None or answer.duals is None:
             raise SolverFailure(f"HiGHS called a feasible and bounded model {answer.status}")
         (columns,) = (answer.x != 0).nonzero()

@@ -30,7 +30,7 @@ from fmolp.progress import log_solve, progress
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.integer.milp import Milp
 from fmolp.solvers.problem import Problem
-from fmolp.status import LIMIT, LimitReached, SolverFailure
+from fmolp.status import SolverFailure, finished
 from fmolp.tolerances import RATIO_ROUNDING
 
 # With more steps than this in one coefficient, a step would drown in the solver's integrality tolerance.
@@ -94,9 +94,7 @@ def _trace(tracing: Tracing) -> None:
         log_solve("the best point within limits", problem, began, answer.status)
         if answer.doubt is not None and answer.doubt < big.matrix.shape[0]:
             doubted.add(answer.doubt)
-        if answer.status == LIMIT:
-            raise LimitReached
-        if not answer.plans:
+        if not finished(answer).plans:
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
             return None

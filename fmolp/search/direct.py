@@ -11,7 +11,7 @@ from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.problem import Solver, binding, improving_ray, pack
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure
+from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, SolverFailure
 
 
 class DirectSearch:
@@ -34,10 +34,8 @@ class DirectSearch:
         lower, upper = joined.bounds(face)
         priced = joined.cost(cost)
         answer = self._loaded.solve(priced.prices, lower, upper)
-        if answer.status in (INFEASIBLE, UNBOUNDED):
-            return self._confirmed(priced.prices, lower, upper)
         if answer.x is None:
-            return Found(answer.status)
+            return self._confirmed(priced.prices, lower, upper)
         self._has_solved = True
         x, values = joined.split(answer.x)
         if answer.duals is None:
@@ -55,9 +53,8 @@ class DirectSearch:
 
     def _confirmed(self, prices: Floats, lower: Floats, upper: Floats) -> Found:
         """Solvers mix up infeasible and unbounded, so ask the two questions apart."""
-        answer = self._loaded.solve(0 * prices, lower, upper)
-        if answer.status != OPTIMAL:
-            return Found(LIMIT if answer.status == LIMIT else INFEASIBLE)
+        if self._loaded.solve(0 * prices, lower, upper).status != OPTIMAL:
+            return Found(INFEASIBLE)
         if improving_ray(self._solver, self._problem, prices, (lower, upper), self._budget) is not None:
             return Found(UNBOUNDED)
         if not self._has_solved:

@@ -21,7 +21,7 @@ from fmolp.model.arrays import Floats
 from fmolp.progress import log_solve
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import Limit, ScaledProgram
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure, Status
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure, Status, finished
 from fmolp.tolerances import OPTIMUM_GIVEN_UP, ROUNDING, SAME_VALUE, SLACKS
 
 
@@ -107,10 +107,9 @@ class Found:
 
     def proved(self) -> "Found":
         """For a problem that is known to be feasible and bounded. Raises unless this is its optimum."""
-        if self.status == OPTIMAL:
-            return self
-        wrong = SolverFailure(f"the solver called a feasible and bounded model {self.status}")
-        raise LimitReached() if self.status == LIMIT else wrong
+        if finished(self).status != OPTIMAL:
+            raise SolverFailure(f"the solver called a feasible and bounded model {self.status}")
+        return self
 
 
 class Search(Protocol):
@@ -132,9 +131,7 @@ class Search(Protocol):
 
 def minimize(search: Search, face: Face, cost: Floats, wanted: Wanted = Wanted()) -> Found:  # noqa: B008
     """As `search_face`, for a caller that has no use for a stopped search: at a limit it raises LimitReached."""
-    if (found := search_face(search, face, cost, wanted)).status == LIMIT:
-        raise LimitReached
-    return found
+    return finished(search_face(search, face, cost, wanted))
 
 
 def search_face(search: Search, face: Face, cost: Floats, wanted: Wanted) -> Found:

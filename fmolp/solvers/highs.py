@@ -14,7 +14,7 @@ from fmolp.model.arrays import Floats, Mask
 from fmolp.progress import incumbent_display, log
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.problem import Answer, MipOptions, Problem
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure, Status
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure, Status, finished
 from fmolp.tolerances import CAREFUL_WHOLE, HIGHS_PRECISION, SAME_VALUE, SOLVER_TOLERANCE, TIGHTEST_TOLERANCE
 
 _T = TypeVar("_T")
@@ -162,7 +162,7 @@ class HighsModel:
             raise self._failure()
         highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
         if status != OPTIMAL:
-            return Answer(status)
+            return finished(Answer(status))
         answer = self._answer()
         assert answer.x is not None and answer.duals is not None
         info = highs.getInfo()

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.solvers.budget import Budget
-from fmolp.status import OPTIMAL, SolverFailure, Status
+from fmolp.status import SolverFailure, Status
 from fmolp.tolerances import AT_BOUND, IMPROVING_RAY, ROUNDING, SAME_VALUE, SUM_ROUNDING, WRONG_PRICE, ZERO_PRICE
 
 
@@ -110,7 +110,8 @@ class MipOptions:
 class Loaded(Protocol):
     """An LP inside a solver, which may keep its basis from one solve to the next."""
 
-    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer: ...
+    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
+        """A stopped LP has neither a plan nor a bound, so at a limit this raises LimitReached."""
 
 
 class Solver(Protocol):
@@ -189,5 +190,4 @@ def improving_ray(
     box = np.where(np.arange(len(problem.lower)) < problem.width, 1.0, np.inf)
     lower, upper = np.where(np.isfinite(bounds[0]), 0, -box), np.where(np.isfinite(bounds[1]), 0, box)
     answer = solver.load(problem.relaxed(), budget).solve(cost, lower, upper)
-    budget.remaining()
-    return answer.x if answer.status == OPTIMAL and answer.x is not None and cost @ answer.x < -IMPROVING_RAY else None
+    return answer.x if answer.x is not None and cost @ answer.x < -IMPROVING_RAY else None

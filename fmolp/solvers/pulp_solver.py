@@ -25,7 +25,7 @@ from fmolp.solvers.drivers import keywords, takes_gap
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.problem import Answer, MipOptions, Problem
 from fmolp.solvers.refinement import refined
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, SolverFailure, Status
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, SolverFailure, Status, finished
 from fmolp.tolerances import SOLVER_TOLERANCE
 
 # CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
@@ -140,14 +140,14 @@ class _Loaded:
 
         def attempt(strategy: list[str]) -> Answer:
             status, has_plan = self._run(model, is_mip, strategy)
-            if not has_plan or (status == LIMIT and not is_mip):
+            if not has_plan:
                 return Answer(status)
             x[free] = np.clip([column.varValue or 0 for column in columns], lower[free], upper[free])
             return Answer(status, refined(problem, x, lower, upper, self._solver.precision))
 
         if is_mip:
             return self._best([partial(attempt, strategy) for strategy in self._strategies], cost, lower, upper)
-        answer = attempt([])
+        answer = finished(attempt([]))
         if answer.x is None or not self._solver.has_duals:
             return answer
         duals = np.zeros(len(least))

@@ -25,7 +25,7 @@ from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.milp import Milp
 from fmolp.solvers.problem import Problem
 from fmolp.solvers.scaling import typical_sizes
-from fmolp.status import LIMIT, OPTIMAL, LimitReached, NoOptimum
+from fmolp.status import OPTIMAL, LimitReached, NoOptimum, SolverFailure, finished
 
 # All solves together may go through this many entries. A MILP counts as several LPs, and has a bounded effort.
 _ENTRIES, _MOST_LPS, _LPS_A_MILP, _EFFORT = 1_000_000, 3_000, 20, 3_000_000
@@ -147,7 +147,7 @@ class _TwoPlans:
         return lower, ends(of_p.upper, of_q.upper, self._most_gains, links)
 
     def _greatest_gains(self, lower: Floats, upper: Floats) -> Floats | None:
-        """None where there is no such pair. Raises LimitReached where the effort is spent."""
+        """None where there is no such pair. Raises NoOptimum where the effort is spent."""
         problem = self._milp.problem
         least, most = (ends[: problem.width][problem.integer] for ends in (lower, upper))
         is_milp = (least < most).any()
@@ -160,8 +160,8 @@ class _TwoPlans:
             found = self._milp.optima(self._cost, lower, upper, enough=-2 * self._tolerance * self._factor)
         else:  # the one assignment is enough, whatever it costs
             found = self._milp.optima(self._cost, lower, upper, [least], enough=np.inf)
-        if found.status == LIMIT or found.doubt is not None:
-            raise LimitReached
+        if finished(found).doubt is not None:
+            raise SolverFailure("a big M is too large for the answer to be trusted")
         return found.plans[0] if found.plans else None
 
     def _verify(self, p: Floats, values: Floats, q: Floats) -> None:

@@ -24,7 +24,7 @@ from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, HighsModel
 from fmolp.solvers.problem import Answer, binding, fixed_bounds, improving_ray, pack
 from fmolp.solvers.scaling import cost_factor
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, LimitReached, SolverFailure, Status
+from fmolp.status import INFEASIBLE, OPTIMAL, SolverFailure, Status
 from fmolp.tolerances import HIGHS_PRECISION, SAME_VALUE, SUM_ROUNDING, TIGHTEST_TOLERANCE
 
 # Dantzig's rule without presolve halves the time on network-like LPs. Where it has not finished within this many
@@ -92,8 +92,6 @@ class Pricer:
             )
         else:
             answer, basic = self._cold(cost, lower, upper)
-        if answer.status == LIMIT:
-            raise LimitReached
         if answer.x is None or answer.duals is None:
             return self._without_optimum(answer.status, cost, lower, upper)
         values = problem.activities(answer.x)
@@ -105,7 +103,6 @@ class Pricer:
 
     def _without_optimum(self, status: Status, cost: Floats, lower: Floats, upper: Floats) -> Point | None:
         if not cost.any() or self._cold(0 * cost, lower, upper)[0].status != OPTIMAL:
-            self._budget.remaining()
             return None
         ray = improving_ray(Highs(), self._problem, cost, (lower, upper), self._budget)
         if ray is None:

@@ -14,7 +14,7 @@ from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, HighsModel
 from fmolp.solvers.problem import Answer, Problem, binding
 from fmolp.solvers.scaling import power_of_two
-from fmolp.status import LIMIT, OPTIMAL, LimitReached
+from fmolp.status import OPTIMAL
 from fmolp.tolerances import SOLVER_TOLERANCE
 
 # With fewer entries than this, presolve takes longer than the solve.
@@ -52,8 +52,6 @@ class Relaxation:
             # On the very edge of a limit from an earlier solve, that limit must give, and not the user's own bounds.
             eased = self._model.solve(cost, least - self._leeway, most + self._leeway)
             answer = answer if eased.x is None else eased
-        if answer.status == LIMIT:
-            raise LimitReached
         if answer.x is None or answer.duals is None:
             return answer
         x = np.where((lower == upper)[: self._width], lower[: self._width], answer.x)

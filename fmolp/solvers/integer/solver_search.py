@@ -27,7 +27,7 @@ from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.big_m import BigMs
 from fmolp.solvers.integer.tree import branches
 from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, improving_ray
-from fmolp.status import INFEASIBLE, LIMIT, UNBOUNDED, LimitReached, NoOptimum, SolverFailure
+from fmolp.status import INFEASIBLE, LIMIT, UNBOUNDED, NoOptimum, SolverFailure, finished
 from fmolp.tolerances import FEASIBILITY, ROUGHLY_WHOLE, SOLVER_TOLERANCE
 
 _MOST_SEARCHES = 300
@@ -92,8 +92,7 @@ class SolverSearch:
                     again = self._checked(answer.x, node)
                 else:
                     again = self._if_feasible(node) if tried.best is None and answer.status != LIMIT else []
-                if answer.status == LIMIT:
-                    raise LimitReached
+                finished(answer)
                 waiting[-1:] = [(child, bound) for child in again]
                 bounds += [bound] if self._options.gap and answer.x is not None and not again else []
                 if not waiting or tried.value <= self._options.enough:
@@ -146,11 +145,8 @@ class SolverSearch:
         if (implied := tried.propagator.implied(*node)) is None:
             return []
         problem = _with_rows(self._big_ms.tightened(*node, *implied), self._cuts)
-        answer = self._solver.solve_mip(
-            problem, 0 * tried.cost, self._budget, MipOptions(careful=self._bounded(implied))
-        )
-        if answer.status == LIMIT:
-            raise LimitReached
+        options = MipOptions(careful=self._bounded(implied))
+        answer = finished(self._solver.solve_mip(problem, 0 * tried.cost, self._budget, options))
         if answer.x is None:
             return []
         again = self._checked(answer.x, node)
