@@ -204,8 +204,12 @@ class _Parser(Tokens):
         signs: list[str] = []
         terms: list[Node] = []
         while not terms or self._peek("+-"):
-            signs.append(self._sign())
-            terms.append(self._product(depth))
+            sign, (operators, factors) = self._sign(), self._factors(depth)
+            if sign == "-" and not terms and "%" in operators:  # as in Python, -t % 3 is the remainder of -t
+                sign, factors[0] = "+", syntax.Addition(("-",), (factors[0],), start=start)
+            product = syntax.Product(tuple(operators), tuple(factors), start=factors[0].start)
+            signs.append(sign)
+            terms.append(product if len(factors) > 1 else factors[0])
         return terms[0] if signs == ["+"] else syntax.Addition(tuple(signs), tuple(terms), start=start)
 
     def _sign(self) -> str:
@@ -214,7 +218,8 @@ class _Parser(Tokens):
             minuses += self._stack.pop().text == "-"
         return "+-"[minuses % 2]
 
-    def _product(self, depth: int) -> Node:
+    def _factors(self, depth: int) -> tuple[list[str], list[Node]]:
+        """Those of one term, each with the operator before it."""
         operators, factors = ["*"], [self._power(depth)]
         while self._peek("*/%(") or self._stack[-1].kind in ("name", "quoted"):
             if self._peek("("):
@@ -223,9 +228,7 @@ class _Parser(Tokens):
                 raise self._error("% gives a remainder, as in t % 2; write a percentage as a decimal, such as 0.05")
             operators.append(self._stack.pop().text if self._peek("*/%") else "*")
             factors.append(self._power(depth))
-        if len(factors) == 1:
-            return factors[0]
-        return syntax.Product(tuple(operators), tuple(factors), start=factors[0].start)
+        return operators, factors
 
     def _power(self, depth: int) -> Node:
         self._check_depth(depth)

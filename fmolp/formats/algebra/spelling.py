@@ -86,9 +86,10 @@ def _unbracketed(node: Node) -> str:
             return f"[{_listed(node.items)}]"
         case syntax.Range():
             return f"{spelled(node.first, Binding.ADDITION)}..{spelled(node.last, Binding.ADDITION)}"
-        case syntax.Addition():
-            terms = _joined(node.signs[1:], node.terms, Binding.PRODUCT)
-            return terms if node.signs[0] == "+" else f"-{terms}"
+        case syntax.Addition(signs, (first, *_)):
+            is_negated_remainder = signs[0] == "-" and isinstance(first, syntax.Product) and "%" in first.operators
+            terms = _joined(signs[1:], node.terms, Binding.POWER if is_negated_remainder else Binding.PRODUCT)
+            return terms if signs[0] == "+" else f"-{terms}"
         case syntax.Product(("*", "*"), (syntax.Number() | syntax.Tuple() as coefficient, syntax.Name() as name)):
             return f"{spelled(coefficient, Binding.POWER)} {spelled(name)}"
         case syntax.Product():

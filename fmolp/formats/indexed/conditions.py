@@ -59,8 +59,8 @@ class Conditions(Clauses):
         for side in (*lefts, *rights):
             refuse(is_fuzzy(side.numbers), "a fuzzy number cannot stand in a condition")
         if sign in _ORDERINGS:
-            ends = [data.order for node, data in ((left, lefts[0]), (right, rights[0])) if syntax.is_end(node)]
-            return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0], ends[0] if ends else None)))
+            by_position = syntax.is_end(left) or syntax.is_end(right)
+            return np.asarray(_ORDERINGS[sign](*self._ranks(lefts[0], rights[0], by_position)))
         self._look_for_slip(left, lefts[0], right)
         self._look_for_slip(right, rights[0], left)
         equal = np.ones(scope.size, bool)
@@ -80,22 +80,22 @@ class Conditions(Clauses):
         elif twin := misspelling(wanted.value, words):
             self._doubt(wanted, f"{wanted.value!r} is not {twin!r}, which the data have; are they meant to be one?")
 
-    def _ranks(self, left: Data, right: Data, with_end_of: IndexSet | None) -> tuple[Floats, Floats]:
+    def _ranks(self, left: Data, right: Data, by_position: bool) -> tuple[Floats, Floats]:
         """Numbers as they are, and other members by their position in a set that holds both.
 
-        In a comparison with the first or last member of a set, its other members go by position even as numbers.
+        With `by_position`, as beside the first or last member of a set, members go by position even as numbers.
         """
         ranks = left.numbers[:, 0].copy(), right.numbers[:, 0].copy()
         unranked = np.isnan(ranks[0]) | np.isnan(ranks[1])
-        if with_end_of is not None and not with_end_of.is_rising:
-            positions = [with_end_of.locate([self.as_members(side, with_end_of)]) for side in (left, right)]
+        # Where t runs over some months, `t > first(months)` means the order of all of them.
+        orders = sorted((side.order for side in (right, left) if side.order is not None), key=len, reverse=True)
+        if by_position and orders and not orders[0].is_rising:
+            positions = [orders[0].locate([self.as_members(side, orders[0])]) for side in (left, right)]
             inside = (positions[0] >= 0) & (positions[1] >= 0) & ~unranked
             ranks[0][inside], ranks[1][inside] = positions[0][inside], positions[1][inside]
         if not unranked.any():
             return ranks
         codes = self.as_members(left, right.order), self.as_members(right, left.order)
-        # Where t runs over some months, `t > first(months)` means the order of all of them.
-        orders = sorted((side.order for side in (right, left) if side.order is not None), key=len, reverse=True)
         own = [*orders, *(whole for order in orders for whole in order.lineage)]
         for order in (found for found in (*own, *self._known_sets()) if not found.parts):
             positions = [order.locate([side]) for side in codes]

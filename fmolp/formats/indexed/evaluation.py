@@ -65,12 +65,13 @@ class Evaluator(Conditions):
         self._names, self._tree = names, formula.tree
 
     @cached_property
-    def _in_conditions(self) -> dict[Node, Node]:
-        """The values that the formula's conditions compare, each under itself."""
+    def _in_conditions(self) -> dict[frozenset[tuple[str, Node]], Node]:
+        """The sums that the formula's conditions compare, such as `t - 1`, by their signed terms."""
         tests = [node.condition for node in syntax.walk(self._tree) if isinstance(node, syntax.If | syntax.Choice)]
         comparisons = [node for test in tests for node in syntax.walk(test) if isinstance(node, syntax.Comparison)]
         sides = [side for comparison in comparisons for side in comparison.sides]
-        return {part: part for side in sides for part in (side.items if isinstance(side, syntax.Tuple) else [side])}
+        parts = [part for side in sides for part in (side.items if isinstance(side, syntax.Tuple) else [side])]
+        return {_signed_terms(part): part for part in parts if isinstance(part, syntax.Addition)}
 
     def linear(self, node: Node, scope: Scope) -> Linear:
         with self.at(node, scope), np.errstate(all="ignore"):
@@ -311,11 +312,11 @@ class Evaluator(Conditions):
             node.signs[:place] + node.signs[place + 1 :], node.terms[:place] + node.terms[place + 1 :], start=node.start
         )
         start = self.data(anchor, scope)
-        if not axis.is_consecutive and node in self._in_conditions:
+        if not axis.is_consecutive and (twin := self._in_conditions.get(_signed_terms(node))):
             index = bare_name(anchor) or "t"
             self._doubt(
-                self._in_conditions[node],
-                f"{spelled(node)} is arithmetic here, but in {symbol.name}[...] it is a step along {axis.name}, "
+                twin,
+                f"{spelled(twin)} is arithmetic here, but in {symbol.name}[...] it is a step along {axis.name}, "
                 f"and the two differ; write {index} > first({axis.name}) or {index} < last({axis.name}), "
                 f"or use position({index}, {axis.name})",
             )
@@ -396,6 +397,10 @@ def _inner_clauses(node: Node) -> list[syntax.Clause]:
         case syntax.Addition(_, parts) | syntax.Product(_, parts):
             return max(map(_inner_clauses, parts), key=len)
     return []
+
+
+def _signed_terms(node: syntax.Addition) -> frozenset[tuple[str, Node]]:
+    return frozenset(zip(node.signs, node.terms, strict=True))
 
 
 def _is_member(node: Node, scope: Scope) -> bool:

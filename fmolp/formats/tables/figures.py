@@ -17,6 +17,7 @@ from fmolp.model.fuzzy import HEIGHT, Corners, corners, has_height
 
 COORDINATES = ("latitude", "longitude")
 _SURELY_PLAIN = re.compile(r"-?(?:[0-9]{1,25}|(?:0|[0-9]{4,25})\.[0-9]+|[0-9]{1,3}\.(?:[0-9]{1,2}|[0-9]{4,}))")
+_IN_LAKHS = re.compile(r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}")
 _GROUPED = re.compile(r"[0-9][, ][0-9]{3}(?![0-9])")
 
 
@@ -82,6 +83,10 @@ class Numerals:
                 ways = [way for way in ways if "," in "".join(way)] or ways
         if len(ways) > 1:
             doubt(f"{text} is read as ({'; '.join(ways[0])}); put semicolons between its corners")
+        # An accountant's negative number stands in brackets, and India groups its digits in twos.
+        is_negative = text[:1] == "(" and readings(text[1:-1]) and self._lists_corners(beside) is False
+        if ways and (is_negative or _IN_LAKHS.fullmatch(text)):
+            doubt(f"{text} is read as the fuzzy number ({'; '.join(ways[0])}); write one number in digits alone")
         return corners([float(self.decimal(part, column, beside, doubt)) for part in ways[0]]) if ways else None
 
     def decimal(self, text: str, column: int, beside: tuple[int, ...], doubt: Callable[[str], None]) -> Decimal:
@@ -92,6 +97,8 @@ class Numerals:
         if len(set(found.values())) == 1 or column in self._coordinates:
             return min(found.values(), key=abs)
         mark = _only(self._marks(column)) or self._mark_of_table
+        if mark and not self._marks(column) and mark in text and text.endswith("0") and self._has_whole_numbers(beside):
+            doubt(f"{text} is read as {float(found[mark]):g}, by the decimal mark of another column")
         # Commas between cells imply a decimal point, unless `1.250` stands beside `800`: no program writes that.
         if mark is None and self._delimiter == "," and "." in text and not self._shows_decimal_commas:
             if not self._has_whole_numbers(beside):

@@ -12,16 +12,17 @@ Row = Sequence[str]
 
 # The words for each of CORNERS. Those in _EITHER_WAY do not say in which direction the figures run.
 _WORDS = (
-    "low l lo lower lowest lowerbound min minimum left alt düşük pessimistic p worst kötümser",
-    "likely mostlikely mostpossible m ml mode modal mid middle medium moderate expected avg average orta olasi",
+    "low l lb lo lower lowest lowerbound min minimum left alt düşük pessimistic p worst kötümser",
+    "likely mostlikely mostpossible m ml mode modal mid middle medium moderate base nominal "
+    "expected mean avg average orta olasi",
     "likely1 m1 mode1",
     "likely2 m2 mode2",
-    "high h hi u upper highest upperbound max maximum r right üst yüksek optimistic o best iyimser",
+    "high h hi u ub upper highest upperbound max maximum r right üst yüksek optimistic o best iyimser",
 )
 _CORNER_OF = {word: corner for corner, words in zip(CORNERS, _WORDS, strict=True) for word in words.split()}
 _EITHER_WAY = {"pessimistic", "p", "worst", "kötümser", "optimistic", "o", "best", "iyimser"}
 _SHAPES = (("low", "likely", "high"), ("low", "likely1", "likely2", "high"))
-_LETTERS = ("a b c d", "a1 a2 a3 a4", "a b c", "a1 a2 a3")
+_LETTERS = ("a b c d", "a1 a2 a3 a4", "a b c", "a m b", "a1 a2 a3")
 
 
 class Field(NamedTuple):

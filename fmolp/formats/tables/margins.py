@@ -13,14 +13,21 @@ from fmolp.formats.tables.sheet import HEADER_WITHIN
 from fmolp.formats.tables.table import MULTIPLE, Table
 from fmolp.model.arrays import Floats, Indices
 
-_TOTAL = r"(?:(?:grand|sub|genel|ara)[- ]?)?(?:totals?|sum|toplami?|summe|gesamt|totaal|totale|somme|suma|σ|∑)"
-_AVERAGE = r"average|avg|mean|ortalama|durchschnitt|mittelwert|moyenne"
+_TOTAL = (
+    r"(?:(?:grand|sub|sous|genel|ara|gesamt|zwischen)[- ]?)?"
+    r"(?:totals?|sum|toplami?|summe|gesamt|insgesamt|totaal|totale|totaux|somme|suma|razem|итого|всего|合计|合計|σ|∑)"
+)
+_AVERAGE = r"average|avg|mean|ortalama|durchschnitt|mittelwert|moyenne|promedio|gemiddelde|среднее|平均"
 TOTAL = re.compile(rf"(?:{_TOTAL}|{_AVERAGE})\W*")
-_SUMMARY = r"all(?: \w+s)?|overall|min|minimum|maximum|median|count|std?\.? ?dev\.?"
+_SUMMARY = (
+    r"all(?: \w+s)?|overall|min|max|minimum|maximum|m[eé]dia|median|count|variance|(?:std?\.?|standard) ?dev\w*\.?"
+)
 _LIKE_A_TOTAL = re.compile(
     rf"^\W*(?:{_TOTAL}|{_AVERAGE})\b.*|.*\b(?:{_TOTAL}|{_AVERAGE})\W*$|^(?:{_SUMMARY})$", re.MULTILINE
 )
-_TABLEAU = ("demand", "demands", "supply", "capacity", "requirement", "requirements", "talep", "kapasite", "bedarf")
+_TABLEAU = re.compile(
+    r"\b(?:demand[aes]?|supply|capacity|requirements?|talep|kapasite|bedarf|nachfrage)\b|^[bd]_?\{?j\}?$"
+)
 _NOTE = re.compile(r"[*†]|(?:sources?|notes?|not|kaynak|quelle|nb)\s*:|notes?$")
 _NO_VALUE = ("", "na", "n/a", "nan", "-", "–", "—", "?")
 _UNIT_LIKE = re.compile(r"|[-–]|[(\[].*[)\]]|units?|birim|einheit|name|text|id")
@@ -36,7 +43,9 @@ class Doubt(NamedTuple):
 
 _USED = Doubt("")
 """The row holds another parameter, as the demands under a transportation tableau do."""
-_CUT_OFF = Doubt("it is cut off by an empty row", False)
+_TOTALS = Doubt("it is taken for totals")
+_NAMED_SO = Doubt("it is named like a total or an average", False)
+CUT_OFF = Doubt("it is cut off by an empty row", False)
 
 
 def data_rows(table: Table, keys: Sequence[int], has_groups: bool = False) -> Indices:
@@ -57,8 +66,9 @@ def data_rows(table: Table, keys: Sequence[int], has_groups: bool = False) -> In
         if not (at_end or row in suspects) or all(text in table.expected.members for text in texts):
             at_end = False
             continue
-        doubt = doubt_about(table, int(row), keys, at_margin=at_end or row == 0)
-        if doubt and (doubt.is_sure or any(texts)) and not (has_groups and doubt == _CUT_OFF):
+        # Where a table has totals at all, any row that is named like one may be a subtotal.
+        doubt = doubt_about(table, int(row), keys, at_margin=at_end or row == 0 or _TOTALS in found.values())
+        if doubt and (doubt.is_sure or any(texts)) and not (has_groups and doubt == CUT_OFF):
             found[int(row)], kept[row] = doubt, not doubt.is_sure
         at_end &= not (kept[row] and any(texts)) or bool(doubt)
     totals = [row for row, doubt in found.items() if row and "total" in doubt.cause and not table.is_range]
@@ -87,15 +97,21 @@ def doubt_about(table: Table, row: int, keys: Sequence[int], at_margin: bool = T
     words = [text for text in texts if text not in _NO_VALUE and not is_figure(text)]
     names = [texts[column] for column in keys if texts[column]] or words
     name = next(filter(_LIKE_A_TOTAL.fullmatch, names), None)
-    if name and _adds_up(table, row, keys, name):
-        return Doubt("it is taken for totals")
+    if name and any(columns := _columns_that_add_up(table, row, keys, name)):
+        # Of three scenarios, one called Average may well lie halfway; and Total fat may be a nutrient.
+        if re.search(_TOTAL, name):
+            is_sure = all(columns) or bool(TOTAL.fullmatch(name))
+        else:
+            is_sure = all(columns) and len(table) > 3 and not table.is_range
+        if is_sure or not table.is_range:
+            return _TOTALS if is_sure else _NAMED_SO
     if table.is_range or not at_margin:
         return None
     if row == 0 and (units := _units(table)) is not None:
         return Doubt("it holds no number, so it is taken for units" + " (no factor is applied)" * units)
     if name and len(words) == 1:
         exact = bool(re.fullmatch(rf"{_TOTAL}\W*", name)) and row > 1 and name not in map(fold, table.texts(row - 1))
-        return Doubt("it is taken for totals") if exact else Doubt("it is named like a total or an average", False)
+        return _TOTALS if exact else _NAMED_SO
     if words and not any(map(is_figure, filter(None, texts))):
         length, is_lone = len(words[0].split()), len(words) == 1 < sum(map(bool, table.titles))
         if _NOTE.match(words[0]) or (
@@ -107,11 +123,11 @@ def doubt_about(table: Table, row: int, keys: Sequence[int], at_margin: bool = T
     if len(names) == 1 and row and not table.named(names[0]):
         if len(names[0]) > 1 and column_key(names[0]) in map(column_key, table.expected.parameters):
             return _USED
-        if column_key(names[0]) in _TABLEAU and len(table.titles) > 2:
+        if _TABLEAU.search(names[0]) and len(table.titles) > 2:
             return Doubt("it is named like the last row of a tableau", False)
-    if _adds_up(table, row, keys, None):
+    if (columns := _columns_that_add_up(table, row, keys, None)) and all(columns):
         return Doubt("its figures are the sums of the others", not names)
-    return _CUT_OFF if _is_cut_off(table, row) else None
+    return CUT_OFF if _is_cut_off(table, row) else None
 
 
 def _units(table: Table) -> bool | None:
@@ -141,12 +157,13 @@ def _is_cut_off(table: Table, row: int) -> bool:
     return not any(text and (at < 2 < len(table.titles) or not is_figure(text)) for at, text in shared)
 
 
-def _adds_up(table: Table, row: int, keys: Sequence[int], name: str | None) -> bool:
-    """Whether a row's figures are the sums of those above it, or of those since the last total; or all below it.
+def _columns_that_add_up(table: Table, row: int, keys: Sequence[int], name: str | None) -> list[bool]:
+    """For each figure of a row, whether it is the sum of those above it; in the first row, of those below.
 
-    A row that is named like a total needs only one such column. One that is named like an average may hold means.
+    A row that is named like a total or an average may also hold means, rounded, and may cover only the rows since the
+    last such row. For a row with no such name, the list is empty where too few figures speak for it.
     """
-    named, is_mean = name is not None, bool(name and re.search(_AVERAGE, name))
+    named = name is not None
     others = np.arange(row) if row else np.arange(1, len(table))
     sample = others[:HEADER_WITHIN]
     matches, terms = [], 0
@@ -154,7 +171,7 @@ def _adds_up(table: Table, row: int, keys: Sequence[int], name: str | None) -> b
         if np.isnan(own := _roughly(table, np.array([row]), column)[0]) or not own:
             continue
         if not named and len(sample) < len(others) and abs(np.nansum(_roughly(table, sample, column))) > abs(own):
-            return False
+            return []
         figures = _roughly(table, others, column)
         runs = [figures]
         if named:
@@ -164,10 +181,11 @@ def _adds_up(table: Table, row: int, keys: Sequence[int], name: str | None) -> b
                 is_total |= np.array([not t or bool(_LIKE_A_TOTAL.fullmatch(fold(t))) for t in distinct])[rows[others]]
             runs = [figures[~is_total], figures[np.flatnonzero(np.r_[True, is_total])[-1] :]]
         runs = [run[~np.isnan(run)] for run in runs]
-        totals = [total for run in runs if len(run) > 1 for total in (run.sum(), run.mean())[: 1 + is_mean]]
-        matches.append(any(abs(total - own) <= (1e-3 if named else 1e-9) * abs(own) for total in totals))
+        is_sum = any(abs(run.sum() - own) <= (1e-3 if named else 1e-9) * abs(own) for run in runs if len(run) > 1)
+        decimals = len(f"{own:.12g}".partition(".")[2])
+        matches.append(is_sum or (named and any(round(run.mean(), decimals) == own for run in runs if len(run) > 1)))
         terms += int(np.count_nonzero(runs[0]))
-    return any(matches) if named else all(matches) and terms > 2
+    return matches if named or terms > 2 else []
 
 
 def _roughly(table: Table, rows: Indices, column: int) -> Floats:

@@ -41,6 +41,8 @@ class Sheet:
     """Its first column's place in the file. A DataFrame has no such places."""
     is_range: bool = False
     """Whether the user has said that these cells are the table."""
+    heading: str = ""
+    """What a DataFrame calls its columns."""
 
     def within(self, text: str) -> "Sheet":
         """The cells of a range such as `B3:F9`, or `B3:F` down to the end."""
@@ -152,4 +154,4 @@ def frame_sheet(name: str, frame: Any, title: str) -> Sheet:
             values = column[given].tolist()
             convert = str.strip if set(map(type, values)) <= {str} else cell_of
             cells[depth:, position][given] = np.fromiter(map(convert, values), object, len(values))
-    return Sheet(name, cells, np.arange(1 - depth, len(frame) + 1), left=None)
+    return Sheet(name, cells, np.arange(1 - depth, len(frame) + 1), left=None, heading=str(frame.columns.name or ""))

@@ -1,6 +1,6 @@
 """Where tables are kept: a folder of CSV files, one workbook, or DataFrames."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -27,8 +27,8 @@ class Contents(NamedTuple):
     kind: str
     """What it calls a table."""
     sheets: list[tuple[str, Callable[[Expected], Sheet]]]
-    ranges: Mapping[str, Address] = {}
-    """A workbook's named ranges and tables, by their names in lower case."""
+    ranges: Sequence[tuple[str, str, str]] = ()
+    """The name, the sheet and the cells of a workbook's named ranges and tables."""
 
 
 class Tables:
@@ -64,17 +64,23 @@ class Tables:
     def _sheet(self, address: Address, expected: Expected) -> Sheet:
         place, kind, sheets, ranges = self.contents
         name, cells = address
-        if (cells or not self.readers(name)) and fold(cells or name) in ranges:
-            name, cells = ranges[fold(cells or name)]
-        elif cells and "!" in cells:
+        if cells and "!" in cells:
             name, _, cells = cells.rpartition("!")
-        found = self.readers(name) or self.readers(name.strip("'"))
+            name = name if self.readers(name) else name.strip("'")
+        named = {sheet: own for title, sheet, own in ranges if fold(title) == fold(cells or name)}
+        if named and (cells or not self.readers(name)):
+            on_sheets = [sheet for sheet in named if fold(sheet) == fold(name)] or list(named)
+            if len(on_sheets) > 1:
+                cause = f"the sheets {listed(on_sheets)} each have a range named {cells or name}"
+                raise InputError(f"{place}: {cause}; give the sheet as table, and the name as range")
+            name, cells = on_sheets[0], named[on_sheets[0]]
+        found = self.readers(name)
         if len(found) > 1:
             raise InputError(f"{place}: more than one {kind} is named {name}")
         if found:
             return found[0](expected).within(cells) if cells else found[0](expected)
         labels = [label for label, _ in sheets]
-        close = nearest(name, [*labels, *ranges])
+        close = nearest(name, [*labels, *(title for title, _, _ in ranges)])
         hint = f"is {close!r} meant to be it?" if close else f"there {'are ' + listed(labels) if labels else 'is none'}"
         raise InputError(f"{place}: there is no {kind} named {name}; {hint}")
 
@@ -93,8 +99,9 @@ class Tables:
         if suffix_of(source) not in WORKBOOKS:
             raise InputError(f"{source}: data are a folder of CSV files or one workbook ({listed(WORKBOOKS, 'or')})")
         book = Workbook(source)
-        ranges = {fold(name): Address(*address) for name, address in book.ranges.items()}
-        return Contents(str(source), "sheet", [(name, partial(_in_book, book, name)) for name in book.names], ranges)
+        return Contents(
+            str(source), "sheet", [(name, partial(_in_book, book, name)) for name in book.names], book.ranges
+        )
 
 
 def lone_table(source: Any, expected: Expected) -> Table:

@@ -3,7 +3,7 @@
 import copy
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
@@ -22,9 +22,10 @@ from fmolp.model.fuzzy import Corners, corners
 
 MULTIPLE = re.compile(
     r"10\s*(\^|\*\*|[²³⁴-⁹])|(?<![\d.])(10*[ ,.']?)?000\b|\b1e\+?\d|thousand|million|billion|milyon|milyar|tausend"
-    r"|\b(mio|mn|bn|bin|[km](eur|usd|tl))\b|\b[km][€$£₺]|[€$£₺] ?[km]\b"
+    r"|\b(mio|mill|mn|bn|tsd|(?<!/)(?<!per )bin|[kmt](eur|usd|tl))\b|\b[km][€$£₺]|[€$£₺] ?[km]\b"
 )
 """In a unit, a factor by which the figures are scaled."""
+_UNIT = re.compile(r"(?:[(\[]|\bin |, ).*|\b1(?:[ ,.']?000)+ ?(?:[€$£₺]|(?:eur|usd|tl|t|tons?|tonnes|kg|units)\b)")
 _BLANKS = ("", "NA")  # R writes NA for a blank
 _INFINITIES = {word: math.inf for word in NO_LIMIT if word != "none"} | dict.fromkeys(("-inf", "−inf", "-∞"), -math.inf)
 _TRUTHS = {"true": 1.0, "false": 0.0}
@@ -86,7 +87,7 @@ class Table:
     """Whether another reader has checked it, and put its members in order."""
 
     def __init__(self, sheet: Sheet, expected: Expected) -> None:
-        self.place, self.expected, self.is_range = sheet.place, expected, sheet.is_range
+        self.place, self.expected, self.is_range, self.heading = sheet.place, expected, sheet.is_range, sheet.heading
         cells = sheet.cells.copy() if sheet.merged else sheet.cells
         filled = cells != ""
         rows = np.flatnonzero(filled.any(axis=1))
@@ -280,9 +281,13 @@ class Table:
 
     def _use(self, field: Field) -> None:
         self.used.update(field.columns)
-        for title in (field.above, field.title, *(self.titles[column] for column in field.columns)):
-            if (unit := re.search(r"(?:[(\[]|\bin |, ).*", title)) and MULTIPLE.search(fold(unit[0])):
-                self.doubt(f"{self.header}: the factor in {title!r} is not applied; figures are read as they stand")
+        self.note_factors(self.header, [field.above, field.title, *(self.titles[column] for column in field.columns)])
+
+    def note_factors(self, place: str, titles: Iterable[str]) -> None:
+        """Warns of each title whose unit scales its figures, as `(1000 t)` does."""
+        for title in titles:
+            if (unit := _UNIT.search(fold(title))) and MULTIPLE.search(unit[0]):
+                self.doubt(f"{place}: the factor in {title!r} is not applied; figures are read as they stand")
 
     def figures(self, field: Field, beside: Sequence[Field] = ()) -> Figures:
         """A field's values. `beside` are the other fields that hold the same parameter, as in a matrix."""
@@ -301,9 +306,13 @@ class Table:
         for row, place in np.argwhere(blank & ~blank.all(axis=1, keepdims=True)).tolist():
             raise self.error(row, field.columns[place], "the cell is blank, but the other corners are given")
         if field.may_fall:
-            figures = np.where(
-                (figures[:, 1:] <= figures[:, :-1]).all(axis=1, keepdims=True), figures[:, ::-1], figures
-            )
+            falls = (figures[:, 1:] <= figures[:, :-1]).all(axis=1) & (figures[:, -1] < figures[:, 0])
+            if falls.any() and (rises := figures[:, 0] < figures[:, -1]).any():
+                up, down = (self.places.line(int(rows.argmax())) for rows in (rises, falls))
+                self.doubt(
+                    f"{self.place}: the corners of {field.title} rise in {up}, but fall in {down}; are they corners?"
+                )
+            figures[falls] = figures[falls, ::-1]
         is_open_ended = np.isinf(figures).any(axis=1) & (figures[:, 0] != figures[:, -1])
         for row in np.flatnonzero((figures[:, 1:] < figures[:, :-1]).any(axis=1) | is_open_ended).tolist():
             try:
@@ -342,7 +351,7 @@ class Table:
         for line, texts in self._above:
             if any(is_figure(text) and not re.fullmatch(r"(19|20)\d\d|\D*", text) for text in texts):
                 self.doubt(f"{self.place}, {line}: the figures above the header are passed over")
-            elif MULTIPLE.search(fold(title := " ".join(texts).strip())):
+            elif MULTIPLE.search(re.sub(r"\b(top|first|largest|of) 10+ ", "", fold(title := " ".join(texts).strip()))):
                 self.doubt(f"{self.place}, {line}: the factor in {title!r} is not applied")
         for field in (field for field in self.fuzzy_fields if field.title and self.used.issuperset(field.columns)):
             for after in self.fields[max(field.columns) + 1 :][:1]:
@@ -360,9 +369,11 @@ class Table:
                 self.doubt(f"{self.place}, {cells}: these cells have no title, and are passed over")
 
     def _is_index(self) -> bool:
-        """Whether the first column holds distinct whole numbers, as the rows of a DataFrame keep theirs."""
+        """Whether the first column holds distinct whole numbers from near 0, as a DataFrame's rows keep theirs."""
         numbers = plain_numbers(self.cells[self.filled[:, 0], 0])
-        return numbers is not None and not (numbers % 1).any() and len(np.unique(numbers)) == len(numbers)
+        if numbers is None or (numbers % 1).any():
+            return False
+        return len(np.unique(numbers)) == len(numbers) and 0 <= numbers.min() <= len(numbers)
 
 
 def _title(cell: Cell) -> str:

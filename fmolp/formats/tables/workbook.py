@@ -35,8 +35,8 @@ class Survey:
     faults: dict[str, Callable[[], Faults]] = field(default_factory=dict)
     merged: dict[str, list[Box]] = field(default_factory=dict)
     """Only where Calamine does not give them."""
-    ranges: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """The sheet and the cells of each named range and table."""
+    ranges: list[tuple[str, str, str]] = field(default_factory=list)
+    """The name, the sheet and the cells of each named range and table. Several sheets may use one name."""
 
 
 class Workbook:
@@ -93,7 +93,7 @@ def _of_xls(content: bytes) -> Survey:
         if name.result and name.result.kind == xlrd.oREF and len(name.result.value or ()) == 1:
             sheet, _, top, bottom, left, right = name.result.value[0].coords
             cells = f"{column_letters(left)}{top + 1}:{column_letters(right - 1)}{bottom}"
-            survey.ranges |= {name.name: (book.sheet_names()[sheet], cells)} if sheet >= 0 else {}
+            survey.ranges += [(name.name, book.sheet_names()[sheet], cells)] if sheet >= 0 else []
     return survey
 
 
@@ -131,7 +131,7 @@ def _of_ods(xml: bytes) -> Survey:
     for kind, key in (("named-range", "cell-range-address"), ("database-range", "target-range-address")):
         for named in root.iter(_ODS + kind):
             if found := re.fullmatch(r"\$?'?(.+?)'?\.([$A-Z0-9]+):.*\.([$A-Z0-9]+)", named.get(_ODS + key, "")):
-                survey.ranges[named.get(f"{_ODS}name", "")] = found[1], f"{found[2]}:{found[3]}"
+                survey.ranges.append((named.get(f"{_ODS}name", ""), found[1], f"{found[2]}:{found[3]}"))
     return survey
 
 
@@ -151,10 +151,12 @@ def _of_xlsx(archive: zipfile.ZipFile) -> Survey:
         for table in (archive.read(target) for target in links(member).values() if "/tables/" in target):
             own = ElementTree.fromstring(table).attrib
             cells, bottom = re.split(r"(?<=\D)(?=\d+$)", own["ref"])
-            survey.ranges[own["displayName"]] = name, f"{cells}{int(bottom) - int(own.get('totalsRowCount', 0))}"
+            survey.ranges.append(
+                (own["displayName"], name, f"{cells}{int(bottom) - int(own.get('totalsRowCount', 0))}")
+            )
     for named in book.iterfind(".//{*}definedName"):
         if found := re.fullmatch(r"'?(.+?)'?!([$A-Z0-9]+:[$A-Z0-9]+)", named.text or ""):
-            survey.ranges[named.attrib["name"]] = found[1].replace("''", "'"), found[2]
+            survey.ranges.append((named.attrib["name"], found[1].replace("''", "'"), found[2]))
     return survey
 
 

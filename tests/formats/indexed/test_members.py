@@ -46,6 +46,22 @@ def test_a_remainder_is_no_percentage(model, rules):
         model('r = "s <= 5% * n"')
 
 
+@pytest.mark.parametrize("text", ["-n % 3", "-(n % 3)", "1 - n % 3", "-2 * n % 3", "5 * -n % 3"])
+def test_a_remainder_has_pythons_sign_and_is_described_as_it_was_meant(model, rules, text):
+    instance = model(f'r = "s <= {text}"')
+    described = fmolp.describe(instance).constraints[0].rule
+    assert rules(instance) == rules(model(f'r = "{described}"')) == {"r": f"s <= {eval(text, {'n': 2})}"}
+
+
+def test_beside_the_end_of_a_smaller_set_an_index_keeps_its_own_order(model, rules):
+    assert list(rules(model('r = "s <= t for t in T if t >= first(U)"', "U = [3, 2]"))) == ["r[3]"]
+
+
+def test_a_guard_that_is_no_step_is_seen_in_either_order(model):
+    with pytest.warns(fmolp.InputWarning, match="1 [+] t is arithmetic here"):
+        model('r = "w[t+1] >= w[t] for t in years if 1+t in years"')
+
+
 FLAT = '[objectives]\ncost = { minimize = "2 x + 3 y + 1" }\nboth = { maximize = "x - 2 cost" }\n'
 INDEXED = "[parameters]\n[variables]\nx = {}\ny = {}\n" + FLAT
 

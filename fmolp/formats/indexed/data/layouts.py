@@ -204,7 +204,7 @@ class Layouts:
         titles = {place: self._table.titles[column] for place, column in reading.keys.items()}
         if len(reading.heads) == 1:
             (head,) = reading.heads
-            titles[head] = reading.fields[0].above
+            titles[head] = reading.fields[0].above or self._table.heading
             for place, title in list(titles.items()):
                 if (
                     place != head
@@ -213,7 +213,7 @@ class Layouts:
                 ):
                     titles[place], titles[head] = parts
         names = sum(_naming(title, self._axes[place]) for place, title in titles.items())
-        ends = [_ENDS.get((_words(titles.get(place, "")) or [""])[0], 0) for place in range(len(self._axes))]
+        ends = [_end_in(titles.get(place, "")) for place in range(len(self._axes))]
         if len(ends) == 2 and reading.heads and ends[0] != ends[1]:
             ends = [ends[0] or -ends[1], ends[1] or -ends[0]]
         if {-1, 1} <= set(ends):
@@ -223,6 +223,12 @@ class Layouts:
 
 def _words(title: str) -> list[str]:
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit(title))))
+
+
+def _end_in(title: str) -> int:
+    """-1 for a title such as `From city` or `Ship from`, 1 for one such as `city_to`, and otherwise 0."""
+    words = _words(title) or [""]
+    return _ENDS.get(words[0]) or _ENDS.get(words[-1], 0)
 
 
 def _naming(title: str, axis: IndexSet) -> int:

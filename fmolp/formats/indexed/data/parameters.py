@@ -16,7 +16,7 @@ from fmolp.formats.indexed.values import Data, joined
 from fmolp.formats.tables.cells import column_key, fold
 from fmolp.formats.tables.dates import calendar_of
 from fmolp.formats.tables.headers import corner_columns
-from fmolp.formats.tables.margins import TOTAL, Doubt, doubt_about, say
+from fmolp.formats.tables.margins import CUT_OFF, TOTAL, Doubt, doubt_about, say
 from fmolp.formats.tables.numerals import CORNERS, is_figure
 from fmolp.formats.tables.table import Places, Table
 from fmolp.model.arrays import Indices, Mask
@@ -92,6 +92,12 @@ class ParameterTable:
         margins, fault = {}, None
         for row in suspects[:_MOST_STRANGERS]:
             doubt = doubt_about(table, row, keys)
+            if doubt == CUT_OFF and keys and has_values[row]:
+                if (fitting.all(axis=0) & has_values)[row:].any():
+                    fault = table.error(row, None, "a second table seems to start here; say which is meant with range")
+                    break
+                if any(nearest(table.texts(row)[key], axes[at].labels[:2000], 0.8) for at, key in reading.keys.items()):
+                    doubt = None  # a slip in a member's name
             if doubt is None and not has_values[row] and (reading.heads or not wanted[row + 1 :].any()):
                 doubt = Doubt("it is in no set and has no value, so it is taken for a note")
             if doubt is None and keys:
@@ -216,6 +222,9 @@ class ParameterTable:
         self._note_unread(reading)
         table = self._table.only(fit.rows)
         table.used.update(reading.keys.values())
+        if reading.heads:  # a matrix's unit may stand in its corner, or in the title of its rows
+            row_titles = () if reading.row_title is None else table.labels(reading.row_title).distinct
+            table.note_factors(table.header, [*(table.titles[column] for column in reading.keys.values()), *row_titles])
         data = joined([values_in(table, field, reading.fields, members) for field in reading.fields])
         rows, fields = np.tile(np.arange(count), len(reading.fields)), np.repeat(np.arange(len(reading.fields)), count)
         by_place = {at: own[rows] for at, own in fit.codes.items()} | {
