@@ -70,6 +70,8 @@ STRICTLY_BETTER = 1e-8
 
 CURVE_MET = 1e-9
 """A bound this close to a curve has met it."""
+LEAST_CURVE_SHARE = 1e-4
+"""A method's own curve is only resolved where the part that matters is this share of its whole rise, or more."""
 FLAT_CURVE_MET = 3e-7
 """The same after many rounds, since an optimum that is almost flat would need breakpoints everywhere."""
 CURVED_PLAN = 1e-3

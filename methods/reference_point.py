@@ -6,7 +6,7 @@ the sum of the shortfalls is added, which rules out dominated optima. `weights` 
 Reference: Wierzbicki 1980
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from annotated_types import Ge
 
@@ -20,6 +20,12 @@ def by_name(given: dict[str, float] | list[float], names: list[str], parameter: 
     return dict(zip(names, given, strict=True)) if isinstance(given, list) else given
 
 
+def as_seen(objective: Any, value: float) -> float:
+    """An objective's value as a method sees it: a two-sided goal counts by its distance."""
+    first, *other = objective.deviations
+    return float(max(first.target - value, value - other[0].target, 0)) if other else value
+
+
 @fmolp.method("reference-point", title="Reference point", optimises="min largest shortfall")
 def reference_point(
     program: fmolp.Program,
@@ -29,7 +35,7 @@ def reference_point(
 ) -> None:
     given = by_name({} if reference is None else reference, [z.name for z in program.objectives], "reference")
     aims = {z: z.target for z in program.objectives if z.name not in given}
-    aims |= {program.objective(name): value for name, value in given.items()}
+    aims |= {(z := program.objective(name)): as_seen(z, value) for name, value in given.items()}
     largest, shortfalls = program.variable("largest"), []
     for objective, weight in zip(program.objectives, program.weights(weights), strict=True):
         shortfalls.append(weight * objective.sign * (objective.value - aims[objective]) / objective.range)

@@ -7,27 +7,22 @@ distance of those others from the ideal is minimised. `weights` are used as give
 Reference: Benayoun and others 1971
 """
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from annotated_types import Ge, MinLen
 
 import fmolp
 
 from .chebyshev import chebyshev
+from .reference_point import as_seen
 
 Concessions = Annotated[dict[str, Annotated[float, Ge(0)]], MinLen(1)]
-
-
-def _value_in(result: fmolp.Result, objective: Any) -> float:
-    """A two-sided goal counts by its distance."""
-    value, (first, *other) = result.objectives[objective.name], objective.deviations
-    return float(max(first.target - value, value - other[0].target, 0)) if other else value
 
 
 def _step(program: fmolp.Program, before: fmolp.Result, given_up: Concessions, weights: list[float] | None) -> None:
     largest = program.variable("largest", lower=0)
     for z, weight in zip(program.objectives, program.weights(weights), strict=True):
-        program.require(z.sign * (z.value - _value_in(before, z)) <= given_up.get(z.name, 0))
+        program.require(z.sign * (z.value - as_seen(z, before.objectives[z.name])) <= given_up.get(z.name, 0))
         if z.name not in given_up:
             program.require(largest >= weight * z.sign * (z.value - z.ideal) / z.range)
     program.minimize(largest)

@@ -28,7 +28,7 @@ from fmolp.model.membership import Membership
 from fmolp.plugins.curves import ScaledFunction
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
 from fmolp.status import FAILED, INFEASIBLE, OPTIMAL, SKIPPED, UNBOUNDED, NoOptimum
-from fmolp.tolerances import SOLVER_TOLERANCE
+from fmolp.tolerances import LEAST_CURVE_SHARE, SOLVER_TOLERANCE
 
 
 class Needs(NamedTuple):
@@ -70,7 +70,8 @@ class Formulation:
         self.fuzzy = self.may_extend = self.reads_payoff = self.asks_for_tolerances = False
         self.quantities: list[str] = []
         """Those that it has asked for."""
-        self._functions: list[ScaledFunction] = []
+        self._curves: dict[int, tuple[ScaledFunction, Linear]] = {}
+        """The method's own, by their columns, each with the expression that it is a function of."""
         self._columns: dict[bool, list[int]] = {}
         self._sides: dict[int, list[Side]] = {}
         """By the column of their membership, or of the method's own curve."""
@@ -86,11 +87,12 @@ class Formulation:
             for column, sides in self._sides.items()
         }
         twin.refinement, twin.quantities = Refinement(twin.builder, twin._sides), list(self.quantities)
+        twin._curves = dict(self._curves)
         return twin
 
     @property
     def functions_key(self) -> tuple[bytes, ...]:
-        return tuple(function.fingerprint for function in self._functions)
+        return tuple(function.fingerprint for function, _ in self._curves.values())
 
     @property
     def has_floors(self) -> bool:
@@ -139,13 +141,12 @@ class Formulation:
         return Linear({outcome: self.frame.scale[outcome]})
 
     def add_curve(self, function: ScaledFunction, expression: Linear) -> Linear:
-        self._functions.append(function)
-        name = f"curve_{len(self._functions)}"
+        name = f"curve_{len(self._curves) + 1}"
         # The function's true extremes may lie between its samples, and so a little outside 0..1.
         argument, column = self.builder.column(f"{name}_argument", 0, 1), self.builder.column(name, -1, 2)
         start = function.low - expression.constant
         self.builder.row(name, {**expression.terms, argument: function.low - function.high}, start, start)
-        self.builder.arguments[column] = argument
+        self.builder.arguments[column], self._curves[column] = argument, (function, expression)
         self._sides[column] = [Side(argument, Membership([(0, 1), (1, 0)]), Envelope(function))]
         return Linear({column: function.span}, function.least)
 
@@ -253,7 +254,7 @@ class Formulation:
         if not self.builder.aims:
             raise NoOptimum(FAILED, "the method has no stage: it must call maximize or minimize")
         self.check_needs()
-        for function in self._functions:
+        for function, _ in self._curves.values():
             function.check_unchanged()
         self.compile()
 
@@ -296,6 +297,23 @@ class Formulation:
         if refined or inflated:
             self.compile()
         return refined or bool(inflated)
+
+    def check_resolution(self, values: Floats) -> None:
+        """Raises where a curve's range is so wide that all which matters at this answer is lost in its tolerance.
+
+        What matters is the curve's value, its change as the objectives move through their ranges, and the stages.
+        """
+        program = self.program
+        for column, (function, expression) in self._curves.items():
+            reach = sum(abs(entry) * program.units[at] for at, entry in expression.terms.items())
+            around = values[program.arguments[column]] + np.linspace(-1, 1, 9) * reach / (function.high - function.low)
+            shares = [np.ptp(function(around)), abs(values[column] + function.least / function.span)]
+            for stage in program.stages:
+                if entry := stage.aim.expression.terms.get(column):
+                    shares.append(abs(stage.value(values) / entry))
+            if max(shares) < LEAST_CURVE_SHARE:
+                ends = f"{function.low:g} to {function.high:g}"
+                raise NoOptimum(FAILED, f"the range of a curve, {ends}, is too wide to find the optimum in; narrow it")
 
     def _add_exact(self, builder: ProgramBuilder, column: int) -> None:
         least = {side: self._least(side, builder.names[column]) for side in self.scaled.sides_of(column)}

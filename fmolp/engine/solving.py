@@ -134,6 +134,7 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
     x, tolerance = optimum.found.x, resolution(search, optimum.found.x)
     violation = check_plan(search.scaled, x, written.case.solver.precision)
     values = check_program(search, optimum, tolerance)
+    formulation.check_resolution(values)
     formulation.plans.keep(x)
     if written.payoff_row is not None:
         table, objective = written.payoff_row

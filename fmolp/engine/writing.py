@@ -21,7 +21,7 @@ from fmolp.plugins.registry import describe_failure
 from fmolp.plugins.requests import Request
 from fmolp.results.result import Result, Step, step_of
 from fmolp.search.feasible_set import FeasibleSet
-from fmolp.status import FAILED, INFEASIBLE, LIMIT, LimitReached, NoOptimum
+from fmolp.status import FAILED, INFEASIBLE, LIMIT, UNBOUNDED, LimitReached, NoOptimum
 
 if TYPE_CHECKING:
     from fmolp.engine.run import Run
@@ -172,6 +172,8 @@ class _Attempt:
                 raise NoOptimum(FAILED, failure) from None
             if last.status == INFEASIBLE and self.case.diagnoses.get(self.case.feasible_set(relaxed=True)):
                 raise NoOptimum(INFEASIBLE, "; ".join(last.notes)) from None
+            if last.status == UNBOUNDED:
+                raise NoOptimum(UNBOUNDED, f"in trial {self.trials.count}, {'; '.join(last.notes)}") from None
             raise NoOptimum(FAILED, f"{failure}; its last trial has no plan, since it is {last.status}") from None
 
     def begin(self) -> Recorder:

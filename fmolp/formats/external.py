@@ -4,7 +4,6 @@ import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from fmolp.errors import InputError, listed, nearest, unknown
 from fmolp.formats.tables.cells import Cell, column_key, label
 from fmolp.formats.tables.sources import lone_table
 from fmolp.formats.tables.table import Expected, Table
-from fmolp.model.arrays import Floats, Indices
+from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.model.parts import Variables
 from fmolp.model.spec import parse_spec
 
@@ -159,25 +158,27 @@ def _numbers(table: Table, column: int) -> Floats:
 
 
 def _figures(table: Table, column: int, whole_is_exact: bool) -> tuple[Floats, Floats]:
-    """A column's numbers, and half of the last digit of each. `3.0` is a whole number, but `3.00` was rounded."""
+    """A column's numbers, and half of each one's last digit. In a plan `3.0` is exact, but not `3.00` or `1.2e3`."""
     numbers = _numbers(table, column)
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
         raise table.error(row, column, "the cell is blank, but a number is needed")
-    decimals = _decimals(table, column, numbers)
-    is_whole = (numbers % 1 == 0) & (decimals < 2)
-    return numbers, np.where(is_whole, 0.0 if whole_is_exact else 0.5, 0.5 * 10.0**-decimals)
+    decimals, has_exponent = _decimals(table, column, numbers)
+    is_exact = (numbers % 1 == 0) & (decimals < 2) & whole_is_exact
+    for row in np.flatnonzero(is_exact & has_exponent).tolist():
+        is_exact[row] = not re.search("[.,]", table.cells[row, column])  # R writes an exact 100000 as 1e+05
+    return numbers, np.where(is_exact, 0.0, 0.5 * 10.0**-decimals)
 
 
-def _decimals(table: Table, column: int, numbers: Floats) -> Floats:
-    """How many each figure is printed with."""
-    cells, decimals = table.cells[:, column], np.zeros(len(numbers))
+def _decimals(table: Table, column: int, numbers: Floats) -> tuple[Floats, Mask]:
+    """How many each figure is printed with, and whether it has an exponent."""
+    cells, decimals, has_exponent = table.cells[:, column], np.zeros(len(numbers)), np.zeros(len(numbers), bool)
     kinds = set(map(type, cells))
     if kinds == {float}:  # a workbook's or a DataFrame's, which has as many as it needs
         open_ones = np.flatnonzero(numbers % 1)
         for count in range(_MOST_DECIMALS):
             decimals[open_ones] = count + 1
             open_ones = open_ones[np.round(numbers[open_ones], count + 1) != numbers[open_ones]]
-        return decimals
+        return decimals, has_exponent
     odd = np.arange(len(cells))
     text = np.frombuffer(("\n".join(cells) + "\n").encode() if kinds == {str} else b"\0", np.uint8)
     if np.isin(np.arange(256), list(b"0123456789+-.eE\n"))[text].all():  # then the whole column is read at once
@@ -190,6 +191,7 @@ def _decimals(table: Table, column: int, numbers: Floats) -> Floats:
     for row in odd.tolist():
         if (cell := cells[row]) not in known:
             is_word = isinstance(cell, str) and cell.isalpha()  # TRUE or FALSE
-            known[cell] = -int(((None if is_word else table.decimal(row, column)) or Decimal(0)).as_tuple().exponent)
-        decimals[row] = known[cell]
-    return decimals
+            printed = None if is_word else table.decimal(row, column)
+            known[cell] = 0 if printed is None else -int(printed.as_tuple().exponent)
+        decimals[row], has_exponent[row] = known[cell], bool(re.search("[0-9][eE]", str(cell)))
+    return decimals, has_exponent

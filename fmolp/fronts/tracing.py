@@ -22,14 +22,15 @@ _MOST_GRID_POINTS = 10**7
 
 
 class Tracer:
-    def __init__(self, case: Case, wanted: FrontOptions) -> None:
-        """Raises InputError where the model has no front of the kind that is wanted."""
-        self._case, self._wanted, self._plans = case, wanted, case.feasible_set(relaxed=False)
+    def __init__(self, case: Case, wanted: FrontOptions, relaxed: bool = False) -> None:
+        """With `relaxed`, soft constraints may use their tolerances. Raises InputError where there is no such front."""
+        self._case, self._wanted, self._plans = case, wanted, case.feasible_set(relaxed)
         self._scaled = self._plans.scaled
         self._count, self._integer = self._scaled.objectives, bool(self._scaled.problem.integer.any())
         self._found: list[FrontPlan] = []
         self._shape = "sample" if wanted.grid is None else "grid"
-        self._notes = ["soft constraints are held at their bounds"] if case.instance.rows.soft else []
+        softs = "may use their whole tolerances" if relaxed else "are held at their bounds"
+        self._notes = [f"soft constraints {softs}"] if case.instance.rows.soft else []
         if wanted.exact and not self._integer and self._count > MOST_OBJECTIVES:
             raise InputError(
                 f"--exact lists the vertices of up to {MOST_OBJECTIVES} objectives, and {case.instance.name} has "
@@ -53,7 +54,8 @@ class Tracer:
 
     def _trace(self, drawn: bool) -> Points:
         plans, case, wanted, found = self._plans, self._case, self._wanted, self._found
-        payoff = case.payoff(relaxed=False)
+        if (payoff := case.payoff_table(plans).solved()) is None:
+            raise NoOptimum(INFEASIBLE)
         progress("front")
         if not case.payoff_is_proved():
             rows = case.payoff_table(plans).rows.values()

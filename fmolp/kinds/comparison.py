@@ -59,7 +59,7 @@ def _solved_again(old: Comparison, case: Case, comparer: Comparer) -> Comparison
     solved = [row for row in old.results if not row.external]
     rows = [comparer.result(row, by_label.get(row.method, replace(row, status=SKIPPED))) for row in solved]
     if old.front is not None:
-        traced = Tracer(case, as_traced(old.front)).trace(drawn=True)
+        traced = Tracer(case, as_traced(old.front), comparer.has_external).trace(drawn=True)
         new = replace(new, front=comparer.front(old.front, traced, case))
     rows += [comparer.given(row, judged_again(case, new, row)) for row in old.results if row.external]
     return replace(new, results=rows) if comparer.differences else replace(old, objectives=new.objectives)

@@ -237,7 +237,8 @@ class Program:
     def curve(self, function: Callable[[float], float], expression: Expression, low: float, high: float) -> Expression:
         """A smooth function of an expression. The expression is required to lie between `low` and `high`.
 
-        The result is exact to a billionth of the function's rise over that range, so keep the range narrow.
+        The result is exact to a billionth of the function's rise over that range. A range that is too wide for
+        that to be enough fails the run.
         """
         if not -math.inf < low <= high < math.inf:
             raise ValueError(f"a curve's range must be finite and run from low to high, not {low} to {high}")

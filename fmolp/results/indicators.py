@@ -35,8 +35,11 @@ def why_not(comparison: Comparison) -> str:
     """Why a comparison can have no indicators; empty if it can."""
     if not 2 <= len(comparison.objectives) <= MOST_OBJECTIVES:
         return f"they are for 2 to {MOST_OBJECTIVES} objectives"
-    unknown = any(objective.ideal is None or objective.worst is None for objective in comparison.objectives)
-    return "they need the payoff table" * unknown
+    if any(objective.ideal is None or objective.worst is None for objective in comparison.objectives):
+        return "they need the payoff table"
+    if any(objective.ideal == objective.worst and not objective.proved for objective in comparison.objectives):
+        return "the payoff table is not proved, and leaves an objective with no range"
+    return ""
 
 
 def scaled(objectives: Sequence[ObjectiveSummary], points: Sequence[Sequence[float]]) -> Floats:
@@ -65,10 +68,11 @@ def reference_words(comparison: Comparison) -> str:
     front, points = comparison.front, reference_front(comparison)
     if front is None or points is None:
         return "there is no reference front, so IGD+ and epsilon are left out"
+    softs = ", with the soft constraints' tolerances in use" if comparison.instance.soft_constraints else ""
     if front.exact and len(points) == len(front.points) and (front.shape != "vertices" or len(points) == 1):
-        return f"the reference front is the exact one, of {len(points):,} point{'s' * (len(points) > 1)}"
+        return f"the reference front is the exact one, of {len(points):,} point{'s' * (len(points) > 1)}{softs}"
     along = ", evenly spaced along the front" * (front.shape == "vertices")
-    return f"the reference front is a sample of {len(points):,} efficient points{along}"
+    return f"the reference front is a sample of {len(points):,} efficient points{along}{softs}"
 
 
 def indicators_of(points: Floats, reference: Floats | None) -> Indicators:

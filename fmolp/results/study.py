@@ -65,7 +65,7 @@ class Study:
                 record |= {"status": result.status, "level": result.level, **measured}
                 record |= {"efficient": result.efficient, "worse_ties": result.worse_ties}
                 record |= {
-                    "seconds": result.seconds,
+                    "seconds": result.seconds or None if result.external else result.seconds,
                     "notes": "; ".join(result.notes),
                     "description": case.instance.description,
                 }

@@ -34,6 +34,8 @@ class Comparer:
         self.unfinished = 0
         """The rows that have no answer to compare, then or now."""
         self._rtol, self._atol, self._same_solver, self._gap = rtol, atol, same_solver, old.settings.mip_gap
+        self.has_external = isinstance(old, Comparison) and any(row.external for row in old.results)
+        """Then its front is their reference front, on which soft constraints may use their tolerances."""
         self._sizes, self._slopes = {}, {}
         for objective in old.objectives:
             figures = [row.objectives.get(objective.name) for row in old.results] if isinstance(old, Comparison) else []
@@ -206,7 +208,7 @@ class Comparer:
 
     def _still_efficient(self, points: list[list[float]], case: Case) -> bool:
         """Which points a sample or a subset holds depends on the solver's path. That each is on the front does not."""
-        plans, before = case.feasible_set(relaxed=False), len(self.differences)
+        plans, before = case.feasible_set(relaxed=self.has_external), len(self.differences)
         if [objective.name for objective in case.model.objectives] != list(self._sizes):
             return False
         for number, point in enumerate(points, 1):

@@ -19,8 +19,9 @@ from fmolp.progress import progress
 from fmolp.results.comparison import Comparison
 from fmolp.results.indicators import mean_indicators, reference_words, to_minimise, why_not
 from fmolp.results.result import External, Result, Seed
+from fmolp.search.scaled_model import ScaledModel
 from fmolp.status import GIVEN, INFEASIBLE, LIMIT, NoOptimum
-from fmolp.tolerances import FEASIBILITY, SAME_VALUE
+from fmolp.tolerances import FEASIBILITY, ROUNDING, SAME_VALUE
 
 REFERENCE = FrontOptions(tolerance=1e-4)
 _MOST_NAMED = 5
@@ -40,7 +41,10 @@ def read_for(case: Case, external: Mapping[str, Any], methods: list[str]) -> dic
 
 
 def with_reference_front(case: Case, comparison: Comparison) -> Comparison:
-    return comparison if why_not(comparison) else replace(comparison, front=Tracer(case, REFERENCE).trace(drawn=True))
+    """Its plans may use the soft constraints' tolerances, as those from outside may."""
+    if why_not(comparison):
+        return comparison
+    return replace(comparison, front=Tracer(case, REFERENCE, relaxed=True).trace(drawn=True))
 
 
 def with_indicators(comparison: Comparison, result: Result) -> Result:
@@ -92,6 +96,7 @@ def judged(case: Case, summary: Comparison, name: str, given: Given) -> Result:
         efficient = None if not (dominated := box.is_dominated()) and case.settings.mip_gap else not dominated
     variables, plan = case.instance.variables, np.zeros(len(case.instance.variables))
     plan[[variables.position(name) for name in shown["variables"] or ()]] = list((shown["variables"] or {}).values())
+    values = {} if given.columns is None else dict(zip(variables.names, plan.tolist(), strict=True))
     times = [seed["seconds"] for seed in external["seeds"] if seed["seconds"] is not None]
     return replace(
         result,
@@ -101,12 +106,20 @@ def judged(case: Case, summary: Comparison, name: str, given: Given) -> Result:
         satisfaction=shown["satisfaction"],
         efficient=efficient,
         seconds=sum(times) / len(times) if times else 0.0,
-        variables=None
-        if not summary.with_plans
-        else {}
-        if given.columns is None
-        else dict(zip(variables.names, plan.tolist(), strict=True)),
+        variables=values if summary.with_plans else None,
+        notes=result.notes + _rounding_notes(plans.scaled, given, [seed["row"] for seed in external["seeds"]]),
     )
+
+
+def _rounding_notes(scaled: ScaledModel, given: Given, rows: list[int]) -> list[str]:
+    """Of these accepted rows, the first that is feasible only within its rounding."""
+    if given.columns is None:
+        return []
+    chosen = np.isin(given.rows, rows)
+    tested = check_plans(scaled, given.columns, given.figures[chosen], np.minimum(given.halves[chosen], ROUNDING))
+    gain = "so it may seem better than any feasible plan; give more digits"
+    faults = zip(given.rows[chosen], tested.faults, strict=True)
+    return [f"row {row} holds only within its rounding: {fault}, {gain}" for row, fault in faults if fault][:1]
 
 
 def _unattainable(case: Case, given: Given) -> list[str]:
@@ -145,9 +158,8 @@ def _notes(case: Case, given: Given, tested: Tested, faults: dict[int, str]) -> 
             (claimed, halves), values = given.claims[objective.name], tested.criteria[:, index]
             differing = given.rows[abs(claimed - values) > halves + tested.halves[:, index] + FEASIBILITY * abs(values)]
             rows = f"row{'s' * (len(differing) > 1)} {listed(list(map(str, differing)))}"
-            notes += [f"its own {objective.name} is not that of its plan in {rows}, and is not used"] * bool(
-                len(differing)
-            )
+            if len(differing):
+                notes.append(f"its own {objective.name} is not that of its plan in {rows}, and is not used")
     return notes
 
 

@@ -95,3 +95,9 @@ def test_6_dominated_plans(runs):
     assert family in INTEGER and not set(MAX_MIN[1:]) & set(counts.index)
     first = accepting[accepting["method"] == "single[objective=" + accepting["objective_1"] + "]"]
     assert says(f"`goal-minmax` does so on {counts['goal-minmax']}, and the first objective alone on {len(first)}.")
+
+
+def test_7_the_distance_methods(runs):
+    reference, extended, metric = (mean(runs, method) for method in ("reference-point", "extended-goal", "lp-metric"))
+    assert says(f"has a mean of {reference}.", f"`extended-goal` has {extended},", f"and has {metric}.")
+    assert not {"stem", "chen-tsai"} & set(runs.index.get_level_values("method"))

@@ -130,3 +130,8 @@ def test_an_ideal_of_zero_is_no_divisor():
     (result,) = fmolp.compare(mixes([(0, 30), (10, 10)]), "lp-metric[p=2]")
     # With d = (10 t, 2 - 2 t), the least of 100 t² + 4 (1 - t)² is 400 / 104.
     assert result.stages == [pytest.approx(400 / 104)] and "divided by 1" in result.notes[0]
+
+
+def test_a_two_sided_goals_reference_is_a_value_and_no_distance():
+    default, stated = fmolp.compare("narasimhan-1980", ["reference-point", "reference-point[reference={profit=630}]"])
+    assert stated.objectives == pytest.approx(default.objectives)

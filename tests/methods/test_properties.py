@@ -76,14 +76,15 @@ def test_identities(instance, gamma):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "name", [name for name in methods() if name != "epsilon-constraint"] + ["epsilon-constraint[limits={z2=200}]"]
-)
+@pytest.mark.parametrize("name", methods())
 def test_every_built_in_conforms(name):
-    verdicts = {verdict.check: verdict for verdict in fmolp.conform(name).checks}
+    needed = {"epsilon-constraint": "[limits={z2=200}]", "stem": "[relax=[{z2=1}]]", "chen-tsai": "[order=true]"}
+    verdicts = {verdict.check: verdict for verdict in fmolp.conform(name + needed.get(name, "")).checks}
     assert [verdict for verdict in verdicts.values() if verdict.outcome == "fail"] == []
     assert verdicts["both engines"].outcome == verdicts["integer variables"].outcome == "pass"
-    assert verdicts["scaled by 1e9"].outcome == ("pass" if name in [*FUZZY, "single", "verdegay"] else "skip")
+    assert verdicts["scaled by 1e9"].outcome == (
+        "pass" if name in [*FUZZY, "chen-tsai", "single", "verdegay"] else "skip"
+    )
 
 
 @judges_at_least(8)

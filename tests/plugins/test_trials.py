@@ -149,6 +149,28 @@ def test_a_mistake_fails_the_run_with_its_cause(function, words):
     assert result.status == "failed" and re.search(words, result.notes[-1])
 
 
+@pytest.mark.parametrize("high", [1, 30, 1e3, 1e4, 1e5])
+def test_a_curve_over_too_wide_a_range_gives_no_wrong_optimum(high):
+    def squares(program):
+        distances = [(z.value - z.ideal) / z.range for z in program.objectives]
+        program.minimize(sum(program.curve(lambda d: d * d, distance, 0, high) for distance in distances))
+
+    result = run(squares)
+    if high <= 30:
+        assert result.stages == pytest.approx([0.149674687], abs=1e-6)
+    else:
+        assert result.status == "failed" and "too wide" in result.notes[-1]
+
+
+def test_an_unbounded_model_is_not_blamed_on_the_method():
+    def greedy(program):
+        (trial := program.trial()).maximize(program.objectives[0].value)
+        program.maximize(program.objectives[0].value / trial.solve().objectives["z1"])
+
+    result = run(greedy, fmolp.Instance.from_arrays(np.eye(2), [[0, 1]], row_upper=1, senses="max"))
+    assert (result.status, result.notes[-1]) == ("unbounded", "in trial 1, z1 is unbounded")
+
+
 def test_an_infeasible_model_is_not_blamed_on_the_method():
     tables = {"z1": [(0, 1), (9, 0)], "z2": [(0, 1), (9, 0)]}
     instance = fmolp.Instance.from_arrays(np.eye(2), [[1, 1]], row_upper=-1, memberships=tables)

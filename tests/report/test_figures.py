@@ -62,7 +62,7 @@ def test_figures_fit_one_column_and_no_labels_collide(make):
     for drawing in contents_of(make(), Options(titled=True)).figures().values():
         figure = drawn(drawing)
         placed = boxes(figure)
-        assert figure.get_figwidth() == 3.4 and len(placed) > 5
+        assert figure.get_figwidth() == 3.4 and len(placed) >= 5  # a box plot of one method has no more
         assert [
             text for text, box in placed if not (figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1))
         ] == []

@@ -12,7 +12,8 @@ from fmolp.tasks.synthetic import load_source
 
 from examples import ENGINES, mixes, problems, values
 
-NAMES = [name for name in methods() if name != "epsilon-constraint"]
+NEEDED = {"stem": "[relax=[{z1=1}]]", "chen-tsai": "[floors={z1=0.2}]"}
+NAMES = [name + NEEDED.get(name, "") for name in methods() if name != "epsilon-constraint"]
 
 
 def assert_same(direct, decomposed):

@@ -97,7 +97,7 @@ def test_random_plans_against_enumeration(seed):
 @pytest.mark.parametrize(
     ("row", "holds"),
     [("0.3333,0.3334", True), ("0.3334,0.3334", False), ("0.33,0.34", True), ("0.330,0.340", False), ("0.7,0", True),
-     ("1,0", False), ("3.4e-1,0.33", True), ("3.40e-1,0.330", False)],
+     ("1,0", False), ("3.4e-1,0.33", True), ("3.40e-1,0.330", False), ("1e0,0", False), ("1.0e0,0", False)],
 )  # fmt: skip
 def test_a_figure_is_exact_to_half_of_its_last_digit(given, row, holds):
     assert given(f"x,y\n{row}\n", THIRDS).external["rejected"] == ([] if holds else [1])
@@ -117,6 +117,34 @@ def test_a_figure_is_exact_to_half_of_its_last_digit(given, row, holds):
 def test_a_table_as_people_save_it(given, table):
     result = given(table)
     assert result.objectives == {"a": 13, "b": 9} and result.satisfaction == approx(0.5) and result.efficient
+
+
+def test_a_figure_with_an_exponent_is_rounded_as_it_is_printed(given):
+    model = THIRDS.replace("3 x + 3 y <= 2", "x + y <= 122600000")
+    assert given("x,y\n1.23E+08,0\n1.230E+08,0\n123000000,0\n", model).external["rejected"] == [2, 3]
+    assert given("a,b\n1.23E+08,0\n1.230E+08,0\n", model).external["rejected"] == [2]
+    assert given("a,b\n161,193\n161.0,193.0\n", THIRDS.replace("3 x + 3 y <= 2", "x + y <= 353.5")).external[
+        "rejected"
+    ] == [2]
+
+
+def test_a_plan_that_holds_only_within_its_rounding_says_so(given):
+    assert any("row 1 holds only within its rounding" in note for note in given("x,y\n0.34,0.33\n", THIRDS).notes)
+    assert not any("rounding" in note for note in given(f"x,y\n{1 / 3},{1 / 3}\n", THIRDS).notes)
+
+
+def test_the_reference_front_may_use_the_same_tolerances(cli, write):
+    write("m.toml", THIRDS.replace('"3 x + 3 y <= 2"', '{ rule = "x + y <= 10", tolerance = 4 }'))
+    write("ga.csv", "x,y\n" + "".join(f"{x},{14 - x}\n" for x in range(15)))
+    assert cli("compare", "m.toml", "-m", "piecewise", "--external", "GA=ga.csv", "-o", "saved.json").status == 0
+    saved = fmolp.read_result("saved.json")
+    assert saved.front.points == [approx([0, 14]), approx([14, 0])] and cli("check", "saved.json").status == 0
+    assert saved["GA"].external["indicators"]["epsilon"] == approx(0.5 / 14, rel=0.01)
+
+
+def test_an_array_is_refused(given):
+    with pytest.raises(fmolp.InputError, match="a DataFrame with named columns, not ndarray"):
+        given(np.ones((2, 2)))
 
 
 def test_a_workbook_and_a_variable_that_is_left_out(given, tmp_path):

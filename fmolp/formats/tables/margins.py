@@ -60,7 +60,7 @@ def data_rows(table: Table, keys: Sequence[int], has_groups: bool = False) -> In
         distinct, rows = table.labels(column)
         named = set(_LIKE_A_TOTAL.findall(fold("\n".join(distinct))))
         suspects |= set(np.flatnonzero(np.array([fold(text) in named for text in distinct])[rows]) if named else ())
-    kept, found, at_end = np.ones(len(table), bool), {}, True
+    kept, found, at_end = np.ones(len(table), bool), dict[int, Doubt](), True
     for row in sorted(suspects | last if len(table) else (), reverse=True):
         texts = [table.texts(row)[column] for column in keys]
         if not (at_end or row in suspects) or all(text in table.expected.members for text in texts):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -108,6 +109,8 @@ def lone_table(source: Any, expected: Expected) -> Table:
     """A DataFrame, a CSV file, or a workbook's first sheet."""
     if hasattr(source, "itertuples"):
         return Table(_frame("table", source, expected), expected)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"expected a file's path or a DataFrame with named columns, not {type(source).__name__}")
     if suffix_of(path := Path(source)) in WORKBOOKS:
         return Table((book := Workbook(path)).sheet(book.names[0]), expected)
     return Table(_csv(path, expected), expected)

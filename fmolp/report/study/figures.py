@@ -134,6 +134,8 @@ def _ranks(overview: Overview, options: Options) -> Figure:
 def _boxes(overview: Overview, table: Observations, options: Options) -> Figure:
     """The best median at the top. An instance on which a method has no figure is left out of its box."""
     figures = {method: column[~np.isnan(column)] for method, column in zip(table.methods, table.figures.T, strict=True)}
+    # Otherwise rounding errors around one value would be drawn as outliers.
+    figures = {method: np.array([float(f"{value:.8g}") for value in own.round(9)]) for method, own in figures.items()}
     sign = -1 if table.metric.better == "higher" else 1
     methods = sorted(
         (key for key in figures if len(figures[key])), key=lambda key: sign * round(np.median(figures[key]), 6)

@@ -15,7 +15,7 @@ _TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "epsilon": "Epsilon
 _MEANING = (
     "Objectives run from 0 at the ideal to 1 at the payoff table's worst, and the reference point is "
     f"{REFERENCE_POINT}. A higher hypervolume is better, as are a lower IGD+ and additive epsilon. Each is the mean "
-    "over the seeds."
+    "over the seeds that have a feasible plan."
 )
 
 
