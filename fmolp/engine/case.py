@@ -5,6 +5,7 @@ each, and the memberships. Each is made when it is first needed. Figures are out
 their constants. A `near` objective's outcome is its distance, but its membership is over the sum of its terms.
 """
 
+import copy
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
@@ -86,6 +87,12 @@ class Case:
                 plans = case._feasible_sets[relaxed] = known.renamed(scaled)
                 case._tables[plans] = self.payoff_table(known).on(plans)
         return case
+
+    def forked(self) -> "Case":
+        """An integer model's case that starts with all that this one knows, and adds nothing to it."""
+        shared = [self.instance, self.model, self.budget, self.solver, self.shapes, *self.shapes]
+        shared += [plans.scaled for plans in self._feasible_sets.values()]
+        return copy.deepcopy(self, {id(part): part for part in shared})
 
     def feasible_set(self, relaxed: bool) -> FeasibleSet:
         """With `relaxed`, soft constraints may use their tolerances."""

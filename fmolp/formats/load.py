@@ -180,20 +180,22 @@ def _read(top: Path, inputs: Inputs) -> Instance:
 def _labelled(instance: Instance, layers: list["Layer"], inputs: Inputs) -> Instance:
     """What a file says of its data, it says of the tables that it names, and not of those that replace them."""
     tables: object = None
-    stated, described = None, False
+    stated, described, is_outdated = None, False, False
     for layer in layers:
         if layer.data is not None:
             if tables is not None and not _same_tables(tables, layer.data):
-                stated, described = None, False
+                stated, described, is_outdated = None, False, True
             tables = layer.data
         stated = stated if layer.document.synthetic is None else layer.document.synthetic
         described |= says_synthetic(layer.document.description or "")
+        is_outdated &= not layer.document.description
     if inputs.data is not None and not _same_tables(tables, inputs.data):
-        tables, described = inputs.data, False
-        named = f" with {legible(Path(inputs.data).name)}" if isinstance(inputs.data, str) else ""
-        if instance.description:
-            text = f"{instance.description} (This run replaces the model's own tables{named}.)"
-            instance = replace(instance, description=text)
+        tables, described, is_outdated = inputs.data, False, True
+    if is_outdated and instance.description:
+        named = f" with {legible(Path(tables).name)}" if isinstance(tables, str | Path) else ""
+        remark = f"This run replaces the model's own tables{named}."
+        text = remark if says_synthetic(instance.description) else f"{instance.description} ({remark})"
+        instance = replace(instance, description=text)
     # All of the bundled tables are synthetic.
     ours = isinstance(tables, str | Path) and Path(tables).resolve().is_relative_to(_bundled_folder().resolve())
     return replace(instance, synthetic=described or ours if stated is None else stated)

@@ -85,6 +85,12 @@ class Observations:
         """By how much a method is better than a rival on each instance."""
         return self.costs[:, self.methods.index(rival)] - self.costs[:, self.methods.index(method)]
 
+    def signed_ranks(self, method: str, rival: str) -> Floats:
+        """The ranks of the gains that are not 0, by size, each with its sign. Their sum says which is the winner."""
+        gains = self.gains(method, rival)
+        gains = gains[gains != 0]
+        return np.asarray(np.sign(gains) * ranks_of(abs(gains))) if len(gains) else gains
+
     def head_to_head(self, method: str, rival: str) -> tuple[int, int, int]:
         """The instances that `method` wins, ties and loses."""
         gains = self.gains(method, rival)

@@ -10,7 +10,7 @@ import numpy as np
 from fmolp.results.coincidence import coinciding
 from fmolp.results.comparison import Comparison
 from fmolp.results.metrics import MetricSummary, built_in_metrics, measures
-from fmolp.results.observations import Observations, observations_of, ranks_of, results_by_method
+from fmolp.results.observations import Observations, observations_of, results_by_method
 from fmolp.results.result import Result
 from fmolp.results.significance import FEWEST_INSTANCES, friedman, holm, wilcoxon
 from fmolp.status import LIMIT, OPTIMAL
@@ -98,7 +98,8 @@ def statistics_of(cases: Sequence[Comparison], metrics: Sequence[MetricSummary] 
 def _summary(method: str, runs: list[tuple[Comparison, Result]], metrics: Sequence[MetricSummary]) -> MethodSummary:
     measured = [measures(case, result) for case, result in runs]
     known = {item.name: [value for own in measured if (value := own.get(item.name)) is not None] for item in metrics}
-    shifted = float(np.exp(np.mean([math.log(result.seconds + TIME_SHIFT) for _, result in runs])))
+    times = [result.seconds for _, result in runs if result.seconds or not result.external] or [0.0]
+    shifted = float(np.exp(np.log(np.add(times, TIME_SHIFT)).mean()))
     return MethodSummary(
         method=method,
         runs=len(runs),
@@ -139,9 +140,7 @@ def _pairs(table: Observations) -> list[Pair]:
     """Every two methods, those that differ most surely first."""
     names, samples = [], []
     for method, rival in combinations(table.methods, 2):
-        gains = table.gains(method, rival)
-        gains = gains[gains != 0]
-        signed = np.sign(gains) * ranks_of(abs(gains)) if len(gains) else gains
+        signed = table.signed_ranks(method, rival)
         names.append((method, rival) if signed.sum() >= 0 else (rival, method))
         samples.append(signed if signed.sum() >= 0 else -signed)
     p = wilcoxon(samples)

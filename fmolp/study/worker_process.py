@@ -60,6 +60,15 @@ class Runner:
     def solve(self, request: Request, cold: bool = False) -> Result:
         """Within the time limit, counted from now. A parameter that does not suit the instance raises InputError."""
         case = self._new_case() if cold else self._shared
+        if (
+            not cold
+            and self._payoff
+            and self._settings.time_limit is not None
+            and case.instance.variables.integer.any()
+        ):
+            # A stopped run is ranked by its plan, so none may start from the plans of the runs before it.
+            self.solve_payoff_table()
+            case = case.forked()
         case.budget.allow(self._settings.time_limit, afresh=True)
         return run_one(case, request).result
 

@@ -139,4 +139,4 @@ def test_lpg_has_the_papers_shape_and_ends():
 
 def test_a_description_does_not_pass_for_one_of_other_tables(tmp_path):
     own, other = fmolp.load("lpg"), fmolp.load("lpg", data=network_folder(tmp_path / "mine"))
-    assert other.description == f"{own.description} (This run replaces the model's own tables with mine.)"
+    assert "Synthetic" in own.description and other.description == "This run replaces the model's own tables with mine."

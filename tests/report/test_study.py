@@ -87,7 +87,7 @@ def test_an_added_method_is_told_whom_it_equals_beats_and_loses_to():
 def test_too_few_instances_claim_no_significance():
     text = words(made(seeds=2, added=["strong"]))
     assert "ranks 1st of 4: it beats 3 rivals, led by mine, and loses to none" in text
-    assert "too few for a test" in text and "significant at" not in text and "(+)" not in text
+    assert "too few for any to be significant" in text and "significant at" not in text and "(+)" not in text
     assert "No method has a higher mean satisfaction on near or far." in text
 
 

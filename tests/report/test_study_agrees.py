@@ -123,14 +123,13 @@ def judge(table, seen):
     tested = len(table) >= 6 and 2 / 2 ** len(table) < 0.05 / len(rivals)
     own = dict(zip(rivals, holm([tests[0, rival][1] for rival in rivals]), strict=True))
     by_count = {rival: np.sign(wins - losses) for rival, (wins, _, losses) in tallies.items()}
-    by_test = {rival: np.sign(np.subtract(*tests[0, rival][0])) * (own[rival] < 0.05) for rival in rivals}
-    signs = by_test if tested else by_count
+    signs = {rival: np.sign(np.subtract(*tests[0, rival][0])) * (own[rival] < 0.05 or not tested) for rival in rivals}
     beaten, ahead = ([NAMES[rival] for rival in rivals if signs[rival] == sign] for sign in (1, -1))
     place = 1 + sum(mean < means["mine"] for mean in means.values())
     standing = rf"By satisfaction it ranks (joint )?{place}\w\w of {count}: it beats {some(beaten)}, and loses to {some(ahead)}\.( Against)?"
     found = re.search(standing, text)
     assert found and bool(found[2]) == any(signs[rival] and signs[rival] != by_count[rival] for rival in rivals), text
-    assert ("significant at 0.05" in text) == tested != ("too few for a test" in text)
+    assert ("significant at 0.05" in text) == tested != ("too few for any to be significant" in text)
     cells = {row[0]: row[1] for row in contents.tables["rivals"]().values()[1:]}
     marks = {rival: f" ({'=+−'[int(signs[rival])]})" * tested for rival in rivals}
     assert cells == {NAMES[rival]: " / ".join(map(str, tallies[rival])) + marks[rival] for rival in rivals}

@@ -9,8 +9,12 @@ from pytest import approx
 
 import fmolp
 from fmolp import Result
+from fmolp.model.settings import Settings
+from fmolp.plugins.requests import requests
 from fmolp.results.comparison import ObjectiveSummary
+from fmolp.solvers.budget import Budget
 from fmolp.study.plan import _on_one_scale
+from fmolp.study.worker_process import Runner
 
 from outside import ROOT
 
@@ -108,3 +112,28 @@ def test_a_released_study_checks_clean_and_is_reported_by_todays_rules(cli):
     study = fmolp.read_result(path)
     assert study.statistics.coincide == []
     assert all(row.accepts_dominated is (row.worse_ties or None) for case in study.cases for row in case)
+
+
+@pytest.mark.parametrize("commit", ["66b86ee", "fc5551f"])
+def test_a_released_studys_worse_ties_are_dominated_optima(cli, commit):
+    path = Path(__file__).with_name("released") / f"{commit}.json"
+    assert [row.accepts_dominated for row in fmolp.read_result(path).cases[0]] == [True, None]
+    text = " ".join(cli("report", path).out.split())
+    assert cli("check", path).status == 0 and "zimmermann in 1 of 2" in text and "not settled in 3 runs" in text
+
+
+def test_under_a_time_limit_no_run_starts_from_the_plans_of_another():
+    runner = Runner(fmolp.load("knapsack"), Settings(time_limit=600), Budget, payoff=True)
+    runner.solve_payoff_table()
+    known = runner._shared.feasible_set(relaxed=True).known
+    before, (request,) = len(known.plans), requests("zimmermann", [])
+    result = runner.solve(request)
+    assert result.objectives == fmolp.solve("knapsack", "zimmermann").objectives and len(known.plans) == before
+
+
+def test_a_study_says_which_runs_a_gap_has_ended_and_which_rows_it_leaves_out(cli, write):
+    study = write("study.toml", 'instances = ["knapsack", "payoff-order"]\nmethods = ["zimmermann", "single"]')
+    text = " ".join(cli("study", study, "-o", "out", "--mip-gap", 0.3).out.split())
+    gaps = [row.gap for row in fmolp.read_result("out").cases[0] if row.gap]
+    assert gaps and f"optimal only within a MILP gap, of up to {100 * max(gaps):.2g}%" in text
+    assert "It has 1 further row for an objective that only some instances have" in text

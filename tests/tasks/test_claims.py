@@ -66,6 +66,9 @@ def test_dominated_optimum(cli, write):
         ("Non-synthetic data", False),
         ("Synthetic data were not used", False),
         ("Synthetic: no", False),
+        ("Real sales of a synthetic rubber plant", False),
+        ("Real data replacing the synthetic tables", False),
+        ("Not a real case - synthetic data", True),
         ("Photosynthetic yield", False),
     ],
 )
@@ -89,6 +92,8 @@ def test_ones_own_tables_under_a_bundled_model_are_not_called_synthetic(cli, wri
     network_folder(tmp_path / "firm")
     assert not labelled(cli, "lpg", "--data", "firm")
     assert not labelled(cli, write("own.toml", 'model = "lpg"\ndata = "firm"'))
+    for source in (["lpg", "--data", "firm"], ["own.toml"]):
+        assert "ynthetic" not in cli("compare", *source).out + cli("describe", *source, "--format", "latex").out
     assert labelled(cli, write("said.toml", 'model = "lpg"\ndata = "firm"\nsynthetic = true'))
 
 

@@ -12,7 +12,7 @@ from fmolp.results.statistics import Ranking
 from fmolp.status import OPTIMAL
 
 _BY_TEST = f"are those significant at {SIGNIFICANT:g} by Wilcoxon's test, Holm-corrected over its own comparisons"
-_BY_COUNT = "are by a count of instances, which are too few for a test"
+_BY_RANK_SUMS = "go by the sums of signed ranks; the instances are too few for any to be significant"
 _SUFFIXES = {1: "st", 2: "nd", 3: "rd"}
 
 
@@ -65,15 +65,18 @@ def _standing(method: str, ranking: Ranking, overview: Overview, options: Option
     rivals = [rival for rival in ranks if rival != method]
     place = 1 + sum(ranks[rival] < ranks[method] - TIE for rival in rivals)
     joint = "joint " * any(abs(ranks[rival] - ranks[method]) <= TIE for rival in rivals)
-    tallies = {rival: overview.observations[ranking.metric].head_to_head(method, rival) for rival in rivals}
+    table = overview.observations[ranking.metric]
+    tallies = {rival: table.head_to_head(method, rival) for rival in rivals}
+    leads = {rival: table.signed_ranks(method, rival).sum() for rival in rivals}
+    by_rank_sums = [rival for rival in rivals if leads[rival] > 0], [rival for rival in rivals if leads[rival] < 0]
     fewer = [rival for rival, (wins, _, losses) in tallies.items() if wins > losses]
     more = [rival for rival, (wins, _, losses) in tallies.items() if wins < losses]
-    beaten, ahead = significantly_against(ranking, method) or (fewer, more)
+    beaten, ahead = significantly_against(ranking, method) or by_rank_sums
     sentences = [
         f"By {overview.metric_words([ranking])} it ranks {joint}{_ordinal(place)} of {len(ranks)}: "
         f"it beats {some(beaten)}, and loses to {some(ahead)}."
     ]
-    # The test weighs each instance by its margin, and so may go against the count.
+    # Signed ranks weigh each instance by its margin, and so may go against the count.
     if narrow := [rival for rival in ahead if rival not in more]:
         sentences.append(f"Against {some(narrow)} it wins no fewer instances than it loses, but by smaller margins.")
     if wide := [rival for rival in beaten if rival not in fewer]:
@@ -84,7 +87,7 @@ def _standing(method: str, ranking: Ranking, overview: Overview, options: Option
 def _grounds(method: str, rankings: list[Ranking], overview: Overview) -> list[str]:
     """On what the wins and losses rest."""
     tested = [ranking for ranking in rankings if significantly_against(ranking, method)]
-    grounds = {_BY_TEST: tested, _BY_COUNT: [ranking for ranking in rankings if ranking not in tested]}
+    grounds = {_BY_TEST: tested, _BY_RANK_SUMS: [ranking for ranking in rankings if ranking not in tested]}
     return [
         ("These wins and losses" if own == rankings else f"Its wins and losses in {overview.metric_words(own)}")
         + f" {ground}."

@@ -38,6 +38,11 @@ def _setting(overview: Overview) -> list[str]:
         scope += f", with {variables} variable{'s' * (variables != '1')}"
         scope += f" and {objectives} objective{'s' * (objectives != '1')}"
     sentences = [f"The study runs {counted(len(overview.methods) - len(overview.given), 'method')} on {scope}."]
+    if left_out := len(overview.study.statistics.methods) - len(overview.methods):
+        sentences.append(
+            f"It has {counted(left_out, 'further row')} for an objective that only some instances have; "
+            "all that follows leaves those runs out."
+        )
     if overview.given:
         sentences.append(
             f"The plans of {listed(overview.given)} come from outside. Each is tested against the model, and a metric "
@@ -55,6 +60,11 @@ def _endings(overview: Overview) -> list[str]:
     solved = sum(run.status == OPTIMAL for run in runs)
     ended = "Every run" if solved == len(runs) else f"Of the {counted(len(runs), 'run')}, {solved:,}"
     sentences = [f"{ended} ended optimal; {overview.timing}."]
+    if gaps := [run.gap for run in runs if run.status == OPTIMAL and run.gap]:
+        sentences.append(
+            f"Of those, {len(gaps):,} {'is' if len(gaps) == 1 else 'are'} optimal only within a MILP gap, "
+            f"of up to {100 * max(gaps):.2g}%."
+        )
     if stopped := [run for run in runs if run.status == LIMIT]:
         planned = sum(bool(run.objectives) for run in stopped)
         sentences.append(
@@ -65,6 +75,8 @@ def _endings(overview: Overview) -> list[str]:
         run.objectives for own in overview.methods for run in overview.runs_of(own.method)
     ):
         sentences.append("In ranks and tests, a run with no plan is worse than any run with one.")
+        if len(overview.study.cases) > len(overview.instances):
+            sentences.append("One such run leaves its method with no figure on that instance, under any setting.")
     return sentences
 
 
