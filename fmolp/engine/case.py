@@ -9,6 +9,7 @@ import copy
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from enum import Enum
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,17 @@ if TYPE_CHECKING:
 _EFFORT, _OPTIONAL_SHARE = 60_000_000, 0.2
 
 
+class PayoffEffort(Enum):
+    """How much work the payoff table gets. It is FULL, except on an integer model where no method has asked for it.
+
+    There it is PUT_OFF while the methods are written, and then BOUNDED. A method that asks for it makes it FULL.
+    """
+
+    FULL = "solved in full when it is first needed"
+    PUT_OFF = "not solved yet, since no method may need it"
+    BOUNDED = "tried within a number of nodes, and left out of the results if that does not prove it"
+
+
 class Case:
     def __init__(self, instance: Instance, settings: Settings, budget: Budget, needs_payoff: bool = True) -> None:
         """Without `needs_payoff`, an integer model's payoff table is solved in full only if a method asks for it."""
@@ -56,10 +68,8 @@ class Case:
         self.worst_levels: dict[int, float] = {}
         """For each objective whose worst value was taken with the soft constraints at one level, that level."""
         self._is_stated = all(self.table_of(index) is not None for index in range(len(self.model.objectives)))
-        self.payoff_is_optional = not (needs_payoff or self._is_stated) and bool(instance.variables.integer.any())
-        self.payoff_is_put_off = self.payoff_is_optional
-        """An *optional* table is one that no method has needed. It is first *put off*, while the methods are written,
-        and then tried with a bounded effort. If that does not prove it, it is *left out* of the results."""
+        is_optional = not (needs_payoff or self._is_stated) and instance.variables.integer.any()
+        self.payoff_effort = PayoffEffort.PUT_OFF if is_optional else PayoffEffort.FULL
         self.answers: dict[Hashable, Solved] = {}
         self.earlier_answers: dict[Hashable, Solved] = {}
         """Those of the case that this one revises, by `Written.key`."""
@@ -113,25 +123,33 @@ class Case:
         return self._tables[plans]
 
     def need_payoff(self) -> None:
-        self.payoff_is_optional = self.payoff_is_put_off = False
+        self.payoff_effort = PayoffEffort.FULL
         self.forget_unproved()
 
     def try_payoff(self, rows: Sequence[tuple[PayoffTable, int]], share: float = _OPTIONAL_SHARE) -> None:
         """Solves in full the `rows` that a method such as `single` asks for, and the rest with a bounded effort."""
-        self.payoff_is_put_off, objectives = False, sorted({objective for _, objective in rows})
+        objectives = sorted({objective for _, objective in rows})
+        if len(objectives) == len(self.model.objectives) and not self.instance.rows.soft:
+            self.payoff_effort = PayoffEffort.FULL
+            self.solve_payoff()
+            return
+        self.payoff_effort = PayoffEffort.BOUNDED
         with suppress(NoOptimum):
-            if len(objectives) == len(self.model.objectives) and not self.instance.rows.soft:
-                self.payoff_is_optional = False
-            elif rows:
+            if rows:
                 rows[0][0].solve_rows(objectives)
-        effort, share = (_EFFORT, share) if self.payoff_is_optional else (None, 1.0)
-        with suppress(NoOptimum), self.budget.effort(effort), self.time_for(share):
+        with self.budget.effort(_EFFORT), self.time_for(share):
+            self.solve_payoff()
+
+    def solve_payoff(self) -> None:
+        """Solves the payoff table, and any anti-ideals. Where there is none to be had, the runs will say why."""
+        with suppress(NoOptimum):
             self.goals  # noqa: B018 - reading it solves it
+            self.payoff(relaxed=True)
 
     @property
     def payoff_is_left_out(self) -> bool:
-        """Whether an optional table has turned out to need more than its effort."""
-        return self.payoff_is_optional and not self.payoff_is_proved()
+        """Whether a table that no method needs has turned out to need more than its bounded effort."""
+        return self.payoff_effort is not PayoffEffort.FULL and not self.payoff_is_proved()
 
     def payoff_is_known(self) -> bool:
         """Whether `payoff(relaxed=True)` needs no more solving, and is to be reported."""

@@ -98,7 +98,7 @@ def why_out_of_reach(formulation: Formulation) -> str:
             *least, most = (np.array(ends[index]) - frame.shift[total]) / frame.scale[total]
             builder.row("end", {total: 1}, least[0] if least else -np.inf, most)
         program = builder.compiled()
-        return plans.least(program, frame, program.direction(0, 0)).status == OPTIMAL
+        return plans.least(program, frame, program.no_cost).status == OPTIMAL
 
     if reachable(list(ends)):
         return ""

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
-from fmolp.engine.case import Case
+from fmolp.engine.case import Case, PayoffEffort
 from fmolp.engine.memberships.envelope import Envelope
 from fmolp.engine.memberships.goals import Goal, Held
 from fmolp.engine.memberships.refinement import Refinement
@@ -62,7 +62,7 @@ class Formulation:
         self._needs = needs
         self.plans = case.feasible_set(needs.relaxed).with_quantities(needs.quantities)
         self.scaled = self.plans.scaled
-        self.is_draft = case.payoff_is_put_off
+        self.is_draft = case.payoff_effort is PayoffEffort.PUT_OFF
         """Whether it is written without the payoff table, only to see whether the method needs that."""
         self.frame = self.scaled.frame() if self.is_draft else case.frame(self.plans)
         self.builder = self.plans.builder()
@@ -134,7 +134,8 @@ class Formulation:
     def quantity(self, name: str) -> Linear:
         variables = self.instance.variables
         name = variables.names[variables.position(name)]
-        self.quantities += [name] * (name not in self.quantities)
+        if name not in self.quantities:
+            self.quantities.append(name)
         if name not in self.scaled.quantities:  # a stand-in, so that all missing ones are found in one attempt
             return Linear({self.builder.column(name): 1.0})
         outcome = int(self.scaled.quantity_outcomes[self.scaled.quantities.index(name)])
@@ -171,7 +172,7 @@ class Formulation:
             raise WriteAgain(self, Needs(True, self._needs.quantities))
 
     def _need_payoff(self) -> None:
-        if self.is_draft or self.case.payoff_is_optional:
+        if self.is_draft or self.case.payoff_effort is not PayoffEffort.FULL:
             self.case.need_payoff()
             raise WriteAgain(self, self._needs)
 

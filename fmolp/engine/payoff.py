@@ -31,7 +31,6 @@ from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, LimitReached
 class Payoff:
     """NaN stands where an unbounded objective leaves no figure."""
 
-    rows: Floats
     ideal: Floats
     worst: Floats
     sizes: Floats
@@ -91,7 +90,7 @@ class PayoffTable:
             missing = np.full(count, np.nan)
             rows = np.array([scaled.true_outcomes(x)[:count] if len(x) else missing for x in plans])
             sizes = np.max([scaled.sizes(x)[:count] if len(x) else np.zeros(count) for x in plans], axis=0)
-            self._payoff = Payoff(rows, rows.diagonal(), rows.max(axis=0), sizes, plans)
+            self._payoff = Payoff(rows.diagonal(), rows.max(axis=0), sizes, plans)
         return self._payoff
 
     def solve_rows(self, objectives: Iterable[int]) -> None:
@@ -106,7 +105,7 @@ class PayoffTable:
     def _timed_row(self, objective: int) -> None:
         start = time.perf_counter()
         # Under a bounded effort, one row that is stopped leaves the table unproved whatever the others give.
-        if not self.infeasible and not (self._was_stopped and self._plans.budget.most_nodes(0)):
+        if not self.infeasible and not (self._was_stopped and self._plans.budget.effort_is_bounded):
             self._solve_row(objective)
             self._was_stopped |= objective not in self.rows
         self.seconds[objective] = self.seconds.get(objective, 0) + time.perf_counter() - start
@@ -142,7 +141,9 @@ class PayoffTable:
     def _take_best_known(self, objectives: list[int]) -> None:
         """For the rows that a limit has stopped."""
         plans, budget = self._plans, self._plans.budget
-        is_stopped = objectives and not self.infeasible and (budget.limited or budget.cancelled or budget.most_nodes(0))
+        is_stopped = (
+            objectives and not self.infeasible and (budget.limited or budget.cancelled or budget.effort_is_bounded)
+        )
         if is_stopped and plans.integer and (known := plans.some_plans()):
             for objective in objectives:
                 best = min(known, key=lambda plan: (plan.outcomes[objective], *plan.outcomes[: plans.scaled.criteria]))

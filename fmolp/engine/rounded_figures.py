@@ -65,10 +65,8 @@ class RoundedFigures:
 
     def _holds_plan(self, search: Search, face: Face) -> bool:
         face = self._within(face.loosened(SAME_VALUE))
-        return (
-            bool((face.lower <= face.upper).all())
-            and minimize(search, face, search.program.direction(0, 0)).status == OPTIMAL
-        )
+        is_empty = (face.lower > face.upper).any()
+        return not is_empty and minimize(search, face, search.program.no_cost).status == OPTIMAL
 
     def _attempt(self, work: Callable[[Search], _T]) -> _T:
         return self._plans.attempt(self._plans.builder().compiled(), self._frame, work)

@@ -1,4 +1,4 @@
-"""Step 3 of a run: its Result, with each figure worked out from the plan in the instance's own units."""
+"""The last of a run's three values, its `Result`: each figure is worked out from the plan, in the instance's units."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +10,7 @@ from fmolp.engine.case import Case
 from fmolp.engine.findings.best_known import best_known, bound_and_gap, least_cost
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.solving import Solved
-from fmolp.engine.stages import FEW_SOFT_CONSTRAINTS
+from fmolp.engine.stages import has_many_soft_constraints
 from fmolp.engine.verify import check_plan
 from fmolp.engine.writing import Written
 from fmolp.errors import listed
@@ -94,7 +94,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
     plan = None
     if formulation is not None and written.formulation is not None and solved.x is not None:
         scaled = written.formulation.scaled
-        result = _with_stages(_with_plan(result, case, scaled, solved.x, solved.max_violation), formulation, solved)
+        result = _with_stages(_with_plan(result, case, scaled, solved.x), formulation, solved)
         if solved.extremes is not None:
             result = replace(result, ranges=_ranges(scaled, solved.extremes, case.solver.precision))
         plan = case.model.stated_part(scaled.plan(solved.x))
@@ -103,7 +103,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
     return Run(_with_caveats(result, written, solved), plan, formulation)
 
 
-def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats, violation: float | None) -> Result:
+def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats) -> Result:
     model, outcomes, plan = scaled.crisp, scaled.true_outcomes(x), scaled.plan(x)
     names = [objective.name for objective in model.objectives]
     memberships = dict(zip(names, case.memberships(scaled, outcomes), strict=True))
@@ -117,7 +117,7 @@ def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats, viola
         fuzzy_objectives=model.fuzzy_values(plan),
         memberships=memberships,
         satisfaction=min(levels) if len(levels) == len(memberships) else None,
-        max_violation=check_plan(scaled, x, case.solver.precision) if violation is None else violation,
+        max_violation=check_plan(scaled, x, case.solver.precision),
     )
 
 
@@ -126,7 +126,7 @@ def _with_stages(result: Result, formulation: Formulation, solved: Solved) -> Re
     assert solved.values is not None
     program, optima = formulation.program, solved.optimum.optima if solved.optimum else []
     stages = [stage.value(solved.values) for stage in program.stages]
-    for number, (stage, at_optimum) in enumerate(zip(program.stages[:-1], optima, strict=False)):
+    for number, (stage, at_optimum) in enumerate(zip(program.stages, optima, strict=False)):
         if stage.allowance(at_optimum):
             stages[number] = stage.value(at_optimum)
     level = None if program.level is None else program.level.value(solved.values)
@@ -159,16 +159,14 @@ def _with_caveats(result: Result, written: Written, solved: Solved) -> Result:
         scaled, gap = formulation.scaled, case.settings.mip_gap
         if not_unique := [case.model.objectives[column].name for column in solved.optimum.unbounded_ties]:
             notes.append(f"ties were not broken on {listed(not_unique)}: unbounded among the method's optimal plans")
-        if (
-            gap
-            and solved.engine == "direct"
-            and (formulation.plans.integer or formulation.program.problem.integer.any())
-        ):
+        is_milp = formulation.plans.integer or formulation.program.problem.integer.any()
+        if gap and is_milp and solved.engine == "direct":
             not_unique = list(result.objectives)
             notes.append(f"optimal within a MILP gap of {gap:g}, which proves no efficiency")
             if written.uses_payoff and formulation.plans.integer:
                 notes.append("the payoff table behind the memberships and targets is within that gap too")
-        not_unique += case.instance.soft_names * (scaled.criteria - scaled.objectives > FEW_SOFT_CONSTRAINTS)
+        if has_many_soft_constraints(scaled):
+            not_unique += case.instance.soft_names
     if solved.status == LIMIT:
         cause = "interrupted" if case.budget.cancelled else solved.stopped_by
         notes.append(cause + "; this is the best plan found so far" * has_plan)
@@ -181,8 +179,10 @@ def _with_caveats(result: Result, written: Written, solved: Solved) -> Result:
         notes.append("the memberships and targets rest on a payoff table that the time limit left unproved")
     if written.trials.stopped_at is not None and result.status not in (FAILED, SKIPPED):
         result = replace(result, status=LIMIT, bound=None, gap=None)
-        notes += ["the time limit stopped a trial, so this plan rests on the best one that the trial had"] * has_plan
-    notes += case.payoff_notes() * has_plan
+        if has_plan:
+            notes.append("the time limit stopped a trial, so this plan rests on the best one that the trial had")
+    if has_plan:
+        notes += case.payoff_notes()
     return replace(result, notes=list(dict.fromkeys(notes)), not_unique=not_unique)
 
 

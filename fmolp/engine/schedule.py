@@ -15,10 +15,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from fmolp.engine.case import Case
+from fmolp.engine.case import Case, PayoffEffort
+from fmolp.engine.payoff import PayoffRow
 from fmolp.engine.run import SECONDS_TO_CONCLUDE, Run, conclude
 from fmolp.engine.solving import Extras, Solved, answer, solve
-from fmolp.engine.writing import Written, write
+from fmolp.engine.writing import SolveTrial, Written, write
 from fmolp.errors import InputError
 from fmolp.plugins.requests import Request
 from fmolp.progress import progress
@@ -40,30 +41,30 @@ class _Job:
     seconds: float
 
     @classmethod
-    def of(cls, case: Case, request: Request, share: float = _PAYOFF_SHARE, seconds: float = 0.0) -> "_Job":
-        with case.time_for(share):
+    def of(cls, case: Case, request: Request) -> "_Job":
+        with case.time_for(_PAYOFF_SHARE):
             written = write(case, request)
-        return cls(written, Solved(written, LIMIT), seconds + written.seconds)
+        return cls(written, Solved(written, LIMIT), written.seconds)
 
-    def solve_trials(self, share: float) -> None:
+    def write_again(self, share: float = _PAYOFF_SHARE, solve_trial: SolveTrial | None = None) -> None:
         case = self.written.case
-        progress(f"{self.written.request.label}, trials")
         with case.time_for(share):
-            self.written = write(case, self.written.request, _solve_trial)
+            self.written = write(case, self.written.request, solve_trial)
         self.solved, self.seconds = Solved(self.written, LIMIT), self.seconds + self.written.seconds
 
     @property
     def is_stopped(self) -> bool:
         return self.solved.status == LIMIT or self.written.trials.stopped_at is not None
 
-    def again(self, share: float = _PAYOFF_SHARE) -> "_Job":
-        return self.of(self.written.case, self.written.request, share, self.seconds)
+    @property
+    def repeated_row(self) -> PayoffRow | None:
+        """The row of the payoff table whose program is this run's, where that row has been solved."""
+        table, objective = self.written.payoff_row or (None, 0)
+        return table.rows.get(objective) if table else None
 
     @property
-    def payoff_row_is_proved(self) -> bool | None:
-        """Of the row of the payoff table that it repeats; None where it repeats none that has been solved."""
-        table, objective = self.written.payoff_row or (None, 0)
-        return table.rows[objective].proved if table and objective in table.rows else None
+    def repeats_unproved_row(self) -> bool:
+        return self.repeated_row is not None and not self.repeated_row.proved
 
     def concluded(self) -> Run:
         return conclude(self.written, self.solved, self.seconds)
@@ -108,19 +109,20 @@ def run_all(case: Case, requests: Sequence[Request], runs: list[Run], extras: Ex
 
 def _settle_payoff(case: Case, jobs: list[_Job]) -> None:
     """Programs that were written before the payoff table was known are written again, to be scaled by it."""
-    if case.payoff_is_put_off:
+    if case.payoff_effort is PayoffEffort.PUT_OFF:
         rows = [job.written.payoff_row for job in jobs]
         with case.time_for(1.0 if all(rows) else _PAYOFF_SHARE):
             case.try_payoff([row for row in rows if row is not None])
-    for number, job in enumerate(jobs):
+    for job in jobs:
         if job.written.formulation is not None and job.written.formulation.is_draft:
-            jobs[number] = job.again()
+            job.write_again()
 
 
 def _solve_trials(jobs: list[_Job]) -> None:
     waiting = [job for job in jobs if job.written.awaits_trials]
     for done, job in enumerate(waiting):
-        job.solve_trials(1 / (len(jobs) - done))
+        progress(f"{job.written.request.label}, trials")
+        job.write_again(1 / (len(jobs) - done), _solve_trial)
 
 
 def _after_interrupt(case: Case, unwritten: Sequence[Request], jobs: list[_Job], extras: Extras) -> None:
@@ -139,34 +141,43 @@ def _after_interrupt(case: Case, unwritten: Sequence[Request], jobs: list[_Job],
 
 
 def _solve_in_rounds(case: Case, jobs: list[_Job], extras: Extras) -> None:
-    waiting = list(jobs)
-    for _ in range(_MOST_ROUNDS):
+    waiting, seconds = jobs, 0.0
+    for number in range(_MOST_ROUNDS):
+        if number:
+            waiting = _stopped_runs(jobs) or _runs_on_a_new_payoff_table(case, jobs, seconds)
         start = time.monotonic()
         _solve_trials(waiting)
         _solve_each(case, waiting, len(jobs), extras)
-        seconds, left = time.monotonic() - start, case.budget.left()
-        if not case.budget.limited or left <= _WORTH_ANOTHER_ROUND * (case.settings.time_limit or 0):
+        seconds, worth_while = time.monotonic() - start, _WORTH_ANOTHER_ROUND * (case.settings.time_limit or 0)
+        if not waiting or not case.budget.limited or case.budget.left() <= worth_while:
             return
-        waiting = [job for job in jobs if job.is_stopped and job.payoff_row_is_proved is not False]
-        rewritten = [job for job in waiting if job.written.formulation is None or job.written.trials.stopped_at]
-        share = _PAYOFF_SHARE
-        if not waiting and not case.payoff_is_proved() and not case.payoff_is_optional and left > 3 * seconds:
-            # The methods will need about as long again as they have just taken.
-            rewritten = [job for job in jobs if job.solved.status == LIMIT or job.written.uses_payoff]
-            share = 1 - 2 * seconds / left
-            case.forget_unproved()
-        waiting = [job for job in waiting if job not in rewritten]
-        for job in rewritten:
-            waiting.append(job.again(share))
-            jobs[jobs.index(job)] = waiting[-1]
-        if not waiting:
-            return
+
+
+def _stopped_runs(jobs: list[_Job]) -> list[_Job]:
+    """Those that more time may finish. One that was stopped while it was being written is written again."""
+    stopped = [job for job in jobs if job.is_stopped and not job.repeats_unproved_row]
+    for job in stopped:
+        if job.written.formulation is None or job.written.trials.stopped_at:
+            job.write_again()
+    return stopped
+
+
+def _runs_on_a_new_payoff_table(case: Case, jobs: list[_Job], seconds: float) -> list[_Job]:
+    """Solves an unproved table again, if that leaves the runs on it twice the `seconds` that they have just taken."""
+    left = case.budget.left()
+    if case.payoff_is_proved() or case.payoff_effort is not PayoffEffort.FULL or left <= 3 * seconds:
+        return []
+    resting_on_it = [job for job in jobs if job.solved.status == LIMIT or job.written.uses_payoff]
+    case.forget_unproved()
+    for job in resting_on_it:
+        job.write_again(share=1 - 2 * seconds / left)
+    return resting_on_it
 
 
 def _solve_each(case: Case, jobs: list[_Job], total: int, extras: Extras) -> None:
     same: dict[Hashable, list[_Job]] = {}
     for job in jobs:
-        if job.payoff_row_is_proved is not False:
+        if not job.repeats_unproved_row:
             same.setdefault(job.written.key, []).append(job)
     done = [total - sum(map(len, same.values()))]
 
@@ -185,7 +196,5 @@ def _solve_each(case: Case, jobs: list[_Job], total: int, extras: Extras) -> Non
         done.append(1 + len(twins))
 
     # What needs no search goes first, and so leaves its share to the rest.
-    keys = sorted(
-        same, key=lambda key: same[key][0].written.formulation is not None and not same[key][0].payoff_row_is_proved
-    )
-    case.each([partial(solve_group, *same[key]) for key in keys])
+    groups = sorted(same.values(), key=lambda jobs: bool(jobs[0].written.formulation and not jobs[0].repeated_row))
+    case.each([partial(solve_group, *group) for group in groups])

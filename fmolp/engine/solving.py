@@ -1,4 +1,4 @@
-"""Step 2 of a run: its written program is solved.
+"""The second of a run's three values, `Solved`: what has come of its written program.
 
 1. The program goes through its stages and ties. Its plan is verified, and tested for dominance.
 2. A curved membership is written as bounds on the curve. Where the answer relies on their slack, they are tightened and
@@ -48,7 +48,6 @@ class Solved:
     values: Floats | None = None
     bound: float | None = None
     gap: float | None = None
-    max_violation: float | None = None
     efficient: bool | None = None
     worse_ties: bool | None = None
     accepts_dominated: bool | None = None
@@ -93,7 +92,8 @@ def _solve_program(written: Written, extras: Extras) -> Solved:
     formulation, notes, bounds = written.formulation, list[str](), list[float]()
     try:
         if formulation is None:
-            raise written.ending or LimitReached
+            assert written.ending is not None
+            raise written.ending
         for _ in range(_MOST_REFINEMENTS):
             program, work = formulation.program, partial(_one_round, written, formulation, extras)
             solved = formulation.plans.attempt(program, formulation.frame, work, notes)
@@ -101,7 +101,8 @@ def _solve_program(written: Written, extras: Extras) -> Solved:
                 # What was proved of a looser program bounds this one too, and may be the tighter bound.
                 bounds += [bound for bound in solved.optimum.bounds[:1] if bound is not None]
                 solved.optimum.bounds[:1] = [max(bounds, default=None)]
-            if formulation.program is program:
+            was_refined = formulation.program is not program
+            if not was_refined:
                 return replace(solved, notes=notes + solved.notes)
     except NoOptimum as ending:
         engine = "direct" if formulation and ending.status == FAILED else None
@@ -111,7 +112,7 @@ def _solve_program(written: Written, extras: Extras) -> Solved:
 
 
 def _one_round(written: Written, formulation: Formulation, extras: Extras, search: Search) -> Solved:
-    """It ends early, with the status `limit`, where the program has had to be refined."""
+    """Solves the program as it stands. Where that has to be refined, the answer so far counts as a stopped one."""
     # Most rounds end at the first stage. With many optima, ties are broken first, so that rounds refine one point.
     if formulation.curved and not formulation.refinement.has_cuts:
         first = solve_stages(search, count=1)
@@ -132,7 +133,7 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
         return unfinished
 
     x, tolerance = optimum.found.x, resolution(search, optimum.found.x)
-    violation = check_plan(search.scaled, x, written.case.solver.precision)
+    check_plan(search.scaled, x, written.case.solver.precision)
     values = check_program(search, optimum, tolerance)
     formulation.check_resolution(values)
     formulation.plans.keep(x)
@@ -140,7 +141,7 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
         table, objective = written.payoff_row
         table.record(objective, x)
     try:
-        solved = replace(unfinished, status=OPTIMAL, x=x, values=values, max_violation=violation)
+        solved = replace(unfinished, status=OPTIMAL, x=x, values=values)
         solved, solutions = _examined(solved, search, optimum, values, tolerance, extras)
     except LimitReached:
         return unfinished
@@ -186,8 +187,7 @@ def _explained(solved: Solved, extras: Extras) -> Solved:
         if solved.status == UNBOUNDED:
             return solved.noting(why_unbounded(plans, formulation.program)) if formulation else solved
         if plans not in case.diagnoses:
-            is_feasible = plans.extreme(0, 0).status == OPTIMAL
-            case.diagnoses[plans] = [] if is_feasible else why_infeasible(plans.scaled, case.budget)
+            case.diagnoses[plans] = [] if plans.has_a_plan() else why_infeasible(plans.scaled, case.budget)
         if case.diagnoses[plans] or formulation is None:
             holds = "this method holds soft constraints at their bounds" * (plans is not case.feasible_set(True))
             return solved.noting(*case.diagnoses[plans], holds)

@@ -14,10 +14,11 @@ import numpy as np
 from fmolp.model.arrays import Floats, Indices
 from fmolp.progress import costs_shown_as
 from fmolp.search.faces import Face, Found, Search, Wanted, hold, minimize, search_face
+from fmolp.search.scaled_model import ScaledModel
 from fmolp.search.scaled_program import Limit, Stage
 from fmolp.status import LIMIT, OPTIMAL, UNBOUNDED, LimitReached, Status
 
-FEW_SOFT_CONSTRAINTS = 20
+_FEW_SOFT_CONSTRAINTS = 20
 
 
 @dataclass
@@ -44,8 +45,7 @@ def solve_stages(search: Search, face: Face | None = None, count: int | None = N
     stages, optimum = search.program.stages[:count], Optimum(LIMIT, Found(LIMIT), face or Face.of(search.program))
     for number, stage in enumerate(stages, 1):
         # A later stage that may give up some of this optimum is not confined to the optimal plans.
-        is_last = number == len(stages)
-        needs_optima = ties if is_last else not (stage.aim.abs_tol or stage.aim.rel_tol)
+        needs_optima = ties if number == len(stages) else not (stage.aim.abs_tol or stage.aim.rel_tol)
         wanted = Wanted(f"stage {number}", optima=needs_optima, constant=stage.constant)
         with costs_shown_as(stage.value_of):
             optimum.found = found = search_face(search, optimum.accepted, stage.cost, wanted)
@@ -54,8 +54,7 @@ def solve_stages(search: Search, face: Face | None = None, count: int | None = N
         if found.status != OPTIMAL:
             return replace(optimum, status=found.status)
         optimum.optima.append(found.values)
-        allowance = 0.0 if is_last else stage.allowance(found.values)
-        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), allowance)
+        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), stage.allowance(found.values))
     return replace(optimum, status=OPTIMAL)
 
 
@@ -76,7 +75,7 @@ def _tie_breaks(search: Search) -> list[list[int]]:
     scaled = search.scaled
     objectives, stretches = range(scaled.objectives), list(range(scaled.objectives, scaled.criteria))
     steps = [[column] for column in objectives]
-    steps += [stretches] if has_many_soft_constraints(search) else [[column] for column in stretches]
+    steps += [stretches] if has_many_soft_constraints(scaled) else [[column] for column in stretches]
     steps += [[scaled.total_of(index)] for index in scaled.near]
     return [*steps, scaled.quantity_outcomes.tolist()] if scaled.quantities else steps
 
@@ -112,18 +111,16 @@ def _settle_level(search: Search, optimum: Optimum, face: Face) -> None:
 
 def is_fixed_by_a_stage(search: Search, optimum: Optimum, cost: Floats) -> bool:
     """Whether some stage has already fixed this cost."""
-    stages = search.program.stages
 
     def fixes(stage: Stage, values: Floats) -> bool:
-        exactly = stage is stages[-1] or not stage.allowance(values)
-        largest = abs(stage.cost).max()
-        return bool(exactly and largest and np.array_equal(cost * largest, stage.cost * abs(cost).max()))
+        is_same_cost = stage.cost.any() and np.array_equal(cost * abs(stage.cost).max(), stage.cost * abs(cost).max())
+        return bool(is_same_cost and not stage.allowance(values))
 
-    return search.exact and any(map(fixes, stages, optimum.optima))
+    return search.exact and any(map(fixes, search.program.stages, optimum.optima))
 
 
-def has_many_soft_constraints(search: Search) -> bool:
-    return search.scaled.criteria - search.scaled.objectives > FEW_SOFT_CONSTRAINTS
+def has_many_soft_constraints(scaled: ScaledModel) -> bool:
+    return scaled.criteria - scaled.objectives > _FEW_SOFT_CONSTRAINTS
 
 
 def uneven_sum(search: Search, columns: Indices) -> Floats:

@@ -1,4 +1,4 @@
-"""Step 1 of a run: a method writes its program for a case, and on the way has its trials solved.
+"""The first of a run's three values, `Written`: a method writes its program, and on the way has its trials solved.
 
 A program may turn out to need what was not prepared for it: the payoff table, the soft constraints' tolerances, or a
 variable as an outcome. The method then starts again. Its trials so far are answered from memory.

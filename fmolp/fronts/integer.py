@@ -82,7 +82,6 @@ def _trace(tracing: Tracing) -> None:
     problem = Problem(matrix, np.r_[big.lower, -free], np.r_[big.upper, free], big.integer)
     ideal = np.round(payoff.ideal / steps)
     known: list[_Known] = []
-    doubted: set[int] = set()
 
     def lowest(weights: Floats, most: Floats) -> _Known | None:
         starts = [item for item in known if (item.point <= most).all()]
@@ -93,7 +92,7 @@ def _trace(tracing: Tracing) -> None:
         answer = milp.optima(lattice.T @ weights, problem.lower, upper, guesses)
         log_solve("the best point within limits", problem, began, answer.status)
         if answer.doubt is not None and answer.doubt < big.matrix.shape[0]:
-            doubted.add(answer.doubt)
+            tracing.doubts.append(_DOUBT.format(scaled.row_name(answer.doubt)))
         if not finished(answer).plans:
             if start is not None:
                 raise SolverFailure(f"the solver called a search that holds a known plan {answer.status}")
@@ -126,7 +125,6 @@ def _trace(tracing: Tracing) -> None:
         progress(f"front: {len(known):,} points")
         limits = np.unique(np.c_[np.full(len(corners), np.inf), corners[:, 1:] - 1], axis=0)
         queries = list(limits[:: -max(1, len(limits) // _BATCH)][:_BATCH])
-    tracing.doubts += [_DOUBT.format(scaled.row_name(row)) for row in sorted(doubted)]
 
 
 def _at_most(these: Floats, those: Floats) -> Mask:

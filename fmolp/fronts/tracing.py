@@ -26,7 +26,7 @@ class Tracer:
         """With `relaxed`, soft constraints may use their tolerances. Raises InputError where there is no such front."""
         self._case, self._wanted, self._plans = case, wanted, case.feasible_set(relaxed)
         self._scaled = self._plans.scaled
-        self._count, self._integer = self._scaled.objectives, bool(self._scaled.problem.integer.any())
+        self._count, self._integer = self._scaled.objectives, self._plans.integer
         self._found: list[FrontPlan] = []
         self._shape = "sample" if wanted.grid is None else "grid"
         softs = "may use their whole tolerances" if relaxed else "are held at their bounds"
@@ -81,10 +81,12 @@ class Tracer:
             self._notes.append(f"--exact {NO_EFFECT}: {kind.description} without it too")
 
         found += [FrontPlan.verified(plans, x) for x in payoff.plans[: 1 if tracing.is_one_point else None]]
-        if not tracing.is_one_point:
-            kind.trace(tracing)
-        self._notes += dict.fromkeys(tracing.doubts)
-        exact = (tracing.is_one_point or kind.is_complete) and not gap and not tracing.within
+        try:
+            if not tracing.is_one_point:
+                kind.trace(tracing)
+        finally:
+            self._notes += sorted(set(tracing.doubts))
+        exact = (tracing.is_one_point or kind.is_complete) and not (gap or tracing.within or tracing.doubts)
         return self._described(OPTIMAL, exact, tracing.within, tracing.facets)
 
     def so_far(self, status: Status, note: str = "") -> Points:

@@ -146,6 +146,11 @@ def search_face(search: Search, face: Face, cost: Floats, wanted: Wanted) -> Fou
 
 
 def _with_least_slack(search: Search, face: Face, cost: Floats, wanted: Wanted) -> Found:
+    """Tries the face's limits with growing slacks, until the solver finds a plan as good as the known one.
+
+    Where fixing by duals has held too little of an earlier optimum, that optimum is added as a limit. Where it has held
+    too much, so that no plan is left, the limits are used in its place.
+    """
     known = None if face.witness is None else float(cost @ face.witness)
     # Where no plan is known to meet the limits, more slack could make an empty face look feasible.
     most = 0.0 if not face.limits else math.inf if known is not None else max(SAME_VALUE, 100 * search.precision)

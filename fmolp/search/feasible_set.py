@@ -18,7 +18,7 @@ from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ProgramBuilder, ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.problem import Solver
-from fmolp.status import LimitReached, SolverFailure
+from fmolp.status import OPTIMAL, LimitReached, SolverFailure
 
 _T = TypeVar("_T")
 
@@ -128,11 +128,15 @@ class FeasibleSet:
         if self.integer and not (self.known.plans or self._sought_any_plan or self.budget.cancelled):
             self._sought_any_plan = True
             with suppress(LimitReached), self.budget.overtime(_SECONDS_FOR_ANY_PLAN):
-                self.extreme(0, 0)
+                self.has_a_plan()
         return self.known.plans
 
+    def has_a_plan(self) -> bool:
+        program = self.builder().compiled()
+        return self.least(program, self.scaled.frame(), program.no_cost).status == OPTIMAL
+
     def extreme(self, outcome: int, sign: float) -> Found:
-        """The plan that minimises one outcome, or with a sign of -1 maximises it. With 0, any plan will do."""
+        """The plan that minimises one outcome, or with a sign of -1 maximises it."""
         program = self.builder().compiled()
         return self.least(program, self.scaled.frame(), program.direction(outcome, sign))
 

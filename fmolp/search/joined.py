@@ -38,12 +38,12 @@ class Joined:
         self._scaled, self._frame = scaled, frame
         big, own, count = scaled.problem, program.problem, len(frame.scale)
         integer = np.concatenate([big.integer, own.integer])
-        # An outcome's range is often a million of its coefficients. The program is blown up by that ratio,
+        # An outcome's range is often a million times its coefficients. The program is scaled up by that ratio,
         # so that its entries, bounds and prices are of one size with the big model's, and one tolerance suits both.
         self._ratios = frame.scale / scaled.norms
         typical = np.exp(np.log(self._ratios[: scaled.objectives]).mean())
         self.zoom = float(power_of_two(np.clip(typical, 16, 2**20))) if zoomed else 1.0
-        # Its integer columns cannot be, so their entries are instead.
+        # Integer columns cannot be rescaled, so their coefficients are.
         self.column_zoom = np.where(own.integer, 1.0, self.zoom)
         self._zooms = np.concatenate([self.column_zoom, np.full(own.matrix.shape[0], self.zoom)])
         own_rows = own.matrix @ sparse.diags_array(self.zoom / self.column_zoom) if own.integer.any() else own.matrix

@@ -99,6 +99,11 @@ class ScaledProgram:
         bare = self.problem.matrix.shape == (1, self.outcomes) and not self.held
         return int(columns[0]) if bare and len(columns) == 1 and cost[columns[0]] > 0 else None
 
+    @property
+    def no_cost(self) -> Floats:
+        """Under it, any feasible plan is optimal."""
+        return np.zeros(self.problem.width)
+
     def direction(self, column: int, sign: float = 1.0) -> Floats:
         cost = np.zeros(self.problem.width)
         cost[column] = sign
@@ -176,7 +181,9 @@ class ProgramBuilder:
         factors, units = program_scales(sparse.coo_array((values, (rows, columns)), shape), np.array(self.anchored))
 
         stages: list[Stage] = []
-        for aim in [*self.aims, *([] if self.level is None else [Aim(self.level, -1)])]:
+        # No stage follows the last, so nothing of its optimum may be given up.
+        aims = [*self.aims[:-1], *(Aim(aim.expression, aim.sign) for aim in self.aims[-1:])]
+        for aim in aims if self.level is None else [*aims, Aim(self.level, -1)]:
             cost = np.zeros(width)
             cost[list(aim.expression.terms)] = list(aim.expression.terms.values())
             cost *= aim.sign * units

@@ -84,6 +84,10 @@ class Budget:
         finally:
             _effort.reset(token)
 
+    @property
+    def effort_is_bounded(self) -> bool:
+        return _effort.get() is not None
+
     def most_nodes(self, entries: int) -> int | None:
         """For the search of a problem with so many entries. None where the effort has no bound."""
         return None if (effort := _effort.get()) is None else 1 + effort // (entries + _ENTRIES_A_NODE)

@@ -79,7 +79,7 @@ class PulpSolver:
     def solve_mip(self, problem: Problem, cost: Floats, budget: Budget, options: MipOptions) -> Answer:
         """With no start, which the drivers do not take alike."""
         # Nor do they all take a limit on nodes, so HiGHS shows whether the search is within a bounded effort.
-        if budget.most_nodes(0) and (trial := Highs().solve_mip(problem, cost, budget, options)).status == LIMIT:
+        if budget.effort_is_bounded and (trial := Highs().solve_mip(problem, cost, budget, options)).status == LIMIT:
             return trial
         answer = _Loaded(self, problem, budget, options).solve(cost, problem.lower, problem.upper)
         if answer.status != OPTIMAL or answer.x is None or not 0 < options.gap < 1:

@@ -20,7 +20,7 @@ from fmolp.results.result import Result
 from fmolp.results.stored import plain
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.catalogue import solver_version
-from fmolp.status import FAILED, NoOptimum
+from fmolp.status import FAILED
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
@@ -74,9 +74,7 @@ class Runner:
 
     def solve_payoff_table(self) -> None:
         self._shared.budget.allow(self._settings.time_limit, afresh=True)
-        with suppress(NoOptimum):
-            self._shared.payoff(relaxed=True)
-            self._shared.goals  # noqa: B018 - reading it solves it
+        self._shared.solve_payoff()
 
     def record(self, result: Result) -> Record:
         summary = replace(instance_summary(self._instance), source=None, data=None)

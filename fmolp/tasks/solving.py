@@ -106,10 +106,10 @@ def compare_on(
         with case.time_for(_METHODS_SHARE if given else 1):
             run_all(case, asked, runs, Extras(ranges))
         if given:
-            _solve_payoff_table(case)
+            case.solve_payoff()  # before the summary is made
             return with_external(case, finished(), given)
         if payoff:
-            _solve_payoff_table(case)
+            case.solve_payoff()
         drawn = Tracer(case, _DRAWN).trace(drawn=True) if front else None
     except KeyboardInterrupt:
         raise Interrupted(finished()) from None
@@ -118,7 +118,7 @@ def compare_on(
 
 def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]) -> Comparison:
     """With a row for each result from outside, and the front that they are measured against."""
-    _solve_payoff_table(case)
+    case.solve_payoff()
     rows = [judged(case, comparison, name, own) for name, own in given.items()]
     comparison = with_reference_front(case, comparison)
     return replace(comparison, results=comparison.results + [with_indicators(comparison, row) for row in rows])
@@ -127,13 +127,6 @@ def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]
 def _with_variables(case: Case, run: Run) -> Result:
     names, plan = case.instance.variables.names, run.plan
     return replace(run.result, variables={} if plan is None else dict(zip(names, plan.tolist(), strict=True)))
-
-
-def _solve_payoff_table(case: Case) -> None:
-    """Where there is none to be had, the summaries stay without it, and the rows have already said why."""
-    with suppress(NoOptimum):
-        case.payoff(relaxed=True)
-        case.goals  # noqa: B018 - reading it solves it
 
 
 def solve(
@@ -156,7 +149,7 @@ def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> 
     try:
         run_all(case, [one_request(case, method)], runs, Extras(ranges, prices=True))
         if payoff:
-            _solve_payoff_table(case)
+            case.solve_payoff()
     except KeyboardInterrupt:
         raise Interrupted(_with_plan(case, runs)) from None
     comparison = _with_plan(case, runs)

@@ -41,7 +41,7 @@ def best_known(formulation: Formulation) -> BestKnown | None:
     if (best := _best_among_known(plans, program, frame)) or not plans.integer or plans.budget.cancelled:
         return best
     with suppress(LimitReached), plans.budget.share(_SHARE_TO_SEEK):
-        plans.least(program, frame, program.direction(0, 0))
+        plans.least(program, frame, program.no_cost)
     return _best_among_known(plans, program, frame)
 
 
@@ -75,9 +75,9 @@ def bound_and_gap(
 ) -> tuple[float | None, float | None]:
     """For the first stage that is not proved at these values of the program's columns. Where all are, for the first."""
     program, limits = formulation.program, list[Limit]()
-    for number, stage in enumerate(program.stages):
-        cost, bound = float(stage.cost @ values), least_cost(formulation, so_far, limits)
-        allowance = 0.0 if number == len(program.stages) - 1 else stage.allowance(values)
+    for stage in program.stages:
+        cost, allowance = float(stage.cost @ values), stage.allowance(values)
+        bound = least_cost(formulation, so_far, limits)
         if bound is None:
             return None, None
         if cost > bound + allowance + SAME_VALUE * max(1.0, abs(cost)):

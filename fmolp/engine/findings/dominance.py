@@ -60,7 +60,7 @@ def has_worse_ties(
         if outcomes[sides[side]] > tolerance:
             stretched.setdefault(sides[side], []).append(side)
     stretched |= {index: stretched[index][:1] for index in scaled.near if index in stretched}
-    many = has_many_soft_constraints(search)
+    many = has_many_soft_constraints(scaled)
     for choice in islice(product(*stretched.values()), 1 if many else _MOST_SIDE_CHOICES):
         floors = {column: outcomes[column] for column in range(scaled.objectives) if column not in scaled.near}
         floors |= {side: outcomes[sides[side]] for side in choice}

@@ -125,7 +125,7 @@ class DecomposedSearch:
             fixings &= ~point.off
         fixings |= face.fixings
         if hold and fixings != face.fixings:
-            self._pool.note_level(fixings, mix.weights / self.frame.scale)
+            self._pool.note_constant(fixings, mix.weights / self.frame.scale)
         row_prices = partial(self._pool.row_prices, mix.weights / self.frame.scale)
         return Found(OPTIMAL, mix.values, plan, Face(*mix.bounds(), fixings), row_prices)
 

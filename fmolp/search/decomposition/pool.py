@@ -48,7 +48,7 @@ class Pool:
         self._points: list[Point] = []
         self._vertices: list[Vertex] = []
         self._cuts: list[Cut] = []
-        self._level_cuts: deque[Cut] = deque(maxlen=4 * scaled.criteria + 8)
+        self._constant_sums: deque[Cut] = deque(maxlen=4 * scaled.criteria + 8)
         """Only the run that made one is likely to need it, and it costs no solve to make again."""
         self._members: dict[int, tuple[int, list[Point]]] = {}
         self._seeded = False
@@ -91,11 +91,11 @@ class Pool:
         self._members[fixings] = len(self._points), members
         return members
 
-    def note_level(self, fixings: int, weights: Floats) -> None:
-        """These weights are level on a face that was made by minimising them, so the opposite bound holds too."""
+    def note_constant(self, fixings: int, weights: Floats) -> None:
+        """A weighted sum is constant on the face of its own optima, so there it is bounded from both sides."""
         vertex = next((vertex for vertex in self._vertices if not vertex.point.off & fixings), None)
         if vertex is not None:
-            self._level_cuts += [Cut(fixings, sign * weights, vertex, fixings) for sign in (1, -1)]
+            self._constant_sums += [Cut(fixings, sign * weights, vertex, fixings) for sign in (1, -1)]
 
     def prove_or_improve(self, weights: Floats, fixings: int, scale: Floats) -> int | None:
         """The optimal face's fixings, if the pool holds an optimum for these weights; else None, with a better plan.
@@ -106,7 +106,7 @@ class Pool:
         best = plans[(np.array([point.outcomes for point in plans]) @ weights).argmin()]
         weights = weights / abs(weights * scale).max()
         noise = ROUNDING + 2 * HIGHS_PRECISION * float((best.sizes / scale).max())
-        cuts = [cut for cut in (*self._cuts, *self._level_cuts) if cut.fixings & fixings == cut.fixings]
+        cuts = [cut for cut in (*self._cuts, *self._constant_sums) if cut.fixings & fixings == cut.fixings]
         shares, gap = self._best_bound(weights, cuts, best, scale, noise)
         used = [(share, cut) for share, cut in zip(shares, cuts, strict=True) if share > 0]
         if gap <= 10 * noise:

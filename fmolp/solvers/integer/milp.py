@@ -10,7 +10,6 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -66,10 +65,10 @@ class Milp:
     def _relaxation(self) -> Relaxation:
         return Relaxation(self.problem, self._big_ms.ratios(self.problem.matrix.data) > LEAKING, self._budget)
 
-    def solve(self, cost: Floats, lower: Floats, upper: Floats, start: Floats | None = None) -> Answer:
+    def solve(self, cost: Floats, lower: Floats, upper: Floats) -> Answer:
         """One optimal plan."""
-        found = self.optima(cost, lower, upper, [] if start is None else [start[self.problem.integer]])
-        return Answer(found.status, found.plans[0] if found.plans else None, bound=found.bound)
+        found = self.optima(cost, lower, upper)
+        return Answer(found.status, found.plans[0] if found.plans else None)
 
     def optima(
         self,
@@ -116,10 +115,10 @@ class Milp:
             tree = Tree(tried, self._relaxation, ties, options.enough)
             return tree if tree.search(nodes) else None
 
-        def by_solver(careful: bool) -> SolverSearch:
+        def by_solver(ties: bool, careful: bool = False) -> SolverSearch:
             chosen = replace(options, careful=careful)
             searches.append(SolverSearch(self._solver, self.problem, self._big_ms, tried, self._budget, chosen))
-            searches[-1].run(ties and tree is None)
+            searches[-1].run(ties)
             return searches[-1]
 
         tree = by_tree(_TINY_NODES) if self.tiny else None
@@ -128,7 +127,7 @@ class Milp:
             return tree.has_all_ties, None
         first: SolverSearch | None = None
         try:
-            first = by_solver(careful=False)
+            first = by_solver(ties and tree is None)
         except Fractional:
             raise
         except SolverFailure:
@@ -147,9 +146,12 @@ class Milp:
         if self._integers <= _CHECK_INTEGERS and (tree := by_tree(nodes)) is not None:
             return tree.has_all_ties, None
         self._try_neighbours(tried, solves // 10)
-        complete = False
-        with suppress(*[] if first is None else [SolverFailure]):
-            complete = by_solver(careful=True).has_all_ties
+        try:
+            complete = by_solver(ties, careful=True).has_all_ties
+        except SolverFailure:
+            if first is None:
+                raise
+            complete = False
         ratio, row = self._worst_big_m(tried)
         return complete, row if ratio > LEAKING else None
 
