@@ -169,7 +169,7 @@ def _with_caveats(result: Result, written: Written, solved: Solved) -> Result:
             not_unique += case.instance.soft_names
     if solved.status == LIMIT:
         cause = "interrupted" if case.budget.cancelled else solved.stopped_by
-        notes.append(cause + "; this is the best plan found so far" * has_plan)
+        notes.append(cause + ("; this is the best plan found so far" if has_plan else ""))
     # A method's own rows may be out of reach only because the table is unproved.
     is_unreachable = solved.status == INFEASIBLE and not any(case.diagnoses.values())
     if (has_plan or is_unreachable) and written.uses_payoff and not case.payoff_is_proved():

@@ -189,7 +189,7 @@ def _explained(solved: Solved, extras: Extras) -> Solved:
         if plans not in case.diagnoses:
             case.diagnoses[plans] = [] if plans.has_a_plan() else why_infeasible(plans.scaled, case.budget)
         if case.diagnoses[plans] or formulation is None:
-            holds = "this method holds soft constraints at their bounds" * (plans is not case.feasible_set(True))
+            holds = "this method holds soft constraints at their bounds" if plans is not case.feasible_set(True) else ""
             return solved.noting(*case.diagnoses[plans], holds)
         out_of_reach = why_out_of_reach(formulation) if formulation.has_floors else ""
     except NoOptimum as ending:
@@ -201,4 +201,4 @@ def _explained(solved: Solved, extras: Extras) -> Solved:
         return solved
     closest = _solve_program(written.extended(), extras)
     closest = replace(closest, engine=closest.engine or solved.engine, notes=solved.notes + closest.notes)
-    return closest.noting("this is the closest plan" * (closest.status == OPTIMAL))
+    return closest.noting("this is the closest plan" if closest.status == OPTIMAL else "")

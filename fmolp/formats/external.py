@@ -5,13 +5,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fmolp.errors import InputError, listed, nearest, unknown
 from fmolp.formats.tables.cells import Cell, column_key, label
-from fmolp.formats.tables.sources import lone_table
+from fmolp.formats.tables.sources import TableSource, lone_table
 from fmolp.formats.tables.table import Expected, Table
 from fmolp.model.arrays import Floats, Indices, Mask
 from fmolp.model.parts import Variables
@@ -62,7 +62,7 @@ def check_name(name: str, taken: Sequence[str]) -> None:
     parse_spec(name)
 
 
-def read_external(source: Any, instances: Mapping[str, Names]) -> dict[str, Given]:
+def read_external(source: TableSource, instances: Mapping[str, Names]) -> dict[str, Given]:
     """By instance. Without a column `instance`, every row is for each of them."""
 
     @cache

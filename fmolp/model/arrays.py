@@ -11,6 +11,7 @@ from scipy import sparse
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+Objects: TypeAlias = NDArray[np.object_]
 Matrix: TypeAlias = Any  # a SciPy sparse array; SciPy ships no types
 
 

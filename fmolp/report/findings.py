@@ -41,7 +41,8 @@ def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
         top, bottom = (end(score for _, score in scores) for end in (max, min))
         leaders, last = ([row for row, score in scores if abs(score - end) <= TIE] for end in (top, bottom))
         if len(leaders) == len(scores):
-            where = " in every row" * (len(scores) > 1) if len(scores) == len(results) else f" for {names(leaders)}"
+            everywhere = " in every row" if len(scores) > 1 else ""
+            where = everywhere if len(scores) == len(results) else f" for {names(leaders)}"
             sentences.append(f"The satisfaction is {spelled(top, style)}{where}.")
         else:
             sentences.append(
@@ -63,7 +64,7 @@ def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
     if verdicts["no"]:
         sentences.append(f"Another feasible plan dominates that of {names(verdicts['no'])}.")
     elif planned and len(verdicts["yes"] + verdicts["tie-break"]) == len(planned):
-        shown = " in the table" * any(row.external for row in results)
+        shown = " in the table" if any(row.external for row in results) else ""
         sentences.append(f"Every plan{shown} is efficient: no feasible plan dominates it.")
     if verdicts["tie-break"]:
         sentences.append(f"Without tie-breaking, {names(verdicts['tie-break'])} could have returned a dominated plan.")
@@ -73,7 +74,7 @@ def _of_comparison(comparison: Comparison, options: Options) -> list[str]:
 
 
 def ended_optimal(solved: int, runs: int) -> str:
-    verified = ", each verified against the model" * bool(solved)
+    verified = ", each verified against the model" if solved else ""
     return f"{solved:,} of {runs:,} run{'s' * (runs != 1)} ended optimal{verified}."
 
 

@@ -71,7 +71,7 @@ def reference_words(comparison: Comparison) -> str:
     softs = ", with the soft constraints' tolerances in use" if comparison.instance.soft_constraints else ""
     if front.exact and len(points) == len(front.points) and (front.shape != "vertices" or len(points) == 1):
         return f"the reference front is the exact one, of {len(points):,} point{'s' * (len(points) > 1)}{softs}"
-    along = ", evenly spaced along the front" * (front.shape == "vertices")
+    along = ", evenly spaced along the front" if front.shape == "vertices" else ""
     return f"the reference front is a sample of {len(points):,} efficient points{along}{softs}"
 
 

@@ -53,7 +53,7 @@ class Problem:
         return sizes
 
     def __str__(self) -> str:
-        height, integers = self.matrix.shape[0], f" ({self.integer.sum():,} integer)" * bool(self.integer.any())
+        height, integers = self.matrix.shape[0], f" ({self.integer.sum():,} integer)" if self.integer.any() else ""
         return f"{self.width:,} columns{integers}, {height:,} rows and {self.matrix.nnz:,} entries"
 
     def activities(self, x: Floats) -> Floats:

@@ -11,6 +11,7 @@ from fmolp.engine.rounded_figures import RoundedFigures
 from fmolp.engine.schedule import run_one
 from fmolp.errors import InputError
 from fmolp.formats.load import Source
+from fmolp.formats.tables.sources import TableSource
 from fmolp.model.settings import Keywords
 from fmolp.progress import progress
 from fmolp.results.verdicts import Audit, Finding, Kind
@@ -19,7 +20,7 @@ from fmolp.tasks.published import PublishedRow, published_rows
 from fmolp.tasks.solving import case_for, instance_summary
 
 
-def audit(instance: Source, table: Any, *, digits: int | None = None, **settings: Unpack[Keywords]) -> Audit:
+def audit(instance: Source, table: TableSource, *, digits: int | None = None, **settings: Unpack[Keywords]) -> Audit:
     """Returns an Audit: a table's rows that no plan attains, that are dominated, or that are wrong for their method.
 
     `table` is a CSV file, a workbook or a DataFrame, with a column for each objective and optionally `method` and

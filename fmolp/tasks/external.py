@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fmolp.engine.given_plans import Tested, check_plans
 from fmolp.engine.rounded_figures import RoundedFigures
 from fmolp.errors import InputError, at, listed
 from fmolp.formats.external import Given, Names, check_name, read_external
+from fmolp.formats.tables.sources import TableSource
 from fmolp.fronts.kinds import FrontOptions
 from fmolp.fronts.tracing import Tracer
 from fmolp.model.arrays import Floats, Indices
@@ -28,7 +28,7 @@ _MOST_NAMED = 5
 _UNTESTED = "it was not tested"
 
 
-def read_for(case: Case, external: Mapping[str, Any], methods: list[str]) -> dict[str, Given]:
+def read_for(case: Case, external: Mapping[str, TableSource], methods: list[str]) -> dict[str, Given]:
     if not isinstance(external, Mapping):
         raise InputError("external is a dictionary from a name to a file or a DataFrame")
     instance, found = case.instance, {}
@@ -53,7 +53,7 @@ def with_indicators(comparison: Comparison, result: Result) -> Result:
     seeds = [seed["points"] for seed in result.external["seeds"]]
     note = f"there are no indicators, since {cause}" if (cause := why_not(comparison)) else reference_words(comparison)
     external = result.external | {"indicators": mean_indicators(comparison, seeds)}
-    return replace(result, external=external, notes=result.notes + [note] * bool(seeds))
+    return replace(result, external=external, notes=result.notes + ([note] if seeds else []))
 
 
 def judged(case: Case, summary: Comparison, name: str, given: Given) -> Result:

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from fmolp.engine.case import Case
 from fmolp.errors import InputError, listed, warn
 from fmolp.formats.tables.cells import Cell, column_key, fold, tidy
 from fmolp.formats.tables.numerals import readings
-from fmolp.formats.tables.sources import lone_table
+from fmolp.formats.tables.sources import TableSource, lone_table
 from fmolp.formats.tables.table import MULTIPLE, Expected, Table
 from fmolp.plugins.registry import methods
 from fmolp.plugins.requests import Request
@@ -36,7 +35,7 @@ class PublishedRow:
     figures: list[Decimal]
 
 
-def published_rows(case: Case, source: Any) -> Iterator[PublishedRow]:
+def published_rows(case: Case, source: TableSource) -> Iterator[PublishedRow]:
     names = [objective.name for objective in case.model.objectives]
     own = [column for column in ("method", "level") if column not in names]
     alike = len(set(map(column_key, names))) < len(names)
@@ -92,7 +91,7 @@ def published_rows(case: Case, source: Any) -> Iterator[PublishedRow]:
             given,
         )
     for cause, (row, *others) in untested.items():
-        more = f" (and so for {len(others)} more row{'s' * (len(others) > 1)})" * bool(others)
+        more = f" (and so for {len(others)} more row{'s' * (len(others) > 1)})" if others else ""
         warn(str(table.error(row, columns["method"], f"its level and optimality are not tested{more}: {cause}")))
     table.account()
 

@@ -15,6 +15,7 @@ from fmolp.engine.solving import Extras
 from fmolp.errors import InputError, listed
 from fmolp.formats.external import Given
 from fmolp.formats.load import Source, load
+from fmolp.formats.tables.sources import TableSource
 from fmolp.fronts.kinds import FrontOptions
 from fmolp.fronts.tracing import Tracer
 from fmolp.model.instance import Instance
@@ -38,7 +39,7 @@ _READING = ("data", "parameters")
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with what was finished by then."""
 
-    def __init__(self, finished: Any) -> None:
+    def __init__(self, finished: Comparison | Front) -> None:
         self.finished = finished
 
 
@@ -50,7 +51,7 @@ def compare(
     front: bool = False,
     plans: bool = False,
     payoff: bool = False,
-    external: Mapping[str, Any] | None = None,
+    external: Mapping[str, TableSource] | None = None,
     **settings: Unpack[Keywords],
 ) -> Comparison:
     """Runs methods on one instance, and returns a Comparison with a Result for each.
@@ -76,7 +77,7 @@ def compare_to_draw(
     front: bool,
     plans: bool,
     payoff: bool,
-    external: Mapping[str, Any] | None,
+    external: Mapping[str, TableSource] | None,
     **settings: Unpack[Keywords],
 ) -> Comparison:
     """As `compare`, and with the front of a two-objective LP without soft rows, which is quick to trace."""
@@ -93,7 +94,7 @@ def compare_on(
     front: bool,
     plans: bool = False,
     payoff: bool = False,
-    external: Mapping[str, Any] | None = None,
+    external: Mapping[str, TableSource] | None = None,
 ) -> Comparison:
     runs, asked = list[Run](), requests_for(case, methods)
     given = {} if external is None else read_for(case, external, [request.label for request in asked])

@@ -46,7 +46,7 @@ class Members:
         for label in odd:
             if parts := _NUMERAL.fullmatch(label):
                 digits = f"{parts[2].lstrip('0') or 0}.{parts[3]}".rstrip("0").rstrip(".")
-                numerals[label] = "-" * (parts[1] == "-" and digits != "0") + digits
+                numerals[label] = ("-" if parts[1] == "-" and digits != "0" else "") + digits
             elif parts := _TIME.fullmatch(label):
                 numerals[label] = f"{parts[1]:0>2}:{parts[2]}"
         return numerals | self._calendar.identities([label for label in odd if label not in numerals])

@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cache, cached_property
-from typing import Any
 
 from fmolp.errors import InputError
 from fmolp.formats.tables.cells import tidy
 from fmolp.formats.tables.numerals import in_brackets, readings, rises, splittings
+from fmolp.model.arrays import Objects
 from fmolp.model.fuzzy import HEIGHT, Corners, corners, has_height
 
 COORDINATES = ("latitude", "longitude")
@@ -24,7 +24,7 @@ _GROUPED = re.compile(r"[0-9][, ][0-9]{3}(?![0-9])")
 class Numerals:
     """For one table. `columns` are the cells of those that hold figures, and `coordinates` those of degrees."""
 
-    def __init__(self, columns: dict[int, Any], coordinates: Sequence[int], delimiter: str) -> None:
+    def __init__(self, columns: dict[int, Objects], coordinates: Sequence[int], delimiter: str) -> None:
         self._columns, self._coordinates, self._delimiter = columns, coordinates, delimiter
         self.companions: Callable[[], Iterable[Numerals]] = tuple
         """Those of the model's other tables."""
@@ -56,7 +56,7 @@ class Numerals:
     @cached_property
     def _mark_of_table(self) -> str | None:
         # Coordinates are often pasted in with a point, whatever mark the rest of the table has.
-        shown = (self._marks(column) - set("." * (column in self._coordinates)) for column in self._columns)
+        shown = (self._marks(column) - set("." if column in self._coordinates else "") for column in self._columns)
         return _only(set().union(*shown))
 
     @cached_property

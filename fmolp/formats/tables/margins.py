@@ -83,7 +83,7 @@ def say(table: Table, doubts: dict[int, Doubt]) -> None:
     """One warning for each cause, which names its rows."""
     for cause, is_sure in dict.fromkeys(doubts[row] for row in sorted(doubts) if doubts[row] != _USED):
         rows = [row for row in sorted(doubts) if doubts[row] == (cause, is_sure)]
-        others = f" (and {listed([str(table.places.lines[row]) for row in rows[1:]])})" * (len(rows) > 1)
+        others = f" (and {listed([str(table.places.lines[row]) for row in rows[1:]])})" if len(rows) > 1 else ""
         ending = " and passed over" if "taken" in cause else ", so it is passed over"
         ending = ending if is_sure else ", but is read as data; say where the table is with range"
         table.doubt(f"{table.places.of(rows[0])}{others}: {cause}{ending}")
@@ -108,7 +108,7 @@ def doubt_about(table: Table, row: int, keys: Sequence[int], at_margin: bool = T
     if table.is_range or not at_margin:
         return None
     if row == 0 and (units := _units(table)) is not None:
-        return Doubt("it holds no number, so it is taken for units" + " (no factor is applied)" * units)
+        return Doubt("it holds no number, so it is taken for units" + (" (no factor is applied)" if units else ""))
     if name and len(words) == 1:
         exact = bool(re.fullmatch(rf"{_TOTAL}\W*", name)) and row > 1 and name not in map(fold, table.texts(row - 1))
         return _TOTALS if exact else _NAMED_SO

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from fmolp.model.arrays import Floats
+from fmolp.model.arrays import Floats, Objects
 
 CORNERS = ("low", "likely", "likely1", "likely2", "high")
 NO_LIMIT = ("inf", "infinity", "∞", "none", "unlimited")
@@ -79,7 +78,7 @@ def is_figure(text: str) -> bool:
     return bool(readings(text) or text.casefold() in NO_LIMIT or splittings(text))
 
 
-def plain_numbers(cells: Any) -> Floats | None:
+def plain_numbers(cells: Objects) -> Floats | None:
     """A column at once, with NaN for a blank. None unless all are numbers with no separators and a clear mark."""
     filled = cells != ""
     given, numbers = cells[filled].tolist(), np.full(len(cells), np.nan)
@@ -101,4 +100,4 @@ def plain_numbers(cells: Any) -> Floats | None:
 def bracketed(parts: Iterable[object]) -> str:
     """`(1; 2.5; 4)`, as a cell holds a fuzzy number or a list. A fourth decimal keeps 1.125 from meaning 1125."""
     texts = [repr(part).removesuffix(".0") if isinstance(part, float) else str(part) for part in parts]
-    return "(" + "; ".join(text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text)) for text in texts) + ")"
+    return "(" + "; ".join(text + ("0" if re.fullmatch(r"-?\d+\.\d{3}", text) else "") for text in texts) + ")"

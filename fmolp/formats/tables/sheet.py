@@ -15,7 +15,7 @@ import numpy as np
 from fmolp.errors import InputError
 from fmolp.formats.files import read_text
 from fmolp.formats.tables.cells import Cell, cell_of
-from fmolp.model.arrays import Indices
+from fmolp.model.arrays import Indices, Objects
 
 Box = tuple[int, int, int, int]
 """The top row, left column, bottom row and right column of some cells, counted from 0."""
@@ -29,7 +29,7 @@ _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,8})?:\$?([A-Z]{1,3})\$?([1
 @dataclass(frozen=True, eq=False)
 class Sheet:
     place: str
-    cells: Any
+    cells: Objects
     """A two-dimensional array of Cells, with "" for a blank."""
     lines: Indices
     """The number by which a message names each row."""
@@ -79,7 +79,7 @@ def check_extent(height: int, width: int) -> None:
         )
 
 
-def rectangle(rows: Sequence[Sequence[Any]], tidied: Callable[[Any], Cell], least: tuple[int, int] = (0, 1)) -> Any:
+def rectangle(rows: Sequence[Sequence[Any]], tidied: Callable[[Any], Cell], least: tuple[int, int] = (0, 1)) -> Objects:
     """Rows of any lengths as one array, which has at least so many rows and columns."""
     lengths = np.fromiter(map(len, rows), np.intp, len(rows))
     shape, count = (max(len(rows), least[0]), max(int(lengths.max(initial=0)), least[1])), int(lengths.sum())

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
 from fmolp.errors import InputError, listed, nearest
 from fmolp.formats.files import files_in, stem_of, suffix_of
@@ -14,6 +14,10 @@ from fmolp.formats.tables.sheet import Sheet, csv_sheet, frame_sheet
 from fmolp.formats.tables.table import Expected, Table
 from fmolp.formats.tables.workbook import WORKBOOKS, Workbook
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "str | PathLike[str] | pd.DataFrame"
 DataSource = Path | Mapping[str, Any]
 TEXT_FILES = (".csv", ".tsv", ".txt")
 
@@ -105,7 +109,7 @@ class Tables:
         )
 
 
-def lone_table(source: Any, expected: Expected) -> Table:
+def lone_table(source: TableSource, expected: Expected) -> Table:
     """A DataFrame, a CSV file, or a workbook's first sheet."""
     if hasattr(source, "itertuples"):
         return Table(_frame("table", source, expected), expected)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fmolp.formats.tables.figures import COORDINATES, Numerals
 from fmolp.formats.tables.headers import Field, fuzzy_fields, header_rows, plain_fields
 from fmolp.formats.tables.numerals import NO_LIMIT, is_figure, plain_numbers, readings
 from fmolp.formats.tables.sheet import HEADER_WITHIN, Sheet, column_letters
-from fmolp.model.arrays import Floats, Indices, Mask
+from fmolp.model.arrays import Floats, Indices, Mask, Objects
 from fmolp.model.fuzzy import Corners, corners
 
 MULTIPLE = re.compile(
@@ -106,8 +106,8 @@ class Table:
 
         body = rows[header[-1] + 1 :]
         body = body[~self._is_no_row(cells[body], [cells[rows[line]] for line in header])]
-        self.cells: Any = cells[body]
-        self.filled: Any = filled[body]
+        self.cells: Objects = cells[body]
+        self.filled: Mask = filled[body]
         self.places = Places(self.place, sheet.lines[body], unit, self.titles, sheet.left)
         self.follows_a_gap: Mask = ~filled[body - 1].any(axis=1)
         if sheet.lengths is not None:
@@ -123,7 +123,7 @@ class Table:
             sheet.delimiter,
         )
 
-    def _spread(self, sheet: Sheet, cells: Any, filled: Mask, header: int) -> None:
+    def _spread(self, sheet: Sheet, cells: Objects, filled: Mask, header: int) -> None:
         """Gives each of some merged cells their one value, since a blank limit would mean none."""
         first_column = int(filled[header:].any(axis=0).argmax())
         for top, left, bottom, right in sheet.merged:
@@ -135,7 +135,7 @@ class Table:
                 cells[top : bottom + 1, left : right + 1] = cells[top, left]
                 filled[top : bottom + 1, left : right + 1] = True
 
-    def _is_no_row(self, cells: Any, header: Sequence[Any]) -> Mask:
+    def _is_no_row(self, cells: Objects, header: Sequence[Objects]) -> Mask:
         """The comments, and the header where it is repeated."""
         found = np.zeros(len(cells), bool)
         for line in header:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from posixpath import dirname, join, normpath
-from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -108,7 +107,7 @@ def _of_ods(xml: bytes) -> Survey:
     if b'value-type="error"' in xml:
         raise InputError("a cell holds an error, such as #DIV/0!; mend it, or save as .xlsx to be told which")
 
-    def count(element: Any, what: str) -> int:
+    def count(element: ElementTree.Element, what: str) -> int:
         return int(element.get(f"{_ODS}number-{what}", 1))
 
     root, survey = ElementTree.fromstring(xml), Survey()
@@ -118,7 +117,7 @@ def _of_ods(xml: bytes) -> Survey:
             left, below = 0, top + count(row, "rows-repeated")
             for cell in row:
                 end = top + count(cell, "rows-spanned") - 1, left + count(cell, "columns-spanned") - 1
-                survey.merged.setdefault(name, []).extend([(top, left, *end)] * (end != (top, left)))
+                survey.merged.setdefault(name, []).extend([(top, left, *end)] if end != (top, left) else [])
                 has_value = len(cell) or any(key.endswith("}value-type") for key in cell.attrib)
                 if not has_value and f"{_ODS}formula" in cell.attrib:
                     faults[top, left] = UNSAVED

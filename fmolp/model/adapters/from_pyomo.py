@@ -33,7 +33,7 @@ def parts_from_pyomo(
     except ImportError:
         raise InputError("reading a Pyomo model needs Pyomo: pip install 'fmolp[pyomo]'") from None
     if not hasattr(model, "is_constructed") or not hasattr(model, "block_data_objects"):
-        kernel = "; fmolp does not read pyomo.kernel" * type(model).__module__.startswith("pyomo.core.kernel")
+        kernel = "; fmolp does not read pyomo.kernel" if type(model).__module__.startswith("pyomo.core.kernel") else ""
         raise InputError(f"expected a Pyomo model, not a {type(model).__name__}{kernel}")
     if not model.is_constructed():
         raise InputError("this Pyomo model is abstract; pass what its create_instance() gives")

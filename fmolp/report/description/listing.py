@@ -29,7 +29,7 @@ def _grid(
     if sizes is not None and set(sizes) != {1}:
         columns.insert(1, number_column("size", "Size", sizes, ",.0f"))
     notes = [] if description.complete or key in ("sets", "parameters") else [Note(wording.SHORTENED)]
-    notes += [SYNTHETIC] * description.instance.synthetic
+    notes += [SYNTHETIC] if description.instance.synthetic else []
     return Grid(key, f"{key.capitalize()} of {description.instance.name}", columns, notes)
 
 

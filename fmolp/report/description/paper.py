@@ -48,7 +48,7 @@ def _phrase(phrase: Phrase, escape: Callable[[str], str]) -> str:
 
 def _closing(description: Description) -> str:
     fuzzy = " A tilde marks a fuzzy parameter." if any(entry.fuzzy for entry in description.parameters) else ""
-    synthetic = " The data are synthetic." * description.instance.synthetic
+    synthetic = " The data are synthetic." if description.instance.synthetic else ""
     return (
         wording.size_of_model(description)
         + fuzzy
@@ -67,7 +67,7 @@ def to_markdown(description: Description, options: Options) -> str:
     meanings = any(term.meaning for terms in groups.values() for term in terms)
 
     def row(symbol: str, meaning: str, size: str, values: str) -> str:
-        return "| " + " | ".join([symbol, *[meaning] * meanings, size, values]) + " |"
+        return "| " + " | ".join([symbol, *([meaning] if meanings else []), size, values]) + " |"
 
     table = [row("Symbol", "Meaning", "Size", "Values"), row(":--", ":--", "--:", ":--")]
     for title, terms in groups.items():
@@ -164,7 +164,7 @@ def _tables(
     columns = "l" + boxed.get("meaning", "") + "r" + boxed["values"]
 
     def row(symbol: str, meaning: str, size: str, values: str) -> str:
-        meanings = [rf"\raggedright {meaning}"] * ("meaning" in widths)
+        meanings = [rf"\raggedright {meaning}"] if "meaning" in widths else []
         return "    " + " & ".join([symbol, *meanings, size, rf"\raggedright {values}"]) + r" \tabularnewline"
 
     pages: list[list[str]] = [[]]
@@ -175,7 +175,7 @@ def _tables(
             if pages[-1] and used + height > _MOST_LINES:
                 pages, used = [*pages, []], 0.0
             if position == 0:
-                pages[-1] += [r"    \addlinespace"] * bool(pages[-1]) + [rf"    \emph{{{title}}} \\"]
+                pages[-1] += ([r"    \addlinespace"] if pages[-1] else []) + [rf"    \emph{{{title}}} \\"]
             pages[-1].append(
                 row(f"${term.symbol.latex}$", prose(term.meaning), f"{term.size:,}", _phrase(term.values, prose))
             )

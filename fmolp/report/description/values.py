@@ -22,14 +22,14 @@ def values_table(description: Description, name: str, key: str, options: Options
         for at, corner in enumerate(_CORNERS):
             columns.append(Column(corner, corner, [_number(own[at] if own else "") for own in figures], numeric=True))
         words = text_column("text", "text", ("" if own else text for text, own in pairs))
-        return Grid(key, name, columns + [words] * (None in figures))
+        return Grid(key, name, columns + ([words] if None in figures else []))
     cells = [_number(text) if own and own[0] == own[3] else Cell(text) for text, own in pairs]
     columns.append(Column("value", name, cells, numeric=None not in figures))
     notes = [] if read.default is None else [Note(text := f"Any other value is {read.default}.", brief=text)]
     if read.source and options.suffix in (".txt", ".html"):
-        columns += [text_column("cells", "Cells", read.cells)] * bool(read.cells)
+        columns += [text_column("cells", "Cells", read.cells)] if read.cells else []
         notes.append(Note(f"Read from {read.source}."))
-    notes += [SYNTHETIC] * description.instance.synthetic
+    notes += [SYNTHETIC] if description.instance.synthetic else []
     return Grid(key, f"Values of {name} in {description.instance.name}", columns, notes)
 
 

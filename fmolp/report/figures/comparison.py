@@ -22,7 +22,7 @@ def figures_of(result: Comparison | Front, options: Options) -> dict[str, Drawin
         figures["map"] = f"Flows in {name}, summed over the periods", partial(draw_map, result)
     if len(result.objectives) > 1 and (shown.plans or shown.front):
         caption = f"{'Pareto front' if shown.front else 'Objectives'} of {name}"
-        figures["front"] = caption + ", with each method's plan" * bool(shown.plans), partial(draw_front, shown)
+        figures["front"] = caption + (", with each method's plan" if shown.plans else ""), partial(draw_front, shown)
     if shown.plans and any(objective.membership for objective in result.objectives):
         figures["memberships"] = f"Memberships of {name}, with each method's plan", partial(draw_memberships, shown)
     if isinstance(result, Comparison) and any(row.satisfaction is not None for row in result.results):

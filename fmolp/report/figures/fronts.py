@@ -125,7 +125,7 @@ def _contour_map(shown: Plotted, front: Points) -> Figure:
         for index, (name, values) in enumerate(shown.plans)
     ]
     dot = {"marker": "o", "markersize": 3, "linestyle": "none", "color": colours(colours.N // 2)}
-    name = _name_of(front) + ": vertices" * (front.shape == "vertices")
+    name = _name_of(front) + (": vertices" if front.shape == "vertices" else "")
     figure, (axes,) = canvas(2.6, [(dot, name), *_goal_key(shown), *shown.cloud_key(), *marks], shown.remark)
 
     _shade(axes, shown.points, (front.facets or []) if _is_joined(shown, front) else [], levels, shading)

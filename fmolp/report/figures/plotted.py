@@ -65,4 +65,5 @@ def plotted(result: Comparison | Front, options: Options) -> Plotted:
 
 
 def remark_on(result: Comparison | Front) -> str:
-    return "; ".join(["synthetic data"] * result.instance.synthetic + ["payoff table not proved"] * (not result.proved))
+    remarks = {"synthetic data": result.instance.synthetic, "payoff table not proved": not result.proved}
+    return "; ".join(text for text, applies in remarks.items() if applies)

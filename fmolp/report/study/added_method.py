@@ -64,7 +64,7 @@ def _standing(method: str, ranking: Ranking, overview: Overview, options: Option
     ranks = {standing.method: standing.mean_rank for standing in ranking.standings}
     rivals = [rival for rival in ranks if rival != method]
     place = 1 + sum(ranks[rival] < ranks[method] - TIE for rival in rivals)
-    joint = "joint " * any(abs(ranks[rival] - ranks[method]) <= TIE for rival in rivals)
+    joint = "joint " if any(abs(ranks[rival] - ranks[method]) <= TIE for rival in rivals) else ""
     table = overview.observations[ranking.metric]
     tallies = {rival: table.head_to_head(method, rival) for rival in rivals}
     leads = {rival: table.signed_ranks(method, rival).sum() for rival in rivals}
@@ -98,7 +98,7 @@ def _grounds(method: str, rankings: list[Ranking], overview: Overview) -> list[s
 
 def _dominated(method: str, overview: Overview) -> str:
     count = overview.dominated(method)
-    runs = counted(sum(count), "run") + " with a plan" * (sum(count) < len(overview.runs_of(method)))
+    runs = counted(sum(count), "run") + (" with a plan" if sum(count) < len(overview.runs_of(method)) else "")
     if not count.unsettled:
         return f"It accepts a dominated plan in {count.accepted or 'none'} of {runs}."
     if not count.accepted:

@@ -44,7 +44,7 @@ def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
             Drawing("ranks", f"Mean ranks in {study.name}", partial(_ranks, overview, options), overview.about)
         )
     for number, table in enumerate(overview.observations.values()):
-        key = "box" + f"-{table.metric.name.replace('_', '-')}" * bool(number)
+        key = "box" + (f"-{table.metric.name.replace('_', '-')}" if number else "")
         caption = (
             f"{table.metric.title} over the instances of {study.name}. A box runs between the quartiles and marks the "
             "median; whiskers reach the last figure within 1.5 boxes"
@@ -140,9 +140,9 @@ def _boxes(overview: Overview, table: Observations, options: Options) -> Figure:
     methods = sorted(
         (key for key in figures if len(figures[key])), key=lambda key: sign * round(np.median(figures[key]), 6)
     )
-    counts = {key: f" ({len(figures[key])})" * (len(figures[key]) < len(table.instances)) for key in methods}
+    counts = {key: (f" ({len(figures[key])})" if len(figures[key]) < len(table.instances) else "") for key in methods}
     labels = [folded(options.method(method) + counts[method], 26) for method in methods]
-    note = "In brackets: the instances with a figure. " * any(counts.values()) + overview.brief
+    note = ("In brackets: the instances with a figure. " if any(counts.values()) else "") + overview.brief
     figure, (axes,) = canvas(0.5 + len(methods) * (0.17 + 0.07 * max(label.count("\n") for label in labels)), [], note)
     lines = {"linewidth": 0.6}
     axes.boxplot(

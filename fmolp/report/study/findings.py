@@ -137,7 +137,7 @@ def _dominated(overview: Overview, options: Options) -> list[str]:
     sentences = []
     if accepting:
         shares = [f"{options.method(key)} in {counts[key].accepted} of {sum(counts[key])}" for key in accepting]
-        shares[_MOST_NAMED:] = [f"and {len(accepting) - _MOST_NAMED} more"] * (len(accepting) > _MOST_NAMED)
+        shares[_MOST_NAMED:] = [f"and {len(accepting) - _MOST_NAMED} more"] if len(accepting) > _MOST_NAMED else []
         who = f"Of the {counted(len(counts), 'method')}, {'at least ' * bool(set(unsettled) - set(accepting))}"
         who += f"{len(accepting)} accept{'s' * (len(accepting) == 1)}"
         sentences.append(f"{who} a dominated plan as optimal in some runs: {'; '.join(shares)}.")

@@ -157,7 +157,7 @@ def _study_lines(overview: Overview, options: Options, name: str, of_a_method: b
                 figures = [result.objectives.get(item.name) for item in objectives] + [scores[key] for key in metrics]
                 series.setdefault(label, {}).setdefault(cell(value), []).append(figures)
     panels = [(item.name, item.unit) for item in objectives] + [(overview.metrics[key].words, "") for key in metrics]
-    title = name.rpartition(".")[2] + " factor" * name.startswith("scale.")
+    title = name.rpartition(".")[2] + (" factor" if name.startswith("scale.") else "")
     return _lines(series, panels, title, overview.brief)
 
 

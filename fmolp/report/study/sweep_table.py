@@ -112,8 +112,8 @@ def _notes(sweep: Sweep, rows: list[SweepRow], several_methods: bool, options: O
     if _memberships_move(sweep):
         text = "Memberships follow the payoff table of each row's own data, so levels do not compare across rows."
         notes.append(Note(text, brief="Memberships are those of each row's own payoff table."))
-    notes += [GAP_NOTE] * any(row.result.gap is not None for row in rows)
-    notes += [NOT_PROVED] * (not all(case.proved for case in sweep.cases))
+    notes += [GAP_NOTE] if any(row.result.gap is not None for row in rows) else []
+    notes += [NOT_PROVED] if not all(case.proved for case in sweep.cases) else []
     return notes + goal_notes(sweep.objectives()) + about_data(sweep.cases[0].instance)
 
 
@@ -131,7 +131,7 @@ def sweep_findings(sweep: Sweep, options: Options) -> list[str]:
     sentences = [ended_optimal(len(solved), len(rows))]
     for status in dict.fromkeys(row.result.status for row in rows if row.result.status != OPTIMAL):
         places = dict.fromkeys(_point(sweep, row, options) for row in rows if row.result.status == status)
-        where = "; ".join(list(places)[:4]) + "; and more" * (len(places) > 4)
+        where = "; ".join(list(places)[:4]) + ("; and more" if len(places) > 4 else "")
         whose = "The" if len({row.method for row in rows}) == 1 else "Some method's"
         sentences.append(f"{whose} status is {status} at {where}.")
     for objective in sweep.objectives()[:4]:

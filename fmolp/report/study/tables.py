@@ -71,7 +71,7 @@ def summary_table(overview: Overview, options: Options) -> Grid:
     partial = any(len(names) < len(methods) for names in complete.values())
     timed = f"Time is a geometric mean shifted by {TIME_SHIFT:g} s; {overview.timing}."
     notes = [
-        Note(over, brief="Means are over the runs with a plan; only complete ones can be bold." * partial),
+        Note(over, brief="Means are over the runs with a plan; only complete ones can be bold." if partial else ""),
         Note("Satisfaction is the least membership, and spread the greatest less the least.", "spread"),
         Note("The distance to the ideal is Euclidean, in payoff ranges.", "distance_to_ideal"),
         Note(timed, "seconds", "" if overview.study.isolated else "Methods shared work, so times do not compare."),

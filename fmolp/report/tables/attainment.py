@@ -112,7 +112,7 @@ def relative_table(comparison: Comparison, options: Options) -> Grid | None:
     results = comparison.results
     if options.base is None:
         bases, source = {item.name: item.ideal for item in comparison.objectives}, "the ideal"
-        source += " (not proved)" * (not comparison.proved)
+        source += "" if comparison.proved else " (not proved)"
     else:
         row = _base_row(comparison, options.base)
         bases, source = dict(row.objectives), options.method(row.method)
@@ -127,7 +127,7 @@ def relative_table(comparison: Comparison, options: Options) -> Grid | None:
         lost = [value is not None and share is None for value, share in zip(values, shares, strict=True)]
         cells = [Cell("n/a") if is_lost else cell for cell, is_lost in zip(column.cells, lost, strict=True)]
         columns.append(replace(column, cells=cells, unit="%"))
-        undefined += [objective.name] * any(lost)
+        undefined += [objective.name] if any(lost) else []
     notes = [Note("Each figure is 100 (value − base) / |base|, so it is negative where the value is the lower.")]
     if undefined:
         text = f"n/a: the base of {listed(undefined)} is 0 or unknown."

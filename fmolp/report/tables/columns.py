@@ -19,11 +19,11 @@ NOT_PROVED = Note(
 
 def about(result: Comparison | Front) -> list[Note]:
     """The notes that go under every table of one instance."""
-    return [NOT_PROVED] * (not result.proved) + about_data(result.instance)
+    return ([] if result.proved else [NOT_PROVED]) + about_data(result.instance)
 
 
 def about_data(instance: InstanceSummary) -> list[Note]:
-    notes = [SYNTHETIC] * (instance.synthetic and not says_synthetic(instance.description))
+    notes = [SYNTHETIC] if instance.synthetic and not says_synthetic(instance.description) else []
     if instance.description:
         notes.append(
             Note(f"Instance {instance.name}: {instance.description}", brief=SYNTHETIC.brief * instance.synthetic)

@@ -34,5 +34,5 @@ def optimised(result: Result) -> str:
 def _in_latex(piece: re.Match[str]) -> str:
     after = piece.string[piece.end() :][:1]
     if piece[0] in _COMMANDS:
-        return "\\" + _COMMANDS[piece[0]] + " " * after.isalpha()
+        return "\\" + _COMMANDS[piece[0]] + (" " if after.isalpha() else "")
     return rf"\mbox{{ {piece[0]}{' ' * bool(after)}}}"

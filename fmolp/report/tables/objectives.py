@@ -52,7 +52,9 @@ def memberships_table(result: Comparison | Front, options: Options) -> Grid | No
         ]
     curves = shape_notes(result.objectives)
     straight = any(not objective.shape for objective, _ in tables)
-    notes = curves + [Note(f"Each {'other ' * bool(curves)}membership is linear between its points.")] * straight
+    notes = curves + (
+        [Note(f"Each {'other ' * bool(curves)}membership is linear between its points.")] if straight else []
+    )
     caption = f"Memberships of the objectives of {result.instance.name}"
     return Grid("memberships", caption, columns, notes + about(result))
 

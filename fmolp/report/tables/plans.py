@@ -57,9 +57,8 @@ def key_of(comparison: Comparison, title: str) -> str:
 
 
 def _zeros_left_out(count: int, which: str) -> list[Note]:
-    return [Note(f"Variables {which} are left out ({count:,}).", brief=f"Variables {which} are left out.")] * bool(
-        count
-    )
+    text = f"Variables {which} are left out"
+    return [Note(f"{text} ({count:,}).", brief=f"{text}.")] if count else []
 
 
 def _listed(comparison: Comparison, title: str, table: Table, options: Options) -> Grid:

@@ -101,11 +101,11 @@ def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
             *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not _SIZES[0] else []),
         ]
         for index, panel in enumerate(page):
-            body += [r"\par\medskip"] * bool(index) + _tabular(panel, size)
+            body += ([r"\par\medskip"] if index else []) + _tabular(panel, size)
         if note and page is pages[-1]:
             body += [r"\par\smallskip", " ".join(map(prose, note))]
         lines += [rf"\begin{{{kind}}}[htbp]", *(f"  {line}" for line in body), rf"\end{{{kind}}}"]
-        lines += [r"\clearpage"] * ((number + 1) % _MOST_WAITING == 0)
+        lines += [r"\clearpage"] if (number + 1) % _MOST_WAITING == 0 else []
     return lines
 
 

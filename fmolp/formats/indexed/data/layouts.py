@@ -81,8 +81,10 @@ class Layouts:
                 raise InputError(
                     f"{table.header}: there is no column for each of {listed([a.name for a in self._axes])}"
                 )
-            shape = f" (a matrix would have the members of {self._axes[-1].name} as its header)" * (len(self._axes) > 1)
-            raise InputError(f"{table.lacks(self._title)}{shape}")
+            if len(self._axes) <= 1:
+                raise table.lacks(self._title)
+            shape = f"a matrix would have the members of {self._axes[-1].name} as its header"
+            raise InputError(f"{table.lacks(self._title)} ({shape})")
         # A key under a member of the header is rather a column of the matrix.
         in_matrix = {column for reading in matrices for field in reading.fields for column in field.columns}
         first = [reading for reading in by_rows if reading.names or in_matrix.isdisjoint(reading.keys.values())]
