@@ -117,7 +117,7 @@ def _parameter_control(plugin: Plugin, key: str) -> Control:
     return Control(key, key, blank, "Numbers with commas between: 1, 2" if schema.get("type") == "array" else "")
 
 
-def _slider(control: Control, schema: Mapping[str, Any], least: float, greatest: float, default: object) -> Control:
+def _slider(control: Control, schema: Mapping[str, object], least: float, greatest: float, default: object) -> Control:
     """Its round steps reach the default, and stop short of an end that is refused."""
     digits = 0 if schema.get("type") == "integer" else math.ceil(-math.log10((greatest - least or 100) / 100))
     if isinstance(default, int | float):
@@ -153,12 +153,12 @@ def takes_text(plugin: Plugin, key: str) -> bool:
     return key in defaults(plugin) and _schema(plugin, key).get("type") == "string"
 
 
-def entry_for(plugin: Plugin, key: str, value: Any) -> str:
+def entry_for(plugin: Plugin, key: str, value: object) -> str:
     """A parameter's value as it would be entered."""
     return value if isinstance(value, str) and takes_text(plugin, key) else _entry(value)
 
 
-def _entry(value: Any) -> str:
+def _entry(value: object) -> str:
     if isinstance(value, list | tuple) and len(value) > 1:
         return ", ".join(map(_entry, value))
     if isinstance(value, float):

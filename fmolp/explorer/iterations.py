@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 from fmolp.errors import listed
 from fmolp.explorer.answer import Answer
@@ -97,7 +96,7 @@ def _changed_methods(new: Sequence[str], old: Sequence[str]) -> list[str]:
     ]
 
 
-def _worded(value: Any) -> str:
+def _worded(value: object) -> str:
     if isinstance(value, list | tuple) and value:
         items = ", ".join(map(_worded, value))
         return items if isinstance(value[0], list) else f"({items})"

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fmolp.engine.case import Case
 from fmolp.engine.writing import write
@@ -44,7 +43,9 @@ class Impossible(Exception):
 
 
 class Session:
-    def __init__(self, source: Source, methods: Choice | Iterable[Choice] | None, settings: Mapping[str, Any]) -> None:
+    def __init__(
+        self, source: Source, methods: Choice | Iterable[Choice] | None, settings: Mapping[str, object]
+    ) -> None:
         """Solves nothing yet, but raises InputError for an instance, a method or a setting that cannot be used."""
         self._case = case_for(source, settings)
         self._budget = self._case.budget

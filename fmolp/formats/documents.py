@@ -80,7 +80,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def validated(schema: type[_S], document: Any) -> _S:
+def validated(schema: type[_S], document: object) -> _S:
     try:
         return schema.model_validate(document)
     except ValidationError as error:

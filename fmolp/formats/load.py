@@ -46,7 +46,7 @@ def is_generated(source: str) -> bool:
 def load(
     source: Source,
     data: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     *,
     scale: Mapping[str, float] | None = None,
 ) -> Instance:

@@ -12,7 +12,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[np.object_]
-Matrix: TypeAlias = Any  # a SciPy sparse array; SciPy ships no types
+Matrix: TypeAlias = Any  # a SciPy sparse array, by rows or by columns
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -21,7 +21,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return array
 
 
-def frozen_matrix(values: Any) -> Matrix:
+def frozen_matrix(values: Matrix) -> Matrix:
     """A read-only CSR copy in canonical form: sorted, with no zero and no entry twice."""
     matrix = sparse.csr_array(values, dtype=np.float64, copy=True)
     matrix.sum_duplicates()

@@ -41,7 +41,7 @@ def parse_spec(text: str) -> Spec:
     return Spec(name.strip(), arguments)
 
 
-def spell(value: Any) -> str:
+def spell(value: object) -> str:
     """A value as `parse_spec` reads it."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{spell(key)}={spell(item)}" for key, item in value.items()) + "}"

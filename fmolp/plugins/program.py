@@ -256,7 +256,7 @@ class Program:
     def __iadd__(self, _: object) -> NoReturn:
         raise TypeError("write program.require(row) for a row, and program.maximize or program.minimize for a stage")
 
-    def require(self, comparison: Any) -> None:
+    def require(self, comparison: object) -> None:
         """Add a row, such as `membership >= 0.3`. Write `a <= x <= b` as two."""
         sense = getattr(comparison, "sense", None)
         if isinstance(comparison, bool | np.bool_):

@@ -27,7 +27,7 @@ class Request:
         return {name: _plain(value) for name, value in self.arguments.items()}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """A parameter as JSON can hold it."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
@@ -84,7 +84,7 @@ def name_of(function: object) -> str:
     raise InputError(f"{function!r} is not a method: give its name, or a function under @fmolp.method")
 
 
-def _missing(plugin: Plugin, given: Mapping[str, Any]) -> str | None:
+def _missing(plugin: Plugin, given: Mapping[str, object]) -> str | None:
     absent = (name for name, default in defaults(plugin).items() if default is REQUIRED and name not in given)
     return next((name for name in absent if not (isinstance(plugin, Method) and name == plugin.for_each)), None)
 
@@ -129,7 +129,7 @@ def _expanded(text: str, objectives: Sequence[str]) -> list[Request]:
     return [Request(str(Spec(spec.name, {**spec.arguments, **one})), method, {**arguments, **one}) for one in each]
 
 
-def _checked(plugin: Plugin, name: str, value: Any) -> Any:
+def _checked(plugin: Plugin, name: str, value: object) -> Any:
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
     config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, arbitrary_types_allowed=True)

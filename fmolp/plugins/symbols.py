@@ -35,7 +35,7 @@ class Symbols:
         # Always a new expression: PuLP 3's `+=` changes one in place, and PuLP 4's `==` on bare variables is a bool.
         return float(coefficient) * self._variables[program, column] + float(linear.constant)
 
-    def linear(self, program: object, expression: Any) -> Linear:
+    def linear(self, program: object, expression: object) -> Linear:
         terms: dict[int, float] = {}
         if isinstance(expression, Real):
             constant = float(expression)

@@ -1,7 +1,6 @@
 """Methods as documents name them: "Torabi–Hassini (γ = 0.4)" for `torabi-hassini[gamma=0.4]`."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from fmolp.errors import InputError
 from fmolp.model.spec import parse_spec, spell
@@ -48,7 +47,7 @@ def short_label(label: str) -> str:
     return label.replace(f"{name}[{method.for_each}=", f"{name}[", 1)
 
 
-def _worded(value: Any) -> str:
+def _worded(value: object) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {_worded(item)}" for key, item in value.items()) + "}"
     if isinstance(value, float):

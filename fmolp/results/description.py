@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from fmolp.errors import InputError
 from fmolp.model.families import ParameterValues
@@ -140,16 +140,18 @@ class Description:
         counts = self.counts
         return f"<Description of {self.instance.name}: {counts.variables:,} variables, {counts.rows:,} rows>"
 
-    def values_of(self, name: str) -> ParameterValues | None:
-        """A description that has just been made can give any parameter's; a saved one, those that it holds."""
-        return self.values.get(name) or vars(self).get("_values_of", lambda _: None)(name)
-
-    def giving(self, values_of: Callable[[str], ParameterValues | None]) -> Self:
-        vars(self)["_values_of"] = values_of
-        return self
-
     def by_name(self) -> dict[str, dict[str, Any]]:
         """What `check` compares: the counts, and each part's entries by their names."""
         parts = ("sets", "parameters", "variables", "objectives", "constraints")
         named = {part: {entry.name: asdict(entry) for entry in getattr(self, part)} for part in parts}
         return {"counts": asdict(self.counts), **named}
+
+
+def with_more_values(description: Description, read: Callable[[str], ParameterValues | None]) -> Description:
+    """Lets a description that has just been made show a parameter that is too large to be saved with it."""
+    vars(description)["_read"] = read
+    return description
+
+
+def values_of(description: Description, name: str) -> ParameterValues | None:
+    return description.values.get(name) or vars(description).get("_read", lambda _: None)(name)

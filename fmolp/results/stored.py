@@ -40,7 +40,7 @@ _BYTES = "bytes:"
 _encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """Dataclasses as dictionaries, all the way down."""
     if is_dataclass(value):
         pairs = [(item.name, getattr(value, item.name)) for item in fields(value) if not item.name.startswith("_")]
@@ -52,7 +52,7 @@ def plain(value: Any) -> Any:
     return value
 
 
-def document(result: Any, folder: Path | None = None) -> dict[str, Any]:
+def document(result: object, folder: Path | None = None) -> dict[str, Any]:
     """With the folder in which it will be saved, a result names its instance relative to that, so both can be moved."""
     if folder is not None:
         result = _with_sources(result, lambda source: _relative_source(source, folder))
@@ -93,7 +93,7 @@ def _absolute_source(source: str, folder: Path) -> str:
     return source if source in bundled() or is_generated(source) else os.path.normpath(folder.resolve() / source)
 
 
-def dumps(value: Any, indent: str = "") -> str:
+def dumps(value: object, indent: str = "") -> str:
     """JSON with one key a line and short lists of figures on one line, so that a changed figure is a one-line diff."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
@@ -106,7 +106,7 @@ def dumps(value: Any, indent: str = "") -> str:
     return text if indent else text + "\n"
 
 
-def parsed(kind: type[_T], raw: Any) -> _T:
+def parsed(kind: type[_T], raw: object) -> _T:
     """A dataclass from its JSON. Keys that a later release has added are passed over."""
     from pydantic import TypeAdapter, ValidationError
 

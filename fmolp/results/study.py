@@ -93,7 +93,7 @@ class Study:
         header = list(dict.fromkeys(key for record in records for key in record))
         return csv_text([header, *([self._written(key, record.get(key)) for key in header] for record in records)])
 
-    def _written(self, key: str, value: Any) -> Any:
+    def _written(self, key: str, value: object) -> Any:
         """Without the last digits, which depend on the order in which runs filled their pool."""
         if not isinstance(value, float) or key in SETTING_NAMES or key in self.swept:
             return value
@@ -107,7 +107,7 @@ def value_in(case: Comparison, swept: str) -> Any:
     return (recorded[kind] or {}).get(name) if kind in recorded else asdict(case.settings).get(swept)
 
 
-def cell(value: Any) -> Any:
+def cell(value: object) -> Any:
     """A swept value as one cell of a table: a list, such as weights or a fuzzy number, is spelled out."""
     return spell(value) if isinstance(value, list | tuple | dict | bool) else value
 

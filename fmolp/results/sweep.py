@@ -89,7 +89,7 @@ class Sweep(Study):
             for point, method, result in rows
         ]
 
-    def _written(self, key: str, value: Any) -> Any:
+    def _written(self, key: str, value: object) -> Any:
         return value
 
     def _repr_html_(self) -> str:

@@ -44,7 +44,7 @@ class Names:
     scale: Collection[str] = ()
 
 
-def axes_of(vary: Mapping[str, Any], scale: Mapping[str, Any], names: Names) -> list[Axis]:
+def axes_of(vary: Mapping[str, object], scale: Mapping[str, object], names: Names) -> list[Axis]:
     """Values are a list, or text as on the command line."""
     axes = [_varied(name, values, names) for name, values in vary.items()]
     axes += [_scaled(name, factors, names) for name, factors in scale.items()]
@@ -64,7 +64,7 @@ def grid(axes: Sequence[Axis], kind: Kind) -> list[dict[str, Any]]:
     return [dict(zip(names, values, strict=True)) for values in product(*(axis.values for axis in own))]
 
 
-def _varied(text: str, values: Any, names: Names) -> Axis:
+def _varied(text: str, values: object, names: Names) -> Axis:
     known: dict[Kind, Collection[str]] = {"setting": SETTING_NAMES, "method": names.method, "data": names.data}
     prefix, _, name = text.partition(".")
     if prefix in known:
@@ -98,7 +98,7 @@ def _unknown(name: str, known: Mapping[Kind, Collection[str]], names: Names) -> 
     return unknown(listed([_WORDS[kind] for kind in meant], "or"), name, kinds)
 
 
-def _scaled(text: str, factors: Any, names: Names) -> Axis:
+def _scaled(text: str, factors: object, names: Names) -> Axis:
     name = text.removeprefix("data.")
     if not names.scale:
         raise InputError(f"{name} cannot be scaled: only an indexed model or a network has named data")
@@ -118,7 +118,7 @@ def different(name: str, values: list[Any]) -> list[Any]:
     return values
 
 
-def _listed(name: str, values: Any, kind: Kind) -> list[Any]:
+def _listed(name: str, values: object, kind: Kind) -> list[Any]:
     with at(name):
         if isinstance(values, str):
             return [value for item in _items(values) for value in _read(item, kind)]
@@ -130,7 +130,7 @@ def _listed(name: str, values: Any, kind: Kind) -> list[Any]:
         return chosen
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """NumPy's numbers and arrays, and tuples, as JSON would give them back."""
     return value.tolist() if hasattr(value, "tolist") else list(map(_plain, value)) if type(value) is tuple else value
 

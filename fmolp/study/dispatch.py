@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fmolp.errors import InputError
 from fmolp.results.result import Result
@@ -72,7 +72,7 @@ def _workers(stack: ExitStack, jobs: int, scheduler: str | None, most: int) -> S
     return workers
 
 
-def _packed(code: OwnCode, parcel: Any) -> bytes | Lost:
+def _packed(code: OwnCode, parcel: object) -> bytes | Lost:
     try:
         return code.packed(parcel)
     except Exception as error:

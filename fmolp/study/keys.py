@@ -8,7 +8,6 @@ from dataclasses import asdict
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import Any
 
 from fmolp.model.settings import Settings
 from fmolp.plugins.registry import BUILT_IN, Plugin
@@ -19,7 +18,7 @@ from fmolp.study.own_code import OwnCode
 _DECIDE_NO_RESULT = ("cli", "explorer", "report")
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 

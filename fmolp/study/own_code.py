@@ -31,7 +31,7 @@ class OwnCode:
         except RecursionError:
             self.description = uuid.uuid4().hex  # too tangled to describe, so its runs are never reused
 
-    def packed(self, parcel: Any) -> bytes:
+    def packed(self, parcel: object) -> bytes:
         """The plugin, or a request that holds it, as code with the user's own modules, which a worker may lack."""
         import cloudpickle
 
@@ -40,7 +40,7 @@ class OwnCode:
                 cloudpickle.register_pickle_by_value(module)
 
         class Packer(cloudpickle.Pickler):  # type: ignore[misc]
-            def reducer_override(self, value: Any) -> Any:
+            def reducer_override(self, value: object) -> Any:
                 """Cached functions would go by name, and a cached property holds a lock."""
                 if isinstance(value, cached_property):
                     return cached_property, (value.func,), {"attrname": value.attrname}
@@ -52,7 +52,7 @@ class OwnCode:
         Packer(buffer).dump((parcel, self._late))
         return buffer.getvalue()
 
-    def _described(self, value: Any) -> Any:
+    def _described(self, value: object) -> Any:
         if isinstance(value, types.CodeType):
             return [value.co_code.hex(), value.co_names, self._each(value.co_consts)]
         if isinstance(value, str | bytes | int | float | None):
@@ -114,7 +114,7 @@ class OwnCode:
         self._modules.append(module)
         return _text(getattr(module, "__file__", None) or "")
 
-    def _contents(self, value: Any) -> Any:
+    def _contents(self, value: object) -> Any:
         """Arrays and tables in full, since they print cut short; and the state of what prints only its address."""
         whole = next((getattr(value, name) for name in ("to_dict", "tolist") if hasattr(type(value), name)), None)
         if " at 0x" not in (text := repr(whole() if whole else value)):
@@ -125,12 +125,12 @@ class OwnCode:
             state = None
         return [type(value).__name__, self._described(state)]
 
-    def _members(self, holder: Any) -> Any:
+    def _members(self, holder: object) -> Any:
         members = getattr(holder, "__dict__", {}).items()
         return self._each(item for item in members if not item[0].startswith("__") or callable(item[1]))
 
 
-def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+def _cached(function: object, parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 

@@ -77,7 +77,7 @@ def study_path(name: str | os.PathLike[str]) -> Path:
 
 
 def read_plan(
-    path: Path, more_methods: Sequence[Choice], size: str | None, overrides: Mapping[str, Any], isolate: bool
+    path: Path, more_methods: Sequence[Choice], size: str | None, overrides: Mapping[str, object], isolate: bool
 ) -> Plan:
     """`size` replaces that of each family, and `overrides` replace settings, swept or not."""
     raw = read_document(path)
@@ -124,7 +124,7 @@ def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
         return axes_of(vary, _flat(study.scale), known)
 
 
-def _flat(section: Mapping[str, Any]) -> dict[str, Any]:
+def _flat(section: Mapping[str, object]) -> dict[str, Any]:
     """TOML reads `data.budget = [...]` as a table inside a table."""
     flat: dict[str, Any] = {}
     for key, value in section.items():
@@ -132,7 +132,7 @@ def _flat(section: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _methods(number: int, entry: Any) -> list[str]:
+def _methods(number: int, entry: object) -> list[str]:
     with at(f"methods[{number}]"):
         if isinstance(entry, str):
             return [entry]
@@ -177,11 +177,11 @@ def _loaded(entry: str, folder: Path) -> Iterator[Subject]:
         yield Subject(instance_summary(instance), instance)
 
 
-def _is_family(entry: Any) -> bool:
+def _is_family(entry: object) -> bool:
     return isinstance(entry, dict) and isinstance(entry.get("generate"), dict) and "family" in entry["generate"]
 
 
-def _generated(entry: Any, size: str | None) -> Iterator[Subject]:
+def _generated(entry: object, size: str | None) -> Iterator[Subject]:
     described = validated(_Generated, entry)
     arguments = {key: value for key, value in described.generate.items() if key != "seed"}
     if "seed" in described.generate and described.seeds is not None:

@@ -33,6 +33,7 @@ from fmolp.results.description import (
     ParameterEntry,
     SetEntry,
     VariableEntry,
+    with_more_values,
 )
 from fmolp.tasks.provenance import provenance
 from fmolp.tasks.solving import instance_summary, split_keywords
@@ -63,7 +64,7 @@ def describe(instance: Source, **settings: Unpack[Keywords]) -> Description:
     variables = declared.variables() + flat.variables()
     constraints = declared.constraints() + flat.constraints()
     given = [item.name for item in outline.parameters if item.definition is None]
-    return Description(
+    described = Description(
         instance=instance_summary(loaded),
         settings=chosen,
         counts=_counts(loaded),
@@ -75,7 +76,8 @@ def describe(instance: Source, **settings: Unpack[Keywords]) -> Description:
         complete=flat.complete,
         values={name: found for name in given if (found := outline.values_of(name, _MOST_SAVED))},
         provenance=provenance(chosen.solver),
-    ).giving(lambda name: outline.values_of(name, _MOST_SHOWN) or _too_many(name))
+    )
+    return with_more_values(described, lambda name: outline.values_of(name, _MOST_SHOWN) or _too_many(name))
 
 
 def _too_many(name: str) -> NoReturn:

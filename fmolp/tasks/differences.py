@@ -48,7 +48,7 @@ class Comparer:
     def _margin(self, value: float | None, size: float) -> float:
         return self._rtol * abs(value or 0) + (_NOISE * size if self._atol is None else self._atol)
 
-    def _exact(self, row: str, figure: str, old: Any, new: Any) -> bool:
+    def _exact(self, row: str, figure: str, old: object, new: object) -> bool:
         if old != new:
             self.differences.append(Difference(row, figure, old, new))
         return bool(old == new)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -30,6 +30,9 @@ from fmolp.tasks.external import judged, read_for, with_indicators, with_referen
 from fmolp.tasks.plans import with_plan_tables
 from fmolp.tasks.provenance import provenance
 
+if TYPE_CHECKING:
+    from fmolp.results.study import Study
+
 _DRAWN = FrontOptions(tolerance=1e-3, points=30)
 _METHODS_SHARE = 0.7
 """Of an integer model's time limit, where there are results from outside to judge as well."""
@@ -39,7 +42,7 @@ _READING = ("data", "parameters")
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with what was finished by then."""
 
-    def __init__(self, finished: Comparison | Front) -> None:
+    def __init__(self, finished: "Comparison | Front | Study") -> None:
         self.finished = finished
 
 
@@ -197,7 +200,7 @@ def front_on(case: Case, wanted: FrontOptions) -> Front:
         raise Interrupted(described(tracer.so_far(LIMIT, "interrupted; these are the points found so far"))) from None
 
 
-def case_for(source: Source, overrides: Mapping[str, Any], needs_payoff: bool = True) -> Case:
+def case_for(source: Source, overrides: Mapping[str, object], needs_payoff: bool = True) -> Case:
     """`overrides` are settings, and may hold the `data` and `parameters` of `load` too."""
     budget = Budget()
     reading, overrides = split_keywords(overrides)
@@ -208,7 +211,7 @@ def case_for(source: Source, overrides: Mapping[str, Any], needs_payoff: bool = 
     return Case(instance, settings, budget, needs_payoff)
 
 
-def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def split_keywords(keywords: Mapping[str, object]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Those that say how the instance is loaded, and the rest, which are settings."""
     reading = {key: keywords[key] for key in _READING if keywords.get(key) is not None}
     return reading, {key: value for key, value in keywords.items() if key not in _READING}

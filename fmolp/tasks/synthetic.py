@@ -41,7 +41,7 @@ def synthetic_network(threads: int | None = None, **sizes: int) -> Network:
     return replace(network, memberships=tuple(zip(OBJECTIVES, tables, strict=True)))
 
 
-def generated_source(arguments: Mapping[str, Any]) -> str:
+def generated_source(arguments: Mapping[str, object]) -> str:
     """How a saved result names a generated instance: by every argument of its generator."""
     defaults: dict[str, Any] = {"family": None, "size": DEFAULT_SIZE, "seed": 1}
     if "family" not in arguments:
@@ -57,7 +57,7 @@ def load_source(
     threads: int | None = None,
     *,
     data: str | None = None,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     scales: Mapping[str, float] | None = None,
 ) -> Instance:
     """The instance that a saved result names, with the changes to its data that the result records."""
@@ -72,7 +72,7 @@ def load_source(
     return load(replace(instance, description=DESCRIPTION, origin=source), **changes)
 
 
-def with_data(instance: Instance, parameters: Mapping[str, Any], scales: Mapping[str, float]) -> Instance:
+def with_data(instance: Instance, parameters: Mapping[str, object], scales: Mapping[str, float]) -> Instance:
     """The instance made again with other data. A family's files are gone once it is loaded, so it is generated anew."""
     source = instance.origin or ""
     if is_generated(source) and "family" in parse_spec(source).arguments:

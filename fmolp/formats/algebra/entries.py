@@ -27,16 +27,16 @@ class Form(NamedTuple):
     wanted: str
 
 
-def _is_figure(value: Any) -> bool:
+def _is_figure(value: object) -> bool:
     """A number, or in an indexed model an expression."""
     return isinstance(value, int | float | str) and not isinstance(value, bool)
 
 
-def _is_figures(value: Any, *counts: int) -> bool:
+def _is_figures(value: object, *counts: int) -> bool:
     return _is_figure(value) or (isinstance(value, list) and len(value) in counts and all(map(_is_figure, value)))
 
 
-def _is_names(value: Any) -> bool:
+def _is_names(value: object) -> bool:
     return isinstance(value, str) or (isinstance(value, list) and all(isinstance(item, str) for item in value))
 
 

@@ -113,7 +113,7 @@ def to_toml(document: dict[str, Any]) -> str:
     def key(name: str) -> str:
         return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else value(name)
 
-    def value(item: Any) -> str:
+    def value(item: object) -> str:
         if isinstance(item, dict):
             return "{ " + ", ".join(pairs(item)) + " }" if item else "{}"
         # JSON's strings, numbers and lists are TOML's, but for DEL; and None stands only for a lower bound of none.

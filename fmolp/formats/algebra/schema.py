@@ -32,7 +32,7 @@ def _schema(kind: type[Entry]) -> type[Section]:
     return create_model(kind.__name__, __base__=Section, **fields)
 
 
-def _in_form(form: Form, value: Any) -> Any:
+def _in_form(form: Form, value: object) -> Any:
     if value is not None and not form.fits(value):
         raise PydanticCustomError("form", f"should be {form.wanted}")
     return value

@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from numbers import Real
-from typing import Any
 
 from fmolp.formats.tables.numerals import bracketed
 
@@ -20,7 +19,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad"))
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def cell_of(value: Any) -> Cell:
+def cell_of(value: object) -> Cell:
     """From a workbook's or a DataFrame's value."""
     if isinstance(value, str):
         return str(value).strip()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -107,7 +107,7 @@ class Table:
         body = rows[header[-1] + 1 :]
         body = body[~self._is_no_row(cells[body], [cells[rows[line]] for line in header])]
         self.cells: Objects = cells[body]
-        self.filled: Mask = filled[body]
+        self.filled: Any = filled[body]
         self.places = Places(self.place, sheet.lines[body], unit, self.titles, sheet.left)
         self.follows_a_gap: Mask = ~filled[body - 1].any(axis=1)
         if sheet.lengths is not None:

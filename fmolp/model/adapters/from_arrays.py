@@ -20,8 +20,8 @@ _FOUR = {3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 
 
 def parts_from_arrays(
-    objectives: Any,
-    matrix: Any,
+    objectives: object,
+    matrix: object,
     row_bounds: tuple[ArrayLike, ArrayLike],
     domains: tuple[ArrayLike, ArrayLike, ArrayLike],
     aims: tuple[str | Sequence[str], ArrayLike],
@@ -161,7 +161,7 @@ def _four_corners(name: str, numbers: Floats, place: Callable[[int], str]) -> Fl
     return numbers[:, _FOUR[numbers.shape[1]]]
 
 
-def _vector(name: str, values: Any, size: int, none: float = math.nan) -> Floats:
+def _vector(name: str, values: object, size: int, none: float = math.nan) -> Floats:
     """`none` is what None stands for."""
     try:
         array = np.asarray(values)

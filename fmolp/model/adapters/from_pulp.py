@@ -101,7 +101,7 @@ def _by_name(problem: Any, objectives: Any) -> Mapping[str, Any]:
     return {f"z{number}": entry for number, entry in enumerate(objectives, 1)}
 
 
-def _is_expression(entry: Any) -> bool:
+def _is_expression(entry: object) -> bool:
     return hasattr(entry, "valueOrDefault")
 
 

@@ -25,7 +25,7 @@ _ROUNDING = 1e-12
 
 
 def parts_from_pyomo(
-    model: Any, fuzzy: ByName, senses: ByName, preferences: Preferences
+    model: object, fuzzy: ByName, senses: ByName, preferences: Preferences
 ) -> tuple[Parts, tuple[Family, ...]]:
     """The parts, and the families of the variables."""
     try:
@@ -179,7 +179,7 @@ class _Reader:
                 self.draft.upper[column] = min(self._crisp_bounds(name, "upper", variable.upper), default=math.inf)
         return name
 
-    def _crisp_bounds(self, name: str, side: str, bound: Any) -> list[float]:
+    def _crisp_bounds(self, name: str, side: str, bound: object) -> list[float]:
         """Pyomo gives a variable's own bound and its domain's as the tighter of the two. Fuzzy ones are set aside."""
         from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
@@ -219,7 +219,7 @@ class _Reader:
         lower, upper = -math.inf if side == "upper" else bound, math.inf if side == "lower" else bound
         self.draft.add_row(name, [*moved, *end[0]], lower, upper)
 
-    def terms(self, expression: Any) -> tuple[list[Term], float]:
+    def terms(self, expression: object) -> tuple[list[Term], float]:
         """An expression's crisp and fuzzy terms, and its crisp constant."""
         from pyomo.core.expr.visitor import replace_expressions
         from pyomo.repn import generate_standard_repn

@@ -34,7 +34,7 @@ class Preferences:
             check_by_name(argument.name, getattr(self, argument.name))
 
     def objectives(
-        self, names: Sequence[str], senses: Sequence[Any], constants: Sequence[float]
+        self, names: Sequence[str], senses: Sequence[object], constants: Sequence[float]
     ) -> tuple[Objective, ...]:
         for argument in ("memberships", "goals", "priorities"):
             for name in getattr(self, argument) or {}:
@@ -42,7 +42,7 @@ class Preferences:
                     raise InputError(f"{argument}: {unknown('objective', name, names)}")
         return tuple(map(self._objective, names, senses, constants))
 
-    def _objective(self, name: str, sense: Any, constant: float) -> Objective:
+    def _objective(self, name: str, sense: object, constant: float) -> Objective:
         table, goal, weight, priority = (
             (given or {}).get(name) for given in (self.memberships, self.goals, self.weights, self.priorities)
         )
@@ -100,21 +100,21 @@ def check_by_name(argument: str, given: object) -> None:
         raise InputError(f"{argument} must be a dictionary by name, not a {type(given).__name__}")
 
 
-def sense_of(word: Any) -> Sense:
+def sense_of(word: object) -> Sense:
     key = word.lower() if isinstance(word, str) else word
     if not isinstance(key, str | Real) or key not in _SENSES:
         raise unknown("sense", word, ("min", "max", "near"))
     return _SENSES[key]
 
 
-def _figure(name: str, value: Any) -> float:
+def _figure(name: str, value: object) -> float:
     try:
         return float(np.asarray(value, float).item())
     except (TypeError, ValueError):
         raise InputError(f"{name} must be one number, not {value!r}") from None
 
 
-def _figure_or_pair(name: str, value: Any) -> float | tuple[float, float]:
+def _figure_or_pair(name: str, value: object) -> float | tuple[float, float]:
     if isinstance(value, list | tuple | np.ndarray) and np.shape(np.array(value, object)) == (2,):
         return _figure(name, value[0]), _figure(name, value[1])
     return _figure(name, value)

@@ -38,7 +38,7 @@ _placeholders: WeakValueDictionary[str, Placeholder] = WeakValueDictionary()
 _serials, _process = count(1), secrets.token_hex(3)
 
 
-def fuzzy(problem: Any, *number: float) -> Any:
+def fuzzy(problem: object, *number: float) -> Any:
     """A fuzzy number for a PuLP problem: (low, likely, high) or (low, likely1, likely2, high).
 
     Use it as a coefficient or a right-hand side, and pass the problem to `Instance.from_pulp`. PuLP itself solves the
@@ -101,7 +101,7 @@ def _number_class() -> Callable[[Any, Any], Any]:
     class FuzzyNumber(base):  # type: ignore[misc]
         """As a subclass it has the first say in `x * number` and `x >= number`."""
 
-        def __init__(self, problem: Any, plain: Any) -> None:
+        def __init__(self, problem: object, plain: object) -> None:
             # PuLP 4 wraps an expression of its compiled core, where PuLP 3 copies another of its own.
             super().__init__(getattr(plain, "_expr", plain))
             self._problem = problem
@@ -115,34 +115,34 @@ def _number_class() -> Callable[[Any, Any], Any]:
             is_number = all(part is not None and part.variable is None for part in parts)
             return FuzzyNumber(self._problem, result) if is_number else result
 
-        def __add__(self, other: Any) -> Any:
+        def __add__(self, other: object) -> Any:
             return self._closed(pulp.lpSum([self, other]))
 
-        def __sub__(self, other: Any) -> Any:
+        def __sub__(self, other: object) -> Any:
             return self._closed(self._plain() - pulp.lpSum([other]))
 
-        def __rsub__(self, other: Any) -> Any:
+        def __rsub__(self, other: object) -> Any:
             return self._closed(pulp.lpSum([other]) - self._plain())
 
         def __neg__(self) -> Any:
             return self._closed(-self._plain())
 
-        def __mul__(self, other: Any) -> Any:
+        def __mul__(self, other: object) -> Any:
             if not isinstance(other, Real | base | pulp.LpVariable):
                 return NotImplemented
             return self._closed(_product(self._problem, self._plain(), pulp.lpSum([other])))
 
-        def __truediv__(self, other: Any) -> Any:
+        def __truediv__(self, other: object) -> Any:
             return self._closed(self._plain() / other)
 
         # The variables stay on the left, however Python has turned the comparison: below and above depend on it.
-        def __le__(self, other: Any) -> Any:
+        def __le__(self, other: object) -> Any:
             return pulp.lpSum([other]) >= self._plain()
 
-        def __ge__(self, other: Any) -> Any:
+        def __ge__(self, other: object) -> Any:
             return pulp.lpSum([other]) <= self._plain()
 
-        def __eq__(self, other: Any) -> Any:
+        def __eq__(self, other: object) -> Any:
             return pulp.lpSum([other]) == self._plain()
 
         __radd__ = __iadd__ = __add__

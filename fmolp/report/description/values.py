@@ -5,14 +5,14 @@ import re
 from fmolp.errors import InputError
 from fmolp.report.tables.columns import SYNTHETIC
 from fmolp.report.tables.grid import Cell, Column, Grid, Note, Options, text_column
-from fmolp.results.description import Description
+from fmolp.results.description import Description, values_of
 
 _CORNERS = ("low", "likely1", "likely2", "high")
 _FIGURE = re.compile(r"-?(?:inf|[0-9.]+(?:e[-+][0-9]+)?)")
 
 
 def values_table(description: Description, name: str, key: str, options: Options) -> Grid:
-    if (read := description.values_of(name)) is None:
+    if (read := values_of(description, name)) is None:
         raise InputError(f"this description does not hold the values of {name}; describe the model with --table {key}")
     texts = [row[-1] for row in read.rows]
     figures = list(map(_corners, texts))

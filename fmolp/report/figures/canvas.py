@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -131,7 +130,7 @@ def canvas(
     return figure, axes
 
 
-def label_axis(axis: Axis, name: str, unit: str = "", ticks: int = 5, at: Sequence[float] = ()) -> None:
+def label_axis(axis: Any, name: str, unit: str = "", ticks: int = 5, at: Sequence[float] = ()) -> None:
     """Whole figures on the ticks, with any power of a thousand named in the label and never as an offset."""
     axis.set_major_locator(FixedLocator(at) if at else MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
     largest = max(map(abs, axis.get_view_interval()))

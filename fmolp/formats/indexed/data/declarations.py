@@ -68,7 +68,7 @@ class Declarations:
         kept = ParameterEntry(over=old.over, description=old.description, unit=old.unit) if has_source else old
         return kept.having(**entry.stated)
 
-    def adjust(self, values: Mapping[str, Any], scale: Mapping[str, float]) -> None:
+    def adjust(self, values: Mapping[str, object], scale: Mapping[str, float]) -> None:
         for name, value in values.items():
             if name not in self.parameters:
                 settable = [other for other, entry in self.parameters.items() if not entry.over]
@@ -105,7 +105,7 @@ def _with_table(entry: _Entry) -> _Entry:
     return entry.having(table=entry.range) if entry.table is None and entry.range is not None else entry
 
 
-def recorded_values(values: Mapping[str, Any]) -> dict[str, Any]:
+def recorded_values(values: Mapping[str, object]) -> dict[str, Any]:
     """Parameters' values in one spelling, as JSON can hold them."""
     recorded: dict[str, Any] = {}
     for name, given in values.items():

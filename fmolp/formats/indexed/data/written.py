@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|
 _FUZZY = re.compile(r"\([-+−\s0-9.eE]*[,;][-+−\s0-9.,;eE]*\)")
 
 
-def listed_labels(items: Sequence[Any]) -> list[list[str]]:
+def listed_labels(items: Sequence[object]) -> list[list[str]]:
     """A listed set's members, as a column for each part."""
     tuples = [item if isinstance(item, list) else [item] for item in items]
     width = len(tuples[0]) if tuples else 1
@@ -47,7 +47,7 @@ def listed_set(name: str, labels: Sequence[Sequence[str]], members: Members) -> 
     return found
 
 
-def _label(item: Any) -> str:
+def _label(item: object) -> str:
     if isinstance(item, int) and not isinstance(item, bool):
         return str(item)
     if isinstance(item, float) and math.isfinite(item):
@@ -57,7 +57,7 @@ def _label(item: Any) -> str:
     raise InputError(f"a member is a name, a number or a date, not {item!r:.60}")
 
 
-def value_of(item: Any) -> float | Corners | str:
+def value_of(item: object) -> float | Corners | str:
     """A number, a fuzzy number, or text."""
     if isinstance(item, Real | np.bool_):
         if math.isnan(number := figures("value", item)):
@@ -87,7 +87,7 @@ def data_of(values: Sequence[float | Corners | str], members: Members) -> Data:
     return Data(narrowed(np.array(numbers, float).reshape(-1, 4)), codes if words else None)
 
 
-def written_values(nested: Any, domain: Domain, members: Members) -> tuple[Indices, Data]:
+def written_values(nested: object, domain: Domain, members: Members) -> tuple[Indices, Data]:
     """The positions in the domain that `values` fills, and their values."""
     keys, values, spelled = [], [], {}
     for key, item in _leaves(nested, domain.sets, (), members):
@@ -112,7 +112,7 @@ def written_values(nested: Any, domain: Domain, members: Members) -> tuple[Indic
 
 
 def _leaves(
-    nested: Any, sets: Sequence[IndexSet], key: tuple[str, ...], members: Members
+    nested: object, sets: Sequence[IndexSet], key: tuple[str, ...], members: Members
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     """Each value with its members. `key` holds those of the levels above, which may end inside a tuple."""
     widths = np.cumsum([0, *(len(part.columns) for part in sets)]).tolist()

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -206,7 +205,7 @@ class NewFamilies:
         self._so_far.rows[name] = family, scope
         return family, scope
 
-    def _soften(self, family: Family, scope: Scope, tolerances: Floats, weight: Any) -> None:
+    def _soften(self, family: Family, scope: Scope, tolerances: Floats, weight: object) -> None:
         soft = np.flatnonzero(tolerances.any(axis=1))
         weights = (
             [None] * len(soft)

@@ -27,7 +27,7 @@ class Figures(NamedTuple):
         return written
 
 
-def figure(symbols: Symbols, key: str, written: Any, scope: Scope) -> Figures:
+def figure(symbols: Symbols, key: str, written: object, scope: Scope) -> Figures:
     """One figure for each member, which may be fuzzy."""
     if isinstance(written, str):
         with at(key):
@@ -39,7 +39,7 @@ def figure(symbols: Symbols, key: str, written: Any, scope: Scope) -> Figures:
     return Figures((syntax.Number(number),), np.full((scope.size, 1), number))
 
 
-def crisp_figures(symbols: Symbols, key: str, written: Any, scope: Scope) -> Figures:
+def crisp_figures(symbols: Symbols, key: str, written: object, scope: Scope) -> Figures:
     """One crisp figure or a list of them, with a column for each."""
     parts = [figure(symbols, key, part, scope) for part in (written if isinstance(written, list) else [written])]
     if not parts:
