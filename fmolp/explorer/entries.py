@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import Field
 
 from fmolp.errors import InputError, at, unknown
-from fmolp.explorer.form import entry_for, takes_a_list, takes_text
+from fmolp.explorer.form import entry_for, means_a_list, takes_text
 from fmolp.formats.documents import Section
 from fmolp.model.instance import Instance, Objective
 from fmolp.model.membership import Membership
@@ -198,7 +198,7 @@ def _label(chosen: PluginEntry, kind: str, plugins: Mapping[str, Plugin]) -> str
         if text:
             with at(key):
                 value = text if takes_text(plugin, key) else _value(text)
-            arguments[key] = [value] if takes_a_list(plugin, key) and not isinstance(value, list | dict) else value
+            arguments[key] = [value] if means_a_list(plugin, key, value) else value
     return str(Spec(chosen.name, arguments))
 
 

@@ -142,10 +142,11 @@ def _kinds(plugin: Plugin, key: str) -> list[dict[str, Any]]:
     return [kind for kind in schema.get("anyOf", [schema]) if kind.get("type") != "null"]
 
 
-def takes_a_list(plugin: Plugin, key: str) -> bool:
+def means_a_list(plugin: Plugin, key: str, value: object) -> bool:
     """Whether a lone value can only mean a list of one."""
     types = {kind.get("type") for kind in _kinds(plugin, key)}
-    return "array" in types and types <= {"array", "object"}
+    fits = isinstance(value, list) or (isinstance(value, dict) and "object" in types)
+    return not fits and "array" in types and types <= {"array", "object"}
 
 
 def takes_text(plugin: Plugin, key: str) -> bool:

@@ -1,5 +1,6 @@
 """The table of iterations that papers on interactive methods print: what was changed, and what came of it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from fmolp.errors import listed
 from fmolp.explorer.answer import Answer
 from fmolp.explorer.entries import Revision
 from fmolp.explorer.overlay import differences, stated
+from fmolp.explorer.session import Session
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.model.spec import parse_spec, spell
@@ -20,7 +22,7 @@ from fmolp.report.tables.grid import Grid, Note, Options, level_style, number_co
 from fmolp.status import OPTIMAL
 
 
-def iterations_table(original: Instance, kept: Sequence[Answer], options: Options) -> Grid:
+def iterations_table(session: Session, kept: Sequence[Answer], options: Options) -> Grid:
     results = [result for iteration in kept for result in iteration.compromises]
     places = [(number, row) for number, item in enumerate(kept, 1) for row in range(len(item.compromises))]
     numbers = text_column("iteration", "Iteration", [str(number) for number, _ in places])
@@ -43,15 +45,18 @@ def iterations_table(original: Instance, kept: Sequence[Answer], options: Option
         columns.append(number_column(f"membership[{name}]", f"μ({name})", memberships, levels))
     columns = [column for column in columns if any(cell.text for cell in column.cells)]
 
-    notes = [Note(text, brief=text) for text in iteration_notes(original, kept)]
-    return Grid("iterations", f"Iterations on {original.name}", columns, notes + about(kept[0].comparison))
+    notes = [Note(text, brief=text) for text in iteration_notes(session, kept)]
+    return Grid("iterations", f"Iterations on {session.instance.name}", columns, notes + about(kept[0].comparison))
 
 
-def iteration_notes(original: Instance, kept: Sequence[Answer]) -> list[str]:
+def iteration_notes(session: Session, kept: Sequence[Answer]) -> list[str]:
     """How each iteration differs from the one before, and the first from the instance's own file."""
+    original = session.instance
+    start = [f"the changes saved in {Path(original.origin or '').name}"] if session.earlier else []
     notes, before = [], Revision(original, Settings.of(dict(original.settings)), kept[0].revision.methods)
     for number, answer in enumerate(kept, 1):
-        changes = _other_inputs(original) * (number == 1) + _changes(answer.revision, before)
+        changes = start + _other_inputs(original) if number == 1 else []
+        changes += _changes(answer.revision, before)
         changes += _changed_methods(answer.revision.methods, before.methods)
         nothing = "the instance as stated" if number == 1 else "the same goals, settings and methods"
         notes.append(f"Iteration {number}: {'; '.join(changes) or nothing}.")
@@ -74,6 +79,8 @@ def _changes(new: Revision, old: Revision) -> list[str]:
         changed = differences(now, was)
         if "membership" in changed:
             changed.pop("bounds", None)  # it only makes that table count
+            if changed["membership"] and (objective.bounds or new.settings.bounds) != "stated":
+                changed["membership"] = f"{_worded(changed['membership'])}, which is not in use"
         changed.pop("added_memberships", None)
         changes += [f"{key} of {objective.name} {_worded(value)}" for key, value in changed.items()]
         added, earlier_added = now["added_memberships"] or {}, was["added_memberships"] or {}
@@ -83,7 +90,8 @@ def _changes(new: Revision, old: Revision) -> list[str]:
 
 
 def _changed_methods(new: Sequence[str], old: Sequence[str]) -> list[str]:
-    added, removed, changes = [label for label in new if label not in old], [own for own in old if own not in new], []
+    added, removed = (list((Counter(one) - Counter(other)).elements()) for one, other in ((new, old), (old, new)))
+    changes = []
     for label in list(added):
         spec = parse_spec(label)
         if earlier := next((own for own in removed if parse_spec(own).name == spec.name), None):
@@ -99,7 +107,7 @@ def _changed_methods(new: Sequence[str], old: Sequence[str]) -> list[str]:
 def _worded(value: object) -> str:
     if isinstance(value, list | tuple) and value:
         items = ", ".join(map(_worded, value))
-        return items if isinstance(value[0], list) else f"({items})"
+        return items if isinstance(value[0], list | dict) else f"({items})"
     if value is None or value is REQUIRED:
         return "back to its default"
     return f"{value:.12g}" if isinstance(value, float) else value if isinstance(value, str) else spell(value)

@@ -19,7 +19,7 @@ from fmolp.model.settings import Settings
 from fmolp.plugins.registry import PAPER, loaded_plugins
 from fmolp.report.tables.grid import printable
 
-_FIRST_LINE = "# fmolp compare "
+_COMMAND_LINE = re.compile(r"^# (?:To carry on: )?fmolp (?:compare|explore) ", re.MULTILINE)
 
 
 def stated(objective: Objective) -> dict[str, Any]:
@@ -49,8 +49,11 @@ def command(verb: str, answer: Answer, folder: Path) -> str:
     return shlex.join(words + [word for file in loaded_plugins() for word in ("--plugin", relative_path(file, folder))])
 
 
-def overlay_text(original: Instance, answer: Answer, folder: Path) -> str:
-    """Only what differs from the model, which it names relative to `folder`. One with no file is written whole."""
+def overlay_text(original: Instance, earlier: dict[str, Any], answer: Answer, folder: Path) -> str:
+    """All that differs from the model, which it names relative to `folder`. One with no file is written whole.
+
+    `earlier` is from `saved_changes`.
+    """
     revision, inputs = answer.revision, original.inputs
     settings = differences(asdict(revision.settings), asdict(Settings.of(dict(original.settings))))
     if original.origin is None or inputs.scale or not isinstance(inputs.data, str | None):
@@ -60,20 +63,20 @@ def overlay_text(original: Instance, answer: Answer, folder: Path) -> str:
     else:
         pairs = zip(revision.instance.objectives, original.objectives, strict=True)
         objectives = {new.name: changed for new, old in pairs if (changed := differences(stated(new), stated(old)))}
-        document = {"format": FORMAT, "name": original.name, "model": original.origin}
+        document = {"format": FORMAT, "name": original.name, "model": earlier.get("model", original.origin)}
         document |= {"data": inputs.data} if inputs.data else {}
         document |= {"parameters": dict(inputs.parameters), "objectives": objectives, "settings": settings}
-        document = _on_the_original(document)
+        document = _merged(earlier, document)
         document |= {key: _relative(document[key], folder) for key in ("model", "data") if key in document}
     compare, explore = (printable(command(verb, answer, folder)) for verb in ("compare", "explore"))
     return f"# {compare}\n# To carry on: {explore}\n{to_toml(document)}"
 
 
-def _on_the_original(document: dict[str, Any]) -> dict[str, Any]:
-    """Where its model is an overlay that the page has saved, it takes in that one's changes and stands on its model."""
-    seen = set()
-    while (path := Path(document["model"])).is_absolute() and path.suffix == ".toml" and path.is_file():
-        lower = long_form(read_document(path)) if read_text(path).startswith(_FIRST_LINE) else {}
+def saved_changes(instance: Instance) -> dict[str, Any]:
+    """For an overlay that the page has saved: all of its changes, on the original model. For any other, nothing."""
+    document, source, seen = dict[str, Any](), instance.origin or "", set()
+    while (path := Path(source)).is_absolute() and path.suffix == ".toml" and path.is_file():
+        lower = long_form(read_document(path)) if _COMMAND_LINE.search(read_text(path)) else {}
         if "model" not in lower or path in seen:
             break
         seen.add(path)
@@ -81,6 +84,7 @@ def _on_the_original(document: dict[str, Any]) -> dict[str, Any]:
             if (beside := path.parent / Path(lower[key]).expanduser()).exists() or lower[key] not in bundled():
                 lower[key] = str(beside.resolve())
         document = _merged(lower, {key: value for key, value in document.items() if key != "model"})
+        source = document["model"]
     return document
 
 

@@ -110,6 +110,10 @@ def _conversation(session: Session) -> Blueprint:
     def progress() -> Reply:
         return {"progress": dict(zip(("text", "done", "total"), session.progress, strict=True))}
 
+    @routes.get("/iterations")
+    def iterations() -> Reply:
+        return {"iterations": iterations_view(session)}
+
     @routes.put("/iterations/<answer>")
     def keep(answer: str) -> Reply:
         session.keep(answer, request.args.get("number", type=int))
@@ -136,11 +140,11 @@ def _conversation(session: Session) -> Blueprint:
 
 def _content(session: Session, file: PurePath, answers: list[Answer]) -> str | bytes:
     if file.stem == "overlay":
-        return overlay_text(session.instance, answers[0], session.folder)
+        return overlay_text(session.instance, session.earlier, answers[0], session.folder)
     if file.stem == "comparison":
         return render(answers[0].comparison, file.suffix, Options())
     options = Options(titled=True)
-    grids = [iterations_table(session.instance, answers, options)]
+    grids = [iterations_table(session, answers, options)]
     return (
         to_docx(grids) if file.suffix == ".docx" else render_grids(grids, file.suffix, options, session.instance.name)
     )

@@ -16,6 +16,7 @@ from fmolp.engine.writing import write
 from fmolp.errors import InputError
 from fmolp.explorer.answer import Answer, identity
 from fmolp.explorer.entries import Entries, Faults, Revision, first_entries, revision_of
+from fmolp.explorer.overlay import saved_changes
 from fmolp.formats.load import Source
 from fmolp.fronts.kinds import FrontOptions
 from fmolp.fronts.tracing import Tracer
@@ -52,6 +53,8 @@ class Session:
         self.instance, self.settings = self._case.instance, self._case.settings
         self.folder = Path.cwd().resolve()
         """Saved files name others relative to it."""
+        self.earlier = saved_changes(self.instance)
+        """Read now, since the file may be moved or edited while the page is open."""
         self.start = self.entries = first_entries(self.instance, self.settings, self._labels(methods))
         self.answers: dict[str, Answer] = {}
         """By id, with the one that was last asked for at the end."""
@@ -113,7 +116,7 @@ class Session:
         if len(faults) > 1:
             faults.pop("", None)
         with suppress(NoOptimum):
-            case.goals  # noqa: B018 - reading it solves it
+            case.goals  # noqa: B018 - reading it solves it, so that the page can draw the memberships
         raise Impossible(faults, revision, objective_summaries(case))
 
     def held(self, answer: str) -> Answer:

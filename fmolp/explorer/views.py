@@ -102,9 +102,9 @@ def _straddles(objective: ObjectiveSummary, values: Sequence[float]) -> bool:
 def iterations_view(session: Session) -> dict[str, Any]:
     if not (kept := session.kept):
         return {"kept": []}
-    grid = iterations_table(session.instance, kept, Options())
+    grid = iterations_table(session, kept, Options())
     memberships = [column for column in grid.columns if column.key.startswith("membership[")]
-    notes = iteration_notes(session.instance, kept)
+    notes = iteration_notes(session, kept)
     first_rows = accumulate((len(iteration.compromises) for iteration in kept), initial=0)
     return {
         "table": _grid_view(

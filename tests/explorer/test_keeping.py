@@ -186,3 +186,25 @@ def test_one_drag_is_one_step_and_undo_outlasts_a_reload(explore):
     assert shown(page, "level") == AS_STATED
     press(page, "Undo")
     assert shown(page, "level") == dragged
+
+
+def test_undo_resets_a_field_that_was_entered_with_a_space(explore):
+    page = explore("aneja-nair", "piecewise")
+    tighten(page, "180")
+    assert shown(page, "level") == TIGHTER
+    tighten(page, "190 ")
+    assert shown(page, "level") != TIGHTER
+    page.keyboard.press("ControlOrMeta+z")
+    assert shown(page, "level") == TIGHTER and page.get_by_label("z1, point 2: value").input_value() == "180"
+
+
+def test_the_saved_iterations_include_those_of_another_tab(explore):
+    page = explore("aneja-nair", "piecewise")
+    keep(page, 1)
+    tighten(other := explore(page))
+    keep(other, 2)
+    press(page, "Save")
+    with page.expect_download() as download:
+        page.locator("[data-file='iterations.tex']").click()
+    assert "Iteration 2" in download.value.path().read_text()
+    assert shown(page, "level", "iterations") == AS_STATED + TIGHTER

@@ -352,6 +352,38 @@ def test_a_note_is_the_difference_from_the_iteration_before():
     ]
 
 
+def test_a_note_counts_a_method_that_is_chosen_twice_and_marks_a_table_that_is_not_in_use():
+    usual, other = plugin("werners"), plugin("werners", gamma="0.1")
+    assert Page("aneja-nair", "werners", bounds="payoff").notes(
+        {"methods": [usual]},
+        {"methods": [usual, usual]},
+        {"methods": [usual, other]},
+        {"methods": [other, other]},
+        {"objectives.0.membership": table((143, 1), (170, 0)), "objectives.0.under": "stated"},
+    )[1:] == [
+        "werners added.",
+        *["gamma of werners 0.1."] * 2,
+        "membership of z1 (143, 1), (170, 0), which is not in use.",
+    ]
+
+
+def test_an_overlay_that_is_carried_on_is_named_and_is_read_only_once(write):
+    first = Page("aneja-nair", "piecewise")
+    first.change({"objectives.0.membership": table((143, 1), (180, 0))})
+    path = write("monday.toml", "# Monday\n" + first.file("overlay.toml").text)
+    page = Page(path, "piecewise")
+    path.unlink()
+    assert page.notes({"objectives.1.goal": "170"}) == ["the changes saved in monday.toml; goal of z2 170."]
+    document = tomllib.loads(page.file("overlay.toml").text)
+    assert document["model"] == "aneja-nair"
+    assert document["objectives"] == {"z1": {"membership": [[143, 1], [180, 0]]}, "z2": {"goal": 170}}
+
+
+def test_a_list_of_one_table_needs_no_brackets():
+    reply = Page("aneja-nair", "stem[relax=[{z2=10}]]").change({"methods.0.arguments.relax": "{z2=20}"})
+    assert "stem[relax=[{z2=20}]]" in reply["answer"]["command"]
+
+
 def test_the_first_note_names_other_data_parameters_and_flags(write):
     write("usual/crops.csv", "crop,profit,water\nrye,1,1\nrice,2,3\n")
     other = write("dry/crops.csv", "crop,profit,water\nrye,1,2\nrice,5,7\n").parent

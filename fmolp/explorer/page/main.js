@@ -79,6 +79,8 @@ async function start() {
     part(`#${direction}`).addEventListener("click", () => session.travel(direction));
   }
   addEventListener("keydown", travelByKey);
+  // A field that differed from its entry by a space would count as still being typed in.
+  addEventListener("change", ({ target }) => target.type === "text" && (target.value = target.value.trim()), true);
   part("#reset").addEventListener("click", () => session.restore(form.start));
   for (const button of document.querySelectorAll("[data-file]")) {
     button.addEventListener("click", () => save(button.dataset.file));

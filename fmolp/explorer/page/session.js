@@ -53,6 +53,15 @@ export class Session extends EventTarget {
     const { form, answer, iterations } = opened;
     Object.assign(this, { form, answer, iterations, state: JSON.parse(this.history.begin(opened.state)) });
     setInterval(() => this.#watch(), PATIENCE);
+    addEventListener("focus", () => this.#fetchKept());
+  }
+
+  /** Another window may have kept or removed some. */
+  async #fetchKept() {
+    const { iterations } = await ask("iterations");
+    if (!iterations || JSON.stringify(iterations) === JSON.stringify(this.iterations)) return;
+    this.iterations = iterations;
+    this.#tell();
   }
 
   get objectives() {
@@ -110,6 +119,7 @@ export class Session extends EventTarget {
 
   /** The address of a file of what is on the screen, or null with a message. */
   async file(name) {
+    if (name.startsWith("iterations")) await this.#fetchKept();
     const answers = name.startsWith("iterations") ? this.iterations.kept : [await this.#answerNow("saved")];
     if (!answers[0]) return null;
     const path = `files/${name}?${answers.map(({ id }) => `answer=${id}`).join("&")}`;
