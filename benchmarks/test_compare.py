@@ -52,7 +52,7 @@ def test_all_methods_against_five(race, remark, network):
 
 
 def test_twenty_trials_against_the_default_rows(race, remark, network):
-    @fmolp.method("walk")
+    @fmolp.method("walk", in_all=False)
     def walk(program):
         """Walks along the front, each time a twentieth further than the answer before."""
         cost, distance = program.objectives

@@ -94,7 +94,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
     plan = None
     if formulation is not None and written.formulation is not None and solved.x is not None:
         scaled = written.formulation.scaled
-        result = _with_stages(_with_plan(result, case, scaled, solved.x), formulation, solved)
+        result = _with_stages(_with_plan(result, case, scaled, solved.x, solved.max_violation), formulation, solved)
         if solved.extremes is not None:
             result = replace(result, ranges=_ranges(scaled, solved.extremes, case.solver.precision))
         plan = case.model.stated_part(scaled.plan(solved.x))
@@ -103,7 +103,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
     return Run(_with_caveats(result, written, solved), plan, formulation)
 
 
-def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats) -> Result:
+def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats, violation: float | None) -> Result:
     model, outcomes, plan = scaled.crisp, scaled.true_outcomes(x), scaled.plan(x)
     names = [objective.name for objective in model.objectives]
     memberships = dict(zip(names, case.memberships(scaled, outcomes), strict=True))
@@ -117,7 +117,7 @@ def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats) -> Re
         fuzzy_objectives=model.fuzzy_values(plan),
         memberships=memberships,
         satisfaction=min(levels) if len(levels) == len(memberships) else None,
-        max_violation=check_plan(scaled, x, case.solver.precision),
+        max_violation=check_plan(scaled, x, case.solver.precision) if violation is None else violation,
     )
 
 

@@ -48,6 +48,7 @@ class Solved:
     values: Floats | None = None
     bound: float | None = None
     gap: float | None = None
+    max_violation: float | None = None
     efficient: bool | None = None
     worse_ties: bool | None = None
     accepts_dominated: bool | None = None
@@ -133,7 +134,7 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
         return unfinished
 
     x, tolerance = optimum.found.x, resolution(search, optimum.found.x)
-    check_plan(search.scaled, x, written.case.solver.precision)
+    violation = check_plan(search.scaled, x, written.case.solver.precision)
     values = check_program(search, optimum, tolerance)
     formulation.check_resolution(values)
     formulation.plans.keep(x)
@@ -141,7 +142,7 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
         table, objective = written.payoff_row
         table.record(objective, x)
     try:
-        solved = replace(unfinished, status=OPTIMAL, x=x, values=values)
+        solved = replace(unfinished, status=OPTIMAL, x=x, values=values, max_violation=violation)
         solved, solutions = _examined(solved, search, optimum, values, tolerance, extras)
     except LimitReached:
         return unfinished

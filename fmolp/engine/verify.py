@@ -33,11 +33,12 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
     for misses, sizes, what in (
         (past_rows, row_sizes, "the row"),
         (past_bounds, np.maximum(abs(plan), units), "the bound of"),
-        (fractions, np.ones(1), "the integrality of"),
+        (fractions, np.ones(len(fractions)), "the integrality of"),
     ):
-        shares = misses / np.maximum(sizes, 1e-30)
+        missed = np.flatnonzero(misses > 0)
+        shares = misses[missed] / np.maximum(sizes[missed], 1e-30)
         if shares.max(initial=0) > FEASIBILITY + 10 * precision:
-            worst = int(shares.argmax())
+            worst = int(missed[shares.argmax()])
             name = rows.names[model.row_origin[worst]] if misses is past_rows else variables.names[worst]
             raise SolverFailure(f"verification failed: the solver's plan breaks {what} {name} by {misses[worst]:.3g}")
         largest = max(largest, float(shares.max(initial=0)))

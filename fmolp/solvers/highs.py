@@ -149,39 +149,38 @@ class HighsModel:
             if len(positions):
                 change(len(positions), (positions - first).astype(np.int32), lower[positions], upper[positions])
         self._lower, self._upper = lower.copy(), upper.copy()
-        status = self._run()
+        answer = self._answer()
         for options in _SECOND_TRIES:
-            if status is None or (status == OPTIMAL and options is not _SECOND_TRIES[-1] and self._breaks_a_row()):
-                highs.clearSolver()
-                self._set(options)
-                status = self._run()
-                self._set({"solver": "simplex"})
-            else:
+            if answer is not None and (options is _SECOND_TRIES[-1] or not self._breaks_a_row(answer.x)):
                 break
-        if status is None:
+            highs.clearSolver()
+            self._set(options)
+            answer = self._answer()
+            self._set({"solver": "simplex"})
+        if answer is None:
             raise self._failure()
         highs.setOptionValue("simplex_strategy", _CHOOSE)  # primal, where only the cost has changed
-        if status != OPTIMAL:
-            return finished(Answer(status))
-        answer = self._answer()
-        assert answer.x is not None and answer.duals is not None
-        info = highs.getInfo()
-        rows_off = info.max_primal_infeasibility > TIGHTEST_TOLERANCE + HIGHS_PRECISION * abs(answer.x).max(initial=0)
-        prices_off = info.max_dual_infeasibility > TIGHTEST_TOLERANCE + HIGHS_PRECISION * abs(answer.duals).max(
-            initial=0
+        if answer.x is None or answer.duals is None:
+            return finished(answer)
+        rows_off, prices_off = (
+            highs.getInfoValue(name)[1] > TIGHTEST_TOLERANCE + HIGHS_PRECISION * abs(figures).max(initial=0)
+            for name, figures in (("max_primal_infeasibility", answer.x), ("max_dual_infeasibility", answer.duals))
         )
         return self._polished(answer, rows_off, prices_off) if rows_off or prices_off else answer
 
-    def _breaks_a_row(self) -> bool:
-        """On a basis that is nearly singular, HiGHS may report activities that its plan does not have."""
-        solution, problem = self._highs.getSolution(), self._problem
-        x = np.array(solution.col_value, float)
-        errors = abs(problem.matrix @ x - np.array(solution.row_value, float)) - SOLVER_TOLERANCE
-        return bool((errors > 0).any() and (errors > SAME_VALUE * (problem.magnitudes @ abs(x))).any())
+    def _answer(self) -> Answer | None:
+        """Solves the LP. None where HiGHS ends with a status such as Unknown."""
+        if (status := self._run()) != OPTIMAL:
+            return None if status is None else Answer(status)
+        self._solution = solution = self._highs.getSolution()
+        return Answer(OPTIMAL, _array(solution.col_value), _array(solution.row_dual))
 
-    def _answer(self) -> Answer:
-        solution = self._highs.getSolution()
-        return Answer(OPTIMAL, np.array(solution.col_value, float), np.array(solution.row_dual, float))
+    def _breaks_a_row(self, x: Floats | None) -> bool:
+        """On a basis that is nearly singular, HiGHS may report activities that its plan does not have."""
+        if x is None:
+            return False
+        errors = abs(self._problem.matrix @ x - _array(self._solution.row_value)) - SOLVER_TOLERANCE
+        return bool((errors > 0).any() and (errors > SAME_VALUE * (self._problem.magnitudes @ abs(x))).any())
 
     def _polished(self, answer: Answer, rows: bool, prices: bool) -> Answer:
         """Solves on from an optimum that uses up a tolerance: a price of 1e-8 matters to a variable of 1e9."""
@@ -189,12 +188,12 @@ class HighsModel:
         names = ["primal_feasibility_tolerance"] * int(rows) + ["dual_feasibility_tolerance"] * int(prices)
         usual = {name: highs.getOptionValue(name)[1] for name in [*names, "simplex_iteration_limit"]}
         self._set({**dict.fromkeys(names, TIGHTEST_TOLERANCE), "simplex_iteration_limit": len(self._lower) + 1000})
-        status = self._run()
+        polished = self._answer()
         self._set(usual)
-        if status == OPTIMAL:
-            return self._answer()
-        highs.setBasis(basis)
-        return self._answer() if self._run() == OPTIMAL else answer
+        if polished is None or polished.x is None:
+            highs.setBasis(basis)
+            polished = self._answer()
+        return answer if polished is None or polished.x is None else polished
 
     def solve_mip(self, cost: Floats, options: MipOptions) -> Answer:
         highs, width = self._highs, self._problem.width
@@ -295,6 +294,10 @@ class _Display:
         if time.monotonic() >= self._next and math.isfinite(best - bound):
             self._next = time.monotonic() + _SECONDS_BETWEEN_DISPLAYS
             self._show(best, bound)
+
+
+def _array(figures: list[float]) -> Floats:
+    return np.fromiter(figures, float, len(figures))
 
 
 def solve_small(problem: Problem, cost: Floats) -> Answer:

@@ -158,14 +158,16 @@ def binding(
         sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
         real[:width] &= abs(prices[:width]) > 10 * precision * sizes
     # Nearly every priced position sits exactly on its bound, so only the rest are measured against their size.
-    gaps = abs((problem.activities(answer.x) if values is None else values) - np.where(prices > 0, lower, upper))
-    if len(off := np.flatnonzero(real & (gaps > AT_BOUND))):
-        reach = problem.sizes(answer.x)[off]
-        off = off[gaps[off] > AT_BOUND + max(SAME_VALUE, 10 * precision) * reach]
+    values = problem.activities(answer.x) if values is None else values
+    at_lower, at_upper = real & (prices > 0), real & (prices < 0)
+    off = np.flatnonzero((at_lower & (values != lower)) | (at_upper & (values != upper)))
+    gaps = abs(values[off] - np.where(at_lower[off], lower[off], upper[off]))
+    if (gaps > AT_BOUND).any():
+        off = off[gaps > AT_BOUND + max(SAME_VALUE, 10 * precision) * problem.sizes(answer.x)[off]]
         if (abs(prices[off]) > WRONG_PRICE * largest).any():
             raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
-        real[off] = False
-    return real & (prices > 0), real & (prices < 0)
+        at_lower[off] = at_upper[off] = False
+    return at_lower, at_upper
 
 
 def pack(at_lower: Mask, at_upper: Mask) -> int:

@@ -25,11 +25,11 @@ def power_of_two(values: ArrayLike) -> Floats:
 
 def cost_factor(cost: Floats) -> float:
     """Lifts costs until real reduced costs stand far above the 1e-7 tolerance, and rounding errors stay far below."""
-    sizes = abs(cost[cost != 0])
+    sizes = cost if cost.all() else cost[cost != 0]
     if not len(sizes):
         return 1.0
-    typical = np.exp(np.log(sizes[:: len(sizes) // 2000 + 1]).mean())
-    return float(power_of_two(np.clip(1e2 * sizes.max() / typical, 1e3, 1e6) / sizes.max()))
+    typical, largest = np.exp(np.log(abs(sizes[:: len(sizes) // 2000 + 1])).mean()), max(sizes.max(), -sizes.min())
+    return float(power_of_two(min(max(1e2 * largest / typical, 1e3), 1e6) / largest))
 
 
 def _middles(groups: Indices, logs: Floats, count: int) -> Floats:

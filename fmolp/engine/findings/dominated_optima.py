@@ -42,8 +42,9 @@ def accepts_dominated(
     with suppress(NoOptimum):
         if _is_one_point(search, optimum, outcomes, tolerance):
             return False
-        with budget.effort(_EFFORT):
-            return _TwoPlans(search, optimum, tolerance, budget).has_a_dominated_optimum()
+        if 2 * search.scaled.problem.matrix.nnz < _ENTRIES:  # else not even one solve is within the effort
+            with budget.effort(_EFFORT):
+                return _TwoPlans(search, optimum, tolerance, budget).has_a_dominated_optimum()
     return None
 
 

@@ -53,8 +53,8 @@ def data_rows(table: Table, keys: Sequence[int], has_groups: bool = False) -> In
 
     With `has_groups`, an empty row casts no doubt on those below it.
     """
-    keyed = np.flatnonzero(table.filled[:, list(keys)].any(axis=1))
-    suspects = {0, *np.setdiff1d(np.arange(len(table)), keyed)[:HEADER_WITHIN].tolist()}
+    has_key = table.filled[:, list(keys)].any(axis=1)
+    keyed, suspects = np.flatnonzero(has_key), {0, *np.flatnonzero(~has_key)[:HEADER_WITHIN].tolist()}
     last = {*keyed[-_LAST_ROWS:].tolist(), *range(len(table))[-_LAST_ROWS:]}
     for column in keys:
         distinct, rows = table.labels(column)

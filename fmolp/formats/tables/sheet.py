@@ -4,15 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fmolp.errors import InputError
+from fmolp.errors import InputError, at
 from fmolp.formats.files import read_text
 from fmolp.formats.tables.cells import Cell, cell_of
 from fmolp.model.arrays import Indices, Objects
@@ -79,15 +79,16 @@ def check_extent(height: int, width: int) -> None:
         )
 
 
-def rectangle(rows: Sequence[Sequence[Any]], tidied: Callable[[Any], Cell], least: tuple[int, int] = (0, 1)) -> Objects:
-    """Rows of any lengths as one array, which has at least so many rows and columns."""
-    lengths = np.fromiter(map(len, rows), np.intp, len(rows))
-    shape, count = (max(len(rows), least[0]), max(int(lengths.max(initial=0)), least[1])), int(lengths.sum())
+def rectangle(values: Iterable[Cell], lengths: Indices, least: tuple[int, int] = (0, 1)) -> Objects:
+    """The cells of rows of these lengths as one array, which has at least so many rows and columns."""
+    shape, count = (max(len(lengths), least[0]), max(int(lengths.max(initial=0)), least[1])), int(lengths.sum())
     if shape[0] * shape[1] > 4 * count:
         check_extent(*shape)
+    given = np.fromiter(values, object, count)
+    if count == shape[0] * shape[1]:
+        return given.reshape(shape)
     cells = np.full(shape, "", object)
-    values = np.fromiter(map(tidied, chain.from_iterable(rows)), object, count)
-    cells[: len(rows)][np.arange(shape[1]) < lengths[:, None]] = values
+    cells[: len(lengths)][np.arange(shape[1]) < lengths[:, None]] = given
     return cells
 
 
@@ -95,6 +96,20 @@ def csv_sheet(path: Path, titles: Collection[str], key: Callable[[Cell], str]) -
     """`titles` are those that it may have, and `key` makes two spellings of a title equal."""
     text = read_text(path)
     delimiter = _delimiter(text, set(map(key, titles)), key)
+    if '"' in text or "[" in text.partition("\n")[0]:
+        values, lines, lengths = _quoted_cells(path, text, delimiter, titles, key)
+    else:  # several times as fast
+        rows = text.removesuffix("\n").split("\n")
+        values, lines = delimiter.join(rows).split(delimiter), np.arange(1, len(rows) + 1)
+        lengths = np.fromiter(map(str.count, rows, repeat(delimiter)), np.intp, len(rows)) + 1
+    with at(path):
+        return Sheet(str(path), rectangle(map(str.strip, values), lengths), lines, delimiter, lengths)
+
+
+def _quoted_cells(
+    path: Path, text: str, delimiter: str, titles: Collection[str], key: Callable[[Cell], str]
+) -> tuple[list[str], Indices, Indices]:
+    """All cells in order, the line on which each row starts, and each row's length."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = list(map(tuple, reader))  # the garbage collector passes over a tuple of strings
@@ -112,10 +127,7 @@ def csv_sheet(path: Path, titles: Collection[str], key: Callable[[Cell], str]) -
         for line, row in zip(lines, rows, strict=True):
             if any(part.count(delimiter) >= row_like for cell in row for part in cell.split("\n")[1:]):
                 raise InputError(f"{path}, line {line}: a quotation mark is not closed")
-    try:
-        return Sheet(str(path), rectangle(rows, str.strip), lines, delimiter, lengths)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return list(chain.from_iterable(rows)), lines, lengths
 
 
 def _delimiter(text: str, known: set[str], key: Callable[[Cell], str]) -> str:

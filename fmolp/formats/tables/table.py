@@ -105,7 +105,7 @@ class Table:
         self._spread(sheet, cells, filled, rows[header[-1]])
 
         body = rows[header[-1] + 1 :]
-        body = body[~self._is_no_row(cells[body], [cells[rows[line]] for line in header])]
+        body = body[~self._is_no_row(cells, [cells[rows[line]] for line in header])[body]]
         self.cells: Objects = cells[body]
         self.filled: Any = filled[body]
         self.places = Places(self.place, sheet.lines[body], unit, self.titles, sheet.left)
@@ -363,17 +363,18 @@ class Table:
                     self.doubt(f"{self.header}: {after.title} is no corner of {field.title}, and is passed over")
         titled = {column for field in self.fuzzy_fields for column in field.columns} | self.used
         for column in np.flatnonzero(self.filled.any(axis=0)).tolist():
-            is_index = column == 0 and (self.places.left is None or self._is_index())
-            if not (self.titles[column] or column in titled or is_index):
+            if not (self.titles[column] or column in titled or (column == 0 and self._is_index())):
                 cells = self.places.cells(np.flatnonzero(self.filled[:, column]).tolist(), [column])
                 self.doubt(f"{self.place}, {cells}: these cells have no title, and are passed over")
 
     def _is_index(self) -> bool:
         """Whether the first column holds distinct whole numbers from near 0, as a DataFrame's rows keep theirs."""
+        if self.places.left is None:
+            return True
         numbers = plain_numbers(self.cells[self.filled[:, 0], 0])
         if numbers is None or (numbers % 1).any():
             return False
-        return len(np.unique(numbers)) == len(numbers) and 0 <= numbers.min() <= len(numbers)
+        return len(set(numbers.tolist())) == len(numbers) and 0 <= numbers.min() <= len(numbers)
 
 
 def _title(cell: Cell) -> str:

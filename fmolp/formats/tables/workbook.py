@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from posixpath import dirname, join, normpath
 from xml.etree import ElementTree
@@ -63,13 +64,16 @@ class Workbook:
             faults = self._survey.faults.get(name, dict)()
             sheet = self._book.get_sheet_by_name(name)
             least = max((row + 1 for row, _ in faults), default=0), max((column + 1 for _, column in faults), default=1)
-            cells = rectangle(sheet.to_python(skip_empty_area=False), cell_of, least)
-            boxes = [(*start, *end) for start, end in sheet.merged_cell_ranges or ()] or self._survey.merged.get(
-                name, []
-            )
+            rows = sheet.to_python(skip_empty_area=False)
+            cells = rectangle(map(cell_of, chain.from_iterable(rows)), np.array(list(map(len, rows)), np.intp), least)
+            boxes = [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
         for where, text in faults.items():
             cells[where] = text
-        merged = [box for box in boxes if box[0] < cells.shape[0] and box[1] < cells.shape[1]]
+        merged = [
+            box
+            for box in boxes or self._survey.merged.get(name, [])
+            if box[0] < cells.shape[0] and box[1] < cells.shape[1]
+        ]
         return Sheet(place, cells, np.arange(1, len(cells) + 1), merged=merged)
 
 

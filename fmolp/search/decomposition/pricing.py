@@ -112,10 +112,8 @@ class Pricer:
     def _point(self, values: Floats, is_ray: bool = False) -> Point:
         """From the activity of every column and row."""
         problem, x = self._problem, values[: self._problem.width]
-        columns, margin = (
-            np.flatnonzero(x != 0),
-            SAME_VALUE * (1 + abs(values)) + HIGHS_PRECISION * abs(x).max(initial=0),
-        )
+        columns = np.flatnonzero(x != 0)
+        margin = SAME_VALUE * abs(values) + (SAME_VALUE + HIGHS_PRECISION * abs(x[columns]).max(initial=0))
         if is_ray:
             off = pack(abs(values) > margin, abs(values) > margin)
         else:
