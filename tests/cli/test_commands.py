@@ -171,7 +171,13 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_prints_the_finished_rows(endles
 
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "fmolp", *endless, "--format", "json"]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"})
+    process = subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job inherits an ignored Ctrl-C.
+    )
     try:
         shown, deadline = b"", time.monotonic() + 60
         while not re.search(rb"best [\d,.]+, gap [\d.]+%", shown):
