@@ -99,7 +99,8 @@ def _summary(method: str, runs: list[tuple[Comparison, Result]], metrics: Sequen
     measured = [measures(case, result) for case, result in runs]
     known = {item.name: [value for own in measured if (value := own.get(item.name)) is not None] for item in metrics}
     times = [result.seconds for _, result in runs if result.seconds or not result.external] or [0.0]
-    shifted = float(np.exp(np.log(np.add(times, TIME_SHIFT)).mean()))
+    # NumPy's exp and log differ in the last digit between versions, which would change a study that is only opened.
+    shifted = math.exp(np.mean([math.log(seconds + TIME_SHIFT) for seconds in times]))
     return MethodSummary(
         method=method,
         runs=len(runs),
