@@ -15,6 +15,7 @@ from fmolp.plugins.registry import method as method
 from fmolp.plugins.registry import metric as metric
 from fmolp.plugins.registry import shape as shape
 from fmolp.report.save import save as save
+from fmolp.results.checks import Check as Check
 from fmolp.results.comparison import Comparison as Comparison
 from fmolp.results.comparison import Front as Front
 from fmolp.results.comparison import Solution as Solution
@@ -24,7 +25,6 @@ from fmolp.results.stored import read_result as read_result
 from fmolp.results.study import Study as Study
 from fmolp.results.sweep import Sweep as Sweep
 from fmolp.results.verdicts import Audit as Audit
-from fmolp.results.verdicts import Check as Check
 from fmolp.results.verdicts import Conformance as Conformance
 from fmolp.study.running import run_study as run_study
 from fmolp.study.sweeping import sweep as sweep

@@ -1,5 +1,6 @@
 """The commands that test something: a baseline, a published table, a method."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -16,42 +17,70 @@ from fmolp.cli.options import (
     settings_options,
 )
 from fmolp.cli.terminal import working
+from fmolp.errors import InputError
+from fmolp.progress import log
+
+
+def _tolerances(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str | None, float]:
+    found: dict[str | None, float] = {}
+    for text in given:
+        name, _, figure = text.rpartition("=")
+        try:
+            found[name.strip() or None] = float(figure)
+        except ValueError:
+            raise InputError(f"--rtol takes a number or OBJECTIVE=NUMBER, not {text!r}") from None
+    return found
 
 
 @click.command()
 @click.argument("results", type=PATH, nargs=-1, required=True)
+@click.option("--plans", is_flag=True, help="Each saved plan must still be feasible, and optimal for its method.")
+@click.option("--strict", is_flag=True, help="Also fail on a changed instance, an unfinished row or a wrong solver.")
+@click.option("--max-slowdown", type=float, metavar="FACTOR", help="Fail where the runs take so many times as long.")
 @click.option("--update", is_flag=True, help="Rewrite the figures that have moved.")
 @click.option("--instance", metavar="INSTANCE", help="In place of the one that the baseline names.")
 @data_options
-@click.option("--rtol", default=1e-6, metavar="X", help="The relative tolerance (default 1e-6).")
+@click.option(
+    "--rtol",
+    multiple=True,
+    callback=_tolerances,
+    metavar="[OBJECTIVE=]X",
+    help="The relative tolerance (default 1e-6), for all figures or for one objective. Repeatable.",
+)
 @click.option("--atol", type=float, metavar="X", help="The absolute one (default 1e-7 of an objective's size).")
 @settings_options
 @plugin_option
 @format_option
-def check(
-    results: tuple[Path, ...], update: bool, instance: str | None, rtol: float, atol: float | None, **shared: Any
-) -> None:
+def check(results: tuple[Path, ...], instance: str | None, rtol: dict[str | None, float], **shared: Any) -> None:
     """Solve again, and compare with saved results.
 
-    RESULTS are saved JSON results, or studies' folders.
+    RESULTS are saved JSON results, or studies' folders. `fmolp -v check` lists every difference.
     """
     from fmolp.cli.output import Output, finish
     from fmolp.report.tables.grid import printable
     from fmolp.report.tables.verdicts import checks_table
-    from fmolp.results.stored import heading, plain
+    from fmolp.results.checks import report
+    from fmolp.results.stored import heading, plain, read_as_stored
     from fmolp.solvers.budget import Budget
+    from fmolp.tasks.checking import objectives_of
 
     output, checks, budget, limit = Output(shared), [], Budget(), shared["time_limit"]
     budget.allow(limit)
+    options = {key: shared[key] for key in ("atol", "update", "plans", "strict", "max_slowdown")}
+    # An objective's tolerance is for those of the baselines that have it.
+    names = {path: objectives_of(read_as_stored(path)) if any(rtol) else set() for path in results}
+    known = set[str]().union(*names.values())
     for path in results:
-        settings: dict[str, Any] = reading(shared) | output.settings | ({"time_limit": budget.left()} if limit else {})
+        options["rtol"] = {name: rtol[name] for name in rtol if name in names[path] or name not in known}
+        left: dict[str, Any] = {"time_limit": budget.left()} if limit and len(results) > 1 else {}
         with working(f"checking {path}"):
-            checks.append(fmolp.check(path, instance, rtol=rtol, atol=atol, update=update, **settings))
+            checks.append(fmolp.check(path, instance, **(options | reading(shared) | output.settings | left)))
         if output.suffix == ".txt":
-            print("\n".join(map(printable, str(checks[-1]).split("\n"))))
+            print("\n".join(map(printable, report(checks[-1], log.isEnabledFor(logging.INFO)).split("\n"))))
     ok = all(item.ok for item in checks)
     if output.suffix != ".txt":
-        output.show_other(heading("check") | {"ok": ok, "checks": plain(checks)}, [checks_table(checks)])
+        found = [plain(item) | {"ok": item.ok} for item in checks]
+        output.show_other(heading("check") | {"ok": ok, "checks": found}, [checks_table(checks)])
     finish(ok)
 
 

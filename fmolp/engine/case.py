@@ -23,12 +23,15 @@ from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
 from fmolp.model.settings import Settings
+from fmolp.plugins.registry import Plugin
 from fmolp.plugins.rules import defuzzify
 from fmolp.plugins.shapes import Curve, shape_for
+from fmolp.plugins.used import plugins_used
 from fmolp.search.feasible_set import FeasibleSet
 from fmolp.search.scaled_model import Frame, ScaledModel, scale_model
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.catalogue import find_solver
+from fmolp.solvers.corrections import Correction
 from fmolp.status import INFEASIBLE, OPTIMAL, LimitReached, NoOptimum
 from fmolp.tolerances import ENDS_COINCIDE, HELD_OBJECTIVE
 
@@ -75,6 +78,11 @@ class Case:
         """Those of the case that this one revises, by `Written.key`."""
         self.diagnoses: dict[FeasibleSet, list[str]] = {}
         """Why each feasible set is empty, once that has been asked; no sentence where it is not."""
+
+    @cached_property
+    def plugins(self) -> list[Plugin]:
+        """The shapes and the rules that it uses."""
+        return plugins_used(self.instance, self.settings)
 
     def _chosen_shapes(self) -> list[Curve]:
         chosen, shapes = cache(shape_for), []
@@ -167,6 +175,9 @@ class Case:
                 "of the work; compare --table payoff solves it in full"
             ]
         return [doubt for table in self._tables.values() for doubt in table.doubts]
+
+    def payoff_corrections(self) -> set[Correction]:
+        return set().union(*(table.corrections for table in list(self._tables.values())))
 
     def forget_unproved(self) -> None:
         """So that it is solved again when it is next needed."""

@@ -24,6 +24,7 @@ from fmolp.model.linear import Aim, Linear
 from fmolp.progress import progress
 from fmolp.search.faces import Search
 from fmolp.search.feasible_set import FeasibleSet
+from fmolp.solvers.corrections import Correction, recorded
 from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, LimitReached
 
 
@@ -52,6 +53,7 @@ class PayoffTable:
         self.rows: dict[int, PayoffRow] = {}
         self.seconds: dict[int, float] = {}
         self.doubts: dict[str, None] = {}
+        self.corrections: set[Correction] = set()
         self.infeasible = self._was_stopped = False
         self._payoff: Payoff | None = None
 
@@ -136,7 +138,8 @@ class PayoffTable:
             elif optimum.bounds[0] is not None and self._most_stretch is None:
                 plans.known.add_bound(objective, optimum.bounds[0] * program.stages[0].unit)
 
-        plans.attempt(program, frame, work)
+        with recorded(self.corrections):
+            plans.attempt(program, frame, work)
 
     def _take_best_known(self, objectives: list[int]) -> None:
         """For the rows that a limit has stopped."""

@@ -20,6 +20,7 @@ from fmolp.progress import progress, relative_gap
 from fmolp.results.result import Result
 from fmolp.search.faces import Found
 from fmolp.search.scaled_model import ScaledModel
+from fmolp.solvers.corrections import note_on
 from fmolp.status import FAILED, INFEASIBLE, LIMIT, OPTIMAL, SKIPPED, LimitReached, SolverFailure
 from fmolp.tolerances import REPORTED_AS_ZERO
 
@@ -84,6 +85,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
         title=title_of(request.label, senses, request.method),
         optimises=request.method.optimises or _what_it_optimises(formulation, target, senses.get(target) == "near"),
         formula=request.method.formula,
+        plugins={own.name: own.digest for own in (request.method, *case.plugins) if own.digest} or None,
         multi_objective=not target and len(senses) > 1,
         fuzzy_goals=written.is_fuzzy,
         trials=written.trials.count or None,
@@ -183,7 +185,9 @@ def _with_caveats(result: Result, written: Written, solved: Solved) -> Result:
             notes.append("the time limit stopped a trial, so this plan rests on the best one that the trial had")
     if has_plan:
         notes += case.payoff_notes()
-    return replace(result, notes=list(dict.fromkeys(notes)), not_unique=not_unique)
+    if corrections := written.corrections | solved.corrections | case.payoff_corrections():
+        notes.append(note_on(corrections))
+    return replace(result, notes=list(dict.fromkeys(notes)), not_unique=not_unique, corrections=len(corrections))
 
 
 def _what_it_optimises(formulation: Formulation | None, objective: str, is_near: bool) -> str:

@@ -22,6 +22,7 @@ from fmolp.engine.verify import check_plan, check_program, resolution
 from fmolp.engine.writing import Written
 from fmolp.model.arrays import Floats
 from fmolp.search.faces import Found, Search
+from fmolp.solvers.corrections import Correction, recorded
 from fmolp.status import FAILED, INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, NoOptimum, Status
 
 _MOST_REFINEMENTS = 50
@@ -58,6 +59,7 @@ class Solved:
     notes: list[str] = field(default_factory=list)
     stopped_by: str = "the time limit was reached"
     seconds: float = 0.0
+    corrections: set[Correction] = field(default_factory=set)
 
     def noting(self, *notes: str) -> "Solved":
         return replace(self, notes=[*self.notes, *filter(None, notes)])
@@ -82,11 +84,12 @@ def answer(written: Written, extras: Extras = Extras()) -> Solved:  # noqa: B008
 
 def solve(written: Written, extras: Extras = Extras()) -> Solved:  # noqa: B008
     """Solves within the budget. Every ending is a status; only a method's InputError is raised."""
-    start, solved = time.perf_counter(), _solve_program(written, extras)
-    has_no_cause = written.ending is None or not str(written.ending)
-    if solved.status in (INFEASIBLE, UNBOUNDED) and has_no_cause:
-        solved = _explained(solved, extras)
-    return replace(solved, seconds=time.perf_counter() - start)
+    start, has_no_cause = time.perf_counter(), written.ending is None or not str(written.ending)
+    with recorded() as corrections:
+        solved = _solve_program(written, extras)
+        if solved.status in (INFEASIBLE, UNBOUNDED) and has_no_cause:
+            solved = _explained(solved, extras)
+    return replace(solved, seconds=time.perf_counter() - start, corrections=corrections)
 
 
 def _solve_program(written: Written, extras: Extras) -> Solved:

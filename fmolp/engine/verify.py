@@ -1,22 +1,32 @@
 """Believes no status: recomputes from the plan, in the instance's own units, all that a result claims."""
 
+import math
+
 import numpy as np
 
 from fmolp.engine.stages import Optimum
 from fmolp.model.arrays import Floats
 from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
+from fmolp.solvers.corrections import BROKEN_ROW, WRONG_FIGURE, rejected
 from fmolp.solvers.integer.propagation import rounding_error
-from fmolp.status import SolverFailure
 from fmolp.tolerances import FEASIBILITY, SOLVER_TOLERANCE
 
 
 def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
-    """The plan's largest relative violation of a row, a bound or integrality. Raises where it is too large."""
+    """A solver's plan's largest relative violation of a row, a bound or integrality. Raises where it is too large."""
+    largest, fault = violation(scaled, x, precision)
+    if fault:
+        raise rejected(BROKEN_ROW, f"verification failed: the solver's plan {fault}")
+    return largest
+
+
+def violation(scaled: ScaledModel, x: Floats, precision: float) -> tuple[float, str]:
+    """A plan's largest relative violation; and where that is too large, words such as `breaks the row r by 3`."""
     model, plan = scaled.crisp, scaled.plan(x)
     variables, rows = model.variables, model.instance.rows
     if not np.isfinite(x).all():
-        raise SolverFailure("verification failed: the solver's plan holds NaN or infinity")
+        return math.inf, "holds NaN or infinity"
     tolerances = np.zeros((len(rows), 2))
     if scaled.criteria > scaled.objectives:
         tolerances[[soft.row for soft in rows.soft]] = [soft.tolerances for soft in rows.soft]
@@ -40,9 +50,9 @@ def check_plan(scaled: ScaledModel, x: Floats, precision: float) -> float:
         if shares.max(initial=0) > FEASIBILITY + 10 * precision:
             worst = int(missed[shares.argmax()])
             name = rows.names[model.row_origin[worst]] if misses is past_rows else variables.names[worst]
-            raise SolverFailure(f"verification failed: the solver's plan breaks {what} {name} by {misses[worst]:.3g}")
+            return float(shares.max()), f"breaks {what} {name} by {misses[worst]:.3g}"
         largest = max(largest, float(shares.max(initial=0)))
-    return largest
+    return largest, ""
 
 
 def _row_sizes(scaled: ScaledModel, plan: Floats, rounding: float, sides: Floats) -> Floats:
@@ -71,7 +81,9 @@ def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
     values[: len(outcomes)] = outcomes
     for column, objective in enumerate(search.scaled.crisp.objectives):
         if not abs(values[column] - claimed[column]) <= tolerance * max(1, abs(values[column])):
-            raise SolverFailure(f"verification failed: the plan's {objective.name} is not what the solver reported")
+            raise rejected(
+                WRONG_FIGURE, f"verification failed: the plan's {objective.name} is not what the solver reported"
+            )
     for column, measure in program.measures.items():
         values[column] = measure(values)
 
@@ -82,14 +94,17 @@ def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
     misses = (np.maximum(problem.lower - activities, activities - upper) / sizes)[:count]
     misses[: problem.width] = np.maximum(misses[: problem.width], abs(values - np.round(values)) * problem.integer)
     if not misses.max() <= tolerance:
-        raise SolverFailure(f"verification failed: the plan breaks the method's own {program.names[misses.argmax()]}")
+        raise rejected(
+            BROKEN_ROW, f"verification failed: the plan breaks the method's own {program.names[misses.argmax()]}"
+        )
     for number, (stage, at_optimum) in enumerate(zip(program.stages, optimum.optima, strict=True), 1):
         lost = stage.cost @ (values - at_optimum) / sizes[stage.position]
         if lost > stage.allowance(at_optimum) / sizes[stage.position] + tolerance or (
             search.exact and lost < -tolerance
         ):
-            raise SolverFailure(
+            raise rejected(
+                WRONG_FIGURE,
                 f"verification failed: stage {number} is {stage.value(values):.9g} at the plan, "
-                f"but the solver reported {stage.value(at_optimum):.9g}"
+                f"but the solver reported {stage.value(at_optimum):.9g}",
             )
     return values

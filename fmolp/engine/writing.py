@@ -21,6 +21,7 @@ from fmolp.plugins.registry import describe_failure
 from fmolp.plugins.requests import Request
 from fmolp.results.result import Result, Step, step_of
 from fmolp.search.feasible_set import FeasibleSet
+from fmolp.solvers.corrections import Correction, recorded
 from fmolp.status import FAILED, INFEASIBLE, LIMIT, UNBOUNDED, LimitReached, NoOptimum
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ class Written:
     """Beside an `ending`: that for which the method was writing, if it had begun."""
     trials: Trials = field(default_factory=Trials)
     solve_trial: SolveTrial | None = None
+    corrections: set[Correction] = field(default_factory=set)
 
     @property
     def key(self) -> Hashable:
@@ -98,10 +100,12 @@ def write(case: Case, request: Request, solve_trial: SolveTrial | None = None, e
     A parameter that does not suit the instance raises InputError.
     """
     start, needs, stopped_at = time.perf_counter(), dict[int, Needs](), None
+    corrections: set[Correction] = set()
     while True:
         attempt = _Attempt(case, request, solve_trial, needs, Trials(stopped_at=stopped_at))
         try:
-            return replace(attempt.written(extended), seconds=time.perf_counter() - start)
+            with recorded(corrections):
+                return replace(attempt.written(extended), seconds=time.perf_counter() - start, corrections=corrections)
         except WriteAgain as again:
             needs[attempt.programs.index(again.formulation)] = again.needs
             stopped_at = attempt.trials.stopped_at

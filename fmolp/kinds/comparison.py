@@ -14,8 +14,8 @@ from fmolp.status import INFEASIBLE, LIMIT, SKIPPED
 
 if TYPE_CHECKING:
     from fmolp.engine.case import Case
-    from fmolp.tasks.checking import Checker
-    from fmolp.tasks.differences import Comparer
+    from fmolp.results.differences import Comparer
+    from fmolp.tasks.repeating import Checker
 
 
 def validate(comparison: Comparison) -> None:
@@ -33,7 +33,7 @@ def repeat(old: Comparison, checker: Checker, prefix: str = "") -> Comparison:
     """`prefix` goes before each row's name in a difference."""
     was_stopped = any(row.status == LIMIT for row in old.results)
     try:
-        return checker.again(old, partial(_solved_again, old), len(old.results), was_stopped, prefix)
+        return checker.again(old, partial(_solved_again, old, checker), len(old.results), was_stopped, prefix)
     except Contradiction:
         # A sweep records a value under which the model contradicts itself as infeasible.
         if any(row.status != INFEASIBLE for row in old.results):
@@ -42,9 +42,11 @@ def repeat(old: Comparison, checker: Checker, prefix: str = "") -> Comparison:
         return old
 
 
-def _solved_again(old: Comparison, case: Case, comparer: Comparer) -> Comparison:
+def _solved_again(old: Comparison, checker: Checker, case: Case, comparer: Comparer) -> Comparison:
     from fmolp.fronts.tracing import Tracer
     from fmolp.tasks.external import judged_again
+    from fmolp.tasks.front_differences import compared_front
+    from fmolp.tasks.saved_plans import plan_holds
     from fmolp.tasks.solving import compare_on, solve_on
 
     if not old.results:
@@ -55,14 +57,23 @@ def _solved_again(old: Comparison, case: Case, comparer: Comparer) -> Comparison
         new = comparison_of(solve_on(case, labels[0], ranges, payoff))
     else:
         new = compare_on(case, labels, ranges, front=False, plans=old.with_plans, payoff=payoff)
-    by_label = {row.method: row for row in new.results}
-    solved = [row for row in old.results if not row.external]
-    rows = [comparer.result(row, by_label.get(row.method, replace(row, status=SKIPPED))) for row in solved]
+    by_label, rows = {row.method: row for row in new.results}, []
+    for row in (row for row in old.results if not row.external):
+        now = by_label.get(row.method, replace(row, status=SKIPPED))
+        checker.note_run(row, now)
+        merged = comparer.result(row, now)
+        if checker.asked.plans and not plan_holds(case, comparer, row, now):
+            merged = now
+        rows.append(replace(merged, seconds=now.seconds) if checker.asked.new_times else merged)
     if old.front is not None:
         traced = Tracer(case, as_traced(old.front), comparer.has_external).trace(drawn=True)
-        new = replace(new, front=comparer.front(old.front, traced, case))
+        new = replace(new, front=compared_front(comparer, old.front, traced, case))
     rows += [comparer.given(row, judged_again(case, new, row)) for row in old.results if row.external]
-    return replace(new, results=rows) if comparer.differences else replace(old, objectives=new.objectives)
+    return replace(new, results=rows) if comparer.differences else replace(old, results=rows, objectives=new.objectives)
 
 
-KIND = Kind(Comparison, contents, repeat, validate)
+def _has_plans(comparison: Comparison) -> bool:
+    return any(row.variables is not None and not row.external for row in comparison.results)
+
+
+KIND = Kind(Comparison, contents, repeat, validate, has_plans=_has_plans)

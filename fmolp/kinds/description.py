@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from fmolp.results.checks import Difference
 from fmolp.results.description import Description
+from fmolp.results.differences import differences_between
 from fmolp.results.kinds import Kind
-from fmolp.results.verdicts import Difference
 
 if TYPE_CHECKING:
     from fmolp.report.contents import Contents
     from fmolp.report.tables.grid import Options
-    from fmolp.tasks.checking import Checker
+    from fmolp.tasks.repeating import Checker
 
 
 def _contents(result: Description, options: Options) -> Contents:
@@ -23,9 +24,8 @@ def _contents(result: Description, options: Options) -> Contents:
 
 def _repeat(old: Description, checker: Checker) -> Description:
     from fmolp.tasks.describing import describe
-    from fmolp.tasks.differences import differences_between
 
-    new = describe(checker.loaded(old.instance))
+    new = describe(instance := checker.loaded(old.instance))
     before, after = old.by_name(), new.by_name()
     for part, entries in after.items():
         added = [name for name in entries if name not in before[part]]
@@ -33,8 +33,7 @@ def _repeat(old: Description, checker: Checker) -> Description:
     checker.differences += differences_between("description", before, after)
     checker.rows += len(old.objectives) + len(old.constraints)
     checker.provenance = new.provenance
-    if old.instance.sha256 not in ("", new.instance.sha256):
-        checker.changed[old.instance.name] = None
+    checker.is_same(old.instance, new.instance, instance)
     return replace(new, settings=old.settings)
 
 

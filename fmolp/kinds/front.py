@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fmolp.errors import InputError, at
 from fmolp.model.membership import Membership
+from fmolp.results.checks import UNFINISHED
 from fmolp.results.comparison import Comparison, Front, ObjectiveSummary
 from fmolp.results.front import Points
 from fmolp.results.kinds import Kind
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from fmolp.fronts.kinds import FrontOptions
     from fmolp.report.contents import Contents
     from fmolp.report.tables.grid import Options
-    from fmolp.tasks.checking import Checker
-    from fmolp.tasks.differences import Comparer
+    from fmolp.results.differences import Comparer
+    from fmolp.tasks.repeating import Checker
 
 
 def contents(result: Front | Comparison, options: Options) -> Contents:
@@ -58,12 +59,21 @@ def as_traced(front: Points) -> FrontOptions:
 
 
 def _repeat(old: Front, checker: Checker) -> Front:
+    from fmolp.tasks.front_differences import compared_front
+    from fmolp.tasks.saved_plans import front_plans_hold
     from fmolp.tasks.solving import front_on
 
     def traced(case: Case, comparer: Comparer) -> Front:
-        return comparer.front(old, front_on(case, as_traced(old)), case)
+        merged = compared_front(comparer, old, new := front_on(case, as_traced(old)), case)
+        return new if checker.asked.plans and not front_plans_hold(case, comparer, old) else merged
 
-    return checker.again(old, traced, len(old.points), was_stopped=old.status == LIMIT)
+    # That there is no front is an answer too.
+    rows = len(old.points) or int(old.status not in UNFINISHED)
+    return checker.again(old, traced, rows, was_stopped=old.status == LIMIT)
 
 
-KIND = Kind(Front, contents, _repeat, lambda front: validate_points(front.objectives, front))
+def _validate(front: Front) -> None:
+    validate_points(front.objectives, front)
+
+
+KIND = Kind(Front, contents, _repeat, _validate, has_plans=lambda front: front.plans is not None)

@@ -182,6 +182,14 @@ class Objective:
             )
 
     @property
+    def preferences(self) -> str:
+        """All that it states but its constant and its unit, as one text."""
+        tables = [(suffix, table.points) for suffix, table in (("", self.membership), *self.added_memberships) if table]
+        figures = self.goal, self.weight, self.priority, self.abs_tol, self.rel_tol, self.alpha
+        numbers = [None if figure is None else np.asarray(figure, float).tolist() for figure in figures]
+        return repr((self.name, self.sense, tables, numbers, self.shape, self.defuzzify, self.bounds))
+
+    @property
     def sign(self) -> float:
         """The factor that turns this objective into one to minimise. A `near` one minimises its distance."""
         return -1.0 if self.sense == "max" else 1.0

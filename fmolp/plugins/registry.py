@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import re
 import sys
+import tokenize
 import traceback
 import types
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -38,6 +39,8 @@ class Plugin:
     file: str
     """Where it is defined, as is `line`. The function itself forgets its file on the way to a worker."""
     line: int
+    digest: str
+    """Of its own function's source, so that a check can say that this has changed."""
 
     @property
     def built_in(self) -> bool:
@@ -193,7 +196,7 @@ def _decorator(kind: type[Plugin], name: str, *details: Any) -> Callable[[_F], _
 
     def register(function: _F) -> _F:
         code = inspect.unwrap(function).__code__
-        new = kind(name, function, code.co_filename, code.co_firstlineno, *details)
+        new = kind(name, function, code.co_filename, code.co_firstlineno, _digest(function), *details)
         if not new.built_in:
             _import_built_in()  # first, so that a clash of names is blamed on the newcomer
         _check_signature(new)
@@ -208,6 +211,16 @@ def _decorator(kind: type[Plugin], name: str, *details: Any) -> Callable[[_F], _
         return function
 
     return register
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """Empty for a built-in one, whose code goes by fmolp's version, and where there is no source to be had."""
+    if (function.__module__ or "").startswith(BUILT_IN):
+        return ""
+    try:
+        return hashlib.sha256(inspect.getsource(function).strip().encode()).hexdigest()[:16]
+    except (OSError, TypeError, SyntaxError, UnicodeError, tokenize.TokenError):
+        return ""
 
 
 def _check_signature(plugin: Plugin) -> None:

@@ -37,6 +37,7 @@ class InstanceSummary:
     soft_constraints: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     """Those that the instance itself states."""
+    fingerprints: dict[str, dict[str, str]] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

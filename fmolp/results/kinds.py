@@ -11,7 +11,7 @@ from fmolp.errors import InputError, listed
 if TYPE_CHECKING:
     from fmolp.report.contents import Contents
     from fmolp.report.tables.grid import Options
-    from fmolp.tasks.checking import Checker
+    from fmolp.tasks.repeating import Checker
 
 KINDS = ("comparison", "front", "study", "sweep", "description")
 """Each is the `kind` in a JSON file, its record's class in lower case, and a module of `fmolp.kinds` with a KIND."""
@@ -33,6 +33,8 @@ class Kind(Generic[_R]):
     """With whatever follows from its stored figures worked out again."""
     files_beside: Callable[[_R, Path], dict[Path, str]] = lambda *_: {}
     """What is written along with its JSON, given the path of that."""
+    has_plans: Callable[[_R], bool] = lambda _: False
+    """Whether it holds plans for `check --plans` to test."""
 
 
 def kind_named(name: object) -> Kind[Any] | None:

@@ -68,6 +68,7 @@ class Result:
     accepts_dominated: bool | None = None
     ranges: dict[str, list[float | None]] | None = None
     max_violation: float | None = None
+    corrections: int | None = 0
     seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
     not_unique: list[str] = field(default_factory=list)
@@ -76,6 +77,7 @@ class Result:
     formula: str | None = None
     multi_objective: bool = True
     fuzzy_goals: bool | None = None
+    plugins: dict[str, str] | None = None
     curved: bool | None = None
     trials: int | None = None
     steps: list[Step] = field(default_factory=list)

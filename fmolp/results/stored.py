@@ -24,13 +24,7 @@ Stored = Comparison | Front | Study | Description
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
-    *(
-        "data",
-        "parameters",
-        "scales",
-        "curve",
-        "formula",
-    ),
+    *("data", "parameters", "scales", "fingerprints", "curve", "formula", "plugins"),
     *("curved", "trials", "quantities", "metrics", "external"),
     *("variables", "shadow_prices", "front", "plan", "families", "places"),
     *("grid", "facets", "plans"),
@@ -151,13 +145,15 @@ def read_as_stored(path: str | os.PathLike[str]) -> Stored:
 
 
 def _with_labels(raw: Any) -> Any:
-    """Puts in the keys `synthetic` and `proved` where a file lacks them, from what else it says."""
+    """Puts in `synthetic` and `proved` where a file lacks them, from what else it says. `corrections` stay unknown."""
     with suppress(AttributeError, KeyError, TypeError):  # a damaged file gets its error from `parsed`
         for part in raw.get("cases", [raw]):
             instance = part["instance"]
             described = instance.get("description", "")
             own_tables = instance.get("data") is None and "replaces the model's own tables" not in described
             instance.setdefault("synthetic", own_tables and says_synthetic(described))
+            for row in part.get("results", ()):
+                row.setdefault("corrections", None)
             notes = " ".join(note for row in part.get("results", [part]) for note in row.get("notes", []))
             unproved = any(words in notes for words in ("left unproved", "optimal within a MILP gap"))
             for objective in part["objectives"]:

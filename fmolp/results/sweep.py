@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 from fmolp.model.settings import SETTING_NAMES
 from fmolp.model.spec import Spec, parse_spec
+from fmolp.results.checks import UNFINISHED, Difference
 from fmolp.results.comparison import ObjectiveSummary
+from fmolp.results.differences import Comparer, Tolerances
 from fmolp.results.result import Result
 from fmolp.results.study import Study, cell, value_in
 
 _METHOD = "method."
+_HOW_SOLVED = ("solver", "engine")
 _OWN_COLUMNS = ("method", "status", "level")
 
 
@@ -58,6 +61,28 @@ class Sweep(Study):
         positions = [{value: index for index, value in enumerate(taken)} for taken in values.values()]
         return sorted(rows, key=lambda row: [at[value] for at, value in zip(positions, row.point, strict=True)])
 
+    @property
+    def compares_solvers(self) -> bool:
+        return not set(_HOW_SOLVED).isdisjoint(self.swept)
+
+    def disagreements(self) -> list[list[Difference] | None]:
+        """For each row, how it differs from the first row that only its solver or engine tells it from, as by `check`.
+
+        None where there is nothing to go by: for that first row, and where either has not finished.
+        """
+        cases = {id(result): case for case in self.cases for result in case.results}
+        firsts: dict[tuple[Any, ...], Result] = {}
+        found: list[list[Difference] | None] = []
+        for point, method, result in self.rows():
+            rest = (method, *(value for name, value in zip(self.swept, point, strict=True) if name not in _HOW_SOLVED))
+            if result.status in UNFINISHED or (first := firsts.setdefault(rest, result)) is result:
+                found.append(None)
+                continue
+            comparer = Comparer(cases[id(first)], Tolerances(), same_solver=False)
+            comparer.result(first, result)
+            found.append(comparer.differences)
+        return found
+
     def objectives(self) -> list[ObjectiveSummary]:
         """Those of any case, since a rule for fuzzy data may add some."""
         return list({objective.name: objective for case in self.cases for objective in case.objectives}.values())
@@ -81,13 +106,19 @@ class Sweep(Study):
         rows = self.rows()
         has_gap = any(row.result.gap is not None for row in rows)
         gap = "gap" if "gap" not in {*headings, *names} else "result.gap"
-        return [
+        records = [
             dict(zip(headings, point, strict=True))
             | {"method": method, "status": result.status, "level": result.level}
             | {column: result.objectives.get(name) for column, name in columns.items()}
             | ({gap: result.gap} if has_gap else {})
             for point, method, result in rows
         ]
+        for record, row, found in zip(
+            records, rows, self.disagreements() if self.compares_solvers else (), strict=False
+        ):
+            own = {"seconds": row.result.seconds, "agrees": None if found is None else not found}
+            record |= {f"result.{key}" if key in record else key: value for key, value in own.items()}
+        return records
 
     def _written(self, key: str, value: object) -> Any:
         return value

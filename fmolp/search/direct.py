@@ -10,7 +10,7 @@ from fmolp.search.joined import Joined, JoinedCost
 from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
-from fmolp.solvers.problem import Solver, binding, improving_ray, pack
+from fmolp.solvers.problem import Solver, binding, improving_ray, pack, proved
 from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, SolverFailure
 
 
@@ -40,7 +40,7 @@ class DirectSearch:
         x, values = joined.split(answer.x)
         if answer.duals is None:
             return Found(answer.status, values, lambda: x)
-        at_lower, at_upper = binding(self._problem, priced.prices, answer, (lower, upper), self.precision)
+        at_lower, at_upper = proved(binding(self._problem, priced.prices, answer, (lower, upper), self.precision))
         optima = Face(
             np.where(at_upper[joined.own], face.upper, face.lower),
             np.where(at_lower[joined.own], face.lower, face.upper),

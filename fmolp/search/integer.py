@@ -10,7 +10,6 @@ To minimise a cost over a face:
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,7 +28,7 @@ from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.milp import Milp, Optima
 from fmolp.solvers.problem import Answer, Solver
-from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached, SolverFailure
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, LimitReached
 from fmolp.tolerances import SAME_VALUE, TIE
 
 _STARTS, _JUDGED_BY_LP = 3, 30
@@ -209,16 +208,15 @@ class IntegerSearch:
         x, values = joined.split(first)
         if self.scaled.problem.integer.any():
             self._own_plans.append(self._known.add_plan(x))
-        optima = None
         # Duals that prove nothing leave the optimum to be held by a limit.
-        with suppress(SolverFailure):
-            if complete:
-                optima = Face(face.lower, face.upper, branches=tuple(self._held(prices, *tie) for tie in ties))
+        held = tuple(filter(None, (self._held(prices, *tie) for tie in ties if complete)))
+        optima = Face(face.lower, face.upper, branches=held) if len(held) == len(ties) else None
         return Found(OPTIMAL, values, lambda: x, optima)
 
-    def _held(self, prices: Floats, branch: Branch, answer: Answer) -> Branch:
-        at_lower, at_upper = self._milp.completion.binding(prices, answer, *branch)
-        return Branch(np.where(at_upper, branch.upper, branch.lower), np.where(at_lower, branch.lower, branch.upper))
+    def _held(self, prices: Floats, branch: Branch, answer: Answer) -> Branch | None:
+        if (found := self._milp.completion.binding(prices, answer, *branch)) is None:
+            return None
+        return Branch(np.where(found[1], branch.upper, branch.lower), np.where(found[0], branch.lower, branch.upper))
 
     def _noise(self, cost: Floats, x: Floats, values: Floats) -> float:
         """The rounding error in a cost. A column at its bound has none, and any other has that of the outcomes."""

@@ -201,6 +201,10 @@ class ScaledModel:
         ends = np.where(entries.data > 0, problem.lower[entries.col], problem.upper[entries.col])
         return np.bincount(entries.row, entries.data * ends, entries.shape[0]).astype(float)
 
+    def columns_of(self, plan: Floats) -> Floats:
+        """The inverse of `plan`. Stretches and distances are left at 0, since `true_outcomes` works them out."""
+        return np.pad(plan, (0, len(self.units) - len(plan))) / self.units
+
     def plan(self, x: Floats) -> Floats:
         """The crisp model's variables in their own units."""
         return (x * self.units)[: len(self.crisp.variables)] + 0.0

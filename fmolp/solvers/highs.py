@@ -13,6 +13,7 @@ import numpy as np
 from fmolp.model.arrays import Floats, Mask
 from fmolp.progress import incumbent_display, log
 from fmolp.solvers.budget import Budget
+from fmolp.solvers.corrections import BROKEN_ROW, corrected
 from fmolp.solvers.problem import Answer, MipOptions, Problem
 from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, SolverFailure, Status, finished
 from fmolp.tolerances import CAREFUL_WHOLE, HIGHS_PRECISION, SAME_VALUE, SOLVER_TOLERANCE, TIGHTEST_TOLERANCE
@@ -151,8 +152,10 @@ class HighsModel:
         self._lower, self._upper = lower.copy(), upper.copy()
         answer = self._answer()
         for options in _SECOND_TRIES:
-            if answer is not None and (options is _SECOND_TRIES[-1] or not self._breaks_a_row(answer.x)):
-                break
+            if answer is not None:
+                if options is _SECOND_TRIES[-1] or not self._breaks_a_row(answer):
+                    break
+                corrected(BROKEN_ROW)
             highs.clearSolver()
             self._set(options)
             answer = self._answer()
@@ -172,14 +175,14 @@ class HighsModel:
         """Solves the LP. None where HiGHS ends with a status such as Unknown."""
         if (status := self._run()) != OPTIMAL:
             return None if status is None else Answer(status)
-        self._solution = solution = self._highs.getSolution()
-        return Answer(OPTIMAL, _array(solution.col_value), _array(solution.row_dual))
+        solution = self._highs.getSolution()
+        return Answer(OPTIMAL, _array(solution.col_value), _array(solution.row_dual), rows=_array(solution.row_value))
 
-    def _breaks_a_row(self, x: Floats | None) -> bool:
+    def _breaks_a_row(self, answer: Answer) -> bool:
         """On a basis that is nearly singular, HiGHS may report activities that its plan does not have."""
-        if x is None:
+        if (x := answer.x) is None or answer.rows is None:
             return False
-        errors = abs(self._problem.matrix @ x - _array(self._solution.row_value)) - SOLVER_TOLERANCE
+        errors = abs(self._problem.matrix @ x - answer.rows) - SOLVER_TOLERANCE
         return bool((errors > 0).any() and (errors > SAME_VALUE * (self._problem.magnitudes @ abs(x))).any())
 
     def _polished(self, answer: Answer, rows: bool, prices: bool) -> Answer:

@@ -15,7 +15,8 @@ from scipy import sparse
 
 from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.solvers.budget import Budget
-from fmolp.status import SolverFailure, Status
+from fmolp.solvers.corrections import BETTER_PLAN, rejected
+from fmolp.status import Status
 from fmolp.tolerances import AT_BOUND, IMPROVING_RAY, ROUNDING, SAME_VALUE, SUM_ROUNDING, WRONG_PRICE, ZERO_PRICE
 
 
@@ -93,6 +94,8 @@ class Answer:
     """`Problem.prices` under these duals, where they are already at hand."""
     bound: float = -math.inf
     """From a MILP that stopped short: no point costs less."""
+    rows: Floats | None = None
+    """The rows' activities, as the solver reports them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +139,13 @@ class Solver(Protocol):
         """What a result must say where this solver cannot be held to the gap that was asked for."""
 
 
+def proved(held: tuple[Mask, Mask] | None) -> tuple[Mask, Mask]:
+    """What `binding` has found, for an answer that must be optimal."""
+    if held is None:
+        raise rejected(BETTER_PLAN, "the solver called a plan optimal that its own duals show can be improved")
+    return held
+
+
 def binding(
     problem: Problem,
     cost: Floats,
@@ -143,11 +153,11 @@ def binding(
     bounds: tuple[Floats, Floats],
     precision: float,
     values: Floats | None = None,
-) -> tuple[Mask, Mask]:
+) -> tuple[Mask, Mask] | None:
     """The positions that every optimum has at their lower bound, and at their upper. `values` are its activities.
 
     Fixing them holds the optimum exactly, with no row and no slack. The same prices prove that the answer is optimal
-    at all: a position with a real price that is not at the bound which that price asks for is a SolverFailure.
+    at all: this gives None where a position with a real price is not at the bound which that price asks for.
     """
     assert answer.x is not None and answer.duals is not None
     (lower, upper), width = bounds, problem.width
@@ -165,7 +175,7 @@ def binding(
     if (gaps > AT_BOUND).any():
         off = off[gaps > AT_BOUND + max(SAME_VALUE, 10 * precision) * problem.sizes(answer.x)[off]]
         if (abs(prices[off]) > WRONG_PRICE * largest).any():
-            raise SolverFailure("the solver called a plan optimal that its own duals show can be improved")
+            return None
         at_lower[off] = at_upper[off] = False
     return at_lower, at_upper
 

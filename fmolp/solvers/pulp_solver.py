@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,13 @@ import pulp
 from fmolp.model.arrays import Floats
 from fmolp.progress import log
 from fmolp.solvers.budget import Budget
+from fmolp.solvers.corrections import BETTER_PLAN, corrected
 from fmolp.solvers.drivers import keywords, takes_gap
 from fmolp.solvers.highs import Highs
-from fmolp.solvers.problem import Answer, MipOptions, Problem
+from fmolp.solvers.problem import Answer, Loaded, MipOptions, Problem, binding
 from fmolp.solvers.refinement import refined
 from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, SolverFailure, Status, finished
-from fmolp.tolerances import SOLVER_TOLERANCE
+from fmolp.tolerances import POSSIBLE_TIE, POSSIBLE_TIE_ABSOLUTE, SOLVER_TOLERANCE
 
 # CBC calls a worse plan optimal in a few of every thousand small MILPs, with preprocessing or without, but seldom both.
 _STRATEGIES: dict[str, list[list[str]]] = {"cbc": [["preprocess off"], []]}
@@ -149,12 +150,36 @@ class _Loaded:
             return self._best([partial(attempt, strategy) for strategy in self._strategies], cost, lower, upper)
         answer = finished(attempt([]))
         if answer.x is None or not self._solver.has_duals:
-            return answer
+            return self._priced(answer, cost, lower, upper)
         duals = np.zeros(len(least))
         for constraint in model.constraints():
             if constraint.name != "anchor_row":
                 duals[int(constraint.name[1:-1])] += constraint.pi or 0
         return replace(answer, duals=duals)
+
+    @cached_property
+    def _in_highs(self) -> Loaded:
+        return Highs().load(self._problem.relaxed(), self._budget)
+
+    def _priced(self, answer: Answer, cost: Floats, lower: Floats, upper: Floats) -> Answer:
+        """With duals from HiGHS, which fit every optimal plan. They prove the answer, and hold it exactly.
+
+        An optimum that is held by a bound needs some slack, and a steep trade-off multiplies that in the next stage.
+        """
+        if answer.x is None or not cost.any():
+            return answer
+        own = Answer(INFEASIBLE)
+        with suppress(SolverFailure):
+            own = self._in_highs.solve(cost, lower, upper)
+        if own.x is None:
+            return answer
+        priced = replace(answer, duals=own.duals)
+        if binding(self._problem, cost, priced, (lower, upper), self._solver.precision) is not None:
+            return priced
+        if not _is_better(own.x, answer.x, cost):
+            return answer
+        corrected(BETTER_PLAN)
+        return own
 
     def _best(self, attempts: list[Callable[[], Answer]], cost: Floats, lower: Floats, upper: Floats) -> Answer:
         """The cheapest plan that holds. An attempt that crashes is passed over, unless all do."""
@@ -174,6 +199,10 @@ class _Loaded:
             return int(max(part.max() for part in misses) > SOLVER_TOLERANCE), float(cost @ x)
 
         best = min(answers, key=rank)
+        if best.x is not None and rank(best)[0] == 0 and not self._gap:
+            for answer in answers:
+                if answer.status == OPTIMAL and answer.x is not None and _is_better(best.x, answer.x, cost):
+                    corrected(BETTER_PLAN)
         return replace(best, status=LIMIT) if any(answer.status == LIMIT for answer in answers) else best
 
     def _run(self, model: Any, is_mip: bool, strategy: list[str]) -> tuple[Status, bool]:
@@ -211,6 +240,11 @@ class _Loaded:
             return OPTIMAL, True
         # Infeasible, unbounded, or "stopped on difficulties": the caller finds out which by further solves.
         return INFEASIBLE, False
+
+
+def _is_better(x: Floats, other: Floats, cost: Floats) -> bool:
+    """By more than any solver's tolerance explains."""
+    return bool(cost @ (other - x) > 10 * (POSSIBLE_TIE * abs(cost) @ abs(x) + POSSIBLE_TIE_ABSOLUTE))
 
 
 def _has_blank(path: str) -> bool:

@@ -14,10 +14,12 @@ from fmolp.engine.schedule import run_all
 from fmolp.engine.solving import Extras
 from fmolp.errors import InputError, listed
 from fmolp.formats.external import Given
+from fmolp.formats.indexed.outline import outline_of
 from fmolp.formats.load import Source, load
 from fmolp.formats.tables.sources import TableSource
 from fmolp.fronts.kinds import FrontOptions
 from fmolp.fronts.tracing import Tracer
+from fmolp.model.fingerprints import model_fingerprints
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Keywords, Settings
 from fmolp.plugins.requests import Choice, Request, requests
@@ -239,7 +241,7 @@ def summarised(case: Case, results: list[Result]) -> Comparison:
 
 
 def instance_summary(instance: Instance) -> InstanceSummary:
-    data = instance.inputs.data
+    data, outline = instance.inputs.data, outline_of(instance)
     return InstanceSummary(
         name=instance.name,
         source=instance.origin if data is None or isinstance(data, str) else None,
@@ -255,6 +257,7 @@ def instance_summary(instance: Instance) -> InstanceSummary:
         rows=len(instance.rows),
         soft_constraints=instance.soft_names,
         settings=dict(instance.settings),
+        fingerprints=(outline.fingerprints() if outline else {}) | model_fingerprints(instance),
     )
 
 

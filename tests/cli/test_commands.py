@@ -62,7 +62,7 @@ def test_the_json_format(cli):
     assert (first["method"], first["parameters"]) == ("goal[ weights=[1,2] ]", {"weights": [1, 2], "normalize": "none"})
     keys = "engine status stages level objectives memberships satisfaction efficient worse_ties ranges max_violation seconds notes"
     assert set(keys.split()) <= set(first) and "variables" not in first
-    assert set(document["provenance"]) == {"fmolp", "python", "solver", "machine", "date"}
+    assert set(document["provenance"]) == {"fmolp", "python", "solver", "machine", "processor", "date"}
     assert cli("solve", "table3", "--format", "json").json["results"][0]["variables"]["piecewise"] == pytest.approx(1)
     front = cli("front", "table3", "--format", "json").json
     assert (front["kind"], front["exact"], len(front["points"])) == ("front", True, 3)

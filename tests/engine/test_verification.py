@@ -71,7 +71,8 @@ def test_a_wrong_plan_is_failed(double, spoil, cause):
     double(spoil)
     (result,) = fmolp.compare("table3", "single[cost]")
     assert (result.status, result.objectives, result.efficient) == ("failed", {}, None)
-    assert cause in result.notes[-1]
+    assert cause in " ".join(result.notes)
+    assert (result.corrections > 0) == ("infeasible" not in cause)
 
 
 def test_a_level_that_the_plan_does_not_give_is_failed(double, monkeypatch):
@@ -90,7 +91,7 @@ def test_a_level_that_the_plan_does_not_give_is_failed(double, monkeypatch):
 
 def test_a_fractional_integer_is_failed(double):
     double(moved(0, 0.3))
-    assert "fractional" in fmolp.solve(as_integer(fmolp.load("table3")), "single[cost]").notes[-1]
+    assert "fractional" in fmolp.solve(as_integer(fmolp.load("table3")), "single[cost]").notes[0]
 
 
 @pytest.mark.parametrize("call", [2, 3, 4])

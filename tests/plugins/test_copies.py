@@ -53,7 +53,9 @@ def built_in(tmp_path, monkeypatch):
 
 
 def shown(comparison):
-    comparison = replace(comparison, results=[replace(row, seconds=0) for row in comparison], provenance={})
+    comparison = replace(
+        comparison, results=[replace(row, seconds=0, plugins=None) for row in comparison], provenance={}
+    )
     tables = [render(comparison, suffix, Options(table="all")) for suffix in (".txt", ".tex", ".md")]
     return [text.lower() for text in (*tables, render(comparison, ".json", Options()))]
 

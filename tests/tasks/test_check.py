@@ -76,7 +76,10 @@ def test_a_changed_instance_is_told_apart(cli, saved):
     assert outcome.status == 0 and "though the instance has changed" in outcome.out
     model.write_text(model.read_text().replace("<= 5", "<= 0.5"))
     outcome = cli("check", saved)
-    assert outcome.status == 1 and "the instance has changed (table3), and so have the answers" in outcome.out
+    assert (
+        outcome.status == 1
+        and "the instance has changed (table3) in the constraint slack, and so have the answers" in outcome.out
+    )
 
 
 def test_a_changed_setting_of_the_instance_is_followed_but_a_flag_is_kept(cli):
@@ -137,7 +140,8 @@ def test_update_gives_up_no_answer_for_an_unfinished_run_and_keeps_no_time_limit
 
 def test_rows_at_a_limit_are_not_said_to_hold(cli):
     cli("compare", "table3", "--time-limit", 0, "-o", "b.json")
-    assert "ok: 0 rows hold\n  5 more ended at a limit" in cli("check", "b.json").out
+    outcome = cli("check", "b.json")
+    assert outcome.status == 1 and outcome.out.startswith("b.json: FAILS: nothing was compared")
 
 
 def test_a_studys_statistics_must_follow_from_its_runs(cli):

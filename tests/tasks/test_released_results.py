@@ -31,9 +31,10 @@ def test_it_checks_clean(path):
     assert found.rows and not found.changed_instances
     if path.stem == "soft-rows":
         # It needs its tolerances. It was stored with both objectives held at their ideals, and so at the level 0.
-        assert "zimmermann: level was 0, is now 0.43757" in str(found)
+        assert any("zimmermann: level was 0, is now 0.43757" in str(item) for item in found.differences)
     else:
         assert found.ok, str(found)
+    assert "this baseline is too old to name a part of the instance that has changed" in str(found)
 
 
 @each_result

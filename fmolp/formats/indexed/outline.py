@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fmolp.formats.algebra.syntax import Clause, Node
+from fmolp.formats.algebra.syntax import Clause, Node, symbols_in
 from fmolp.model.families import ParameterValues
+from fmolp.model.fingerprints import Fingerprints
 from fmolp.model.instance import Instance
 
 
@@ -80,6 +81,24 @@ class Outline:
     """The families and members whose bounds, type or right-hand side an overlay has set."""
     values_of: Callable[[str, float], ParameterValues | None] = no_values
     """A parameter's values, unless they are more than so many."""
+    fingerprints: Callable[[], Fingerprints] = dict
+    """Of the sets and the parameters."""
+
+    def sources(self, kind: str, name: str) -> set[str]:
+        """The sets and parameters that a part of the model is made from, however indirectly."""
+        trees: dict[tuple[str, str], list[Node | None]] = {("objective", own): [tree] for own, tree in self.objectives}
+        trees |= {("variable", item.name): [*item.over, item.lower, item.upper] for item in self.variables}
+        trees |= {("constraint", item.name): [item.rule, *item.over, *item.tolerance] for item in self.constraints}
+        trees |= {("data", item.name): [item.definition] for item in self.sets}
+        trees |= {("data", item.name): [*item.over, item.definition] for item in self.parameters}
+        found, waiting = set[str](), [("data" if kind in ("set", "parameter") else kind, name)]
+        if kind == "constraint" and waiting[0] not in trees:  # the rows of a fuzzy bound
+            waiting = [("variable", name.rpartition("_")[0])]
+        while waiting:
+            new = symbols_in(filter(None, trees.get(waiting.pop(), []))) - found
+            waiting += [(own, symbol) for symbol in new for own in ("data", "objective")]
+            found |= new
+        return found
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """A worker that solves the model has no use for its parameters' values."""

@@ -28,6 +28,7 @@ from fmolp.formats.tables.sources import Address
 from fmolp.formats.tables.table import Table
 from fmolp.model.arrays import Indices
 from fmolp.model.families import ParameterValues
+from fmolp.model.fingerprints import Fingerprints, combined, of_figures, of_texts, summed
 
 ValuesAt = Callable[[Indices], Data]
 
@@ -384,3 +385,23 @@ class Symbols:
             cells=[named[at] for at in order.tolist()] if named else [],
             default=default.spelled(self.members)[0] if len(default.numbers) and len(positions) < domain.size else None,
         )
+
+    def fingerprints(self) -> Fingerprints:
+        """What is computed goes by its formula, so that only the data that it is made from are said to have changed."""
+        labels, found = np.append(of_texts(self.members.labels), np.uint64(0)), dict[str, dict[str, str]]()
+        for name, place in self._declared.places.items():
+            if name in self._formulas:
+                hashes = of_texts([f"{self._formulas[name].tree} {self._declared.scale.get(name)}"])
+            elif name in self._sets:
+                hashes = combined(*(labels[column] for column in self._sets[name].columns))
+            else:
+                parameter, entry, filled = self._parameters[name], self._declared.parameters[name], self._cells[name]
+                with self.entry(place), located(Scope()):
+                    data = parameter.values_at(filled.positions)
+                keys = [labels[column] for column in parameter.domain.columns_at(filled.positions)]
+                words = np.where(np.isnan(data.numbers[:, 0]), labels[data.all_codes], np.uint64(0))
+                corners = of_figures(np.broadcast_to(data.numbers, (len(words), 4))).T
+                default = [value_of(value) for value in (entry.default, entry.value) if value is not None]
+                hashes = np.append(combined(*keys, words, *corners), of_texts(map(repr, default)))
+            found.setdefault("set" if name in self._sets else "parameter", {})[name] = summed(hashes)
+        return found

@@ -21,6 +21,7 @@ from fmolp.report.tables.grid import (
     spelled,
     text_column,
 )
+from fmolp.results.checks import Difference
 from fmolp.results.sweep import Sweep, SweepRow
 from fmolp.status import OPTIMAL
 
@@ -78,6 +79,14 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
         columns.append(_unmarked(satisfaction))
     if any(result.gap is not None for result in results):
         columns.append(gap_column(results))
+    notes = _notes(sweep, rows, len(methods) > 1, options)
+    if sweep.compares_solvers:
+        found = sweep.disagreements()
+        columns += [_unmarked(column) for column in columns_on_request(results, options) if column.key == "seconds"]
+        columns.append(
+            text_column("agrees", "Agrees", ["" if own is None else "no" if own else "yes" for own in found])
+        )
+        notes = _agreement(sweep, rows, found, options) + notes
     who = options.method(methods[0]) if len(methods) == 1 else "the methods"
     caption = f"Sensitivity of {who} to {subject(sweep)} on {sweep.name}"
 
@@ -86,7 +95,18 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
         more = [text_column("method", "Method", [options.method(row.method) for row in rows])]
         return more + [_unmarked(column) for column in columns_on_request(results, options)]
 
-    return Grid("sweep", caption, columns, _notes(sweep, rows, len(methods) > 1, options), on_request=on_request)
+    return Grid("sweep", caption, columns, notes, on_request=on_request)
+
+
+def _agreement(
+    sweep: Sweep, rows: list[SweepRow], found: list[list[Difference] | None], options: Options
+) -> list[Note]:
+    notes = [Note("Agrees: whether a row has the figures of the first such row that finished, as check compares them.")]
+    for row, differences in zip(rows, found, strict=True):
+        if differences:
+            first = min(differences, key=lambda item: item.follows)
+            notes.append(Note(f"At {_point(sweep, row, options)}, {first}."))
+    return notes[: 1 + _MOST_NOTES]
 
 
 def _unmarked(column: Column) -> Column:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from fmolp.report.tables.columns import about_data
 from fmolp.report.tables.grid import Grid, Note, number_column, text_column
-from fmolp.results.verdicts import Audit, Check, Conformance
+from fmolp.results.checks import Check
+from fmolp.results.verdicts import Audit, Conformance
 
 
 def audit_table(audit: Audit) -> Grid:

@@ -31,7 +31,7 @@ from fmolp.search.scaled_model import Frame, ScaledModel
 from fmolp.search.scaled_program import ScaledProgram
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, solve_small
-from fmolp.solvers.problem import Answer, Problem, binding, by_columns
+from fmolp.solvers.problem import Answer, Problem, binding, by_columns, proved
 from fmolp.status import INFEASIBLE, OPTIMAL, UNBOUNDED, SolverFailure
 from fmolp.tolerances import REPORTED_AS_ZERO, ROUNDING, SUM_ROUNDING, TIGHTEST_TOLERANCE
 
@@ -180,7 +180,7 @@ class DecomposedSearch:
     def _optima(self, face: Face, master: Problem, prices: Floats, answer: Answer) -> tuple[Floats, Floats]:
         own = self.program.problem
         positions = np.r_[: own.width, master.width : master.width + own.matrix.shape[0]]
-        at_lower, at_upper = binding(master, prices, answer, (master.lower, master.upper), self.precision)
+        at_lower, at_upper = proved(binding(master, prices, answer, (master.lower, master.upper), self.precision))
         return np.where(at_upper[positions], face.upper, face.lower), np.where(
             at_lower[positions], face.lower, face.upper
         )

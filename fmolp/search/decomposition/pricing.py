@@ -22,7 +22,7 @@ from fmolp.search.decomposition.restriction import Restriction
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import Highs, HighsModel
-from fmolp.solvers.problem import Answer, binding, fixed_bounds, improving_ray, pack
+from fmolp.solvers.problem import Answer, binding, fixed_bounds, improving_ray, pack, proved
 from fmolp.solvers.scaling import cost_factor
 from fmolp.status import INFEASIBLE, OPTIMAL, SolverFailure, Status
 from fmolp.tolerances import HIGHS_PRECISION, SAME_VALUE, SUM_ROUNDING, TIGHTEST_TOLERANCE
@@ -95,7 +95,7 @@ class Pricer:
         if answer.x is None or answer.duals is None:
             return self._without_optimum(answer.status, cost, lower, upper)
         values = problem.activities(answer.x)
-        optima = fixings | pack(*binding(problem, cost, answer, (lower, upper), Highs.precision, values))
+        optima = fixings | pack(*proved(binding(problem, cost, answer, (lower, upper), Highs.precision, values)))
         point = self._point(values)  # which lies on its own face, whatever rounding has done to its activities
         return Vertex(
             replace(point, off=point.off & ~optima), weights, answer.duals / factor, np.flatnonzero(basic), optima

@@ -17,6 +17,7 @@ import numpy as np
 
 from fmolp.model.arrays import Floats
 from fmolp.solvers.budget import Budget
+from fmolp.solvers.corrections import BETTER_PLAN, corrected
 from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.big_m import LEAKING, RISKY, BigMs
 from fmolp.solvers.integer.relaxation import Relaxation
@@ -99,6 +100,10 @@ class Milp:
         except NoOptimum as ending:
             if (status := ending.status) == UNBOUNDED:
                 return Optima(status)
+        finally:
+            for claim in (claim for search in searches for claim in search.claims):
+                if claim > tried.value + 10 * tried.margin:
+                    corrected(BETTER_PLAN)
         proved = status == OPTIMAL and not (self._gap and searches)
         bound = tried.value if proved else min(tried.value, searches[0].bound if searches else -math.inf)
         if tried.best is None:

@@ -59,7 +59,7 @@ class Relaxation:
             answer, x=x, prices=self._problem.prices(cost, answer.duals) / factor, duals=answer.duals / factor
         )
 
-    def binding(self, cost: Floats, answer: Answer, lower: Floats, upper: Floats) -> tuple[Mask, Mask]:
+    def binding(self, cost: Floats, answer: Answer, lower: Floats, upper: Floats) -> tuple[Mask, Mask] | None:
         """As `problem.binding`, for an answer from `solve`."""
         assert answer.duals is not None
         cost, factor = self._lifted(cost, lower, upper)

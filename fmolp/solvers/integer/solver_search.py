@@ -22,12 +22,13 @@ from scipy import sparse
 
 from fmolp.model.arrays import Floats
 from fmolp.solvers.budget import Budget
+from fmolp.solvers.corrections import NOT_WHOLE, corrected
 from fmolp.solvers.highs import Highs
 from fmolp.solvers.integer.assignments import Assignments
 from fmolp.solvers.integer.big_m import BigMs
 from fmolp.solvers.integer.tree import branches
 from fmolp.solvers.problem import Answer, MipOptions, Problem, Solver, improving_ray
-from fmolp.status import INFEASIBLE, LIMIT, UNBOUNDED, NoOptimum, SolverFailure, finished
+from fmolp.status import INFEASIBLE, LIMIT, OPTIMAL, UNBOUNDED, NoOptimum, SolverFailure, finished
 from fmolp.tolerances import FEASIBILITY, ROUGHLY_WHOLE, SOLVER_TOLERANCE
 
 _MOST_SEARCHES = 300
@@ -59,6 +60,8 @@ class SolverSearch:
         """No plan costs less."""
         self.was_wrong = False
         """Whether an answer of the solver failed verification."""
+        self.claims: list[float] = []
+        """What the solver has called the least cost of the whole problem, once for each time that it did."""
 
     def run(self, ties: bool) -> None:
         """Leaves the best assignment among those tried. Raises LimitReached, and SolverFailure."""
@@ -120,7 +123,11 @@ class SolverSearch:
 
         x = None if answer.x is None else answer.x[: self._problem.width]
         if x is not None and not abs(x - np.round(x))[tried.columns].max() <= ROUGHLY_WHOLE:
+            corrected(NOT_WHOLE)
             raise Fractional("the solver gave an integer variable a fractional value")
+        is_whole_problem = node[0] is tried.lower and not self._cuts
+        if x is not None and answer.status == OPTIMAL and is_whole_problem and not options.gap:
+            self.claims += [float(tried.cost @ x)] if tried.cost @ x > enough else []
         if x is not None and tried.cost @ x <= cutoff + _PENALTY * tried.margin:
             return replace(answer, x=x)
         if answer.status == LIMIT or (options.gap and x is not None):
@@ -164,7 +171,9 @@ class SolverSearch:
         lost = tried.complete(whole) - float(tried.cost @ x)
         if lost <= tried.margin * (0.01 if leaked else 10) or not free.any():
             return []
-        self.was_wrong = self.was_wrong or leaked or lost < math.inf
+        if leaked or lost < math.inf:
+            self.was_wrong = True
+            corrected(NOT_WHOLE)
         # A row that the assignment breaks by itself tells which variables must change, and which way.
         sides = tried.propagator.broken_sides(*tried.fixed_at(whole))
         row = int(abs(sides).argmax())

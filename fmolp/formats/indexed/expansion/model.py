@@ -5,6 +5,7 @@ become the entries of a flat overlay.
 """
 
 from dataclasses import replace
+from functools import cache
 from typing import Any, TypeVar
 
 from fmolp.errors import InputError, at
@@ -38,6 +39,7 @@ class Expansion:
             tuple(self._so_far.constraints.values()),
             tuple(dict.fromkeys(self._amended)),
             self._symbols.values_of,
+            cache(self._symbols.fingerprints),
         )
 
     def add(self, place: str, document: Document, base: Instance | None) -> Instance:
