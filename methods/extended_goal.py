@@ -18,4 +18,4 @@ def extended_goal(
     largest, weighted = program.variable("largest", lower=0), deviations(program, weights, normalize).values()
     for deviation in weighted:
         program.require(largest >= deviation)
-    program.minimize(balance * largest + (1 - balance) * sum(weighted))
+    program.minimize(balance * largest + (1 - balance) * program.sum(weighted))

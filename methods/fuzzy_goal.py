@@ -11,4 +11,4 @@ import fmolp
 @fmolp.method("fuzzy-goal", title="Fuzzy goal programming", optimises="min sum of shortfalls", invariant=False)
 def fuzzy_goal(program: fmolp.Program) -> None:
     pairs = zip(program.memberships(), program.membership_widths(), strict=True)
-    program.minimize(sum((1 - membership) / width for membership, width in pairs))
+    program.minimize(program.sum((1 - membership) / width for membership, width in pairs))

@@ -14,7 +14,7 @@ def lexicographic(program: fmolp.Program, weights: list[float] | None = None) ->
     weight_of = dict(zip(program.objectives, program.weights(weights), strict=True))
     for group in program.priorities():
         first = group[0]
-        blend = sum(weight_of[objective] * objective.sign * first.sign * objective.value for objective in group)
+        blend = program.sum(weight_of[objective] * objective.sign * first.sign * objective.value for objective in group)
         optimise = program.minimize if first.sense == "min" else program.maximize
         optimise(
             blend if len(group) > 1 else first.value,

@@ -52,7 +52,9 @@ def lp_metric(
         _minimize_largest(trial, roots, distances)
         most = trial.solve().stages[0] * len(roots) ** (1 / p)
     if most <= _ZERO * max(roots):  # also where the ideal can be reached, and then every p has the optimum 0
-        return program.minimize(sum(weight * distance for weight, distance in zip(weights, distances, strict=True)))
+        return program.minimize(
+            program.sum(weight * distance for weight, distance in zip(weights, distances, strict=True))
+        )
     if not 1e-200 ** (1 / p) < most < 1e200 ** (1 / p):
         raise fmolp.InputError(f"at p = {p:g} the sum is beyond the range of a computer's numbers; use p=inf")
     terms = []
@@ -60,4 +62,4 @@ def lp_metric(
         weighted = program.variable(f"distance{number}", lower=0)
         program.require(weighted >= root * distance)
         terms.append(program.curve(lambda base: base**p, weighted, 0, 1.001 * most))
-    return program.minimize(sum(terms))
+    return program.minimize(program.sum(terms))

@@ -40,4 +40,4 @@ def reference_point(
     for objective, weight in zip(program.objectives, program.weights(weights), strict=True):
         shortfalls.append(weight * objective.sign * (objective.value - aims[objective]) / objective.range)
         program.require(largest >= shortfalls[-1])
-    program.minimize(largest + rho * sum(shortfalls))
+    program.minimize(largest + rho * program.sum(shortfalls))

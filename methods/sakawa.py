@@ -27,4 +27,4 @@ def sakawa(program: fmolp.Program, reference: list[Share] | None = None, rho: An
     largest = program.variable("largest")
     for shortfall in shortfalls:
         program.require(largest >= shortfall)
-    program.minimize(largest + rho * sum(shortfalls))
+    program.minimize(largest + rho * program.sum(shortfalls))

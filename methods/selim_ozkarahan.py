@@ -21,4 +21,4 @@ from .werners import level_and_surpluses
 def selim_ozkarahan(program: fmolp.Program, gamma: Share = 0.7, weights: list[float] | None = None) -> None:
     level, surpluses = level_and_surpluses(program)
     pairs = zip(program.membership_weights(weights), surpluses, strict=True)
-    program.maximize(gamma * level + (1 - gamma) * sum(weight * surplus for weight, surplus in pairs))
+    program.maximize(gamma * level + (1 - gamma) * program.sum(weight * surplus for weight, surplus in pairs))

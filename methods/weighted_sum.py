@@ -19,4 +19,4 @@ def weighted_sum(
         weight * objective.sign * objective.value / (objective.range if normalize == "range" else 1)
         for objective, weight in zip(program.objectives, program.weights(weights), strict=True)
     ]
-    program.minimize(sum(terms))
+    program.minimize(program.sum(terms))

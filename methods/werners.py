@@ -25,4 +25,4 @@ def level_and_surpluses(program: fmolp.Program) -> tuple[Any, list[Any]]:
 @fmolp.method("werners", title="Werners", optimises="max L and mean surplus", formula="max L + (1 − γ) Σ λ_g / G")
 def werners(program: fmolp.Program, gamma: Share = 0.5) -> None:
     level, surpluses = level_and_surpluses(program)
-    program.maximize(level + (1 - gamma) * sum(surpluses) / len(surpluses))
+    program.maximize(level + (1 - gamma) * program.sum(surpluses) / len(surpluses))

@@ -58,8 +58,8 @@ def _assignments(_context: click.Context, _option: click.Parameter, given: tuple
 
 
 def reading(shared: Mapping[str, Any]) -> dict[str, Any]:
-    """What `--data` and `--set` say, as keywords of `load` and of every function that takes an instance."""
-    return {key: shared[key] for key in ("data", "parameters") if shared[key] is not None}
+    """What `--data`, `--set` and `--size` say, as keywords of `load` and of every function that takes an instance."""
+    return {key: shared[key] for key in ("data", "parameters", "size") if shared[key] is not None}
 
 
 data_options = _group(
@@ -72,6 +72,7 @@ data_options = _group(
         callback=_assignments,
         help="A new value for a parameter of the model that has no index. Repeatable.",
     ),
+    click.option("--size", metavar="NAME", help="Set the parameters of this entry of the model's [sizes]."),
 )
 instance_argument = _group(click.argument("instance"), data_options)
 ranges_option = click.option("--ranges", is_flag=True, help="Also give each objective's range over a method's optima.")

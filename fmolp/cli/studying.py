@@ -26,7 +26,7 @@ _MOST_COMPLAINTS = 10
 @click.argument("file", type=PATH, metavar="STUDY")
 @click.option("-o", "--output", "folder", type=PATH, required=True, metavar="DIR", help="Where runs are kept.")
 @click.option("-m", "--method", multiple=True, metavar="METHOD", help="One to add to the study's own. Repeatable.")
-@click.option("--size", metavar="NAME", help="Of the study's families: small, medium or large.")
+@click.option("--size", metavar="NAME", help="In place of the study's own sizes, such as small or large.")
 @click.option("--jobs", type=int, metavar="N", help="Worker processes (default 1, or the study's); -1 for one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of --jobs.")
 @click.option("--isolate", is_flag=True, help="Solve each run cold, for fair timings.")

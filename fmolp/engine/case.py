@@ -18,7 +18,7 @@ import numpy as np
 from fmolp.engine.memberships.goals import Goal, Held
 from fmolp.engine.payoff import Payoff, PayoffTable
 from fmolp.engine.verify import check_plan
-from fmolp.errors import at, listed
+from fmolp.errors import InputError, at, listed
 from fmolp.model.arrays import Floats
 from fmolp.model.instance import Instance
 from fmolp.model.membership import Membership
@@ -62,6 +62,12 @@ class Case:
             budget.threads = 1
         self.model = defuzzify(instance, settings)
         self.shapes = self._chosen_shapes()
+        for index, objective in enumerate(self.model.objectives):
+            if self.bounds_of(index) == "anti-ideal" and (extreme := self.model.extreme_in(index)):
+                raise InputError(
+                    f"objective {objective.name}: no LP can find its anti-ideal, since it holds the {extreme}; "
+                    'give it bounds = "payoff", or a membership and bounds = "stated"'
+                )
         self._tables: dict[FeasibleSet, PayoffTable] = {}
         self._feasible_sets: dict[bool, FeasibleSet] = {}
         self._payoffs: dict[bool, Payoff] = {}

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from fmolp.engine.memberships.rows import (
     last_segment,
     measure,
 )
+from fmolp.engine.verify import overstating
 from fmolp.model.arrays import Floats
 from fmolp.model.linear import Aim, Linear
 from fmolp.model.membership import Membership
@@ -70,6 +72,8 @@ class Formulation:
         self.fuzzy = self.may_extend = self.reads_payoff = self.asks_for_tolerances = False
         self.quantities: list[str] = []
         """Those that it has asked for."""
+        self.readings: defaultdict[int, set[str]] = defaultdict(set)
+        """By objective, what the method has read of it: its `value`, its `target` or its `deviations`."""
         self._curves: dict[int, tuple[ScaledFunction, Linear]] = {}
         """The method's own, by their columns, each with the expression that it is a function of."""
         self._columns: dict[bool, list[int]] = {}
@@ -132,14 +136,13 @@ class Formulation:
         return 0.0 if isinstance(goal, Held) else float(np.mean([abs(s.worst - s.best) for s in goal.table.sides()]))
 
     def quantity(self, name: str) -> Linear:
-        variables = self.instance.variables
-        name = variables.names[variables.position(name)]
+        name, sums = self.case.model.quantity(str(name))
         if name not in self.quantities:
             self.quantities.append(name)
         if name not in self.scaled.quantities:  # a stand-in, so that all missing ones are found in one attempt
             return Linear({self.builder.column(name): 1.0})
         outcome = int(self.scaled.quantity_outcomes[self.scaled.quantities.index(name)])
-        return Linear({outcome: self.frame.scale[outcome]})
+        return Linear({outcome: self.frame.scale[outcome]}, float(sums.constants[0]))
 
     def add_curve(self, function: ScaledFunction, expression: Linear) -> Linear:
         name = f"curve_{len(self._curves) + 1}"
@@ -205,6 +208,7 @@ class Formulation:
 
     def _membership(self, index: int, linear: bool) -> int:
         goal, objective = self._goal(index), self.objectives[index]
+        self.readings[index].add("value")
         name = f"mu_{objective.name}" + ("_line" if self._columns else "")
         if isinstance(goal, Held):
             if index not in self.builder.held:
@@ -298,6 +302,20 @@ class Formulation:
         if refined or inflated:
             self.compile()
         return refined or bool(inflated)
+
+    def refuse_overstating(self) -> None:
+        """Skips a method that could gain from making an `abs`, `max` or `min` worse than it is."""
+        signs = self.instance.extremes.signs(self.scaled.problem.width)
+        for outcome in self.scaled.with_extremes.tolist():
+            row = self.scaled.outcomes[[outcome]]
+            wants_worse = any(
+                outcome == side.outcome and not self.builder.only_helped_by(1, column)
+                for column, sides in self._sides.items()
+                for side in sides
+            )
+            for column, drift in zip(row.indices.tolist(), np.sign(row.data * signs[row.indices]), strict=True):
+                if drift and (wants_worse or not self.builder.only_helped_by(-drift, outcome)):
+                    raise overstating(self.instance.variables.names[column])
 
     def check_resolution(self, values: Floats) -> None:
         """Raises where a curve's range is so wide that all which matters at this answer is lost in its tolerance.

@@ -41,6 +41,8 @@ def _tested(scaled: ScaledModel, columns: Indices, figures: Floats, halves: Floa
     integer, units = variables.integer, scaled.units[: len(variables), None]
     fractions = abs(plans[integer] - np.round(plans[integer]))
     plans[integer], rounding[integer] = np.round(plans[integer]), 0
+    if model.instance.extremes:
+        plans, rounding = model.completed(plans), model.with_rounding_of_extremes(rounding)
     # A figure that is not exact may also be off by as much as a solver's own.
     leeway = np.maximum(rounding, (rounding > 0) * FEASIBILITY * np.maximum(abs(plans), np.minimum(1, units)))
 

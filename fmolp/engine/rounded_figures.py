@@ -135,7 +135,7 @@ class RoundedFigures:
                 for column in (first, *range(criteria)):
                     if (found := minimize(search, face, program.direction(column))).status != OPTIMAL:
                         break
-                    face, corner = hold(face, found, Limit(column, 1, found.values[column])), found.values
+                    face, corner = hold(face, found, [Limit(column, 1, found.values[column])]), found.values
             corners.append(corner)
         judged = [{column: float(corner[column]) for column in self._judged} for corner in corners if len(corner)]
         return judged or [self._best]

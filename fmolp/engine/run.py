@@ -8,6 +8,7 @@ import numpy as np
 
 from fmolp.engine.case import Case
 from fmolp.engine.findings.best_known import best_known, bound_and_gap, least_cost
+from fmolp.engine.findings.goals_met import goals_met
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.solving import Solved
 from fmolp.engine.stages import has_many_soft_constraints
@@ -22,12 +23,12 @@ from fmolp.search.faces import Found
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.corrections import note_on
 from fmolp.status import FAILED, INFEASIBLE, LIMIT, OPTIMAL, SKIPPED, LimitReached, SolverFailure
-from fmolp.tolerances import REPORTED_AS_ZERO
+from fmolp.tolerances import FEASIBILITY, REPORTED_AS_ZERO
 
 SECONDS_TO_CONCLUDE = 3.0
 """How long a stopped run may go on past the deadline, to pick its best known plan."""
 # The fields that a Result takes from a Solved as they are.
-_FINDINGS = ("engine", "status", "bound", "gap", "efficient", "worse_ties", "accepts_dominated", "shadow_prices")
+_FINDINGS = ("engine", "status", "bound", "gap", "efficient", "worse_ties", "accepts_dominated")
 
 
 class Run(NamedTuple):
@@ -91,6 +92,8 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
         trials=written.trials.count or None,
         steps=written.trials.steps,
         curved=(formulation is not None and formulation.curved) or written.trials.are_curved or None,
+        shadow_prices=solved.prices[0][0] if solved.prices else None,
+        stage_prices=[rows | targets for rows, targets in solved.prices] if solved.prices else None,
         **{name: getattr(solved, name) for name in _FINDINGS},
     )
     plan = None
@@ -100,7 +103,7 @@ def _run_of(written: Written, solved: Solved, seconds: float) -> Run:
         if solved.extremes is not None:
             result = replace(result, ranges=_ranges(scaled, solved.extremes, case.solver.precision))
         plan = case.model.stated_part(scaled.plan(solved.x))
-        named = {name: float(plan[case.instance.variables.position(name)]) for name in written.formulation.quantities}
+        named = {name: case.model.quantity_at(name, plan) for name in written.formulation.quantities}
         result = replace(result, quantities=named or None)
     return Run(_with_caveats(result, written, solved), plan, formulation)
 
@@ -117,6 +120,7 @@ def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats, viola
         result,
         objectives=dict(zip(names, model.values(plan), strict=True)),
         fuzzy_objectives=model.fuzzy_values(plan),
+        expressions=model.expression_values(plan),
         memberships=memberships,
         satisfaction=min(levels) if len(levels) == len(memberships) else None,
         max_violation=check_plan(scaled, x, case.solver.precision) if violation is None else violation,
@@ -143,6 +147,9 @@ def _ranges(scaled: ScaledModel, extremes: list[list[Found]], precision: float) 
         if found.status != OPTIMAL:
             return None
         check_plan(scaled, found.x, precision)
+        claimed, true = (scaled.outcomes @ found.x)[index], scaled.true_outcomes(found.x)[index]
+        if index in scaled.with_extremes and claimed - true > FEASIBILITY * (abs(true) + scaled.norms[index]):
+            return None  # the solver has only overstated an extreme
         return scaled.crisp.values(scaled.plan(found.x))[index]
 
     ranges = {}
@@ -184,7 +191,7 @@ def _with_caveats(result: Result, written: Written, solved: Solved) -> Result:
         if has_plan:
             notes.append("the time limit stopped a trial, so this plan rests on the best one that the trial had")
     if has_plan:
-        notes += case.payoff_notes()
+        notes += [*filter(None, [goals_met(case, formulation, result)]), *case.payoff_notes()]
     if corrections := written.corrections | solved.corrections | case.payoff_corrections():
         notes.append(note_on(corrections))
     return replace(result, notes=list(dict.fromkeys(notes)), not_unique=not_unique, corrections=len(corrections))

@@ -15,7 +15,7 @@ from fmolp.engine.diagnosis import why_infeasible, why_out_of_reach, why_unbound
 from fmolp.engine.findings.best_known import bound_and_gap
 from fmolp.engine.findings.dominance import has_worse_ties, is_efficient
 from fmolp.engine.findings.dominated_optima import accepts_dominated
-from fmolp.engine.findings.shadow_prices import shadow_prices
+from fmolp.engine.findings.shadow_prices import Prices, stage_prices
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.stages import Optimum, extremes, optimise, solve_stages
 from fmolp.engine.verify import check_plan, check_program, resolution
@@ -55,7 +55,7 @@ class Solved:
     accepts_dominated: bool | None = None
     extremes: list[list[Found]] | None = None
     """For each objective, the optimal plans with its least and its greatest value."""
-    shadow_prices: dict[str, float] | None = None
+    prices: list[tuple[Prices, Prices]] | None = None
     notes: list[str] = field(default_factory=list)
     stopped_by: str = "the time limit was reached"
     seconds: float = 0.0
@@ -130,12 +130,16 @@ def _one_round(written: Written, formulation: Formulation, extras: Extras, searc
         return unfinished
     if optimum.status != OPTIMAL:
         is_refined = optimum.status == UNBOUNDED and formulation.refine(None)
+        if optimum.status == UNBOUNDED and not is_refined:
+            formulation.refuse_overstating()
         return unfinished if is_refined else Solved(written, optimum.status, search.engine)
     stages = zip(search.program.stages, optimum.optima, strict=True)
     if formulation.refine([optimum.found.values, *(values for stage, values in stages if stage.allowance(values))]):
         _remember(formulation, optimum.found)
         return unfinished
 
+    if any(stage.allowance(values) for stage, values in zip(search.program.stages, optimum.optima, strict=True)):
+        formulation.refuse_overstating()  # the plan at such a stage's own optimum is not kept, to be tested
     x, tolerance = optimum.found.x, resolution(search, optimum.found.x)
     violation = check_plan(search.scaled, x, written.case.solver.precision)
     values = check_program(search, optimum, tolerance)
@@ -163,12 +167,13 @@ def _examined(
     """Adds the findings on an optimum. Also gives the program's columns at the other optima on which they rest."""
     scaled, budget, outcomes = search.scaled, solved.written.case.budget, values[: len(search.frame.scale)]
     solutions: list[Floats] = []
+    formulation = solved.written.formulation
+    assert formulation is not None
     efficient = is_efficient(search, optimum, outcomes, tolerance)
     worse_ties = has_worse_ties(search, optimum, outcomes, tolerance, solutions)
     solved = replace(solved, efficient=efficient if search.exact or not efficient else None, worse_ties=worse_ties)
     if not search.exact:
-        assert solved.written.formulation is not None
-        bound, gap = bound_and_gap(solved.written.formulation, optimum, values)
+        bound, gap = bound_and_gap(formulation, optimum, values)
         solved = replace(solved, bound=bound, gap=gap)
     elif efficient and worse_ties is False:
         solved = replace(solved, accepts_dominated=accepts_dominated(search, optimum, outcomes, tolerance, budget))
@@ -177,8 +182,8 @@ def _examined(
         solutions += [found.values for both in ends for found in both if found.status == OPTIMAL]
         solved = replace(solved, extremes=ends)
     if extras.prices and not scaled.problem.integer.any():
-        solved = replace(solved, shadow_prices=shadow_prices(search, budget))
-        if solved.shadow_prices is None:
+        solved = replace(solved, prices=stage_prices(formulation, search))
+        if solved.prices is None:
             solved = solved.noting("there are no shadow prices, since the method's program has binary variables")
     return solved, solutions
 

@@ -1,7 +1,7 @@
 """Takes a joined program through its stages, and then breaks the ties among its optimal plans.
 
 1. Each stage is minimised over the optima of those before it. What is left is the *accepted* face.
-2. On it, objective 1 is minimised, then objective 2, and so on.
+2. On it, objective 1 is minimised, then objective 2, and so on. A large family's members share one weighted sum.
 3. Then the soft constraints' stretches are, one by one where they are few and in one weighted sum where they are many.
 4. Then the value of each `near` objective is, which puts under before over.
 5. Last, a weighted sum of the quantities is, so that a method which reads them does not depend on the solver.
@@ -54,7 +54,7 @@ def solve_stages(search: Search, face: Face | None = None, count: int | None = N
         if found.status != OPTIMAL:
             return replace(optimum, status=found.status)
         optimum.optima.append(found.values)
-        optimum.accepted = hold(optimum.accepted, found, stage.limit(found.values), stage.allowance(found.values))
+        optimum.accepted = hold(optimum.accepted, found, [stage.limit(found.values)], stage.allowance(found.values))
     return replace(optimum, status=OPTIMAL)
 
 
@@ -73,10 +73,11 @@ def optimise(search: Search, face: Face | None = None, break_ties: bool = True) 
 def _tie_breaks(search: Search) -> list[list[int]]:
     """The outcomes that are minimised in turn. Those of one entry share a weighted sum."""
     scaled = search.scaled
-    objectives, stretches = range(scaled.objectives), list(range(scaled.objectives, scaled.criteria))
-    steps = [[column] for column in objectives]
+    together = {member: members for members in scaled.large_families for member in members}
+    groups = [group for index in range(scaled.objectives) if (group := together.get(index, [index]))[0] == index]
+    steps, stretches, near = list(groups), list(range(scaled.objectives, scaled.criteria)), set(scaled.near)
     steps += [stretches] if has_many_soft_constraints(scaled) else [[column] for column in stretches]
-    steps += [[scaled.total_of(index)] for index in scaled.near]
+    steps += [[scaled.total_of(index) for index in group] for group in groups if near.issuperset(group)]
     return [*steps, scaled.quantity_outcomes.tolist()] if scaled.quantities else steps
 
 
@@ -95,7 +96,7 @@ def _break_ties(search: Search, optimum: Optimum) -> Face:
         found = minimize(search, face, cost, Wanted("breaking ties", optima=is_alone and number < len(steps)))
         if found.status == OPTIMAL:
             optimum.found, limits = found, [Limit(column, 1, found.values[column]) for column in columns]
-            face = hold(face, found, limits[0]) if is_alone else replace(face.limited(*limits), witness=found.values)
+            face = hold(face, found if is_alone or not is_stretch else replace(found, optima=None), limits)
         elif found.status == UNBOUNDED and columns[0] < scaled.objectives:
             optimum.unbounded_ties += columns
     return face

@@ -10,6 +10,7 @@ from fmolp.search.faces import Search
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.solvers.corrections import BROKEN_ROW, WRONG_FIGURE, rejected
 from fmolp.solvers.integer.propagation import rounding_error
+from fmolp.status import SKIPPED, NoOptimum
 from fmolp.tolerances import FEASIBILITY, SOLVER_TOLERANCE
 
 
@@ -73,17 +74,26 @@ def resolution(search: Search, x: Floats) -> float:
     return FEASIBILITY + 100 * search.precision * float((search.scaled.sizes(x) / search.frame.scale)[:criteria].max())
 
 
+def overstating(extreme: str) -> NoOptimum:
+    return NoOptimum(SKIPPED, f"the method would gain from a worse value of the {extreme}, which an LP cannot state")
+
+
 def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
     """The program's columns with outcomes and memberships recomputed from the plan. Raises where they disagree."""
     program, claimed = search.program, optimum.found.values
     outcomes = search.frame.scaled(search.scaled.true_outcomes(optimum.found.x))
     values = claimed.copy()
     values[: len(outcomes)] = outcomes
-    for column, objective in enumerate(search.scaled.crisp.objectives):
+    scaled, extreme = search.scaled, None
+    if len(scaled.with_extremes) and (scaled.quantities or not program.monotone):
+        extreme = scaled.overstated(optimum.found.x, tolerance * search.frame.scale)
+
+    def fault(kind: str, words: str) -> NoOptimum:
+        return overstating(extreme) if extreme else rejected(kind, f"verification failed: {words}")
+
+    for column, objective in enumerate(scaled.crisp.objectives):
         if not abs(values[column] - claimed[column]) <= tolerance * max(1, abs(values[column])):
-            raise rejected(
-                WRONG_FIGURE, f"verification failed: the plan's {objective.name} is not what the solver reported"
-            )
+            raise fault(WRONG_FIGURE, f"the plan's {objective.name} is not what the solver reported")
     for column, measure in program.measures.items():
         values[column] = measure(values)
 
@@ -94,17 +104,15 @@ def check_program(search: Search, optimum: Optimum, tolerance: float) -> Floats:
     misses = (np.maximum(problem.lower - activities, activities - upper) / sizes)[:count]
     misses[: problem.width] = np.maximum(misses[: problem.width], abs(values - np.round(values)) * problem.integer)
     if not misses.max() <= tolerance:
-        raise rejected(
-            BROKEN_ROW, f"verification failed: the plan breaks the method's own {program.names[misses.argmax()]}"
-        )
+        raise fault(BROKEN_ROW, f"the plan breaks the method's own {program.names[misses.argmax()]}")
     for number, (stage, at_optimum) in enumerate(zip(program.stages, optimum.optima, strict=True), 1):
         lost = stage.cost @ (values - at_optimum) / sizes[stage.position]
         if lost > stage.allowance(at_optimum) / sizes[stage.position] + tolerance or (
             search.exact and lost < -tolerance
         ):
-            raise rejected(
+            raise fault(
                 WRONG_FIGURE,
-                f"verification failed: stage {number} is {stage.value(values):.9g} at the plan, "
+                f"stage {number} is {stage.value(values):.9g} at the plan, "
                 f"but the solver reported {stage.value(at_optimum):.9g}",
             )
     return values

@@ -126,7 +126,7 @@ class _Quantities(dict[str, float]):
         super().__init__((name, self.__missing__(name)) for name in names)
 
     def __missing__(self, name: str) -> float:
-        return float(self._plan[self._case.instance.variables.position(name)])
+        return self._case.model.quantity_at(name, self._plan)
 
 
 @dataclass

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from fmolp.errors import InputError, at, unknown
@@ -172,19 +173,23 @@ def _revised_objective(
             objective = _with_goal(objective, _number(given.goal))
     if given.weight:
         with faults.at(f"{path}.weight"):
-            weight = _value(given.weight)
-            sides: Any = tuple(_number(str(side)) for side in weight) if isinstance(weight, list) else None
-            objective = replace(objective, weight=_number(given.weight) if sides is None else sides)
+            objective = replace(objective, weight=_one_or_two(given.weight))
     if given.priority:
         with faults.at(f"{path}.priority"):
-            if not (priority := _number(given.priority)).is_integer():
+            priority = _one_or_two(given.priority)
+            if np.any(np.mod(priority, 1)):
                 raise InputError(f"a priority is a whole number, not {given.priority}")
-            objective = replace(objective, priority=int(priority))
+            objective = replace(objective, priority=priority)
     if given.shape.name:
         with faults.at(f"{path}.shape"):
             shape_for(shape := _label(given.shape, "shape", shapes()))
             objective = replace(objective, shape=shape)
     return objective
+
+
+def _one_or_two(text: str) -> Any:
+    """A figure, or one for each side of a goal."""
+    return tuple(_number(str(side)) for side in sides) if isinstance(sides := _value(text), list) else _number(text)
 
 
 def _label(chosen: PluginEntry, kind: str, plugins: Mapping[str, Plugin]) -> str:

@@ -83,7 +83,7 @@ def _objective_controls(objective: Objective) -> list[Control]:
     return [
         Control("goal", "Goal", goal, "What goal programming aims at"),
         Control("weight", "Weight", _entry(objective.weight) or "1", f"A number, 0 or more{pair}"),
-        Control("priority", "Priority", _entry(objective.priority), "For lexicographic methods; 1 goes first"),
+        Control("priority", "Priority", _entry(objective.priority), f"For lexicographic methods; 1 goes first{pair}"),
         _plugin_control("shape", "Shape", shapes(), blank=objective.shape or "as in settings"),
     ]
 

@@ -20,6 +20,7 @@ from fmolp.explorer.overlay import saved_changes
 from fmolp.formats.load import Source
 from fmolp.fronts.kinds import FrontOptions
 from fmolp.fronts.tracing import Tracer
+from fmolp.model.families import FEW_MEMBERS, large_families
 from fmolp.plugins.registry import PAPER
 from fmolp.plugins.requests import Choice
 from fmolp.progress import listener
@@ -51,6 +52,11 @@ class Session:
         self._case = case_for(source, settings)
         self._budget = self._case.budget
         self.instance, self.settings = self._case.instance, self._case.settings
+        for family, members in large_families(objective.name for objective in self.instance.objectives).items():
+            raise InputError(
+                f"{self.instance.name}: the page draws a chart for each objective, and the family {family} has "
+                f"{len(members):,}; explore a size at which it has at most {FEW_MEMBERS}, or use sweep"
+            )
         self.folder = Path.cwd().resolve()
         """Saved files name others relative to it."""
         self.earlier = saved_changes(self.instance)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from fmolp.errors import InputError, at, nearest, warn
 from fmolp.formats.algebra.entries import Document
-from fmolp.formats.indexed.data.declarations import Declarations
+from fmolp.formats.indexed.data.declarations import Declarations, recorded_values
 from fmolp.formats.indexed.expansion.model import Expansion
+from fmolp.formats.indexed.outline import Sizes
 from fmolp.formats.indexed.symbols import Symbols
 from fmolp.formats.layers import Layer, refuse_inputs, titled, with_flat_entries
 from fmolp.formats.network.files import network_tables
@@ -28,6 +29,11 @@ def indexed_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inp
     indexed = _which_are_indexed([layer.document for layer in layers])
     declarations = Declarations([layer[:2] for layer, is_indexed in zip(layers, indexed, strict=True) if is_indexed])
     declarations.dates = next((layer.document.dates for layer in reversed(layers) if layer.document.dates), None)
+    for place, document, _ in layers:
+        for size, values in document.sizes.items():
+            with at(f"{place}: sizes.{size}"):
+                for name in values:
+                    declarations.check_settable(name)
     symbols, network = _symbols(layers, declarations, inputs)
     expansion, instance = Expansion(symbols, keeps_empty_rows=network is not None), base
     for layer, is_indexed in zip(layers, indexed, strict=True):
@@ -42,7 +48,17 @@ def indexed_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inp
         instance = titled(instance, layer)
     assert instance is not None
     _note_idle_parameters(layers, symbols.used)
-    return replace(instance, inputs=inputs, outline=expansion.outline())
+    return replace(instance, inputs=inputs, outline=expansion.outline(sizes_in(layers)))
+
+
+def sizes_in(layers: Sequence[Layer]) -> Sizes:
+    """An overlay's entry replaces the model's of that name."""
+    sizes = {}
+    for place, document, _ in layers:
+        for size, values in document.sizes.items():
+            with at(f"{place}: sizes.{size}"):
+                sizes[size] = recorded_values(values)
+    return sizes
 
 
 def _symbols(layers: Sequence[Layer], declarations: Declarations, inputs: Inputs) -> tuple[Symbols, Network | None]:
@@ -84,11 +100,13 @@ def _names_families(document: Document) -> bool:
     """Whether an overlay on a network says anything that a flat one cannot."""
     model, rules = papers_model(), document.constraints
     texts = [text for entry in document.objectives.values() for text in entry.expressions.values()]
+    texts += [entry.value or "" for entry in document.expressions.values()]
     text = " ".join([*texts, *(entry.rule or "" for entry in rules.values())])
     unused = [name for name in model.variables if not re.search(rf"(?<![^\W\d]){name}\b(?!\[)", text)]
     return (
         bool(_INDEXED_SYNTAX.search(_QUOTED.sub(" ", text)))
         or any(entry.over or name in unused for name, entry in document.variables.items())
+        or any(entry.over for entry in document.expressions.values())
         or any(entry.rule is None and name in model.constraints for name, entry in rules.items())
     )
 

@@ -24,7 +24,7 @@ def flat_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inputs
     refuse_inputs(layers[-1].place, inputs)
     instance = base
     for layer in layers:
-        for key in sorted(layer.document.stated.keys() & {"data", "reader", "dates"}):
+        for key in sorted(layer.document.stated.keys() & {"data", "reader", "dates", "sizes"}):
             raise InputError(
                 f"{layer.place}: unknown key {key!r}; it is for an indexed model, which has a [sets] section"
             )
@@ -35,7 +35,7 @@ def flat_instance(layers: Sequence[Layer], base: Instance | None, inputs: Inputs
 
 def with_flat_entries(base: Instance | None, layer: Layer) -> Instance:
     document = layer.document
-    if base is None or document.variables or document.objectives or document.constraints:
+    if base is None or document.has_entries:
         return assembled(layer.place, document, base)
     return base
 

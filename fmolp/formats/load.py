@@ -9,7 +9,7 @@ from importlib import import_module, resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fmolp.errors import InputError, at, listed, nearest
+from fmolp.errors import InputError, at, listed, nearest, unknown
 from fmolp.formats.files import legible, read_text, stem_of, suffix_of
 from fmolp.formats.tables.workbook import WORKBOOKS
 from fmolp.model.families import Inputs
@@ -49,35 +49,52 @@ def load(
     parameters: Mapping[str, object] | None = None,
     *,
     scale: Mapping[str, float] | None = None,
+    size: str | None = None,
 ) -> Instance:
     """An instance from a bundled name, a file, a folder of network tables, or those tables as {name: DataFrame}.
 
     For an indexed model or a network, `data` replaces its tables with a folder, a workbook or {name: DataFrame};
     `parameters` replaces parameters that have no index; and `scale` multiplies every value of some parameters.
+    `size` sets the parameters of that entry of the model's `[sizes]`, except for those in `parameters`.
     Given any of these, an Instance is loaded again, with them laid over those that it had.
 
     A folder stands for the `model.toml` in it, and in the working directory goes before a bundled name.
     """
     inputs = _inputs(data, parameters, scale)
+    if size is not None and not isinstance(size, str):
+        raise InputError(f"size must be the name of an entry of [sizes], not {size!r:.60}")
     if isinstance(source, Instance):
-        return source if data is None and not parameters and not scale else _loaded_again(source, inputs)
+        inputs = inputs if size is None else _sized(source.name, inputs, sizes_of(source), size)
+        return source if data is None and not inputs.parameters and not scale else _loaded_again(source, inputs)
     if isinstance(source, Mapping):
+        inputs = inputs if size is None else _sized("network", inputs, {}, size)
         return replace(_built([_network_layer("network", source)], None, inputs), name="network")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {type(source).__name__} is no instance; see Instance.from_pulp and Instance.from_arrays")
     name, path = os.fspath(source), Path(source).expanduser()
     if _is_bundled(name, path):
-        return load_bundled(name, inputs)
+        return replace(_read(bundled()[name], inputs, size), origin=name)
     if not name or not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it takes any text without raising
         siblings = [str(path.with_name(near.name)) for near in path.parent.glob("*")] if path.name else []
         close = nearest(name, [*bundled(), *siblings[:2000]])
         hint = f"did you mean {close!r}?" if close else f"the bundled ones are {listed(list(bundled()), most=20)}"
         raise InputError(f"{name}: no such file, folder or bundled instance; {hint}")
-    return replace(_read(path, inputs), origin=str(path.resolve()))
+    return replace(_read(path, inputs, size), origin=str(path.resolve()))
 
 
-def load_bundled(name: str, inputs: Inputs | None = None) -> Instance:
-    return replace(_read(bundled()[name], inputs or Inputs()), origin=name)
+def load_bundled(name: str) -> Instance:
+    return replace(_read(bundled()[name], Inputs()), origin=name)
+
+
+def sizes_of(instance: Instance) -> Mapping[str, Mapping[str, Any]]:
+    return getattr(instance.outline, "sizes", {})
+
+
+def _sized(place: object, inputs: Inputs, sizes: Mapping[str, Mapping[str, Any]], size: str) -> Inputs:
+    if size not in sizes:
+        cause = unknown("size", size, sizes) if sizes else f"this model has no [sizes], so it has none named {size!r}"
+        raise InputError(f"{place}: {cause}")
+    return replace(inputs, parameters={**sizes[size], **inputs.parameters})
 
 
 def adjustable(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -143,9 +160,9 @@ def _is_bundled(name: str, path: Path) -> bool:
     return not path.suffix and name in bundled() and not _holds_network(path) and _model_in(path) is None
 
 
-def _read(top: Path, inputs: Inputs) -> Instance:
+def _read(top: Path, inputs: Inputs, size: str | None = None) -> Instance:
     """Follows `model =` down to a file or folder that names no other, and builds from there up."""
-    if suffix_of(top) in _SOLVER_FILES and not top.is_dir() and inputs == Inputs():
+    if suffix_of(top) in _SOLVER_FILES and not top.is_dir() and inputs == Inputs() and size is None:
         return _solver_file(top)
     from fmolp.formats.layers import Layer, refuse_inputs
 
@@ -170,6 +187,10 @@ def _read(top: Path, inputs: Inputs) -> Instance:
             document = _document(path)
         layers.append(Layer(place, document, None if document.data is None else _beside(path, document.data)))
         path = None if document.model is None else _model_of(path, document.model)
+    if size is not None:
+        from fmolp.formats.indexed_layers import sizes_in
+
+        inputs = _sized(top, inputs, sizes_in(layers[::-1]), size)
     if not layers:
         refuse_inputs(top, inputs)
     name = layers[0].document.name or (legible(top.resolve().name) if top.is_dir() else stem_of(top))

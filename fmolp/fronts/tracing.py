@@ -116,4 +116,5 @@ class Tracer:
 
     def _variables(self, plan: FrontPlan) -> dict[str, float]:
         values, names = self._case.model.stated_part(self._scaled.plan(plan.x)), self._case.instance.variables.names
+        values[self._case.instance.extremes.columns] = 0
         return {names[column]: float(values[column]) for column in np.flatnonzero(values).tolist()}

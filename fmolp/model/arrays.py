@@ -31,6 +31,11 @@ def frozen_matrix(values: Matrix) -> Matrix:
     return matrix
 
 
+def widened(matrix: Matrix, width: int) -> Matrix:
+    """With a column for each of so many variables."""
+    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))
+
+
 class LazyNames(Sequence[str]):
     """Names that are spelled out on first use: comparing methods on a network never needs its million names."""
 

@@ -5,19 +5,22 @@ knowing only its corners and its place. A rule with a *reduction* may first put 
 in place of some (see `reduction`).
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fmolp.errors import InputError
+from fmolp.errors import InputError, nearest, unknown
 from fmolp.model.arrays import Floats, Indices, Mask, Matrix, frozen, frozen_matrix
+from fmolp.model.expressions import Expressions
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, Rows, Variables
-from fmolp.model.reduction import CrispRows, FuzzyObjective, FuzzyRows, Read, Reduction, Sums, terms_as_sums
+from fmolp.model.reduction import CrispRows, FuzzyObjective, FuzzyRows, Read, Reduction, Sums, read_costs, terms_as_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,69 @@ class CrispModel:
     """The instance's row from which each row comes; one fuzzy row may give several."""
     objectives: tuple[Objective, ...]
     costs: Matrix
+    expressions: Sums
+    """The instance's named expressions."""
+
+    @cached_property
+    def _arguments(self) -> tuple[Sums, Indices, int]:
+        """The crisp arguments of the extremes, the column that each is of, and how deeply extremes are nested."""
+        extremes, owner_of = self.instance.extremes, np.full(len(self.instance.rows), -1)
+        owner_of[extremes.rows] = extremes.owners
+        rows = np.flatnonzero(owner_of[self.row_origin] >= 0)
+        owners, matrix = owner_of[self.row_origin[rows]], self.matrix[rows]
+        own = matrix.multiply(sparse.csr_array((np.ones(len(rows)), (np.arange(len(rows)), owners)), matrix.shape))
+        bounds = np.where(np.isinf(self.row_upper), self.row_lower, self.row_upper)[rows]
+        arguments = Sums(sparse.csr_array(matrix - own), -bounds) * (-1 / own.sum(axis=1))
+        return arguments, owners, len(extremes.inward(self.instance.rows, extremes.columns))
+
+    def completed(self, plan: Floats) -> Floats:
+        """A plan with each `abs`, `max` and `min` at its true value. Several plans may be given, as columns."""
+        if not (extremes := self.instance.extremes):
+            return plan
+        (arguments, owners, depth), plan, columns = self._arguments, plan.copy(), extremes.columns
+        signs = extremes.signs(len(plan))
+        for _ in range(depth):
+            greatest = np.full(plan.shape, -np.inf)
+            np.maximum.at(greatest, owners, (signs[owners] * ((arguments.matrix @ plan).T + arguments.constants)).T)
+            plan[columns] = np.maximum(signs[columns] * greatest[columns].T, self.variables.lower[columns]).T
+        return plan
+
+    def with_rounding_of_extremes(self, halves: Floats) -> Floats:
+        """From how far each stated variable may be off, how far every variable may be."""
+        halves = halves.copy()
+        arguments, owners, depth = self._arguments
+        for _ in range(depth):
+            np.maximum.at(halves, owners, abs(arguments.matrix) @ halves)
+        return halves
+
+    def extreme_in(self, objective: int) -> str | None:
+        """The name of an `abs`, `max` or `min` that an objective holds."""
+        if not self.instance.extremes:
+            return None
+        columns = self.costs.indices[slice(*self.costs.indptr[objective : objective + 2])]
+        return next(
+            (self.variables.names[int(at)] for at in columns[np.isin(columns, self.instance.extremes.columns)]), None
+        )
+
+    def quantity(self, name: str) -> tuple[str, Sums]:
+        """A variable or a named expression, with its name as the instance spells it."""
+        named, variables = self.instance.expressions, self.instance.variables
+        if variables.find(name) is None and (row := named.find(name)) is not None:
+            return named.names[row], Sums(self.expressions.matrix[[row]], self.expressions.constants[[row]])
+        if variables.find(name) is None and (close := nearest(name, named.names[:2000], 0.75)):
+            raise unknown("variable or expression", name, [close])
+        column = variables.position(name)
+        return variables.names[column], Sums(
+            sparse.eye_array(1, len(self.variables), k=column, format="csr"), np.zeros(1)
+        )
+
+    def quantity_at(self, name: str, plan: Floats) -> float:
+        sums = self.quantity(name)[1]
+        return float((sums.over(len(plan)) @ plan + sums.constants)[0])
+
+    def expression_values(self, plan: Floats) -> dict[str, float]:
+        values = self.expressions.over(len(plan)) @ plan + self.expressions.constants + 0.0
+        return dict(zip(self.instance.expressions.names, values.tolist(), strict=True))
 
     def stated_part(self, plan: Floats) -> Floats:
         """A plan without the variables that rules have added."""
@@ -64,13 +130,14 @@ class Rule(NamedTuple):
 
 
 def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
-    """Between them, the rules read every row and every objective once."""
+    """Between them, the rules read every row and every objective once. The first reads the named expressions."""
     rows, objectives, variables = _merged_rows(instance.rows), _merged_objectives(instance), [instance.variables]
     is_fuzzy = np.bincount(rows.fuzzy.rows, minlength=len(rows)) > 0
     crisp_rows, crisp_objectives, charges = list[CrispRows](), dict[int, list[tuple[Objective, Sums]]](), list[Sums]()
+    fuzzy_objectives = set(instance.fuzzy_costs.rows.tolist())
     for rule in rules:
         added, usual, left = list[CrispRows](), list[CrispRows](), rule.rows.copy()
-        own = [objectives[index] for index in rule.objectives if index in instance.fuzzy_costs.rows]
+        own = [objectives[index] for index in rule.objectives if index in fuzzy_objectives]
         reduction = Reduction(FuzzyRows(rows, np.flatnonzero(rule.rows & is_fuzzy), added), own, variables)
         if len(reduction.rows) or own:
             rule.reduction(reduction)
@@ -81,21 +148,43 @@ def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
         crisp_objectives |= {index: objectives[index]._made(rule.read) for index in rule.objectives}
         charges += reduction._charges
     made = _with_charges([pair for index in sorted(crisp_objectives) for pair in crisp_objectives[index]], charges)
-    names = [*(objective.name for objective, _ in made), *instance.soft_names]
+    names = Counter([*(objective.name for objective, _ in made), *instance.soft_names])
     for objective, _ in made[1:] if len(made) > len(objectives) else ():
-        if names.count(objective.name) > 1:
+        if names[objective.name] > 1:
             raise InputError(f"a rule needs the name {objective.name!r} for an objective, but it is taken")
     width = sum(map(len, variables))
-    return CrispModel(
+    model = CrispModel(
         instance,
         _joined(variables),
         frozen_matrix(sparse.vstack([part.activity.over(width) for part in crisp_rows])),
         frozen(np.concatenate([part.lower for part in crisp_rows])),
         frozen(np.concatenate([part.upper for part in crisp_rows])),
         frozen(np.concatenate([part.origin for part in crisp_rows]), np.intp),
-        tuple(replace(objective, constant=float(value.constants[0])) for objective, value in made),
-        frozen_matrix(sparse.vstack([value.over(width) for _, value in made])),
+        tuple(_with_constant(objective, float(value.constants[0])) for objective, value in made),
+        frozen_matrix(_stacked([value.matrix for _, value in made], width)),
+        _crisp_expressions(instance.expressions, rules[0].read, width),
     )
+    if instance.extremes and instance.fuzzy:
+        instance.check_extremes_in(model.objectives, model.costs, FuzzyTerms())
+    return model
+
+
+def _with_constant(objective: Objective, constant: float) -> Objective:
+    return objective if objective.constant == constant else replace(objective, constant=constant)
+
+
+def _stacked(rows: list[Matrix], width: int) -> Matrix:
+    """SciPy's own is slow for thousands of single rows."""
+    entries = (np.concatenate([getattr(row, key) for row in rows]) for key in ("data", "indices"))
+    return sparse.csr_array((*entries, np.cumsum([0, *(len(row.data) for row in rows)])), (len(rows), width))
+
+
+def _crisp_expressions(named: Expressions, read: Read, width: int) -> Sums:
+    """Each is read as a minimised objective is."""
+    matrix, terms, constants = _merged(named.matrix, named.fuzzy, named.constants)
+    values = read_costs(read, terms.corners, "min") if len(terms) else np.empty(0)
+    sums = Sums(matrix, constants) + terms_as_sums(terms.rows, terms.columns, values, matrix.shape)
+    return Sums(sums.over(width), sums.constants)
 
 
 def _read_as_usual(rows: FuzzyRows, read: Read) -> None:
@@ -129,10 +218,15 @@ def _joined(parts: list[Variables]) -> Variables:
 def _merged_objectives(instance: Instance) -> list[FuzzyObjective]:
     constants = np.array([objective.constant for objective in instance.objectives])
     costs, terms, left = _merged(instance.costs, instance.fuzzy_costs, constants)
-    return [
-        FuzzyObjective(replace(stated, constant=float(left[row])), costs[[row]], terms.only(terms.rows == row))
-        for row, stated in enumerate(instance.objectives)
-    ]
+    starts, none, made = np.searchsorted(terms.rows, np.arange(len(left) + 1)), FuzzyTerms(), []
+    for row, stated in enumerate(instance.objectives):
+        span, own = slice(*costs.indptr[row : row + 2]), slice(*starts[row : row + 2])
+        crisp = sparse.csr_array(
+            (costs.data[span], costs.indices[span], [0, span.stop - span.start]), (1, costs.shape[1])
+        )
+        fuzzy = FuzzyTerms(terms.rows[own], terms.columns[own], terms.corners[own]) if own.stop > own.start else none
+        made.append(FuzzyObjective(_with_constant(stated, float(left[row])), crisp, fuzzy))
+    return made
 
 
 def _merged_rows(rows: Rows) -> Rows:

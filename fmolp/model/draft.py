@@ -1,7 +1,7 @@
 """A model under construction, for readers that meet its variables and rows one at a time."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -48,6 +48,7 @@ class Draft:
         self.row_upper: list[float] = []
         self.soft: dict[int, SoftRow] = {}
         self.rules: list[RowRule] = []
+        self.penalties: dict[int, float] = {}
         self.terms = Terms()
         self.objectives: list[Objective] = []
         self.costs = Terms()
@@ -62,6 +63,7 @@ class Draft:
         draft.row_names, draft.row_lower, draft.row_upper = list(rows.names), rows.lower.tolist(), rows.upper.tolist()
         draft.soft = {soft.row: soft for soft in rows.soft}
         draft.rules = list(rows.rules)
+        draft.penalties = {} if rows.penalties is None else dict(enumerate(rows.penalties.tolist()))
         draft.objectives = list(objectives)
         draft.terms, draft.costs = _terms(rows.matrix, rows.fuzzy), _terms(costs, fuzzy_costs)
         return draft
@@ -77,27 +79,17 @@ class Draft:
 
     def add_row(self, name: str, terms: Iterable[Term], lower: float, upper: float) -> int:
         """A term whose variable is None is a fuzzy right-hand side."""
-        self._add(self.terms, len(self.row_names), terms)
+        self.add_terms(self.terms, len(self.row_names), terms)
         self.row_names.append(name)
         self.row_lower.append(lower)
         self.row_upper.append(upper)
         return len(self.row_names) - 1
 
     def add_objective(self, objective: Objective, terms: Iterable[Term]) -> None:
-        self._add(self.costs, len(self.objectives), terms)
+        self.add_terms(self.costs, len(self.objectives), terms)
         self.objectives.append(objective)
 
-    def terms_of_objective(self, row: int) -> list[Term]:
-        """With its constant."""
-        names, costs = list(self.columns), self.costs
-        entries: list[tuple[int, int, float | Corners]] = [
-            *zip(costs.rows, costs.columns, costs.values, strict=True),
-            *costs.fuzzy,
-        ]
-        own = [(None if column == CONSTANT else names[column], value) for at, column, value in entries if at == row]
-        return [*own, (None, self.objectives[row].constant)]
-
-    def _add(self, target: Terms, row: int, terms: Iterable[Term]) -> None:
+    def add_terms(self, target: Terms, row: int, terms: Iterable[Term]) -> None:
         for name, value in terms:
             target.add(row, CONSTANT if name is None else self.column(name), value)
 
@@ -112,6 +104,9 @@ class Draft:
             FuzzyTerms.of(self.terms.fuzzy),
             tuple(self.soft.values()),
             tuple(self.rules),
+            np.array([self.penalties.get(row, math.nan) for row in range(len(self.row_names))])
+            if self.penalties
+            else None,
         )
         costs = self.costs.matrix((len(self.objectives), width))
         return variables, rows, tuple(self.objectives), costs, FuzzyTerms.of(self.costs.fuzzy)
@@ -121,3 +116,13 @@ def _terms(matrix: Matrix, fuzzy: FuzzyTerms) -> Terms:
     entries = matrix.tocoo()
     numbers = [(row, column, number) for row, terms in fuzzy.by_row().items() for column, number in terms]
     return Terms(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), numbers)
+
+
+def terms_in(matrix: Matrix, fuzzy: FuzzyTerms, row: int, names: Sequence[str]) -> list[Term]:
+    """One row's, the crisp ones first."""
+    span, own = slice(*matrix.indptr[row : row + 2]), slice(*np.searchsorted(fuzzy.rows, [row, row + 1]))
+    columns = [*matrix.indices[span].tolist(), *fuzzy.columns[own].tolist()]
+    values = [*matrix.data[span].tolist(), *map(tuple, fuzzy.corners[own].tolist())]
+    return [
+        (None if column == CONSTANT else names[column], value) for column, value in zip(columns, values, strict=True)
+    ]

@@ -1,12 +1,17 @@
 """What an instance remembers of an indexed model: its families of variables and rows, and how it was loaded."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fmolp.model.arrays import Indices
+
+FEW_MEMBERS = 20
+# A rule for fuzzy data may add a suffix to an objective's name: `service[A].below`.
+_MEMBER = re.compile(r"([^[]+)\[.*\]((?:\.\w+)?)", re.DOTALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,20 @@ class Family:
     @property
     def positions(self) -> Indices:
         return np.arange(self.start, self.start + len(self))
+
+
+def large_families(names: Iterable[str]) -> dict[str, list[int]]:
+    """The families of objectives that are taken as a whole: in breaking ties, and in tables and figures."""
+    return {family: members for family, members in by_family(names).items() if len(members) > FEW_MEMBERS}
+
+
+def by_family(names: Iterable[str]) -> dict[str, list[int]]:
+    """The positions of the names that have subscripts, as `service[A]` has, under the name without them."""
+    found: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        if member := _MEMBER.fullmatch(name):
+            found.setdefault(member[1] + member[2], []).append(position)
+    return found
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fmolp.errors import InputError
-from fmolp.model.arrays import Matrix
+from fmolp.model.arrays import Indices, Matrix
 from fmolp.model.families import Family
 from fmolp.model.fuzzy import FuzzyTerms
 from fmolp.model.instance import Instance
@@ -57,24 +57,37 @@ def model_fingerprints(instance: Instance) -> Fingerprints:
     """Of each objective, and each family of rows and of variables."""
     variables, rows = instance.variables, instance.rows
     names = _column_names(instance)
+    extremes = instance.extremes
+    names[extremes.columns] = 0
+    # An extreme goes by its arguments, and so counts as part of whatever uses it.
+    for _ in extremes.inward(rows, extremes.columns):
+        bounds = (of_figures(side[extremes.rows]) for side in (rows.lower, rows.upper))
+        np.add.at(names, extremes.owners, combined(_terms(rows.matrix, rows.fuzzy, names)[extremes.rows], *bounds))
     columns = combined(names, *map(of_figures, (variables.lower, variables.upper, variables.integer)))
     details = np.zeros(len(rows), np.uint64)
     details[[soft.row for soft in rows.soft]] = of_texts(f"{soft.tolerances} {soft.weight}" for soft in rows.soft)
     for rule in rows.rules:
         details[rule.rows] += of_texts([f"{rule.defuzzify} {rule.alpha}"])
+    if rows.penalties is not None:
+        details += np.where(np.isnan(rows.penalties), np.uint64(0), of_figures(rows.penalties))
     lines = combined(_terms(rows.matrix, rows.fuzzy, names), of_figures(rows.lower), of_figures(rows.upper), details)
     constants = of_figures([objective.constant for objective in instance.objectives])
     stated = of_texts(objective.preferences for objective in instance.objectives)
     aims = combined(_terms(instance.costs, instance.fuzzy_costs, names), constants, stated)
-    return {
-        "variable": _by_family(columns, instance.families, variables.names),
+    found = {
+        "variable": _by_family(columns, instance.families, variables.names, extremes.columns),
         "objective": _by_family(aims, (), [objective.name for objective in instance.objectives]),
-        "constraint": _by_family(lines, instance.row_families, rows.names),
+        "constraint": _by_family(lines, instance.row_families, rows.names, extremes.rows),
     }
+    if named := instance.expressions:
+        sums = combined(_terms(named.matrix, named.fuzzy, names), of_figures(named.constants), of_texts(named.names))
+        found["expression"] = _by_family(sums, (), named.names)
+    return found
 
 
-def _outside(families: Sequence[Family], count: int) -> list[int]:
+def _outside(families: Sequence[Family], count: int, hidden: Indices | None = None) -> list[int]:
     is_outside = np.ones(count, bool)
+    is_outside[[] if hidden is None else hidden] = False
     for family in families:
         is_outside[family.positions] = False
     return [int(position) for position in np.flatnonzero(is_outside)]
@@ -101,9 +114,11 @@ def _terms(matrix: Matrix, fuzzy: FuzzyTerms, names: Hashes) -> Hashes:
     return sums
 
 
-def _by_family(hashes: Hashes, families: Sequence[Family], names: Sequence[str]) -> dict[str, str]:
+def _by_family(
+    hashes: Hashes, families: Sequence[Family], names: Sequence[str], hidden: Indices | None = None
+) -> dict[str, str]:
     """Those in no family go by their names; if they are many, by the letters that those begin with, or as one."""
-    others, groups = _outside(families, len(names)), dict[str, list[int]]()
+    others, groups = _outside(families, len(names), hidden), dict[str, list[int]]()
     for ending, mark in ((r"\[.*", ""), (r"[\W\d_].*", "*"), (r".+", "*")):
         groups, pattern = {}, re.compile(ending, re.DOTALL)
         for position in others:

@@ -15,7 +15,9 @@ from fmolp.model.adapters.from_arrays import parts_from_arrays
 from fmolp.model.adapters.from_pulp import parts_from_pulp
 from fmolp.model.adapters.from_pyomo import parts_from_pyomo
 from fmolp.model.adapters.preferences import Preferences
-from fmolp.model.arrays import Floats, Mask, Matrix, frozen_matrix
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix, frozen_matrix
+from fmolp.model.expressions import Expressions
+from fmolp.model.extremes import Extremes
 from fmolp.model.families import Family, Inputs
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.labels import says_synthetic
@@ -63,9 +65,13 @@ class Instance:
     """The declarations of an indexed model, for describing it."""
     synthetic: bool | None = None
     """Whether its data are made up. With None, the description decides."""
+    expressions: Expressions = field(default_factory=Expressions)
+    extremes: Extremes = field(default_factory=Extremes)
+    """The variables and rows that stand for `abs`, `max` and `min`. No result shows them."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "costs", frozen_matrix(self.costs))
+        object.__setattr__(self, "expressions", self.expressions.over(len(self.variables)))
         for what in ("variables", "rows", "objectives"):
             check_limit(what, len(getattr(self, what)))
         if not self.objectives:
@@ -76,8 +82,19 @@ class Instance:
         check_unique([*names, *self.soft_names], "objective or soft constraint")
         self._check_terms(self.rows.matrix, self.rows.fuzzy, "constraint", self.rows.names)
         self._check_terms(self.costs, self.fuzzy_costs, "objective", names)
+        self._check_terms(self.expressions.matrix, self.expressions.fuzzy, "expression", self.expressions.names)
+        if self.extremes:
+            rows, columns = self.rows, self.variables.names
+            wanted = 1.0 * np.isinf(rows.lower) - np.isinf(rows.upper)
+            self.extremes.check_use(rows.matrix, rows.fuzzy, wanted, ("constraint", rows.names), columns)
+            self.check_extremes_in(self.objectives, self.costs, self.fuzzy_costs)
         with at("settings"):
             Settings.of(dict(self.settings))
+
+    def check_extremes_in(self, objectives: Sequence[Objective], costs: Matrix, fuzzy: FuzzyTerms) -> None:
+        wanted = np.array([objective.sign * (objective.sense != "near") for objective in objectives])
+        names = [objective.name for objective in objectives]
+        self.extremes.check_use(costs, fuzzy, wanted, ("objective", names), self.variables.names)
 
     def _check_terms(self, matrix: Matrix, fuzzy: FuzzyTerms, kind: str, names: Sequence[str]) -> None:
         variables = self.variables
@@ -85,19 +102,41 @@ class Instance:
             entries = matrix.tocoo()
             rows = [*entries.row[~np.isfinite(entries.data)], *fuzzy.rows[~np.isfinite(fuzzy.corners).all(axis=1)]]
             raise InputError(f"{kind} {names[rows[0]]}: a coefficient is NaN or infinite")
-        for term in np.flatnonzero((fuzzy.columns != CONSTANT) & (variables.lower[fuzzy.columns] < 0)):
+        if not len(fuzzy):
+            return
+        never_negative = self.extremes.never_negative(self.rows, variables)
+        for term in np.flatnonzero((fuzzy.columns != CONSTANT) & ~never_negative[fuzzy.columns]):
+            is_extreme = fuzzy.columns[term] in self.extremes.columns
+            advice = "as max(0, ...) never is" if is_extreme else "give it a lower bound of 0 or more"
             raise InputError(
                 f"{kind} {names[fuzzy.rows[term]]}: {variables.names[fuzzy.columns[term]]} has a fuzzy coefficient, "
-                "so it must never be negative; give it a lower bound of 0 or more"
+                f"so it must never be negative{',' if is_extreme else ';'} {advice}"
             )
 
     def __repr__(self) -> str:
-        names = ", ".join(objective.name for objective in self.objectives)
-        return f"<Instance {self.name!r}: {len(self.variables):,} variables, {len(self.rows):,} rows; {names}>"
+        names = ", ".join([objective.name for objective in self.objectives[:20]] + ["…"] * (len(self.objectives) > 20))
+        counts = f"{len(self.stated_columns):,} variables, {len(self.stated_rows):,} rows"
+        return f"<Instance {self.name!r}: {counts}; {names}>"
 
     @property
     def is_synthetic(self) -> bool:
         return says_synthetic(self.description) if self.synthetic is None else self.synthetic
+
+    @property
+    def stated_columns(self) -> Indices:
+        """The variables that the model states, as against those that stand for its extremes."""
+        return np.delete(np.arange(len(self.variables)), self.extremes.columns)
+
+    @property
+    def stated_rows(self) -> Indices:
+        return np.delete(np.arange(len(self.rows)), self.extremes.rows)
+
+    def by_variable(self, plan: Floats) -> dict[str, float]:
+        """A plan as results show it."""
+        values = dict(zip(self.variables.names, plan.tolist(), strict=False))
+        for column in self.extremes.columns.tolist():
+            del values[self.variables.names[column]]
+        return values
 
     @property
     def soft_names(self) -> list[str]:
@@ -106,7 +145,7 @@ class Instance:
     @property
     def fuzzy(self) -> bool:
         """Whether any coefficient or right-hand side is a fuzzy number."""
-        return bool(len(self.rows.fuzzy) or len(self.fuzzy_costs))
+        return bool(len(self.rows.fuzzy) or len(self.fuzzy_costs) or len(self.expressions.fuzzy))
 
     @cached_property
     def sha256(self) -> str:
@@ -117,12 +156,20 @@ class Instance:
             arrays += [matrix.indptr, matrix.indices, matrix.data, fuzzy.rows, fuzzy.columns, fuzzy.corners]
         for objective in self.objectives:
             weights = objective.weight if isinstance(objective.weight, tuple) else [objective.weight]
-            figures = (objective.goal, *weights, objective.priority, objective.abs_tol, objective.rel_tol)
+            ranks = objective.priority if isinstance(objective.priority, tuple) else [objective.priority]
+            figures = (objective.goal, *weights, *ranks, objective.abs_tol, objective.rel_tol)
             arrays.append([0 if objective.sense == "near" else objective.sign, objective.constant, *figures])
             arrays.append(objective.membership.points if objective.membership else [])
         arrays += [(soft.row, *np.atleast_1d(soft.tolerance), soft.weight) for soft in rows.soft]
         arrays += [rule.rows for rule in rows.rules]
+        arrays += [] if rows.penalties is None else [rows.penalties]
         digest = hashlib.sha256()
+        if named := self.expressions:
+            digest.update(repr(named.names).encode())
+            arrays += [named.matrix.indptr, named.matrix.indices, named.matrix.data, named.constants]
+            arrays += [named.fuzzy.rows, named.fuzzy.columns, named.fuzzy.corners]
+        if self.extremes:
+            arrays.append(self.extremes.columns)
         for array in arrays:
             # Adding zero turns -0.0 into 0.0; None becomes NaN, and then a figure whose bits are fixed.
             values = np.nan_to_num(np.asarray(array, "<f8") + 0.0, nan=-INFINITE)
@@ -134,6 +181,8 @@ class Instance:
         digest.update(repr([*words, choices] if stated else words).encode())
         for objective in self.objectives:
             added = [(suffix, table.points) for suffix, table in objective.added_memberships]
+            if isinstance(objective.priority, tuple):
+                digest.update(repr((objective.name, objective.priority)).encode())
             if objective.bounds or added:
                 digest.update(repr((objective.name, objective.bounds, added)).encode())
         return digest.hexdigest()

@@ -2,7 +2,7 @@
 
 from fmolp.errors import InputError
 
-LIMITS = {"bytes": 512 * 2**20, "variables": 10_000_000, "rows": 10_000_000, "objectives": 1_000}
+LIMITS = {"bytes": 512 * 2**20, "variables": 10_000_000, "rows": 10_000_000, "objectives": 10_000}
 
 # Solvers read a bound of this size as none, so no finite figure may reach it.
 INFINITE = 1e20

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -42,8 +42,7 @@ class Variables:
         return {name: position for position, name in enumerate(self.names)}
 
     def find(self, name: str) -> int | None:
-        """Spaces around a subscript do not matter: `x[1, A]` is `x[1,A]`."""
-        return self._positions.get(name, self._positions.get(re.sub(r"\s*([][,])\s*", r"\1", name)))
+        return position_in(self._positions, name)
 
     def position(self, name: str) -> int:
         if (found := self.find(str(name))) is None:
@@ -96,12 +95,19 @@ class Rows:
     soft: tuple[SoftRow, ...] = ()
     rules: tuple[RowRule, ...] = ()
     """Where several name one row, the last holds. They are kept merged, one for each choice."""
+    penalties: Floats | None = None
+    """What a unit of each row's violation costs; NaN for a row that states none, and None if no row does."""
 
     def __post_init__(self) -> None:
         _freeze_bounds(self, "constraint")
         object.__setattr__(self, "matrix", frozen_matrix(self.matrix))
         object.__setattr__(self, "soft", tuple(sorted(self.soft, key=lambda soft: soft.row)))
         object.__setattr__(self, "rules", _merged(self.rules, len(self)))
+        has_none = self.penalties is None or np.isnan(self.penalties).all()
+        object.__setattr__(self, "penalties", None if has_none else frozen(self.penalty))
+        for row in () if has_none else np.flatnonzero((self.penalty < 0) | (self.penalty >= INFINITE)):
+            cause = f"its penalty must be a number, 0 or more, not {self.penalty[row]:.12g}"
+            raise InputError(f"constraint {self.names[int(row)]}: {cause}")
         for soft in self.soft:
             if isinstance(soft.tolerance, tuple) and np.isinf([self.lower[soft.row], self.upper[soft.row]]).any():
                 raise InputError(
@@ -111,6 +117,11 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def penalty(self) -> Floats:
+        """For every row, with NaN where it has none."""
+        return np.full(len(self), np.nan) if self.penalties is None else self.penalties
 
 
 @dataclass(frozen=True)
@@ -125,7 +136,8 @@ class Objective:
     goal: float | None = None
     weight: float | Pair | None = None
     """One figure, or for a `near` objective a pair: under, over."""
-    priority: int | None = None
+    priority: int | tuple[int, int] | None = None
+    """One rank, or for a `near` objective a pair: under, over."""
     abs_tol: float = 0.0
     rel_tol: float = 0.0
     shape: str | None = None
@@ -151,11 +163,25 @@ class Objective:
             _check_not_negative("weight", weight)
         for name in ("abs_tol", "rel_tol"):
             _check_not_negative(name, getattr(self, name))
-        if self.priority is not None and self.priority < 1:
-            raise InputError(f"priority must be 1 or more (1 goes first), not {self.priority}")
+        self._settle_priority()
         _check_choice("shape", self.shape)
         _check_rule(self)
         self._check_membership()
+
+    def _settle_priority(self) -> None:
+        if self.priority is None:
+            return
+        if self.sense != "near" and np.ndim(self.priority):
+            raise InputError(
+                "a pair of priorities, [under, over], is for a near objective; this one takes one priority"
+            )
+        _settle_pair(self, "priority", "[under, over]")
+        for rank in _both(self.priority):
+            if rank < 1 or rank % 1 != 0:
+                rule = "1 or more (1 goes first)" if rank < 1 else "a whole number"
+                raise InputError(f"priority must be {rule}, not {rank:.12g}")
+        under, over = map(int, _both(self.priority))
+        object.__setattr__(self, "priority", under if under == over else (under, over))
 
     def _check_membership(self) -> None:
         table = self.membership
@@ -200,6 +226,15 @@ class Objective:
         return _both(1.0 if self.weight is None else self.weight)
 
     @property
+    def side_priorities(self) -> tuple[int | None, int | None]:
+        return self.priority if isinstance(self.priority, tuple) else (self.priority, self.priority)
+
+    @property
+    def rank(self) -> int | None:
+        """Where one priority is needed, a pair counts as its earlier."""
+        return min(self.priority) if isinstance(self.priority, tuple) else self.priority
+
+    @property
     def mean_weight(self) -> float:
         """Where one weight is needed, a pair counts as its mean."""
         under, over = self.side_weights
@@ -232,6 +267,11 @@ class Objective:
 
 Parts = tuple[Variables, Rows, tuple[Objective, ...], Matrix, FuzzyTerms]
 """The leading arguments of Instance."""
+
+
+def position_in(positions: Mapping[str, int], name: str) -> int | None:
+    """Spaces around a subscript do not matter: `x[1, A]` is `x[1,A]`."""
+    return positions.get(name, positions.get(re.sub(r"\s*([][,])\s*", r"\1", name)))
 
 
 def check_unique(names: Sequence[str], kind: str) -> None:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fmolp.errors import InputError, unknown, warn
-from fmolp.model.arrays import Floats, Indices, Mask, Matrix
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix, widened
 from fmolp.model.fuzzy import CONSTANT, Fuzzy, FuzzyTerms
 from fmolp.model.parts import Objective, Rows, Variables
 
@@ -59,8 +59,7 @@ class Sums:
 
     def over(self, width: int) -> Matrix:
         """The coefficients, with a column for each of so many variables."""
-        matrix = self.matrix
-        return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))
+        return widened(self.matrix, width)
 
 
 class CrispRows(NamedTuple):
@@ -126,17 +125,16 @@ class FuzzyObjective:
 
     def value(self, read: Read) -> Sums:
         """The objective with its fuzzy numbers read in this way."""
-        terms = self._terms
-        values = read_costs(read, terms.corners, self.sense) if len(terms) else np.empty(0)
+        if not len(terms := self._terms):
+            return Sums(self._costs, np.array([self._stated.constant], float))
+        values = read_costs(read, terms.corners, self.sense)
         placed = terms_as_sums(0 * terms.rows, terms.columns, np.asarray(values, float), self._costs.shape)
         return Sums(self._costs + placed.matrix, self._stated.constant + placed.constants)
 
     def add(self, suffix: str, sense: Literal["min", "max"], value: Sums) -> None:
         """Adds the objective `NAME.suffix` after this one, with its unit, weight, priority and shape."""
         stated, table = self._stated, dict(self._stated.added_memberships).get(suffix)
-        shared = Objective(
-            "", sense, 0.0, stated.unit, weight=self.weight, priority=stated.priority, shape=stated.shape
-        )
+        shared = Objective("", sense, 0.0, stated.unit, weight=self.weight, priority=stated.rank, shape=stated.shape)
         shared = replace(shared, name=f"{self.name}.{suffix}", membership=table, bounds="stated" if table else None)
         self._added.append((shared, value.checked(1)))
 

@@ -32,6 +32,7 @@ class Keywords(SettingKeywords, total=False):
 
     data: str | PathLike[str] | Mapping[str, Any] | None
     parameters: Mapping[str, Any] | None
+    size: str | None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Program: all that a method sees. It writes a few variables, rows and stages over the objectives' values."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, Protocol, TypeAlias
 
@@ -27,6 +28,7 @@ class Recorder(Protocol):
     instance: Instance
     objectives: tuple[Objective, ...]
     notes: list[str]
+    readings: defaultdict[int, set[str]]
 
     def value(self, index: int) -> Linear:
         """An objective in its own units; for a `near` one, its distance from the goal."""
@@ -78,6 +80,7 @@ class Deviation:
     """Positive where the target is missed on this side."""
     target: float
     weight: float
+    priority: int | None = None
 
 
 class ObjectiveView:
@@ -94,7 +97,7 @@ class ObjectiveView:
         self.sign: float = objective.sign
         """1 where it is minimised and -1 where it is maximised: `sign * value` is always to be made small."""
         self.weight: float = objective.mean_weight
-        self.priority: int | None = objective.priority
+        self.priority: int | None = objective.rank
         self.abs_tol: float = objective.abs_tol
         self.rel_tol: float = objective.rel_tol
 
@@ -103,6 +106,10 @@ class ObjectiveView:
 
     @property
     def value(self) -> Expression:
+        self._recorder.readings[self._index].add("value")
+        return self._value()
+
+    def _value(self) -> Expression:
         return self._program._of_the_plan(lambda recorder: recorder.value(self._index))
 
     @property
@@ -121,6 +128,10 @@ class ObjectiveView:
     @property
     def target(self) -> float:
         """Its goal, else the value at which its membership reaches 1."""
+        self._recorder.readings[self._index].add("target")
+        return self._target()
+
+    def _target(self) -> float:
         if self._objective.sense == "near":
             return 0.0
         if self._objective.goal is not None:
@@ -132,11 +143,12 @@ class ObjectiveView:
     def deviations(self) -> list[Deviation]:
         """The unwanted side of its target; for a `near` objective both sides of its goal, under and then over."""
         objective = self._objective
+        self._recorder.readings[self._index].add("deviations")
         if objective.sense != "near":
-            return [Deviation(self.sign * (self.value - self.target), self.target, self.weight)]
+            return [Deviation(self.sign * (self._value() - self._target()), self._target(), self.weight, self.priority)]
         under = self._program._of_the_plan(lambda recorder: recorder.misses(self._index)[0])
         over = self._program._of_the_plan(lambda recorder: recorder.misses(self._index)[1])
-        return list(map(Deviation, (under, over), objective.peak, objective.side_weights))
+        return list(map(Deviation, (under, over), objective.peak, objective.side_weights, objective.side_priorities))
 
 
 @dataclass(frozen=True)
@@ -194,7 +206,8 @@ class Program:
         """One for each membership, summing to 1. Soft constraints keep their own where only objectives' are given."""
         own = [item.weight for item in self.objectives] + [soft.weight for soft in self.soft_constraints()]
         weights = self._weights(given, own)
-        shares, count = [weight / sum(weights) for weight in weights], len(self.objectives)
+        total, count = sum(weights), len(self.objectives)
+        shares = [weight / total for weight in weights]
         if given is not None and len(given) < len(own):
             self.note(
                 "the soft constraints keep their own weights beside those given, and so have "
@@ -231,7 +244,7 @@ class Program:
         return self._expression(self._recorder.add_variable(str(name), least, most, integer))
 
     def quantity(self, name: str) -> Expression:
-        """A variable of the instance, such as "x[1,A]". It is no criterion of efficiency."""
+        """A variable of the instance, such as "x[1,A]", or a named expression. It is no criterion of efficiency."""
         return self._of_the_plan(lambda recorder: recorder.quantity(name))
 
     def curve(self, function: Callable[[float], float], expression: Expression, low: float, high: float) -> Expression:
@@ -275,6 +288,13 @@ class Program:
         """As `minimize`."""
         self._stage(expression, -1, abs_tol, rel_tol)
 
+    def sum(self, expressions: Iterable[Expression]) -> Expression:
+        """As Python's `sum`, which on thousands of expressions is slow, since each step copies all that came before."""
+        parts = list(expressions)
+        while len(parts) > 2:
+            parts = [sum(parts[start + 1 : start + 2], parts[start]) for start in range(0, len(parts), 2)]
+        return sum(parts)
+
     def level_below(self, expressions: Sequence[Expression]) -> Expression:
         """A variable L that is at most each of these, and that is reported as the method's level."""
         level = self.variable("L")
@@ -285,7 +305,7 @@ class Program:
 
     def mean_membership(self, weights: Sequence[float] | None = None) -> Expression:
         """The sum of the memberships, each times its share in `membership_weights`."""
-        return sum(w * mu for w, mu in zip(self.membership_weights(weights), self.memberships(), strict=True))
+        return self.sum(w * mu for w, mu in zip(self.membership_weights(weights), self.memberships(), strict=True))
 
     def set_level(self, expression: Expression) -> None:
         """Say which expression is the method's L."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from fmolp.errors import InputError, at, unknown
+from fmolp.model.families import large_families
 from fmolp.model.spec import Spec, parse_spec, spell
 from fmolp.plugins.registry import PAPER, Method, Plugin, find, methods
 
@@ -68,6 +69,9 @@ def requests(choices: Choice | Iterable[Choice] | None, objectives: Sequence[str
     if not asked:
         raise InputError("no method is given")
     found: list[Request] = []
+    if choices is None:  # a row for each member of a large family would bury the others
+        members = {position for family in large_families(objectives).values() for position in family}
+        objectives = [name for position, name in enumerate(objectives) if position not in members]
     for choice in asked:
         if choice == "all":
             ready = [item.name for item in methods().values() if item.in_all and _missing(item, {}) is None]

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from fmolp.errors import InputError, at
-from fmolp.model.arrays import Floats, Mask
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.model.crisp import CrispModel, Rule, crisp_model
-from fmolp.model.fuzzy import Fuzzy
+from fmolp.model.extremes import entries
+from fmolp.model.fuzzy import Fuzzy, FuzzyTerms
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, RowRule
 from fmolp.model.reduction import Reduction, read_costs
@@ -89,16 +90,26 @@ def defuzzify(instance: Instance, settings: Settings) -> CrispModel:
 
     others, usual, rules = np.ones(len(rows), bool), list[int](), []
     rules.append(rule(settings, others, usual))
+
+    def taken(matrix: Matrix, fuzzy: FuzzyTerms, lines: Indices) -> Mask:
+        """The rows of the arguments of the extremes in some rows or objectives, which follow their rule."""
+        these, extremes = np.zeros(len(rows), bool), instance.extremes
+        for inner in extremes.inward(rows, entries(matrix, fuzzy, lines)[1]) if extremes else ():
+            these[inner] = others[inner]
+        others[these] = False
+        return these
+
     for group in rows.rules:
         others[group.rows] = False
+        inner = taken(rows.matrix, rows.fuzzy, np.asarray(group.rows))
         with at(f"constraint {rows.names[group.rows[0]]}"):
-            rules.append(rule(group, np.isin(np.arange(len(rows)), group.rows)))
+            rules.append(rule(group, inner | np.isin(np.arange(len(rows)), group.rows)))
     for index, objective in enumerate(instance.objectives):
         if objective.defuzzify is None and objective.alpha is None:
             usual.append(index)
         else:
             with at(f"objective {objective.name}"):
-                rules.append(rule(objective, np.zeros(len(rows), bool), [index]))
+                rules.append(rule(objective, taken(instance.costs, instance.fuzzy_costs, np.array([index])), [index]))
     return crisp_model(instance, rules)
 
 

@@ -10,15 +10,16 @@ from fmolp.formats.tables.cells import csv_text
 from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
 from fmolp.report.findings import findings
-from fmolp.report.tables import attainment, comparison, indicators, objectives, plans
-from fmolp.report.tables.grid import Grid, Options
+from fmolp.report.tables import attainment, comparison, goal_families, indicators, objectives, plans
+from fmolp.report.tables.grid import Grid, Note, Options
 from fmolp.report.writers.plain_text import to_csv
 from fmolp.results.comparison import Comparison, Front, plan_of
 
 if TYPE_CHECKING:
     from fmolp.report.figures.canvas import Drawing
 
-_Makers = dict[str, Callable[[Any, Options], Grid | None]]
+_Maker = Callable[[Any, Options], Grid | None]
+_Makers = dict[str, _Maker]
 
 _OF_A_COMPARISON: _Makers = {
     "comparison": comparison.comparison_table,
@@ -36,7 +37,13 @@ _OF_A_COMPARISON: _Makers = {
     "shadow-prices": plans.shadow_prices_table,
 }
 # A family of variables with one of these names keeps it, and the table is then `table-NAME`.
-_GIVING_WAY: _Makers = {"steps": comparison.steps_table, "indicators": indicators.indicators_table}
+_GIVING_WAY: _Makers = {
+    "breakdown": comparison.breakdown_table,
+    "steps": comparison.steps_table,
+    "indicators": indicators.indicators_table,
+}
+# These have a column for each objective, and so show a large family as one.
+_CONDENSED = ("comparison", "degrees", "relative", "memberships", "hannan", "payoff", "steps")
 _OF_A_FRONT: _Makers = {
     "front": objectives.front_table,
     "payoff": objectives.payoff_table,
@@ -53,6 +60,7 @@ _NEEDS = {
     "front": "compare with --front",
     "plans": "it needs `compare --plans` or `front --plans`",
     "shadow-prices": "it needs `solve` on a continuous model, by a method without binaries",
+    "breakdown": "it needs a plan, and an entry of [expressions] that has no index",
     "steps": "it needs a method that keeps its trials, such as stem",
     "indicators": "compare with --external NAME=FILE",
     "map": "it needs `solve` on a network whose tables give coordinates",
@@ -63,8 +71,9 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
     def figures() -> dict[str, "Drawing"]:
         from fmolp.report.figures.comparison import figures_of
 
-        return figures_of(result, options)
+        return figures_of(shown, options)
 
+    shown = goal_families.condensed(result) if isinstance(result, Comparison) else result
     if isinstance(result, Front):
         title, methods, makers, usual = "Pareto front of", [], _OF_A_FRONT, ["front", "plans"]
         parts = {}
@@ -75,6 +84,17 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
         makers = makers | {f"table-{key}" if key in parts else key: make for key, make in _GIVING_WAY.items()}
         usual = ["comparison", *(["relative"] if options.base else []), "indicators", "ranges", "plans", *parts]
         usual = list(dict.fromkeys(usual))
+        keys = {
+            name: f"goals-{name}" if name in (*makers, *parts, "all") else name
+            for name in goal_families.families_of(result)
+        }
+        notes = goal_families.folding_notes(result, keys)
+        parts |= {key: partial(goal_families.family_table, result, name, key, options) for name, key in keys.items()}
+        parts |= {
+            key: partial(_noting, makers[key], shown, options, notes)
+            for key in _CONDENSED
+            if notes and key not in parts
+        }
     return Contents(
         name=result.instance.name,
         title=f"{title} {result.instance.name}",
@@ -85,11 +105,16 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
         # A comparison's front is there to be drawn.
         by_name_only=[] if isinstance(result, Front) else ["front"],
         figures=figures,
-        findings=partial(findings, result, options),
+        findings=partial(findings, shown, options),
         facts=_facts(result),
         data=partial(_data, result),
         needs=_NEEDS,
     )
+
+
+def _noting(make: _Maker, result: Comparison | Front, options: Options, notes: list[Note]) -> Grid | None:
+    grid = make(result, options)
+    return grid and replace(grid, notes=notes + grid.notes)
 
 
 def titles_of(result: Comparison) -> dict[str, str]:

@@ -34,6 +34,8 @@ class InstanceSummary:
     network: bool = False
     variables: int | None = None
     rows: int | None = None
+    units: dict[str, str] | None = None
+    """Of its named expressions."""
     soft_constraints: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     """Those that the instance itself states."""
@@ -57,6 +59,10 @@ class ObjectiveSummary:
     """What goal programming aims at, as [low, high]. The two differ only on a membership's flat top."""
     weights: list[float] | None = None
     """Those that the instance states for a deviation [under, over] the target."""
+    priorities: list[int] | None = None
+    """Those that the instance states, likewise."""
+    extreme: str | None = None
+    """An `abs`, `max` or `min` of variables that it holds. No LP can then seek its bad end."""
     shape: str | None = None
     """The shape that bends its membership, if one does."""
     curve: list[list[float]] | None = None
@@ -146,6 +152,8 @@ class Comparison:
             values = [result.fuzzy_objectives.get(name) for result in results]
             for index, corner in enumerate(("low", "likely1", "likely2", "high")):
                 columns[f"{corner}[{name}]"] = [value[index] if value else None for value in values]
+        for name in dict.fromkeys(name for result in results for name in result.expressions):
+            columns[f"expression[{name}]"] = [result.expressions.get(name) for result in results]
         if self.with_plans:
             columns |= _plan_columns([result.variables or None for result in results])
         columns["accepts_dominated"] = [result.accepts_dominated for result in results]

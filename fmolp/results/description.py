@@ -82,12 +82,36 @@ class ObjectiveEntry:
     membership: list[list[float]] | None = None
     goal: float | None = None
     weights: list[float] | None = None
-    priority: int | None = None
+    priority: int | list[int] | None = None
     shape: str | None = None
     defuzzify: str | None = None
     alpha: float | None = None
     bounds: str | None = None
     added_memberships: dict[str, list[list[float]]] | None = None
+    size: int = 1
+    over: str = ""
+    by_member: dict[str, Any] = field(default_factory=dict)
+    """Where a family's members differ in their goal, weight, priority or membership: that as it was written."""
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExpressionEntry:
+    name: str
+    value: str
+    size: int = 1
+    over: str = ""
+    description: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeEntry:
+    name: str
+    parameters: dict[str, Any]
+    counts: Counts | None
+    """None where the model cannot be built at this size, and then `fault` says why."""
+    fault: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +128,7 @@ class ConstraintEntry:
     defuzzify: str | None = None
     """The rule for fuzzy data that all of its rows have of their own, as for `alpha`."""
     alpha: float | None = None
+    penalty: str | None = None
     unlisted: int = 0
     """In a large flat model, how many rows follow this one and are not shown."""
     description: str = ""
@@ -119,8 +144,10 @@ class Description:
     sets: list[SetEntry] = field(default_factory=list)
     parameters: list[ParameterEntry] = field(default_factory=list)
     variables: list[VariableEntry]
+    expressions: list[ExpressionEntry] = field(default_factory=list)
     objectives: list[ObjectiveEntry]
     constraints: list[ConstraintEntry]
+    sizes: list[SizeEntry] = field(default_factory=list)
     complete: bool = True
     """False where a flat model is too large for all of its variables, rows and terms to be listed."""
     values: dict[str, ParameterValues] = field(default_factory=dict, repr=False)
@@ -142,7 +169,7 @@ class Description:
 
     def by_name(self) -> dict[str, dict[str, Any]]:
         """What `check` compares: the counts, and each part's entries by their names."""
-        parts = ("sets", "parameters", "variables", "objectives", "constraints")
+        parts = ("sets", "parameters", "variables", "expressions", "objectives", "constraints")
         named = {part: {entry.name: asdict(entry) for entry in getattr(self, part)} for part in parts}
         return {"counts": asdict(self.counts), **named}
 

@@ -61,6 +61,7 @@ class Result:
     gap: float | None = None
     objectives: dict[str, float] = field(default_factory=dict)
     fuzzy_objectives: dict[str, list[float]] = field(default_factory=dict)
+    expressions: dict[str, float] = field(default_factory=dict)
     memberships: dict[str, float | None] = field(default_factory=dict)
     satisfaction: float | None = None
     efficient: bool | None = None
@@ -86,6 +87,7 @@ class Result:
     external: External | None = field(default=None, repr=False)
     variables: dict[str, float] | None = field(default=None, repr=False)
     shadow_prices: dict[str, float] | None = field(default=None, repr=False)
+    stage_prices: list[dict[str, float]] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))

@@ -24,9 +24,9 @@ Stored = Comparison | Front | Study | Description
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
-    *("data", "parameters", "scales", "fingerprints", "curve", "formula", "plugins"),
-    *("curved", "trials", "quantities", "metrics", "external"),
-    *("variables", "shadow_prices", "front", "plan", "families", "places"),
+    *("data", "parameters", "scales", "units", "fingerprints", "curve", "formula", "plugins"),
+    *("priorities", "extreme", "curved", "trials", "quantities", "metrics", "external"),
+    *("variables", "shadow_prices", "stage_prices", "front", "plan", "families", "places"),
     *("grid", "facets", "plans"),
 }
 _SHORT_LIST = 40

@@ -46,10 +46,14 @@ class DirectSearch:
             np.where(at_lower[joined.own], face.lower, face.upper),
             face.fixings | pack(at_lower[joined.big], at_upper[joined.big]),
         )
-        return Found(answer.status, values, lambda: x, optima, partial(self._row_prices, answer.duals, priced))
+        return Found(answer.status, values, lambda: x, optima, partial(self._row_prices, answer.duals, priced, cost))
 
-    def _row_prices(self, duals: Floats, priced: JoinedCost) -> Floats:
-        return duals[: self.scaled.problem.matrix.shape[0]] / priced.factor
+    def _row_prices(self, duals: Floats, priced: JoinedCost, cost: Floats) -> Floats:
+        height, count = self.scaled.problem.matrix.shape[0], len(self.frame.scale)
+        rows, links, own = np.split(duals / priced.factor, [height, height + count])
+        return np.concatenate(
+            [rows, cost[:count] - links * self.frame.scale / self.scaled.norms, own * self._joined.zoom]
+        )
 
     def _confirmed(self, prices: Floats, lower: Floats, upper: Floats) -> Found:
         """Solvers mix up infeasible and unbounded, so ask the two questions apart."""

@@ -10,7 +10,7 @@ that applies:
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -97,7 +97,8 @@ class Found:
     optima: Face | None = None
     """The set of all optimal plans, where it is known exactly."""
     row_prices: Callable[[], Floats] | None = None
-    """On an LP with duals: the rate at which the cost changes with the bound of each of the big model's rows."""
+    """On an LP with duals: the rate at which the cost changes with the bound of each of the big model's rows, with
+    an amount added to each scaled outcome, and with the bound of each of the program's rows."""
     bound: float | None = None
     """From a MILP that may have stopped short: no plan costs less."""
 
@@ -186,9 +187,9 @@ def _gives_up(search: Search, face: Face, found: Found) -> bool:
     return any(sign * activities[at] - value > share * max(1.0, abs(value)) for at, sign, value in face.limits)
 
 
-def hold(face: Face, found: Found, limit: Limit, allowance: float = 0.0) -> Face:
-    """The part of a face that is optimal, or within an allowance of it. `limit` states the optimum as a bound."""
-    limit = limit._replace(value=limit.value + allowance)
+def hold(face: Face, found: Found, limits: Sequence[Limit], allowance: float = 0.0) -> Face:
+    """The part of a face that is optimal, or within an allowance of it. `limits` state the optimum as bounds."""
+    limits = [limit._replace(value=limit.value + allowance) for limit in limits]
     if found.optima is not None and not allowance:
-        return replace(found.optima, witness=found.values, by_limits=(face.by_limits or face).limited(limit))
-    return replace(face.limited(limit), witness=found.values)
+        return replace(found.optima, witness=found.values, by_limits=(face.by_limits or face).limited(*limits))
+    return replace(face.limited(*limits), witness=found.values)

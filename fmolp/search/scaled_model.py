@@ -16,6 +16,7 @@ from scipy import sparse
 
 from fmolp.model.arrays import Floats, Indices, Matrix
 from fmolp.model.crisp import CrispModel
+from fmolp.model.families import large_families
 from fmolp.solvers.integer.divisibility import has_no_whole_solution
 from fmolp.solvers.problem import Problem, problem_of
 from fmolp.solvers.scaling import model_scales, typical_sizes
@@ -44,7 +45,7 @@ class ScaledModel:
     - every soft constraint's *stretch*, a column in 0..1 that is the share of its tolerance in use;
     - every *side* of a soft constraint or of a `near` goal: an activity that is past `side_bounds` by at most the
       stretch or the distance. A constraint's is in tolerances. A goal has two, under and then over;
-    - any *quantity*, which is a variable that a method has named.
+    - any *quantity*, which is a variable or an expression that a method has named, without its constant.
 
     The first two kinds are the *criteria*, by which one plan dominates another.
     """
@@ -73,24 +74,54 @@ class ScaledModel:
         return self.criteria + len(self.side_owners) + np.arange(len(self.quantities))
 
     def with_quantities(self, names: tuple[str, ...]) -> "ScaledModel":
-        columns = [self.crisp.instance.variables.position(name) for name in names]
-        rows = sparse.csr_array((self.units[columns], (range(len(names)), columns)), (len(names), self.problem.width))
+        rows = sparse.vstack([self.crisp.quantity(name)[1].over(self.problem.width) for name in names])
+        rows = rows @ sparse.diags_array(self.units)
         return replace(self, outcomes=sparse.vstack([self.outcomes, rows], format="csr"), quantities=names)
 
     @property
     def objectives(self) -> int:
         return len(self.crisp.objectives)
 
-    @property
+    @cached_property
     def near(self) -> list[int]:
         return [index for index, objective in enumerate(self.crisp.objectives) if objective.sense == "near"]
 
+    @cached_property
+    def _sides_by_owner(self) -> dict[int, list[int]]:
+        sides: dict[int, list[int]] = {}
+        for side, owner in enumerate(self.side_owners.tolist(), self.criteria):
+            sides.setdefault(owner, []).append(side)
+        return sides
+
     def sides_of(self, criterion: int) -> list[int]:
-        return [self.criteria + int(side) for side in np.flatnonzero(self.side_owners == criterion)]
+        return self._sides_by_owner.get(criterion, [])
+
+    @cached_property
+    def large_families(self) -> list[list[int]]:
+        return list(large_families(objective.name for objective in self.crisp.objectives).values())
+
+    @cached_property
+    def with_extremes(self) -> Indices:
+        """The outcomes that hold an `abs`, `max` or `min`. A solver may make these worse than they truly are."""
+        return np.flatnonzero(np.diff(self.outcomes[:, self.crisp.instance.extremes.columns].indptr))
+
+    def overstated(self, x: Floats, margins: Floats) -> str | None:
+        """The name of an extreme by which an outcome is further than its margin from its true value."""
+        errors = self._completed(x) - x
+        for outcome in np.flatnonzero(abs(self.outcomes @ errors) > margins):
+            return self.crisp.variables.names[int(abs(self.outcomes[[outcome]].toarray()[0] * errors).argmax())]
+        return None
+
+    def _completed(self, x: Floats) -> Floats:
+        if not self.crisp.instance.extremes:
+            return x
+        count, x = len(self.crisp.variables), x.copy()
+        x[:count] = (self.crisp.completed((x[:count].T * self.units[:count]).T).T / self.units[:count]).T
+        return x
 
     def total_of(self, objective: int) -> int:
         """The outcome that is the sum of an objective's terms, times its sign."""
-        return self.sides_of(objective)[1] if objective in self.near else objective
+        return self._sides_by_owner.get(objective, [objective])[-1] if objective < self.objectives else objective
 
     def outcome_names(self) -> list[str]:
         objectives = [objective.name for objective in self.crisp.objectives]
@@ -189,8 +220,8 @@ class ScaledModel:
         return has_no_whole_solution(self.problem)
 
     def true_outcomes(self, x: Floats) -> Floats:
-        """The outcomes, with each stretch and distance no larger than the plan needs. `x` may have a column a plan."""
-        outcomes: Floats = self.outcomes @ x
+        """The outcomes, with no stretch, distance or extreme worse than it need be. `x` may have a column a plan."""
+        outcomes: Floats = self.outcomes @ self._completed(x)
         outcomes[self.side_owners] = outcomes[self.objectives : self.criteria] = 0
         np.maximum.at(outcomes, self.side_owners, (outcomes[self.sides].T - self.side_bounds).T)
         return outcomes
@@ -207,7 +238,7 @@ class ScaledModel:
 
     def plan(self, x: Floats) -> Floats:
         """The crisp model's variables in their own units."""
-        return (x * self.units)[: len(self.crisp.variables)] + 0.0
+        return self.crisp.completed((x * self.units)[: len(self.crisp.variables)]) + 0.0
 
 
 def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
@@ -290,7 +321,7 @@ def _with_distances(scaled: ScaledModel) -> ScaledModel:
     # A distance is counted in its objective's typical coefficients, so that its rows have entries near 1.
     units = scaled.norms[near]
     row_units = np.repeat(units, 2)
-    in_rows = sparse.csr_array(-np.repeat(np.eye(count), 2, axis=0))
+    in_rows = -sparse.eye_array(count, format="csr")[np.repeat(np.arange(count), 2)]
     matrix = sparse.block_array([[problem.matrix, None], [sparse.diags_array(1 / row_units) @ sides, in_rows]])
     columns = np.r_[problem.lower[:width], np.zeros(count)], np.r_[problem.upper[:width], np.full(count, np.inf)]
     rows = np.r_[problem.lower[width:], np.full(2 * count, -np.inf)], np.r_[problem.upper[width:], bounds / row_units]

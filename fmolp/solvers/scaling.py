@@ -5,8 +5,6 @@ that the least and the greatest entry of each lie equally far from 1 (geometric 
 units are left out of that: residues of rounding, and big Ms.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -48,9 +46,13 @@ def _greatest(groups: Indices, logs: Floats, count: int) -> Floats:
 
 def typical_sizes(matrix: Matrix) -> Floats:
     """A typical entry of each CSR row: the median, which neither a penalty nor a residue of rounding can move."""
-    sizes = [abs(matrix.data[start:end]) for start, end in pairwise(matrix.indptr)]
-    middles = [max(np.quantile(row, 0.5, method="lower"), row.max() / 2**30) if row.any() else 1 for row in sizes]
-    return power_of_two(middles)
+    sizes, starts, ends = abs(matrix.data), matrix.indptr[:-1], matrix.indptr[1:]
+    middles = np.zeros(len(starts))
+    for row, (start, end) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
+        if end > start:
+            own = np.partition(sizes[start:end], [(end - start - 1) // 2, -1])
+            middles[row] = max(own[(end - start - 1) // 2], own[-1] / 2**30)
+    return power_of_two(np.where(middles > 0, middles, 1))
 
 
 def _telling(matrix: Matrix, costs: Matrix, integer: Mask) -> tuple[Indices, Indices, Floats]:

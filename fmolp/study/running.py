@@ -56,7 +56,7 @@ def run_study(
     Each run is kept in `folder`, so a second start solves only what is missing or failed.
 
     `path` is a TOML file, or "standard" for the bundled study. `methods` are added to the study's own, and `size`
-    replaces that of its families. `jobs` is the number of worker processes (-1 for one a core), by default the study's
+    replaces its own sizes. `jobs` is the number of worker processes (-1 for one a core), by default the study's
     own or 1; `scheduler` is a Dask scheduler's address instead. `isolate` solves each run cold, for fair timings.
     Settings override the study's own, and `time_limit` is per run.
     """

@@ -6,15 +6,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import resources
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from fmolp.errors import InputError, at, listed
+from fmolp.formats.algebra.syntax import SEED
 from fmolp.formats.documents import Section, read_document, validated
 from fmolp.formats.files import legible, relative_path, stem_of
-from fmolp.formats.load import adjustable, bundled, load, load_bundled
+from fmolp.formats.load import adjustable, bundled, load, load_bundled, sizes_of
 from fmolp.formats.version import FORMAT
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
@@ -34,6 +36,12 @@ from fmolp.tasks.synthetic import DESCRIPTION, generated_source, load_source
 
 class _Generated(Section):
     generate: dict[str, Any]
+    seeds: list[int] | None = None
+
+
+class _Drawn(Section):
+    model: str
+    sizes: list[str] | None = None
     seeds: list[int] | None = None
 
 
@@ -79,7 +87,7 @@ def study_path(name: str | os.PathLike[str]) -> Path:
 def read_plan(
     path: Path, more_methods: Sequence[Choice], size: str | None, overrides: Mapping[str, object], isolate: bool
 ) -> Plan:
-    """`size` replaces that of each family, and `overrides` replace settings, swept or not."""
+    """`size` replaces that of each family and model, and `overrides` replace settings, swept or not."""
     raw = read_document(path)
     more = [label_of(choice) for choice in more_methods]
     named = [label for label in more if label != "all"]
@@ -120,6 +128,8 @@ def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
     for axis in axes:
         if axis.swept in study.settings:
             raise InputError(f"{axis.name} is both in settings and in sweep")
+        if axis.kind == "data" and any(axis.name in (subject.summary.parameters or ()) for subject in subjects):
+            raise InputError(f"{axis.name} is both in sweep and set by an instance's sizes or seeds")
     with at("scale"):
         return axes_of(vary, _flat(study.scale), known)
 
@@ -143,25 +153,50 @@ def _methods(number: int, entry: object) -> list[str]:
 
 
 def _subjects(entries: list[Any], folder: Path, size: str | None) -> list[Subject]:
-    if size is not None and not any(map(_is_family, entries)):
-        raise InputError("a size is given, but this study generates no family")
-    found: dict[str | None, Subject] = {}
+    found: dict[tuple[str | None, str], Subject] = {}
     for number, entry in enumerate(entries, 1):
         with at(f"instances[{number}]"):
-            for subject in _loaded(entry, folder) if isinstance(entry, str) else _generated(entry, size):
-                found.setdefault(subject.summary.source, subject)
+            if isinstance(entry, dict) and "model" in entry:
+                own = list(_drawn(validated(_Drawn, entry), folder, size))
+            else:
+                own = [
+                    ("", item)
+                    for item in (_loaded(entry, folder) if isinstance(entry, str) else _generated(entry, size))
+                ]
+            for problem, subject in own:
+                found.setdefault((subject.summary.source, problem), subject)
     if not found:
         raise InputError("instances: there are none")
+    if size is not None and not any(map(_is_family, entries)) and not any("size=" in problem for _, problem in found):
+        raise InputError("a size is given, but this study generates no family, and has no model entry with [sizes]")
     # Statistics tell instances apart by name, so those that share one go by their paths.
-    uses = Counter(subject.summary.name for subject in found.values())
+    uses = Counter(subject.summary.name + problem for (_, problem), subject in found.items())
 
-    def name(summary: InstanceSummary) -> str:
-        if uses[summary.name] == 1:
-            return summary.name
-        source = summary.source or ""
-        return legible(relative_path(source, folder)) if Path(source).is_absolute() else source
+    def named(subject: Subject, problem: str) -> Subject:
+        name, source = subject.summary.name, subject.summary.source or ""
+        if uses[name + problem] > 1:
+            name = legible(relative_path(source, folder)) if Path(source).is_absolute() else source
+        return replace(subject, summary=replace(subject.summary, name=name + problem))
 
-    return [replace(item, summary=replace(item.summary, name=name(item.summary))) for item in found.values()]
+    return [named(subject, problem) for (_, problem), subject in found.items()]
+
+
+def _drawn(entry: _Drawn, folder: Path, size: str | None) -> Iterator[tuple[str, Subject]]:
+    """The model at each size and seed, with those as they follow its name: `[size=small, seed=1]`."""
+    for key in ("sizes", "seeds"):
+        if (values := getattr(entry, key)) is not None:
+            different(key, values)
+    for subject in _loaded(entry.model, folder):
+        model = subject.instance
+        assert isinstance(model, Instance)
+        sizes = [size] if size is not None and sizes_of(model) else entry.sizes
+        for own, seed in product(sizes or (None,), entry.seeds or (None,)):
+            chosen = {key: value for key, value in (("size", own), (SEED, seed)) if value is not None}
+            problem = str(Spec("", chosen))
+            progress(f"drawing {model.name}{problem}")
+            with at(problem.strip("[]")):
+                instance = load(model, parameters=None if seed is None else {SEED: seed}, size=own)
+            yield problem, Subject(instance_summary(instance), instance)
 
 
 def _loaded(entry: str, folder: Path) -> Iterator[Subject]:

@@ -33,6 +33,7 @@ def sweep(
     scale: Mapping[str, Iterable[float] | str] | None = None,
     data: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
+    size: str | None = None,
     jobs: int = 1,
     **settings: Unpack[SettingKeywords],
 ) -> Sweep:
@@ -48,7 +49,7 @@ def sweep(
         raise InputError("there is nothing to sweep; vary something, as in alpha=0:1:0.25, or scale some data")
     given = {key: value for key, value in settings.items() if value is not None}
     Settings.of(given)
-    loaded = load(instance, data=data, parameters=parameters)
+    loaded = load(instance, data=data, parameters=parameters, size=size)
     specs = _specs(["piecewise"] if methods is None else choices(methods), [item.name for item in loaded.objectives])
     options = dict.fromkeys(name for spec in specs for name in defaults(find(Method, spec.name)))
     axes = axes_of(vary or {}, scale or {}, Names(options, *adjustable(loaded)))

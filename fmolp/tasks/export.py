@@ -121,6 +121,9 @@ def _mop(instance: Instance, target: Path) -> str:
         (any(item.unit for item in objectives), "units"),
         (instance.rows.soft, "soft constraints (held at their bounds)"),
         (instance.fuzzy, f"fuzzy numbers (made crisp by {rules})"),
+        (instance.expressions, "named expressions"),
+        (instance.extremes, "abs, max and min (written as variables with rows of their own)"),
+        (instance.rows.penalties is not None, "penalties"),
         (instance.settings, "settings"),
         (negated, f"mixed senses ({listed(negated)} negated)"),
         (

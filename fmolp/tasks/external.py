@@ -96,12 +96,14 @@ def judged(case: Case, summary: Comparison, name: str, given: Given) -> Result:
         efficient = None if not (dominated := box.is_dominated()) and case.settings.mip_gap else not dominated
     variables, plan = case.instance.variables, np.zeros(len(case.instance.variables))
     plan[[variables.position(name) for name in shown["variables"] or ()]] = list((shown["variables"] or {}).values())
-    values = {} if given.columns is None else dict(zip(variables.names, plan.tolist(), strict=True))
+    plan = plan if given.columns is None else case.model.completed(plan)
+    values = {} if given.columns is None else case.instance.by_variable(plan)
     times = [seed["seconds"] for seed in external["seeds"] if seed["seconds"] is not None]
     return replace(
         result,
         objectives=shown["objectives"],
         fuzzy_objectives={} if given.columns is None else case.model.fuzzy_values(plan),
+        expressions={} if given.columns is None else case.model.expression_values(plan),
         memberships=shown["memberships"],
         satisfaction=shown["satisfaction"],
         efficient=efficient,
@@ -151,6 +153,8 @@ def _notes(case: Case, given: Given, tested: Tested, faults: dict[int, str]) -> 
         )
     if given.columns is None:
         notes.append("its table holds objectives and no plans, so each row is only tested to be attainable")
+        if extreme := next(filter(None, map(case.model.extreme_in, range(len(case.model.objectives)))), None):
+            notes.append(f"that test also passes a row that overstates the {extreme}")
         if case.instance.rows.soft:
             notes.append("it has no satisfaction, since only a plan shows how far the soft constraints stretch")
     for index, objective in enumerate(case.model.objectives):

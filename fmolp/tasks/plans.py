@@ -22,6 +22,7 @@ def with_plan_tables(comparison: Comparison, instance: Instance, plan: Floats) -
     """A flat model's plan is only its variables, which the result already holds."""
     tables: dict[str, _Columns] = {}
     tabled, places = np.zeros(len(plan), bool), None
+    tabled[instance.extremes.columns] = True
     if isinstance(layout := instance.structure, Layout):
         tables = plan_tables(layout, plan[: layout.width], comparison.settings, instance.objectives[0])
         tabled[: layout.width], places = True, _places(layout.network)

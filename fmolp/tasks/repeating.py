@@ -31,7 +31,7 @@ _DATA = ("set", "parameter")
 class Asked:
     instance: Source | None
     reading: Mapping[str, Any]
-    """The `data` and `parameters` of `load`."""
+    """The `data`, `parameters` and `size` of `load`."""
     overrides: Mapping[str, Any]
     tolerances: Tolerances
     plans: bool = False
@@ -135,6 +135,14 @@ class Checker:
 
     def loaded(self, old: InstanceSummary) -> Instance:
         """The instance that was supplied, or else the baseline's own, with the changes that the baseline records."""
+        instance, reading = self._with_recorded(old), self.asked.reading
+        return (
+            load(instance, parameters=reading.get("parameters"), size=reading["size"])
+            if "size" in reading
+            else instance
+        )
+
+    def _with_recorded(self, old: InstanceSummary) -> Instance:
         data = self.asked.reading.get("data", old.data)
         parameters = {**(old.parameters or {}), **self.asked.reading.get("parameters", {})} or None
         if isinstance(given := self.asked.instance, Instance):

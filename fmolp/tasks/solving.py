@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 _DRAWN = FrontOptions(tolerance=1e-3, points=30)
 _METHODS_SHARE = 0.7
 """Of an integer model's time limit, where there are results from outside to judge as well."""
-_READING = ("data", "parameters")
+_READING = ("data", "parameters", "size")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -64,10 +64,10 @@ def compare(
     `instance` is an Instance, or anything that `load` takes. `methods` are names, such as "goal[normalize=range]", or
     registered functions; by default, they give the five rows of the paper's Table 3.
 
-    The settings are alpha, defuzzify, shape, bounds, solver, engine, time_limit and mip_gap; `data` and `parameters`
-    are those of `load`. With `ranges`, each result also gives every objective's least and greatest value over all of
-    the method's optimal plans, and with `plans` its variables. With `front`, the comparison also holds the Pareto
-    front, finely enough to draw it. With `payoff`, the payoff table is solved even where no method needs it.
+    The settings are alpha, defuzzify, shape, bounds, solver, engine, time_limit and mip_gap; `data`, `parameters`
+    and `size` are those of `load`. With `ranges`, each result also gives every objective's least and greatest value
+    over all of the method's optimal plans, and with `plans` its variables. With `front`, the comparison also holds the
+    Pareto front, finely enough to draw it. With `payoff`, the payoff table is solved even where no method needs it.
     `external` adds a row for what another program has found: by its name, a file or a DataFrame with a row a plan.
     """
     case = case_for(instance, settings, payoff or front or bool(external))
@@ -131,8 +131,7 @@ def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]
 
 
 def _with_variables(case: Case, run: Run) -> Result:
-    names, plan = case.instance.variables.names, run.plan
-    return replace(run.result, variables={} if plan is None else dict(zip(names, plan.tolist(), strict=True)))
+    return replace(run.result, variables={} if run.plan is None else case.instance.by_variable(run.plan))
 
 
 def solve(
@@ -253,8 +252,9 @@ def instance_summary(instance: Instance) -> InstanceSummary:
         synthetic=instance.is_synthetic,
         fuzzy=instance.fuzzy,
         network=instance.structure is not None,
-        variables=len(instance.variables),
-        rows=len(instance.rows),
+        variables=len(instance.variables) - len(instance.extremes),
+        rows=len(instance.rows) - len(instance.extremes.rows),
+        units=dict(instance.expressions.units) or None,
         soft_constraints=instance.soft_names,
         settings=dict(instance.settings),
         fingerprints=(outline.fingerprints() if outline else {}) | model_fingerprints(instance),
@@ -264,7 +264,7 @@ def instance_summary(instance: Instance) -> InstanceSummary:
 def objective_summaries(case: Case) -> list[ObjectiveSummary]:
     """Solves nothing: the payoff table is given only where some run has needed it."""
     objectives = case.model.objectives
-    unknown = np.full((len(objectives), len(objectives)), np.nan)
+    unknown = np.broadcast_to(np.nan, (len(objectives), len(objectives)))
     rows, worst = case.payoff_values() if case.payoff_is_known() else (unknown, unknown[0])
 
     within_gap = bool(case.settings.mip_gap) and case.instance.variables.integer.any()
@@ -287,6 +287,8 @@ def objective_summaries(case: Case) -> list[ObjectiveSummary]:
                 payoff=None if math.isnan(ideal) else rows[index].tolist(),
                 target=_target(case, index),
                 weights=None if objective.weight is None else list(objective.side_weights),
+                priorities=None if objective.priority is None else [rank or 0 for rank in objective.side_priorities],
+                extreme=case.model.extreme_in(index),
             )
         )
     return summaries

@@ -51,18 +51,30 @@ def has_worse_ties(
 
     The plan behind a True is added to `worse_plans`, as values of the program's columns.
     """
-    scaled = search.scaled
+    scaled, plans = search.scaled, list[Found]()
     if scaled.criteria == 1 and _is_only_stage(search):
         return False
+    verdict = _worse_ties(search, optimum, outcomes, tolerance, plans)
+    worse_plans += [found.values for found in plans]
+    if verdict and len(scaled.with_extremes):
+        # A plan may only seem worse, by overstating an extreme.
+        return True if plans and not scaled.overstated(plans[0].x, tolerance * search.frame.scale) else None
+    return verdict
+
+
+def _worse_ties(
+    search: Search, optimum: Optimum, outcomes: Floats, tolerance: float, worse_plans: list[Found]
+) -> bool | None:
+    scaled, near = search.scaled, set(search.scaled.near)
     sides = dict(enumerate(scaled.side_owners.tolist(), scaled.criteria))
     stretched: dict[int, list[int]] = {}
     for side in sorted(sides, key=lambda side: -outcomes[side]):
         if outcomes[sides[side]] > tolerance:
             stretched.setdefault(sides[side], []).append(side)
     stretched |= {index: stretched[index][:1] for index in scaled.near if index in stretched}
-    many = has_many_soft_constraints(scaled)
+    many = has_many_soft_constraints(scaled) or bool(scaled.large_families and near)
     for choice in islice(product(*stretched.values()), 1 if many else _MOST_SIDE_CHOICES):
-        floors = {column: outcomes[column] for column in range(scaled.objectives) if column not in scaled.near}
+        floors = {column: outcomes[column] for column in range(scaled.objectives) if column not in near}
         floors |= {side: outcomes[sides[side]] for side in choice}
         face = _no_better(optimum, floors)
         worse = _exceeds(search, face, list(floors), sum(floors.values()) + tolerance, worse_plans)
@@ -70,7 +82,8 @@ def has_worse_ties(
             continue
         if worse:
             return True
-        others = [side for side in (_goal_sides(search) if many else sides) if side not in choice]
+        singly = list(sides) if not many else [] if scaled.large_families else _goal_sides(search)
+        others = [side for side in singly if side not in choice]
         if any(_exceeds(search, face, [side], outcomes[sides[side]] + tolerance, worse_plans) for side in others):
             return True
         if many:
@@ -91,7 +104,7 @@ def _no_better(optimum: Optimum, floors: dict[int, float]) -> Face:
     return replace(face, witness=None)
 
 
-def _exceeds(search: Search, face: Face, columns: list[int], total: float, plans: list[Floats]) -> bool | None:
+def _exceeds(search: Search, face: Face, columns: list[int], total: float, plans: list[Found]) -> bool | None:
     """Whether the sum of some columns can pass a total on a face; None where the face is empty."""
     cost = np.zeros(search.program.problem.width)
     cost[columns] = -1
@@ -101,12 +114,12 @@ def _exceeds(search: Search, face: Face, columns: list[int], total: float, plans
     if found.status == UNBOUNDED:
         return True
     if exceeds := bool(-cost @ found.values > total):
-        plans.append(found.values)
+        plans.append(found)
     return exceeds
 
 
 def _among_many(
-    search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float, worse_plans: list[Floats]
+    search: Search, optimum: Optimum, face: Face, outcomes: Floats, tolerance: float, worse_plans: list[Found]
 ) -> bool | None:
     """Tests all sides at once, in a few solves. On `face`, nothing is better than at the plan."""
     scaled, sides = search.scaled, search.scaled.sides
@@ -115,13 +128,18 @@ def _among_many(
     def as_reported(found: Found) -> bool:
         return found.status == OPTIMAL and bool((abs(found.values[sides] - outcomes[sides]) <= tolerance).all())
 
-    highest = minimize(search, face, -cost)
-    if highest.status == OPTIMAL and (highest.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
-        worse_plans.append(highest.values)
-        return True
+    ends = []
+    for sign in (-1, 1) if scaled.large_families else (-1,):
+        ends.append(found := minimize(search, face, sign * cost))
+        if found.status == OPTIMAL and (found.values[sides] > outcomes[scaled.side_owners] + tolerance).any():
+            worse_plans.append(found)
+            return True
+    if scaled.large_families and scaled.near:
+        has_one_choice = scaled.criteria == scaled.objectives
+        return False if has_one_choice and all(map(as_reported, ends)) else None
     # Where the sides cannot move at all, or no stretch may grow, nothing is worse.
     wider = _no_better(optimum, {column: outcomes[column] for column in range(scaled.objectives)})
-    if as_reported(highest) and all(as_reported(minimize(search, wider, sign * cost)) for sign in (1, -1)):
+    if as_reported(ends[0]) and all(as_reported(minimize(search, wider, sign * cost)) for sign in (1, -1)):
         return False
     stretches = list(range(scaled.objectives, scaled.criteria))
     if not _exceeds(search, wider, stretches, tolerance, []):

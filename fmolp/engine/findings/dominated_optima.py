@@ -42,6 +42,8 @@ def accepts_dominated(
     with suppress(NoOptimum):
         if _is_one_point(search, optimum, outcomes, tolerance):
             return False
+        if len(search.scaled.with_extremes) or search.scaled.large_families:
+            return None
         if 2 * search.scaled.problem.matrix.nnz < _ENTRIES:  # else not even one solve is within the effort
             with budget.effort(_EFFORT):
                 return _TwoPlans(search, optimum, tolerance, budget).has_a_dominated_optimum()
@@ -52,8 +54,9 @@ def _is_one_point(search: Search, optimum: Optimum, outcomes: Floats, tolerance:
     """Whether all accepted plans have the reported outcomes."""
     scaled, program = search.scaled, search.program
     judged = range(len(outcomes) - len(scaled.quantities))
-    columns = [column for column in judged if column not in scaled.side_owners]
-    free = [column for column in columns if not is_fixed_by_a_stage(search, optimum, program.direction(column))]
+    alone = {int(stage.cost.argmax()) for stage in program.stages if np.count_nonzero(stage.cost) == 1}
+    fixed = [column for column in alone if is_fixed_by_a_stage(search, optimum, program.direction(column))]
+    free = np.setdiff1d(judged, [*scaled.side_owners, *fixed]).tolist()
     if len(free) <= 1 and not len(scaled.side_owners):
         return True  # any other value of that one objective would be a worse tie
     for sign in (-1, 1):

@@ -3,14 +3,13 @@
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fmolp.errors import InputError, at, listed, nearest, unknown, warn
-from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.definitions import Definitions
 from fmolp.formats.algebra.entries import (
     FIGURE_KEYS,
     ConstraintEntry,
@@ -21,8 +20,8 @@ from fmolp.formats.algebra.entries import (
     figures,
     named,
 )
-from fmolp.formats.algebra.parser import Formula, parse_expression, parse_rule
-from fmolp.formats.algebra.terms import Flat, Rule, Terms, merged, split_constant
+from fmolp.formats.algebra.parser import Formula, parse_rule
+from fmolp.formats.algebra.terms import Flat, Rule, split_constant
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.model.draft import Draft
 from fmolp.model.fuzzy import CONSTANT, corners
@@ -30,7 +29,7 @@ from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, RowRule, SoftRow
 
 _MOST_WARNINGS = 10
-_INDEXED_KEYS = ("over", "description")
+_INDEXED_KEYS = {"variables": {"over", "description", "unit"}, "expressions": {"over"}, "constraints": {"description"}}
 # Cyrillic and Greek letters that are printed like Latin ones.
 _TWINS = str.maketrans("аеорсухіјѕοχνκ", "aeopcyxijsoxvk", "_")
 
@@ -38,14 +37,13 @@ _TWINS = str.maketrans("аеорсухіјѕοχνκ", "aeopcyxijsoxvk", "_")
 def assembled(path: Path | str, document: Document, base: Instance | None) -> Instance:
     with at(path):
         try:
-            variables, rows, objectives, costs, fuzzy_costs = _Assembly(path, document, base).draft.parts()
+            assembly = _Assembly(path, document, base)
         except RecursionError:
-            raise InputError("its objectives name each other too deeply") from None
-        if base is None:
-            return Instance(variables, rows, objectives, costs, fuzzy_costs)
-        return replace(
-            base, variables=variables, rows=rows, objectives=objectives, costs=costs, fuzzy_costs=fuzzy_costs
-        )
+            raise InputError("its objectives and expressions name each other too deeply") from None
+        keys = ("variables", "rows", "objectives", "costs", "fuzzy_costs")
+        parts: dict[str, Any] = dict(zip(keys, assembly.draft.parts(), strict=True))
+        parts |= {"expressions": assembly.definitions.expressions(), "extremes": assembly.definitions.extremes()}
+        return Instance(**parts) if base is None else replace(base, **parts)
 
 
 class _Assembly:
@@ -56,25 +54,22 @@ class _Assembly:
         self._rows = {name: row for row, name in enumerate(self.draft.row_names)}
         self._objectives = {objective.name: row for row, objective in enumerate(self.draft.objectives)}
         self._own_rules = {int(row): rule for rule in self.draft.rules for row in rule.rows}
-        self._uses: Counter[str] = Counter()
         self._lookalikes: dict[str, tuple[str, str]] = {}
         self._new_sides: set[int] = set()
         self._place, self._document = "", document
         self._doubts: list[str] = []
         self._inherited = dict(self.draft.columns)
         self._add_each("variables", document.variables, self._variable)
-        declared = self._declared = set(self.draft.columns)
-        self._written = {
-            name: entry for _, name, entry in named("objectives", document.objectives) if entry.expressions
-        }
-        self._stands_for: dict[str, Terms | None] = {}
+        self.definitions = Definitions(document, base, self.draft, self._note)
         inherited = len(self.draft.terms.fuzzy)
         self._add_each("objectives", document.objectives, self._objective)
         self._add_each("constraints", document.constraints, self._constraint)
+        self._add_each("expressions", document.expressions, self.definitions.add_expression)
         self.draft.terms.fuzzy[:inherited] = [
             term for term in self.draft.terms.fuzzy[:inherited] if term[1] != CONSTANT or term[0] not in self._new_sides
         ]
-        self._check_names(path, declared)
+        self._uses = self.definitions.uses
+        self._check_names(path, self.definitions.declared)
 
     def _add_each(self, section: str, entries: dict[str, Any], add: Callable[[str, Any], None]) -> None:
         for self._place, name, entry in named(section, entries):
@@ -84,7 +79,7 @@ class _Assembly:
                 if key in FIGURE_KEYS and value is not None
             }
             with at(self._place):
-                for key in entry.stated.keys() & {*_INDEXED_KEYS, *(["unit"] if section == "variables" else [])}:
+                for key in entry.stated.keys() & _INDEXED_KEYS.get(section, set()):
                     raise InputError(f"unknown key {key!r}; it is for an indexed model, which has a [sets] section")
                 add(name, entry.having(**numbers))
 
@@ -101,7 +96,7 @@ class _Assembly:
             raise InputError("a binary variable's bounds must lie within 0..1")
 
     def _objective(self, name: str, entry: ObjectiveEntry) -> None:
-        details, texts = entry.details(), entry.expressions
+        details, texts, name = entry.details(), entry.expressions, as_named(name, self._objectives)
         if name in self._objectives:
             if texts:
                 raise InputError("the model already has this objective; give a new one another name")
@@ -110,31 +105,11 @@ class _Assembly:
             return
         if not texts and self._objectives:
             raise unknown("objective", name, self._objectives)
-        sense, text = entry.the_expression()
-        formula = parse_expression(text, flat=True)
-        terms, constant = split_constant(Flat(formula, self._named).expression())
+        sense = entry.the_expression()[0]
+        terms, constant = split_constant(self.definitions.value("objectives", name))
         if not math.isfinite(constant):
             raise InputError("the constant is too large")
-        self._seen(formula, terms)
         self.draft.add_objective(Objective(name, sense, constant, **details), terms)
-
-    def _named(self, name: str) -> Terms:
-        """An objective's name stands for its expression, unless it is a declared variable or one of that objective."""
-        if name in self._declared or not (name in self._written or name in self._objectives):
-            return [(name, 1.0)]
-        if name not in self._stands_for:
-            self._stands_for[name] = None
-            self._stands_for[name] = merged(self._expression_of(name))
-        if (terms := self._stands_for[name]) is None:
-            raise InputError(f"the objective {name} is defined in a circle; if a variable is meant, declare it")
-        return terms
-
-    def _expression_of(self, name: str) -> Terms:
-        if name in self._objectives:
-            return self.draft.terms_of_objective(self._objectives[name])
-        with at(f"in objectives.{name}"):
-            formula = parse_expression(self._written[name].the_expression()[1], flat=True)
-            return [(name, 1.0)] if name in syntax.bare_names(formula.tree) else Flat(formula, self._named).expression()
 
     def _constraint(self, name: str, entry: ConstraintEntry) -> None:
         if entry.rule is not None:
@@ -143,8 +118,8 @@ class _Assembly:
             if entry.rhs is not None:
                 raise InputError("give the right-hand side in the rule or as rhs, not both")
             formula = parse_rule(entry.rule, flat=True)
-            rule = Flat(formula, self._named).rule()
-            self._seen(formula, rule.terms)
+            rule = Flat(formula, self.definitions, self._place).rule()
+            self._note(self._place, formula)
             if rule.lower == -math.inf and rule.upper == math.inf:
                 return  # inf means no limit
             self._check_bound(rule)
@@ -157,6 +132,10 @@ class _Assembly:
             with at("rhs"):
                 self._side(row, entry.rhs if isinstance(entry.rhs, list) else [entry.rhs] * 3)
         self._soften(row, entry.tolerance, entry.weight)
+        if entry.penalty is not None:
+            if math.isnan(entry.penalty):
+                raise InputError("penalty: should be a valid number, not NaN")
+            self.draft.penalties[row] = entry.penalty
         if stated := {key: value for key in ("defuzzify", "alpha") if (value := getattr(entry, key)) is not None}:
             check_plugins(stated)
             own = self._own_rules.get(row, RowRule([]))
@@ -201,10 +180,9 @@ class _Assembly:
             draft.terms.add(row, CONSTANT, number)
         self._new_sides.add(row)
 
-    def _seen(self, formula: Formula, terms: Terms) -> None:
-        self._uses.update(name for name, _ in terms if name is not None)
-        self._doubts += [f"{self._place}: {doubt}" for doubt in formula.doubts]
-        self._lookalikes.update({name: (self._place, number) for name, number in formula.lookalikes.items()})
+    def _note(self, place: str, formula: Formula) -> None:
+        self._doubts += [f"{place}: {doubt}" for doubt in formula.doubts]
+        self._lookalikes.update({name: (place, number) for name, number in formula.lookalikes.items()})
 
     def _check_names(self, path: Path | str, declared: set[str]) -> None:
         for name, (place, number) in self._lookalikes.items():

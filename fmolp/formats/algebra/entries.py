@@ -13,7 +13,7 @@ from fmolp.model.membership import Membership
 from fmolp.plugins.rules import rule_for
 from fmolp.plugins.shapes import shape_for
 
-FIGURE_KEYS = ("lower", "upper", "goal", "weight", "rhs", "tolerance")
+FIGURE_KEYS = ("lower", "upper", "goal", "weight", "priority", "membership", "rhs", "tolerance", "penalty")
 """These take numbers, and in an indexed model expressions too."""
 
 _T = TypeVar("_T")
@@ -36,6 +36,10 @@ def _is_figures(value: object, *counts: int) -> bool:
     return _is_figure(value) or (isinstance(value, list) and len(value) in counts and all(map(_is_figure, value)))
 
 
+def _is_points(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(point, list) and all(map(_is_figure, point)) for point in value)
+
+
 def _is_names(value: object) -> bool:
     return isinstance(value, str) or (isinstance(value, list) and all(isinstance(item, str) for item in value))
 
@@ -43,6 +47,7 @@ def _is_names(value: object) -> bool:
 Figure = Annotated[Any, Form(_is_figure, "a valid number")]
 Sides = Annotated[Any, Form(lambda value: _is_figures(value, 2), "a valid number or a pair of numbers")]
 Corners = Annotated[Any, Form(lambda value: _is_figures(value, *range(10)), "a number or a list of corners")]
+Points = Annotated[Any, Form(_is_points, "a list of [value, membership] pairs")]
 Over = Annotated[Any, Form(_is_names, 'sets, such as "products, months"')]
 
 
@@ -90,15 +95,22 @@ class VariableEntry(Entry):
     unit: str = ""
 
 
+class ExpressionEntry(Entry):
+    value: str | None = None
+    over: Over = None
+    description: str = ""
+    unit: str = ""
+
+
 class ObjectiveEntry(Entry):
     minimize: str | None = None
     maximize: str | None = None
     near: str | None = None
     unit: str | None = None
-    membership: list[list[float]] | None = None
+    membership: Points = None
     goal: Figure = None
     weight: Sides = None
-    priority: int | None = None
+    priority: Sides = None
     abs_tol: float | None = None
     rel_tol: float | None = None
     shape: str | None = None
@@ -136,6 +148,7 @@ class ConstraintEntry(Entry):
     rhs: Corners = None
     tolerance: Sides = None
     weight: Figure = None
+    penalty: Figure = None
     defuzzify: str | None = None
     alpha: float | None = None
     description: str = ""
@@ -145,6 +158,7 @@ SECTIONS: dict[str, type[Entry]] = {
     "sets": SetEntry,
     "parameters": ParameterEntry,
     "variables": VariableEntry,
+    "expressions": ExpressionEntry,
     "objectives": ObjectiveEntry,
     "constraints": ConstraintEntry,
 }
@@ -161,15 +175,17 @@ class Document(Entry):
     data: str | None = None
     reader: Literal["network"] | None = None
     dates: Literal["day-first", "month-first", "year-first", "as-listed"] | None = None
+    sizes: dict[str, dict[str, Any]]
     sets: dict[str, SetEntry]
     parameters: dict[str, ParameterEntry]
     variables: dict[str, VariableEntry]
+    expressions: dict[str, ExpressionEntry]
     objectives: dict[str, ObjectiveEntry]
     constraints: dict[str, ConstraintEntry]
     settings: dict[str, Any]
 
     def __init__(self, **stated: Any) -> None:
-        vars(self).update({section: {} for section in (*SECTIONS, "settings")})
+        vars(self).update({section: {} for section in (*SECTIONS, "sizes", "settings")})
         super().__init__(**stated)
 
     @classmethod
@@ -183,6 +199,11 @@ class Document(Entry):
         return cls(**{**keys, **sections})
 
     @property
+    def has_entries(self) -> bool:
+        """Whether it adds to a model's variables, expressions, objectives or rows, or changes any."""
+        return bool(self.variables or self.expressions or self.objectives or self.constraints)
+
+    @property
     def is_indexed(self) -> bool:
         return "sets" in self.stated or "parameters" in self.stated
 
@@ -192,6 +213,7 @@ def long_form(raw: dict[str, Any]) -> dict[str, Any]:
     forms: dict[str, Callable[[Any], Any]] = {
         "sets": lambda entry: {"members" if isinstance(entry, list) else "value": entry},
         "parameters": lambda entry: {"values": [] if entry is None else entry},
+        "expressions": lambda entry: {"value": entry} if isinstance(entry, str) else entry,
         "constraints": lambda entry: {"rule": entry} if isinstance(entry, str) else entry,
     }
     for section, spelled_out in forms.items():

@@ -3,11 +3,13 @@
 import json
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from fmolp.formats.algebra.parser import quoted
+from fmolp.formats.algebra.terms import argument_of
 from fmolp.formats.version import FORMAT
 from fmolp.model.arrays import Matrix
 from fmolp.model.fuzzy import CONSTANT, Corners, FuzzyTerms
@@ -33,12 +35,21 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         entry |= {"upper": upper} if upper < math.inf else {}
         document["variables"][name] = {"type": "binary"} if integer and (lower, upper) == (0, 1) else entry
 
+    for column in instance.extremes.columns.tolist():
+        del document["variables"][variables.names[column]]
+
+    named, entries = instance.expressions, {}
+    for name, text in zip(named.names, spell.expressions(named.matrix, named.fuzzy, named.constants), strict=True):
+        words = {"unit": named.units, "description": named.descriptions}
+        entry = {
+            key: own for key, texts in words.items() if (own := texts.get(name, texts.get(name.partition("[")[0])))
+        }
+        entries[name] = {"value": text, **entry} if entry else text
+    document |= {"expressions": entries} if entries else {}
+
     document["objectives"] = {}
-    for objective, (text, fuzzy) in zip(
-        instance.objectives, spell.rows(instance.costs, instance.fuzzy_costs), strict=True
-    ):
-        text += "".join(spell.term(number, "") for number in fuzzy)
-        text += spell.term(objective.constant, "") if objective.constant else ""
+    texts = spell.expressions(instance.costs, instance.fuzzy_costs, [item.constant for item in instance.objectives])
+    for objective, text in zip(instance.objectives, texts, strict=True):
         entry = {"near" if objective.sense == "near" else f"{objective.sense}imize": text}
         entry |= {"membership": [list(point) for point in objective.membership.points]} if objective.membership else {}
         entry |= _stated(objective, "goal", "weight", "priority", "shape", "defuzzify", "alpha", "bounds")
@@ -50,7 +61,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     document["constraints"] = {}
     softs = {soft.row: soft for soft in rows.soft}
     own_rules = {row: rule for rule in rows.rules for row in map(int, rule.rows)}
-    for row, (name, (text, fuzzy)) in enumerate(zip(rows.names, spell.rows(rows.matrix, rows.fuzzy), strict=True)):
+    spelled, penalties = spell.rows(rows.matrix, rows.fuzzy), rows.penalty.tolist()
+    for row in instance.stated_rows.tolist():
+        name, (text, fuzzy) = rows.names[row], spelled[row]
         lower, upper = float(rows.lower[row]), float(rows.upper[row])
         if -math.inf < lower < upper < math.inf:
             text += "".join(spell.term((-d, -c, -b, -a), "") for a, b, c, d in fuzzy)
@@ -61,6 +74,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
             )
             rule = f"{text} {relation} {spell.total([*fuzzy, *([side] if side or not fuzzy else [])])}"
         entry = _stated(softs.get(row), "tolerance", "weight") | _stated(own_rules.get(row), "defuzzify", "alpha")
+        entry |= {} if math.isnan(penalties[row]) else {"penalty": penalties[row]}
         document["constraints"][name] = {"rule": rule, **entry} if entry else rule
     return document | (
         {"settings": settings} if (settings := {k: v for k, v in instance.settings if v is not None}) else {}
@@ -77,6 +91,11 @@ class _Speller:
         self._names = [quoted(name) for name in instance.variables.names]
         # Beside a variable named e or e5, the reader refuses a number with an exponent.
         self._positional = any(re.fullmatch(r"e\d*", name) for name in self._names)
+        self._first = self._names[next(iter(instance.stated_columns), 0)]
+        for column, (function, own) in instance.extremes.arguments().items():
+            arguments = (argument_of(instance, row, column, self._names) for row in own)
+            texts = (_opened("".join(self.term(value, name or "") for name, value in terms)) for terms in arguments)
+            self._names[column] = f"{function}({', '.join(texts)})"
 
     def figure(self, value: float) -> str:
         text = np.format_float_positional(value + 0.0, trim="-") if self._positional else repr(value + 0.0)
@@ -92,6 +111,14 @@ class _Speller:
     def total(self, values: list[float | Corners]) -> str:
         return _opened("".join(self.term(value, "") for value in values))
 
+    def expressions(self, matrix: Matrix, fuzzy: FuzzyTerms, constants: Iterable[float]) -> list[str]:
+        return [
+            text
+            + "".join(self.term(number, "") for number in numbers)
+            + self.term(float(constant), "") * bool(constant)
+            for (text, numbers), constant in zip(self.rows(matrix, fuzzy), constants, strict=True)
+        ]
+
     def rows(self, matrix: Matrix, fuzzy: FuzzyTerms) -> list[tuple[str, list[Corners]]]:
         """Each row's terms as text, and its fuzzy constants."""
         by_row, columns, values = fuzzy.by_row(), matrix.indices.tolist(), matrix.data.tolist()
@@ -101,7 +128,7 @@ class _Speller:
             terms = [*((columns[entry], values[entry]) for entry in span), *by_row.get(row, [])]
             text = "".join(self.term(value, self._names[column]) for column, value in terms if column != CONSTANT)
             constants = [value for column, value in terms if column == CONSTANT]
-            spelled.append((_opened(text) or f"0 {self._names[0]}", constants))
+            spelled.append((_opened(text) or f"0 {self._first}", constants))
         return spelled
 
 

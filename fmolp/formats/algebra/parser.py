@@ -22,7 +22,7 @@ from dataclasses import dataclass, field
 
 from fmolp.errors import InputError, nearest
 from fmolp.formats.algebra import syntax
-from fmolp.formats.algebra.syntax import FUNCTIONS, Clause, Node
+from fmolp.formats.algebra.syntax import DRAWS, FUNCTIONS, UNRESERVED, Clause, Node
 from fmolp.formats.algebra.tokens import IDENTIFIER, NAME, NUMBER, QUOTED, RELATIONS, Token, Tokens
 from fmolp.model.fuzzy import HEIGHT, has_height
 
@@ -46,11 +46,18 @@ _HINTS = {
     "'": "the quotation mark is not closed",
     "²": "an expression must be linear; a power of data is written with ^",
     "else": "a choice inside a sum of terms or a rule goes in brackets: (a if condition else b)",
-    "for": "a sum is written sum(x[i] for i in I), and only a constraint or a set ends in for",
+    "for": "a sum is written sum(x[i] for i in I), and only a constraint, an objective or a set ends in for",
     **dict.fromkeys("Σ∑", "a sum is written sum(x[i] for i in I)"),
     "∀": "write for i in I",
     **dict.fromkeys(":|", "a condition starts with if"),
     "{": "a list of members takes square brackets",
+}
+_FORMS = {
+    "position": "position(t, S)",
+    "round": "round(a) or round(a, decimals)",
+    "uniform": "uniform(a, b)",
+    "normal": "normal(mean, sd)",
+    "randint": "randint(a, b)",
 }
 
 
@@ -260,6 +267,8 @@ class _Parser(Tokens):
             raise self._error(f"{token.text} is not a finite number", token)
         if token.kind == "name" and self._peek("("):
             touches = self._stack[-1].start == token.start + len(token.text)
+            if touches and token.text in UNRESERVED:
+                return self._call(token, depth)
             if touches and self._flat and token.text not in ("abs", "min", "max"):
                 cause = "a name with brackets goes in backticks, and a product takes a *"
                 raise self._error(f"a sum needs a [sets] section, {cause}" if token.text == "sum" else cause, token)
@@ -277,10 +286,10 @@ class _Parser(Tokens):
         runs_over = len(arguments) == 1 and isinstance(arguments[0], syntax.Generator)
         if function == "sum" and not runs_over:
             raise self._error("a sum says what it runs over: sum(x[i] for i in I)", token)
-        wanted = {"position": 2, "min": len(arguments), "max": len(arguments)}.get(function, 1)
-        if len(arguments) != wanted:
-            form = "position(t, S)" if function == "position" else f"{function}(...) with one argument"
-            raise self._error(f"write {form}", token)
+        count = len(arguments)
+        wanted = {"position": 2, "min": count, "max": count, "round": min(count, 2), **dict.fromkeys(DRAWS, 2)}
+        if count != wanted.get(function, 1):
+            raise self._error(f"write {_FORMS.get(function, f'{function}(...) with one argument')}", token)
         return syntax.Call(function, arguments, start=token.start)
 
     def _inside(self, closer: str, item: Callable[[int], Node], depth: int) -> tuple[Node, ...]:
@@ -308,7 +317,8 @@ class _Parser(Tokens):
 
 
 def _no_function(name: str) -> str:
-    close = {"len": "count", "card": "count", "ord": "position"}.get(name) or nearest(name, FUNCTIONS, 0.75)
+    close = {"len": "count", "card": "count", "ord": "position"}.get(name)
+    close = close or nearest(name, (*FUNCTIONS, *UNRESERVED), 0.75)
     if name == "range":
         return "there is no function range; write 1..6, which includes both ends"
     if close:

@@ -125,13 +125,19 @@ class Generator(Node):
 
 @dataclass(frozen=True)
 class Call(Node):
-    """One of `FUNCTIONS`. The one argument of `sum` is a Generator."""
+    """One of `FUNCTIONS` or `UNRESERVED`. The one argument of `sum` is a Generator."""
 
     function: str
     arguments: tuple[Node, ...]
 
 
 FUNCTIONS = ("sum", "min", "max", "abs", "first", "last", "count", "position")
+ROUNDINGS = ("floor", "ceil", "round", "sqrt")
+CORNERS = ("low", "likely", "likely1", "likely2", "high")
+DRAWS = ("uniform", "normal", "randint")
+UNRESERVED = (*ROUNDINGS, *CORNERS, *DRAWS)
+"""A model may give these names to its own symbols. So each is a function only where a bracket touches it."""
+SEED = "seed"
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -154,6 +160,10 @@ def is_end(node: Node) -> bool:
     return isinstance(node, Call) and node.function in ("first", "last")
 
 
+def draws_in(node: Node) -> list[Call]:
+    return [part for part in walk(node) if isinstance(part, Call) and part.function in DRAWS]
+
+
 def bare_names(node: Node) -> set[str]:
     return {name for part in walk(node) if (name := bare_name(part))}
 
@@ -164,4 +174,5 @@ def symbols_in(trees: Iterable[Node]) -> set[str]:
     bindings = [node for node in nodes if isinstance(node, For)]
     indices = {bare_name(target) for clause in bindings for target in clause.targets}
     indices -= {bare_name(clause.source) for clause in bindings}
-    return {node.name for node in nodes if isinstance(node, Name) and (node.subscripts or node.name not in indices)}
+    names = {node.name for node in nodes if isinstance(node, Name) and (node.subscripts or node.name not in indices)}
+    return names | {SEED for node in nodes if isinstance(node, Call) and node.function in DRAWS}

@@ -14,7 +14,7 @@ from fmolp.formats.algebra.spelling import spelled
 from fmolp.formats.algebra.syntax import Node, bare_name
 from fmolp.formats.algebra.tokens import place_in
 from fmolp.formats.indexed.clauses import varies
-from fmolp.formats.indexed.conditions import Conditions
+from fmolp.formats.indexed.functions import Functions
 from fmolp.formats.indexed.members import Members
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.sets import Domain, IndexSet
@@ -47,11 +47,18 @@ class Parameter:
     """By position in the domain. A missing value is a RowFault."""
 
 
+@dataclass(frozen=True)
+class Expression:
+    """A named expression or an objective, worked out for its whole domain when it is first used."""
+
+    domain: Domain
+    value: Callable[[], Linear]
+
+
 class Names(Protocol):
     members: Members
 
-    def find(self, name: str) -> IndexSet | Parameter | Variable | None: ...
-    def objective(self, name: str) -> Linear | None: ...
+    def find(self, name: str) -> IndexSet | Parameter | Variable | Expression | None: ...
     def declared(self) -> Iterable[str]: ...
     def takes_no_subscript(self, name: str) -> bool: ...
     def known_sets(self) -> Iterable[IndexSet]: ...
@@ -59,7 +66,7 @@ class Names(Protocol):
     def count_terms(self, count: int) -> None: ...
 
 
-class Evaluator(Conditions):
+class Evaluator(Functions):
     def __init__(self, names: Names, formula: Formula) -> None:
         super().__init__(names.members, formula.text)
         self._names, self._tree = names, formula.tree
@@ -88,15 +95,17 @@ class Evaluator(Conditions):
                     return total(
                         [self.linear(part, scope.take(rows)).summed_into(rows, scope.size) for part, rows in chosen]
                     )
-                case syntax.Name(name, ()) if name not in scope.indices and (value := self._names.objective(name)):
-                    self._names.count_terms(scope.size * sum(len(part.rows) for part in value.terms))
-                    return value.repeated(scope.size)
+                case syntax.Name() if isinstance(expression := self._symbol(node, scope), Expression):
+                    positions = self._positions(node, expression.domain, scope)
+                    return expression.value().taken(positions, self._names.count_terms)
                 case syntax.Name() if isinstance(variable := self._symbol(node, scope), Variable):
                     self._names.count_terms(scope.size)
                     columns = variable.start + self._positions(node, variable.domain, scope)
                     return Linear.of_columns(columns)
                 case syntax.Name() | syntax.Text() | syntax.Call("first" | "last"):
                     return Linear((), self._numbers_in(self.data(node, scope)))
+                case syntax.Call():
+                    return self.called(node, scope)
             return Linear((), self._computed(node, scope))
 
     def _sum(self, body: Node, clauses: Sequence[syntax.Clause], scope: Scope) -> Linear:
@@ -196,20 +205,6 @@ class Evaluator(Conditions):
             case syntax.Power(base, exponent):
                 numbers = np.asarray(self.crisp(base, scope, "a base") ** self.crisp(exponent, scope, "an exponent"))
                 refuse(~np.isfinite(numbers), "this power is no finite number")
-            case syntax.Call("abs", (argument,)):
-                numbers = abs(self.crisp(argument, scope, "the argument of abs"))
-            case syntax.Call("min" | "max"):
-                numbers = self._extreme(node, scope)
-            case syntax.Call("count", (source,)) if varies(source, scope):
-                numbers = np.bincount(self.sets(source, scope).parents, minlength=scope.size).astype(float)
-            case syntax.Call("count", (source,)):
-                numbers = np.full(scope.size, float(len(self.set_of(source))))
-            case syntax.Call("position", (member, source)):
-                within = self.set_of(source)
-                within.check_order()
-                columns = self._member_of(member, within.axes, scope)
-                numbers = (within.locate(columns) + 1).astype(float)
-                refuse(numbers == 0, lambda row: within.lacks(columns, row))
             case syntax.Comparison() | syntax.Logic():
                 raise self.error(node, "a condition is no number; write (1 if condition else 0)")
             case _:
@@ -227,22 +222,6 @@ class Evaluator(Conditions):
         falling = (np.diff(corners) < 0).any(axis=1)
         refuse(falling, lambda row: f"the corners {spell_number(corners[row])} must rise from low to high")
         return narrowed(corners)
-
-    def _extreme(self, node: syntax.Call, scope: Scope) -> Floats:
-        better, role = np.minimum if node.function == "min" else np.maximum, f"an argument of {node.function}"
-        argument, *others = node.arguments
-        if others:
-            return reduce(better, (self.crisp(part, scope, role) for part in node.arguments))
-        if isinstance(argument, syntax.Generator):
-            parents, inner = self.bind(argument.clauses, scope)
-            numbers = self.crisp(argument.body, inner, role)
-        else:
-            parents, (column, *_), _ = self.sets(argument, scope)
-            numbers = self._members.numbers[column.codes]
-            if np.isnan(numbers).any():
-                raise self.error(node, "these members are not numbers; first and last give a set's ends")
-        refuse(np.bincount(parents, minlength=scope.size) == 0, f"{node.function} has nothing to choose from")
-        return np.asarray(better.reduceat(numbers, np.searchsorted(parents, np.arange(scope.size))))
 
     def _end_of(self, end: str, source: Node, scope: Scope) -> list[Data]:
         if varies(source, scope):
@@ -344,7 +323,7 @@ class Evaluator(Conditions):
         refuse((positions < 0) | (positions >= len(axis)), cause)
         return self._member(axis.columns[0][positions.astype(np.intp)], axis)
 
-    def _symbol(self, node: syntax.Name, scope: Scope) -> Parameter | Variable | None:
+    def _symbol(self, node: syntax.Name, scope: Scope) -> Parameter | Variable | Expression | None:
         """None for an index."""
         if node.name in scope.indices and not node.subscripts:
             return None
@@ -354,6 +333,9 @@ class Evaluator(Conditions):
         if found is None:
             raise self._undeclared(node, scope.indices)
         return found
+
+    def _is_declared(self, name: str) -> bool:
+        return name in self._names.declared()
 
     def _doubt(self, node: Node, cause: str) -> None:
         self._names.doubt(f"{place_in(self._text, node.start)}: {cause}")

@@ -1,8 +1,10 @@
 """An indexed model as it was understood: its declarations, their syntax trees and their sizes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
+from fmolp.formats.algebra.parser import parse_expression
 from fmolp.formats.algebra.syntax import Clause, Node, symbols_in
 from fmolp.model.families import ParameterValues
 from fmolp.model.fingerprints import Fingerprints
@@ -61,6 +63,23 @@ class ConstraintOutline:
     tolerance: tuple[Node, ...]
     """Empty for a hard constraint; else one, or two for below and above."""
     description: str
+    penalty: Node | None = None
+
+
+@dataclass(frozen=True)
+class ExpressionOutline:
+    """A named expression or an objective, or a family of either."""
+
+    name: str
+    value: Node
+    over: tuple[Clause, ...]
+    size: int
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """An objective's goal, weight, priority and membership as they were written."""
+
+
+Sizes = Mapping[str, Mapping[str, Any]]
+"""The entries of `[sizes]`, each with the values that it sets."""
 
 
 def no_values(name: str, most: float) -> None:
@@ -74,11 +93,15 @@ class Outline:
     sets: tuple[SetOutline, ...]
     parameters: tuple[ParameterOutline, ...]
     variables: tuple[VariableOutline, ...]
-    objectives: tuple[tuple[str, Node], ...]
-    """By name; the sense, unit and the rest are in `Instance.objectives`."""
+    objectives: tuple[ExpressionOutline, ...]
+    """The sense, unit and the rest are in `Instance.objectives`."""
     constraints: tuple[ConstraintOutline, ...]
     amended: tuple[str, ...] = ()
     """The families and members whose bounds, type or right-hand side an overlay has set."""
+    expressions: tuple[ExpressionOutline, ...] = ()
+    sizes: Sizes = field(default_factory=dict)
+    amended_goals: tuple[str, ...] = ()
+    """The members of families of objectives that have entries of their own."""
     values_of: Callable[[str, float], ParameterValues | None] = no_values
     """A parameter's values, unless they are more than so many."""
     fingerprints: Callable[[], Fingerprints] = dict
@@ -86,9 +109,14 @@ class Outline:
 
     def sources(self, kind: str, name: str) -> set[str]:
         """The sets and parameters that a part of the model is made from, however indirectly."""
-        trees: dict[tuple[str, str], list[Node | None]] = {("objective", own): [tree] for own, tree in self.objectives}
+        trees: dict[tuple[str, str], list[Node | None]] = {}
+        for own, items in (("objective", self.objectives), ("expression", self.expressions)):
+            trees |= {(own, item.name): [item.value, *item.over, *_trees_in(item.figures.values())] for item in items}
         trees |= {("variable", item.name): [*item.over, item.lower, item.upper] for item in self.variables}
-        trees |= {("constraint", item.name): [item.rule, *item.over, *item.tolerance] for item in self.constraints}
+        trees |= {
+            ("constraint", item.name): [item.rule, *item.over, *item.tolerance, item.penalty]
+            for item in self.constraints
+        }
         trees |= {("data", item.name): [item.definition] for item in self.sets}
         trees |= {("data", item.name): [*item.over, item.definition] for item in self.parameters}
         found, waiting = set[str](), [("data" if kind in ("set", "parameter") else kind, name)]
@@ -96,13 +124,19 @@ class Outline:
             waiting = [("variable", name.rpartition("_")[0])]
         while waiting:
             new = symbols_in(filter(None, trees.get(waiting.pop(), []))) - found
-            waiting += [(own, symbol) for symbol in new for own in ("data", "objective")]
+            waiting += [(own, symbol) for symbol in new for own in ("data", "expression", "objective")]
             found |= new
         return found
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """A worker that solves the model has no use for its parameters' values."""
-        return Outline, (self.sets, self.parameters, self.variables, self.objectives, self.constraints, self.amended)
+        return Outline, tuple(getattr(self, part.name) for part in fields(self)[:-2])
+
+
+def _trees_in(written: Iterable[Any]) -> list[Node]:
+    """Those of the texts among some figures, and in their lists."""
+    nested = [tree for item in written if isinstance(item, list) for tree in _trees_in(item)]
+    return nested + [parse_expression(item).tree for item in written if isinstance(item, str)]
 
 
 def outline_of(instance: Instance) -> Outline | None:

@@ -13,17 +13,18 @@ from fmolp.errors import InputError, at, warn
 from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.entries import ParameterEntry
 from fmolp.formats.algebra.parser import Formula, parse_expression, parse_over, parse_set, quoted
+from fmolp.formats.algebra.spelling import spelled_clauses
 from fmolp.formats.algebra.tokens import lookalike_error
 from fmolp.formats.indexed.data.declarations import Declarations, address_of
 from fmolp.formats.indexed.data.parameters import Cells, ParameterTable
 from fmolp.formats.indexed.data.tabled import TabledSet
 from fmolp.formats.indexed.data.written import data_of, listed_set, value_of, written_values
-from fmolp.formats.indexed.evaluation import Evaluator, Parameter, Variable
+from fmolp.formats.indexed.evaluation import Evaluator, Expression, Parameter, Variable
 from fmolp.formats.indexed.members import Members
 from fmolp.formats.indexed.outline import ParameterOutline, SetOutline
 from fmolp.formats.indexed.scope import MOST_COMBINATIONS, Column, Scope, located
 from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, misspelling
-from fmolp.formats.indexed.values import Data, Linear, RowFault, is_fuzzy, joined, refuse
+from fmolp.formats.indexed.values import Data, RowFault, is_fuzzy, joined, refuse
 from fmolp.formats.tables.sources import Address
 from fmolp.formats.tables.table import Table
 from fmolp.model.arrays import Indices
@@ -65,9 +66,10 @@ class Symbols:
         self.variables: dict[str, Variable] = {}
         self.find_column: Callable[[str], int | None] = lambda _: None
         """Finds a variable that is in no family by its name, or a family's member by its whole name."""
-        self.objectives: dict[str, Callable[[], Linear]] = {}
+        self.expressions: dict[str, Expression] = {}
+        self.objectives: dict[str, Expression] = {}
+        """An objective's name stands for its expression, unless something else has the name too."""
         self._declared, self._table = declarations, table
-        self._stands_for: dict[str, Linear | None] = {}
         self._sets: dict[str, IndexSet] = {}
         self._parameters: dict[str, Parameter] = {}
         self._formulas: dict[str, Formula] = {}
@@ -114,30 +116,19 @@ class Symbols:
             except RecursionError:
                 raise InputError("its expressions and computed parameters are nested too deeply") from None
 
-    def find(self, name: str) -> IndexSet | Parameter | Variable | None:
-        for found in (self._sets, self._parameters, self.variables):
+    def find(self, name: str) -> IndexSet | Parameter | Variable | Expression | None:
+        for found in (self._sets, self._parameters, self.variables, self.expressions):
             if name in found:
                 return found[name]
         if (column := self.find_column(name)) is not None:
             return Variable(Domain(), column)
-        if name in self._declared.variables:
-            raise InputError(f"{name} is a variable, but only data can stand here")
-        return None
-
-    def objective(self, name: str) -> Linear | None:
-        """The expression of the objective with this name, unless something else has the name too."""
-        if name not in self.objectives or self.find(name) is not None:
-            return None
-        if name not in self._stands_for:
-            self._stands_for[name] = None
-            with at(f"in objectives.{name}"):
-                self._stands_for[name] = self.objectives[name]().merged()
-        if self._stands_for[name] is None:
-            raise InputError(f"the objective {name} is defined in a circle; if a variable is meant, declare it")
-        return self._stands_for[name]
+        for kind, names in (("a variable", self._declared.variables), ("an expression", self._declared.expressions)):
+            if name in names:
+                raise InputError(f"{name} is {kind}, but only data can stand here")
+        return self.objectives.get(name)
 
     def declared(self) -> Iterable[str]:
-        return [*self._declared.places, *self._declared.variables]
+        return [*self._declared.places, *self._declared.variables, *self._declared.expressions]
 
     def takes_no_subscript(self, name: str) -> bool:
         if name in self._declared.parameters:
@@ -176,14 +167,14 @@ class Symbols:
         with at("over"):
             return self.parsed(parse_over, text)
 
-    def over(self, formula: Formula) -> Over:
+    def over(self, formula: Formula, key: str | None = "over") -> Over:
         assert isinstance(formula.tree, syntax.Generator)
         evaluator, clauses = self.evaluator(formula), formula.tree.clauses
         bindings = [clause for clause in clauses if isinstance(clause, syntax.For)]
         targets = [syntax.bare_name(target) for clause in bindings for target in clause.targets]
         sources = {name for clause in bindings for name in syntax.bare_names(clause.source)}
         is_product = len(bindings) == len(clauses) and len(set(targets) - sources - {None}) == len(targets)
-        with at("over"):
+        with at(key) if key else contextlib.nullcontext():
             scope = evaluator.bind(clauses, Scope(0 if is_product else 1))[1]
             if is_product:
                 sets = [evaluator.set_of(clause.source) for clause in bindings]
@@ -192,7 +183,8 @@ class Symbols:
                 if not axes:
                     raise InputError("this names no set")
                 parts, wholes = (axes, ()) if len(axes) > 1 else ((), axes)
-                sets = [IndexSet(f"[{formula.text}]", self.members, codes, parts, wholes, is_computed=True)]
+                title = formula.text if key else spelled_clauses(clauses)
+                sets = [IndexSet(f"[{title}]", self.members, codes, parts, wholes, is_computed=True)]
         return Over(clauses, Domain(tuple(sets)), {name: len(columns) for name, columns in scope.indices.items()})
 
     def _in_order(self) -> list[str]:
@@ -283,10 +275,11 @@ class Symbols:
     def _computed(self, name: str, over: Over) -> ValuesAt:
         """All its values where they can be had. Else only those asked for: a gap that nothing uses is no fault."""
         formula = self._formulas[name]
+        stream = (self._seed(), name) if syntax.draws_in(formula.tree) else None
 
         def computed(positions: Indices, most: int = MOST_COMBINATIONS) -> Data:
             evaluator = self.evaluator(formula)
-            evaluator.most = most
+            evaluator.most, evaluator.stream = most, stream
             data = evaluator.data(formula.tree, over.scope_at(positions))
             if is_fuzzy(data.numbers).any():
                 self._fuzzy.add(name)
@@ -312,6 +305,10 @@ class Symbols:
             return values.take(Lookup(known).find(positions))
 
         return values_at
+
+    def _seed(self) -> str:
+        seed = self._parameters.get(syntax.SEED)
+        return "1" if seed is None or seed.domain.sets else self._spelled(seed) or "1"
 
     def _in_turn(self, work: Callable[[], None]) -> None:
         """Works out computed values. A long chain of them is cut, and its far end done first, to spare the stack."""

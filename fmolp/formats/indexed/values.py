@@ -82,13 +82,18 @@ class Linear:
         count = len(columns)
         return cls((Terms(np.arange(count), columns, np.ones((count, 1))),), np.zeros((count, 1)))
 
-    def repeated(self, count: int) -> "Linear":
-        """One expression, for each of so many combinations."""
-        terms = (
-            Terms(np.repeat(np.arange(count), len(rows)), np.tile(columns, count), np.tile(coefficients, (count, 1)))
-            for rows, columns, coefficients in self.terms
-        )
-        return Linear(tuple(terms), np.repeat(self.constant, count, axis=0))
+    def taken(self, lines: Indices, count_terms: Callable[[int], None]) -> "Linear":
+        """Some of the expressions, in this order. `count_terms` is first told how many terms that makes."""
+        terms = []
+        for rows, columns, coefficients in self.terms:
+            order, lengths = np.argsort(rows, kind="stable"), np.bincount(rows, minlength=len(self.constant))
+            counts = lengths[lines]
+            count_terms(int(counts.sum()))
+            parents = np.repeat(np.arange(len(lines)), counts)
+            shifts = (np.cumsum(lengths) - lengths)[lines] - (np.cumsum(counts) - counts)
+            picked = order[np.arange(len(parents)) + shifts[parents]]
+            terms.append(Terms(parents, columns[picked], coefficients[picked]))
+        return Linear(tuple(terms), self.constant[lines])
 
     def merged(self) -> "Linear":
         """With one term for each row and variable."""

@@ -129,4 +129,4 @@ def build(network: Network, name: str) -> Instance:
     layer = (name or "network", papers_model())
     expansion = Expansion(Symbols(Declarations([layer]), tidy_tables(network, {}), is_tidy=True), keeps_empty_rows=True)
     instance = on_network(expansion.add(*layer, None), network)
-    return replace(instance, name=name, outline=expansion.outline())
+    return replace(instance, name=name, outline=expansion.outline(sizes={}))

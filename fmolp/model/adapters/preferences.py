@@ -49,8 +49,7 @@ class Preferences:
         with at(f"memberships[{name!r}]"):
             membership = table if table is None or isinstance(table, Membership) else Membership(table)
         with at(f"objective {name}"):
-            if priority is not None and not _figure("priority", priority).is_integer():
-                raise InputError(f"priority must be a whole number, not {priority!r}")
+            ranks: Any = None if priority is None else _figure_or_pair("priority", priority)
             return Objective(
                 name,
                 sense_of(sense),
@@ -58,7 +57,7 @@ class Preferences:
                 membership=membership,
                 goal=None if goal is None else _figure("goal", goal),
                 weight=None if weight is None else _figure_or_pair("weight", weight),
-                priority=None if priority is None else int(priority),
+                priority=ranks,
             )
 
     def softened(self, parts: Parts) -> Parts:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from fmolp.report.description import wording
+from fmolp.report.description.problems import sizes_table
 from fmolp.report.tables.columns import SYNTHETIC
 from fmolp.report.tables.grid import Column, Grid, Note, number_column, printable, text_column
 from fmolp.report.writers.plain_text import to_text
@@ -15,9 +16,7 @@ _VERBS = {"min": "minimize", "max": "maximize", "near": "near"}
 _LINE, _MEMBERS = 100, 48
 
 
-def _grid(
-    key: str, description: Description, sizes: Sequence[int] | None, **texts: Sequence[str | None]
-) -> Grid | None:
+def _grid(key: str, description: Description, sizes: Sequence[int], **texts: Sequence[str | None]) -> Grid | None:
     """A column for each keyword that has anything to show, with the sizes after the names."""
     columns: list[Column] = [
         text_column(name, name.capitalize(), [cell or "" for cell in cells])
@@ -26,7 +25,7 @@ def _grid(
     ]
     if not columns:
         return None
-    if sizes is not None and set(sizes) != {1}:
+    if set(sizes) != {1}:
         columns.insert(1, number_column("size", "Size", sizes, ",.0f"))
     notes = [] if description.complete or key in ("sets", "parameters") else [Note(wording.SHORTENED)]
     notes += [SYNTHETIC] if description.instance.synthetic else []
@@ -84,15 +83,29 @@ def variables_table(description: Description) -> Grid | None:
     )
 
 
+def expressions_table(description: Description) -> Grid | None:
+    expressions = description.expressions
+    return _grid(
+        "expressions",
+        description,
+        [entry.size for entry in expressions],
+        expression=[entry.name for entry in expressions],
+        value=[entry.value for entry in expressions],
+        over=[entry.over for entry in expressions],
+        meaning=[wording.meaning(entry.description, entry.unit) for entry in expressions],
+    )
+
+
 def objectives_table(description: Description) -> Grid | None:
     objectives = description.objectives
     return _grid(
         "objectives",
         description,
-        None,
+        [entry.size for entry in objectives],
         objective=[entry.name for entry in objectives],
         sense=[entry.sense for entry in objectives],
         expression=[entry.expression for entry in objectives],
+        over=[entry.over for entry in objectives],
         details=["; ".join(wording.about_objective(entry)) for entry in objectives],
     )
 
@@ -112,8 +125,9 @@ def constraints_table(description: Description) -> Grid | None:
 
 def _details(entry: ConstraintEntry) -> list[str]:
     soft = " ".join([wording.softness(entry), *([wording.tolerance(entry.tolerance)] if entry.tolerance else [])])
+    penalty = f"penalty {entry.penalty}" if entry.penalty else ""
     unlisted = f"{wording.counted(entry.unlisted, 'more row')} not shown" if entry.unlisted else ""
-    return [text for text in (entry.description, *wording.own_rule(entry), soft, unlisted) if text]
+    return [text for text in (entry.description, *wording.own_rule(entry), soft, penalty, unlisted) if text]
 
 
 def to_listing(description: Description, width: int | None) -> str:
@@ -129,11 +143,22 @@ def to_listing(description: Description, width: int | None) -> str:
 
     instance = description.instance
     heading = f"{instance.name}: {instance.description}" if instance.description else instance.name
-    tables = (table(description) for table in (sets_table, parameters_table, variables_table))
+    tables = (table(description) for table in (sets_table, parameters_table, variables_table, sizes_table))
     grids = [Grid(grid.key, grid.key.capitalize(), grid.columns) for grid in tables if grid]
     sections = {
+        "Expressions": [
+            equation(
+                f"{item.name} =",
+                item.value,
+                item.over,
+                list(filter(None, [wording.meaning(item.description, item.unit)])),
+            )
+            for item in description.expressions
+        ],
         "Objectives": [
-            equation(f"{item.name}:", f"{_VERBS[item.sense]} {item.expression}", "", wording.about_objective(item))
+            equation(
+                f"{item.name}:", f"{_VERBS[item.sense]} {item.expression}", item.over, wording.about_objective(item)
+            )
             for item in description.objectives
         ],
         "Constraints": [

@@ -16,6 +16,12 @@ INDENT = 2.0
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "not in": r"\notin"}
 _SOFT_RELATIONS = {"<=": r"\lesssim", ">=": r"\gtrsim", "=": r"\cong"}
+_ENCLOSED = {
+    "count": (r"\lvert ", r"\rvert "),
+    "floor": (r"\lfloor ", r"\rfloor "),
+    "ceil": (r"\lceil ", r"\rceil "),
+    "sqrt": (r"\sqrt{", "}"),
+}
 _COMMA = Box(", ", 0.45)
 # The widths of a relation, of + and -, and of a summation sign, each with its spaces.
 _RELATION, _SIGN, _SUM = 1.35, 1.25, 1.65
@@ -208,12 +214,29 @@ class Typesetter:
             limits = self._limits(first.clauses, bound)
             signs = joined((_big_operator(function, lines) for lines in limits), Box(r"\ ", 0.35))
             return [signs, Box("", 0, depth + 4), *self.expression(first.body, inside, Binding.PRODUCT, depth + 1)]
-        if function in ("count", "abs"):
-            return [self._items(node.arguments, bound, r"\lvert ", r"\rvert ")]
-        if function in ("min", "max"):
-            return [Box(f"\\{function}", 1.9), self._items(node.arguments, bound, r"\{", r"\}")]
+        if function in ("min", "max", "abs"):  # their arguments may be long sums, and so may break
+            opening, closing = (r"\lvert ", r"\rvert ") if function == "abs" else (rf"\{function}\{{", r"\}")
+            inner = self._chain(
+                [Box(", ", 0.45)] * (len(node.arguments) - 1), node.arguments, bound, depth + 2, Binding.CHOICE
+            )
+            return [
+                Box(opening, 0.45 if function == "abs" else 2.35),
+                *(replace(box, depth=None) if box.latex == ", " else box for box in inner),
+                Box(closing, 0.45),
+            ]
+        if function in _ENCLOSED and len(node.arguments) == 1:
+            return [self._items(node.arguments, bound, *_ENCLOSED[function])]
+        if function in syntax.DRAWS:
+            return [self._distribution(node, bound)]
         name = Box(rf"\mathrm{{{function}}}", 0.45 * len(function))
         return [name, self._items(node.arguments, bound, "(", ")")]
+
+    def _distribution(self, node: syntax.Call, bound: Bound) -> Box:
+        first, second = node.arguments
+        if node.function == "randint":
+            return joined([Box("U", 0.8), self._whole(syntax.Range(first, second), bound)])
+        letter, last = ("U", second) if node.function == "uniform" else ("N", syntax.Power(second, syntax.Number(2)))
+        return joined([Box(letter, 0.85), self._items((first, last), bound, "(", ")")])
 
     def _limits(self, clauses: Sequence[Clause], bound: Bound) -> list[list[Box]]:
         """The lines below each summation sign. Where bound indices select from tuples, the free ones go first."""

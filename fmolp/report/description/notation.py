@@ -47,7 +47,13 @@ class Notation:
     def __init__(self, description: Description, room: float, markdown: bool) -> None:
         """`room` is the width of an equation's line, in ems."""
         self._model = description
-        parts = (description.sets, description.parameters, description.variables, description.objectives)
+        parts = (
+            description.sets,
+            description.parameters,
+            description.variables,
+            description.expressions,
+            description.objectives,
+        )
         fuzzy = (entry.name for entry in description.parameters if entry.fuzzy)
         self._symbols = Symbols((entry.name for part in parts for entry in part), fuzzy, markdown)
         self._setter = Typesetter(self._symbols, [entry.name for entry in description.sets], room)
@@ -56,7 +62,7 @@ class Notation:
         model = self._model
         parameters = [
             Term(
-                self._symbol(entry.name, entry.over),
+                self.symbol(entry.name, entry.over),
                 wording.meaning(entry.description, entry.unit),
                 entry.size,
                 self._value(entry.value) if entry.value else ["fuzzy" if entry.fuzzy else ""],
@@ -67,14 +73,24 @@ class Notation:
             Term(self._variable(entry), wording.meaning(entry.description, entry.unit), entry.size, [entry.type])
             for entry in model.variables
         ]
-        groups = {"Sets": list(map(self._set, model.sets)), "Parameters": parameters, "Variables": variables}
+        expressions = [
+            Term(self.symbol(entry.name, entry.over), wording.meaning(entry.description, entry.unit), entry.size)
+            for entry in model.expressions
+            if entry.description or entry.unit
+        ]
+        groups = {
+            "Sets": list(map(self._set, model.sets)),
+            "Parameters": parameters,
+            "Variables": variables,
+            "Expressions": expressions,
+        }
         return {title: terms for title, terms in groups.items() if terms}
 
     def blocks(self) -> dict[str, list[Equation]]:
         """The equations, under the words that lead to them."""
         model = self._model
         constraints = [equation for entry in model.constraints for equation in self._constraint(entry)]
-        opening = "The objectives are" if len(model.objectives) > 1 else "The objective is"
+        opening = "The objectives are" if model.counts.objectives > 1 else "The objective is"
         blocks = {
             opening: [self._objective(entry) for entry in model.objectives],
             "subject to": constraints + self._domains(),
@@ -82,20 +98,20 @@ class Notation:
         }
         return {words: equations for words, equations in blocks.items() if equations}
 
-    def _symbol(self, name: str, over: str = "") -> Box:
+    def symbol(self, name: str, over: str = "") -> Box:
         return self._symbols.symbol(name, [self._symbols.symbol(index) for index in indices_of(clauses_of(over))])
 
     def _variable(self, entry: VariableEntry) -> Box:
-        first = self._symbol(entry.name, entry.over)
-        return joined([first, _DOTS, self._symbol(entry.last)]) if entry.last else first
+        first = self.symbol(entry.name, entry.over)
+        return joined([first, _DOTS, self.symbol(entry.last)]) if entry.last else first
 
-    def _boxes(self, text: str, over: str = "") -> list[Box]:
+    def boxes(self, text: str, over: str = "") -> list[Box]:
         with at(repr(text)[:80]):
             return self._setter.expression(tree_of(text), frozenset(indices_of(clauses_of(over))))
 
     def _value(self, text: str) -> Phrase:
         is_figure = not set(text) - set("0123456789.e+-(), ") and text.strip("(-")[:1].isdigit()
-        return [joined(self._boxes(text))] if is_figure else [text]
+        return [joined(self.boxes(text))] if is_figure else [text]
 
     def _for_all(self, over: str) -> list[Box]:
         return self._setter.for_all(clauses_of(over))
@@ -107,16 +123,24 @@ class Notation:
         return Term(joined(symbol), entry.description, entry.size, [wording.members(entry, _MEMBERS)])
 
     def _objective(self, entry: ObjectiveEntry) -> Equation:
-        body = [self._symbol(entry.name), _EQUALS, Box("", 0, 5), *self._boxes(entry.expression)]
+        body = [self.symbol(entry.name, entry.over), _EQUALS, Box("", 0, 5), *self.boxes(entry.expression, entry.over)]
         if entry.sense != "near":
             body = [Box(rf"\{entry.sense}\ ", 2.4), *body]
         else:
-            peak = [value for value, level in entry.membership or [] if level == 1] or [entry.goal or 0.0]
-            ends = [number(value) for value in dict.fromkeys((peak[0], peak[-1]))]
+            points, aim = entry.by_member.get("membership", entry.membership), entry.by_member.get("goal", entry.goal)
+            peak = [value for value, level in points or [] if level == 1] or [aim]
+            ends = [self._figure(value, entry.over) for value in dict.fromkeys((peak[0], peak[-1]))]
             goal = ends if len(ends) == 1 else [Box("[", 0.3), joined(ends, Box(", ", 0.45)), Box("]", 0.3)]
             body += [Box(r" \approx ", 1.35, 0), *goal]
         facts = wording.about_objective(entry)
-        return Equation(entry.name, body, remark=[f"{entry.name}: {'; '.join(facts)}"] if facts else [])
+        return Equation(
+            entry.name, body, self._for_all(entry.over), [f"{entry.name}: {'; '.join(facts)}"] if facts else []
+        )
+
+    def _figure(self, value: float | str | None, over: str) -> Box:
+        if value is None:
+            return Box(r"\text{its goal}", 3.5)
+        return joined(self.boxes(value, over)) if isinstance(value, str) else number(value)
 
     def _constraint(self, entry: ConstraintEntry) -> list[Equation]:
         bound = frozenset(indices_of(clauses_of(entry.over)))
@@ -130,7 +154,9 @@ class Notation:
             remark.append(f"; {wording.softness(entry)}")
             words = [""] if len(entry.tolerance) == 1 else [" below and", " above"]
             for side, word in zip(entry.tolerance, words, strict=False):
-                remark += [" ", joined(self._boxes(side, entry.over)), word]
+                remark += [" ", joined(self.boxes(side, entry.over)), word]
+        if entry.penalty:
+            remark += ["; penalty ", joined(self.boxes(entry.penalty, entry.over))]
         equations = [Equation(entry.name, body, self._for_all(entry.over), remark)]
         if entry.unlisted:
             more = Box(rf"\qquad \text{{and {wording.counted(entry.unlisted, 'more row')}}}", 12)
@@ -159,19 +185,22 @@ class Notation:
         elif kind.upper == "inf" and kind.lower == "-inf":
             boxes.append(Box(r"\ \text{free}", 2))
         elif kind.upper == "inf":
-            boxes += [Box(r" \ge ", 1.35, 1), *self._boxes(kind.lower, kind.over)]
+            boxes += [Box(r" \ge ", 1.35, 1), *self.boxes(kind.lower, kind.over)]
         else:
-            below = [] if kind.lower == "-inf" else [*self._boxes(kind.lower, kind.over), Box(r" \le ", 1.35)]
-            boxes = [*below, *boxes, Box(r" \le ", 1.35, 0), *self._boxes(kind.upper, kind.over)]
+            below = [] if kind.lower == "-inf" else [*self.boxes(kind.lower, kind.over), Box(r" \le ", 1.35)]
+            boxes = [*below, *boxes, Box(r" \le ", 1.35, 0), *self.boxes(kind.upper, kind.over)]
         words = {"integer": "integer", "binary": "binary", "mixed": "some integer"}.get(kind.type)
         return [*boxes, Box(rf",\ \text{{{words}}}", 1 + len(words) / 2)] if words else boxes
 
     def _definitions(self) -> list[Equation]:
-        named = [(entry.name, "", entry.definition) for entry in self._model.sets]
+        named: list[tuple[str, str, str | None]] = [
+            (entry.name, entry.over, entry.value) for entry in self._model.expressions
+        ]
+        named += [(entry.name, "", entry.definition) for entry in self._model.sets]
         named += [(entry.name, entry.over, entry.definition) for entry in self._model.parameters]
         return [
             Equation(
-                name, [self._symbol(name, over), _EQUALS, Box("", 0, 5), *self._boxes(text, over)], self._for_all(over)
+                name, [self.symbol(name, over), _EQUALS, Box("", 0, 5), *self.boxes(text, over)], self._for_all(over)
             )
             for name, over, text in named
             if text

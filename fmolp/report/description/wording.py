@@ -1,5 +1,7 @@
 """The parts of a description that are words, and so are the same in every format."""
 
+from typing import Any
+
 from fmolp.errors import listed
 from fmolp.formats.algebra.spelling import figure
 from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
@@ -54,15 +56,24 @@ def bounds(entry: VariableEntry) -> str:
 def about_objective(entry: ObjectiveEntry) -> list[str]:
     """All that the instance says of it beside its expression."""
     facts = [f"in {entry.unit}"] if entry.unit else []
+    stated = {"membership": entry.membership, "weight": entry.weights, "goal": entry.goal, "priority": entry.priority}
+    stated |= entry.by_member
     added = {f"membership of {entry.name}.{suffix}": table for suffix, table in (entry.added_memberships or {}).items()}
-    for words, table in ({"membership": entry.membership} | added).items():
-        if points := [f"{figure(level)} at {value:,.15g}" for value, level in table or ()]:
+    tables: dict[str, Any] = {"membership": stated.pop("membership")} | added
+    for words, table in tables.items():
+        if points := [f"{_text(level)} at {_text(value, ',')}" for value, level in table or ()]:
             facts.append(f"{words} {listed(points, most=len(points))}")
-    if entry.weights:
-        sides = zip(entry.weights, ("",) if len(entry.weights) == 1 else (" under", " over"), strict=False)
-        facts.append("weight " + " and ".join(figure(weight) + side for weight, side in sides))
-    others = {key: getattr(entry, key) for key in ("goal", "priority", "shape", "bounds")}
-    return facts + _stated(others) + own_rule(entry)
+    for key, given in stated.items():
+        if figures := [] if given is None else given if isinstance(given, list) else [given]:
+            sides = zip(figures, ("",) if len(figures) == 1 else (" under", " over"), strict=False)
+            facts.append(f"{key} " + " and ".join(_text(own) + side for own, side in sides))
+    facts += _stated({"shape": entry.shape, "bounds": entry.bounds}) + own_rule(entry)
+    return facts + ([entry.description] if entry.description else [])
+
+
+def _text(value: object, grouping: str = "") -> str:
+    """A figure, or the expression that gives it."""
+    return f"{value + 0.0:{grouping}.15g}" if isinstance(value, int | float) else str(value)
 
 
 def own_rule(entry: ObjectiveEntry | ConstraintEntry) -> list[str]:

@@ -9,8 +9,10 @@ from fmolp.plugins.titles import title_of
 from fmolp.report.contents import Contents
 from fmolp.report.study.findings import paragraphs
 from fmolp.report.study.overview import Overview
+from fmolp.report.study.problems import has_drawn_problems
 from fmolp.report.study.sweep_table import subject, sweep_findings, sweep_table
 from fmolp.report.study.tables import TABLES
+from fmolp.report.tables.goal_families import condensed
 from fmolp.report.tables.grid import Grid, Options
 from fmolp.results.result import Result
 from fmolp.results.significance import FEWEST_INSTANCES
@@ -54,12 +56,14 @@ def _of_a_study(study: Study, options: Options) -> Contents:
     tables = {key: partial(make, overview, options) for key, make in TABLES.items()}
     # A study of families is meant for a paper, whose computational section these tables make.
     more = ["wins"] if overview.families else []
+    problems = ["problems"] * has_drawn_problems(study)
     return Contents(
         name=study.name,
         title=f"Results of {study.name}",
         methods=[summary.method for summary in study.statistics.methods],
         tables={**tables, "summary": summary_under_the_findings} if options.table in (None, "all") else tables,
-        usual=["summary", "instances", "ranks", *more, "significance", "families", "rivals", "indicators"],
+        usual=["summary", "instances", *problems, "ranks", *more, "significance", "families", "rivals", "indicators"],
+        by_name_only=[] if problems else ["problems"],
         figures=figures,
         findings=lambda: [sentence for sentences in paragraphs(overview, options) for sentence in sentences],
         facts={"runs": "each solved cold" if study.isolated else "sharing one pool for each model"} | _facts(study),
@@ -68,7 +72,8 @@ def _of_a_study(study: Study, options: Options) -> Contents:
     )
 
 
-def _of_a_sweep(sweep: Sweep, options: Options) -> Contents:
+def _of_a_sweep(whole: Sweep, options: Options) -> Contents:
+    sweep = replace(whole, cases=list(map(condensed, whole.cases)))
     results = {row.method: row.result for row in sweep.rows()}
     options = _titled(sweep, results, options)
 
@@ -87,7 +92,7 @@ def _of_a_sweep(sweep: Sweep, options: Options) -> Contents:
         figures=figures,
         findings=partial(sweep_findings, sweep, options),
         facts=_facts(sweep),
-        data=sweep.csv,
+        data=whole.csv,
         needs={"heat-map": "it needs a sweep of two names"},
     )
 

@@ -12,6 +12,7 @@ from fmolp.report.study.overview import (
     significantly_against,
     span,
 )
+from fmolp.report.study.problems import problems_table
 from fmolp.report.tables.columns import said_once
 from fmolp.report.tables.grid import (
     Cell,
@@ -285,6 +286,7 @@ TABLES: dict[str, Callable[[Overview, Options], Grid | None]] = {
     "variation": variation_table,
     "indicators": indicators_table,
     "instances": instances_table,
+    "problems": problems_table,
     "ranks": ranks_table,
     "wins": wins_table,
     "significance": significance_table,

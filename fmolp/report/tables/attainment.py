@@ -67,10 +67,15 @@ def deviations_table(comparison: Comparison, options: Options) -> Grid | None:
     if any(goal.weights for goal in goals):
         weights = [_weights(comparison, solved[number], goal) for number, goal in pairs]
         columns.append(replace(text_column("weights", "Weight", weights), spare=1))
+    if any(goal.priorities for goal in goals):
+        ranks = [" / ".join(dict.fromkeys(map(str, goal.priorities or ()))) for _, goal in pairs]
+        columns.append(replace(text_column("priority", "Priority", ranks), spare=2))
     text = "Achievement is the optimum of the method's own function, stage by stage."
     notes = [Note(text, "achievement", "Achievement: the method's own optimum.")]
     if any(len(set(goal.weights or [])) > 1 for goal in goals):
         notes.append(Note("Two weights are for a deviation under / over.", "weights", "Weights: under / over."))
+    if any(len(set(goal.priorities or [])) > 1 for goal in goals):
+        notes.append(Note("Two priorities are for a deviation under / over.", "priority", "Priorities: under / over."))
     if unknown_targets := [objective.name for objective in comparison.objectives if not objective.target]:
         notes.append(Note(f"No target is known for {listed(unknown_targets)}."))
     caption = f"Deviations from the goals of {comparison.instance.name}"
@@ -100,7 +105,8 @@ def _weights(comparison: Comparison, row: Result, goal: ObjectiveSummary) -> str
     """The instance's, unless the method was given its own; none for a method that takes no weights."""
     if "weights" not in row.parameters:
         return ""
-    given, position = row.parameters["weights"], comparison.objectives.index(goal)
+    given = row.parameters["weights"]
+    position = comparison.objectives.index(goal) if given else 0
     own = [given[position]] if isinstance(given, list) and position < len(given) else goal.weights or [1]
     return " / ".join(
         dict.fromkeys(f"{weight:g}" if isinstance(weight, int | float) else str(weight) for weight in own)

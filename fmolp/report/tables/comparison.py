@@ -243,6 +243,23 @@ def steps_table(comparison: Comparison, options: Options) -> Grid | None:
     return Grid("steps", caption, columns, goal_notes(comparison.objectives) + about(comparison))
 
 
+def breakdown_table(comparison: Comparison, options: Options) -> Grid | None:
+    """Each named expression that has no index, as papers report the terms of a cost."""
+    results, units = comparison.results, comparison.instance.units or {}
+    names = dict.fromkeys(name for row in results for name in row.expressions if not name.endswith("]"))
+    columns = [method_column(results, options)]
+    for name in names:
+        values, unit = [row.expressions.get(name) for row in results], units.get(name, "")
+        column = number_column(name, with_unit(name, unit), values, figure_style(values, options.digits))
+        columns.append(replace(column, unit=unit, quantity=name, starts_panel=True))
+    notes = [Note("Another plan with the same objective values may have other terms."), *about(comparison)]
+    return (
+        Grid("breakdown", f"Terms of the methods' plans for {comparison.instance.name}", columns, notes)
+        if names
+        else None
+    )
+
+
 def fuzzy_table(comparison: Comparison, options: Options) -> Grid | None:
     """Each fuzzy value as papers write it: (low, likely, high)."""
     results, columns = comparison.results, []
@@ -274,8 +291,17 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
         objective.name: figure_style([end for _, ranges in ranged for end in ranges[objective.name]], options.digits)
         for objective in comparison.objectives
     }
+    held = [objective for objective in comparison.objectives if objective.extreme]
+    blanks = {(objective.name, int(objective.sense == "min")): "not known" for objective in held}
     rows = [
-        (method, name, *number_column("", "", ranges[name], style, blank="no end").cells)
+        (
+            method,
+            name,
+            *(
+                number_column("", "", [end], style, blank=blanks.get((name, side), "no end")).cells[0]
+                for side, end in enumerate(ranges[name])
+            ),
+        )
         for method, ranges in ranged
         for name, style in styles.items()
     ]
@@ -286,7 +312,11 @@ def ranges_table(comparison: Comparison, options: Options) -> Grid | None:
         Column("least", "Least", list(least), numeric=True, quantity="range"),
         Column("greatest", "Greatest", list(greatest), numeric=True, quantity="range", follows=True),
     ]
-    return Grid("ranges", "Range of each objective over a method's optimal plans", columns, about(comparison))
+    text = (
+        f"Not known: no LP can seek the bad end of {listed([item.name for item in held])}, because of abs, max or min."
+    )
+    notes = [Note(text, brief=text)] * any(cell.text == "not known" for cell in least + greatest)
+    return Grid("ranges", "Range of each objective over a method's optimal plans", columns, notes + about(comparison))
 
 
 def verification_table(comparison: Comparison, options: Options) -> Grid:

@@ -134,14 +134,27 @@ def shadow_prices_table(comparison: Comparison, options: Options) -> Grid | None
     row = next((row for row in comparison.results if row.shadow_prices is not None), None)
     if row is None or row.shadow_prices is None:
         return None
-    binding = {name: price for name, price in row.shadow_prices.items() if price}
-    # Rows are in units of their own, so each price has its own decimals.
-    cells = [Cell(spelled(price, figure_style([price], options.digits, 6)), price) for price in binding.values()]
-    prices = Column("price", "Shadow price", cells, numeric=True)
-    others = "Every other row's price is 0." if binding else "Every row's price is 0."
-    meaning = (
-        "A price is the rate at which the optimum of the method's first stage changes with the row's right-hand side."
+    stages = row.stage_prices or [row.shadow_prices]
+    names = [name for name in stages[0] if any(prices[name] for prices in stages)]
+    has_goals, is_one = len(stages[0]) > len(row.shadow_prices), len(stages) == 1
+    columns = [text_column("row", "Row or target" if has_goals else "Row", names)]
+    for number, prices in enumerate(stages, 1):
+        # Rows are in units of their own, so each price has its own decimals.
+        cells = [
+            Cell(spelled(prices[name], figure_style([prices[name]], options.digits, 6)), prices[name]) for name in names
+        ]
+        key, title = "price" if number == 1 else f"price[{number}]", "Shadow price" if is_one else f"Stage {number}"
+        columns.append(Column(key, title, cells, numeric=True, starts_panel=True))
+    others = f"Every {'other ' * bool(names)}row's price is 0."
+    optimum = "the optimum of the method's first stage" if is_one else "a stage's optimum"
+    meaning = f"A price is the rate at which {optimum} changes with the row's right-hand side"
+    meaning += ", or for goal[NAME] with that target" * has_goals + ", with the earlier stages solved again" * (
+        not is_one
     )
-    notes = [Note(meaning), Note(others, brief=others), Note("At a degenerate optimum, other prices are valid too.")]
+    notes = [
+        Note(f"{meaning}."),
+        Note(others, brief=others),
+        Note("At a degenerate optimum, other prices are valid too."),
+    ]
     caption = f"Shadow prices of the binding rows of {comparison.instance.name}, by {options.method(row.method)}"
-    return Grid("shadow-prices", caption, [text_column("row", "Row", binding), prices], notes + about(comparison))
+    return Grid("shadow-prices", caption, columns, notes + about(comparison))

@@ -44,6 +44,8 @@ class _Mix(NamedTuple):
     values: Floats
     shares: Floats
     weights: Floats
+    duals: Floats
+    """Of the program's rows."""
     bounds: Callable[[], tuple[Floats, Floats]]
     """The program's bounds over all of the master's optima. Only the last round needs them."""
 
@@ -126,7 +128,11 @@ class DecomposedSearch:
         fixings |= face.fixings
         if hold and fixings != face.fixings:
             self._pool.note_constant(fixings, mix.weights / self.frame.scale)
-        row_prices = partial(self._pool.row_prices, mix.weights / self.frame.scale)
+
+        def row_prices() -> Floats:
+            rows = self._pool.row_prices(mix.weights / self.frame.scale, face.fixings)
+            return np.concatenate([rows, mix.weights, mix.duals])
+
         return Found(OPTIMAL, mix.values, plan, Face(*mix.bounds(), fixings), row_prices)
 
     def _master(self, face: Face, cost: Floats | None, points: list[Point]) -> _Mix | str:
@@ -150,7 +156,13 @@ class DecomposedSearch:
                 return UNBOUNDED
             best = np.where(rays, np.inf, sums).argmin()
             shares = (np.arange(len(points)) == best).astype(float)
-            return _Mix(self.frame.scaled(outcomes[best]), shares, cost, lambda: (face.lower, face.upper))
+            return _Mix(
+                self.frame.scaled(outcomes[best]),
+                shares,
+                cost,
+                np.zeros(len(self._own_rows)),
+                lambda: (face.lower, face.upper),
+            )
 
         misses = np.hstack([np.eye(count), -np.eye(count)])[:, : 2 * count * (cost is None)]
         height, extra = own.matrix.shape[0], len(points) + misses.shape[1]
@@ -175,7 +187,8 @@ class DecomposedSearch:
         weights = answer.duals[height:-1] / _COST_FACTOR
         weights[abs(weights) < SUM_ROUNDING * abs(prices).max() / _COST_FACTOR] = 0
         shares = answer.x[own.width : own.width + len(points)] / lengths
-        return _Mix(answer.x[: own.width], shares, weights, partial(self._optima, face, problem, prices, answer))
+        optima = partial(self._optima, face, problem, prices, answer)
+        return _Mix(answer.x[: own.width], shares, weights, answer.duals[:height] / _COST_FACTOR, optima)
 
     def _optima(self, face: Face, master: Problem, prices: Floats, answer: Answer) -> tuple[Floats, Floats]:
         own = self.program.problem

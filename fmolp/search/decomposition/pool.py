@@ -133,10 +133,10 @@ class Pool:
             return found.fixings
         return None
 
-    def row_prices(self, weights: Floats) -> Floats:
-        """The duals of the big model's rows, under a cost with these weights on the outcomes."""
+    def row_prices(self, weights: Floats, fixings: int) -> Floats:
+        """The duals of the big model's rows, on a face, under a cost with these weights on the outcomes."""
         nearest = min(self._vertices, key=lambda vertex: float(weights @ vertex.point.outcomes))
-        found = self._pricer.solve(weights, 0, [(0.0, nearest)])
+        found = self._pricer.solve(weights, fixings, [(0.0, nearest)])
         if not isinstance(found, Vertex):
             raise SolverFailure("weights that had an optimum were found to have none")
         return found.duals

@@ -149,7 +149,7 @@ def test_a_flat_file_means_what_it_meant(write):
         ("s <= (t, t, t) for t in T", "a tuple of indices is a member"),
         ("s <= (3, 2, 1)", "must rise from low to high"),
         ("x[i] <= 1 for i in I if x[i] > 0", "only data can stand here"),
-        ("max(s, 1) <= 1", "only data can stand here"),
+        ("max(s, 1) >= 1", "only where less of it is better"),
         ("s <= t for t in months", r"'Nov' is no number; position\(index, months\)"),
         ("s <= 1 for t in months if t > 'Dek'", "'Nov' and 'Dek' are not both numbers, and no set puts them in order"),
         ("inf * s <= 1", "cannot be multiplied by inf"),

@@ -267,7 +267,7 @@ def test_where_readers_disagree_there_is_a_warning(write, name, old, new, warnin
         ("m.lp", "AbsTol=0.5", "AbsTol=-1", "line 3: .*0 or more"),
         ("m.lp", "y free\nGenerals\n i", "bin <= 1\nGenerals\nbin\n i", "line 16: bin could be the variable or"),
         ("m.vlp", "2 3 3 2 2", "2 1000000000000 3 2 2", "limit of 10,000,000 variables"),
-        ("m.vlp", "2 3 3 2 2", "2 3 3 1e12 2", "limit of 1,000 objectives"),
+        ("m.vlp", "2 3 3 2 2", "2 3 3 1e12 2", "limit of 10,000 objectives"),
         ("m.vlp", "a 2 3 1\n", "", "promises 3 `a` records, but there are 2"),
         ("m.vlp", "a 2 3", "a 2 4", "line 5: the index 4 is outside"),
     ],

@@ -1,6 +1,7 @@
 """The sets and parameters that a model and its overlays declare, with what `load` was told to replace or scale."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.algebra.entries import Document, ParameterEntry, SetEntry, figures, named
 from fmolp.formats.algebra.parser import KEYWORDS
+from fmolp.formats.algebra.syntax import DRAWS, SEED
 from fmolp.formats.indexed.data.tabled import singulars
 from fmolp.formats.indexed.data.written import listed_labels, value_of
 from fmolp.formats.tables.numerals import CORNERS
@@ -16,6 +18,7 @@ from fmolp.formats.tables.sources import Address
 from fmolp.formats.tables.table import Expected
 
 _Entry = TypeVar("_Entry", SetEntry, ParameterEntry)
+_DRAWS = re.compile(rf"(?<![^\W\d])(?:{'|'.join(DRAWS)})\(")
 
 
 class Declarations:
@@ -27,6 +30,7 @@ class Declarations:
         """The members of each set that is a list, as a column for each part."""
         self.parameters: dict[str, ParameterEntry] = {}
         self.variables: set[str] = set()
+        self.expressions: set[str] = set()
         self.places: dict[str, str] = {}
         """Where each set and parameter is declared."""
         self.scale: dict[str, float] = {}
@@ -52,13 +56,25 @@ class Declarations:
                 with at(f"{path}: {place}"):
                     self._check_name(name, "variable")
                 self.variables.add(name)
+            for place, name, _ in named("expressions", document.expressions):
+                with at(f"{path}: {place}"):
+                    self._check_name(name, "expression")
+                self.expressions.add(name)
+        drawing = [name for name, entry in self.parameters.items() if _DRAWS.search(str(entry.value))]
+        if drawing and SEED not in {*self.places, *self.variables, *self.expressions}:
+            self.parameters[SEED], self.places[SEED] = ParameterEntry(values=1), self.places[drawing[0]]
 
     def _check_name(self, name: str, kind: str) -> None:
         if name in (*KEYWORDS, "inf"):
             raise InputError(f"{name} is a word of the language; choose another name")
         for other, names in (("set", self.sets), ("parameter", self.parameters), ("variable", self.variables)):
             if other != kind and name in names:
-                raise InputError(f"{name} is also a {other}; sets, parameters and variables need different names")
+                advice = "sets, parameters and variables need different names"
+                raise InputError(
+                    f"{name} is also a {other}; {'give it another name' if kind == 'expression' else advice}"
+                )
+        if kind != "expression" and name in self.expressions:
+            raise InputError(f"{name} is also an expression; give it another name")
 
     def _over_model(self, name: str, entry: ParameterEntry) -> ParameterEntry:
         """An overlay that gives new values need not say again what they are over, or what they mean."""
@@ -70,16 +86,19 @@ class Declarations:
 
     def adjust(self, values: Mapping[str, object], scale: Mapping[str, float]) -> None:
         for name, value in values.items():
-            if name not in self.parameters:
-                settable = [other for other, entry in self.parameters.items() if not entry.over]
-                raise unknown("parameter with no index", name, settable)
-            if self.parameters[name].over:
-                raise InputError(f"{name} has an index, so no one value can be set; change its table, or scale it")
+            self.check_settable(name)
             self.parameters[name] = self._over_model(name, ParameterEntry(values=value))
         for name in scale:
             if name not in self.parameters:
                 raise unknown("parameter", name, self.parameters)
         self.scale = dict(scale)
+
+    def check_settable(self, name: str) -> None:
+        if name not in self.parameters:
+            settable = [other for other, entry in self.parameters.items() if not entry.over]
+            raise unknown("parameter with no index", name, settable)
+        if self.parameters[name].over:
+            raise InputError(f"{name} has an index, so no one value can be set; change its table, or scale it")
 
     def expected(self) -> dict[Address, Expected]:
         """For each table, what may be looked for in it."""

@@ -10,7 +10,9 @@ from scipy import sparse
 
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.values import Linear, Terms, is_fuzzy, narrowed, refuse, stacked, sum_by
-from fmolp.model.arrays import Floats, LazyNames, Mask, Matrix
+from fmolp.model.arrays import Floats, Indices, LazyNames, Mask, Matrix, widened
+from fmolp.model.expressions import Expressions
+from fmolp.model.extremes import Extremes
 from fmolp.model.families import Family
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.instance import Instance
@@ -42,10 +44,11 @@ class Coefficients:
     fuzzy: FuzzyTerms
 
     @classmethod
-    def of(cls, expression: Linear, width: int) -> "Coefficients":
+    def of(cls, expression: Linear) -> "Coefficients":
         height, none = len(expression.constant), np.empty(0, np.intp)
         rows = np.concatenate([none, *(part.rows for part in expression.terms)])
         columns = np.concatenate([none, *(part.columns for part in expression.terms)])
+        width = int(columns.max(initial=0)) + 1
         numbers = stacked([np.empty((0, 1)), *(part.coefficients for part in expression.terms)])
         if not np.isfinite(numbers).all():
             refuse(np.bincount(rows, ~np.isfinite(numbers).all(axis=1), height) > 0, "a coefficient is too large")
@@ -105,13 +108,16 @@ def _joined(parts: Sequence[FuzzyTerms], starts: Sequence[int]) -> FuzzyTerms:
 
 def _below_each_other(parts: Sequence[Coefficients], width: int) -> tuple[Matrix, FuzzyTerms]:
     parts = [Coefficients(sparse.csr_array((0, width)), FuzzyTerms()), *parts]
-    matrices = [sparse.csr_array((m.data, m.indices, m.indptr), (m.shape[0], width)) for m in (p.matrix for p in parts)]
+    matrices = [widened(part.matrix, width) for part in parts]
     starts = np.cumsum([0, *(matrix.shape[0] for matrix in matrices[:-1])]).tolist()
     return sparse.vstack(matrices, format="csr"), _joined([part.fuzzy for part in parts], starts)
 
 
-def _spell_all(inherited: Sequence[str], families: Sequence[Family]) -> list[str]:
-    return [*inherited, *(name for family in families for name in member_names(family))]
+def _spell_all(inherited: Sequence[str], families: Sequence[Family], hidden: Sequence[Family]) -> list[str]:
+    names = [*inherited, *(name for family in families for name in member_names(family))]
+    for family in hidden:
+        names[family.start : family.start] = member_names(family)
+    return names
 
 
 @dataclass
@@ -128,6 +134,12 @@ class Blocks:
     rules: list[RowRule] = field(default_factory=list)
     objectives: list[Objective] = field(default_factory=list)
     costs: list[Coefficients] = field(default_factory=list)
+    penalties: list[tuple[Indices, Floats]] = field(default_factory=list)
+    expressions: Expressions = field(default_factory=Expressions)
+    extremes: list[Extremes] = field(default_factory=list)
+    hidden_columns: list[Family] = field(default_factory=list)
+    """Those of the extremes, which have families only for their names, as have `hidden_rows`."""
+    hidden_rows: list[Family] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.width = self.height = 0
@@ -137,18 +149,23 @@ class Blocks:
             self.rows.append((Coefficients(base.rows.matrix, base.rows.fuzzy), base.rows.lower, base.rows.upper))
             self.soft, self.rules = list(base.rows.soft), list(base.rows.rules)
             self.objectives, self.costs = list(base.objectives), [Coefficients(base.costs, base.fuzzy_costs)]
+            self.expressions, self.extremes = base.expressions, [base.extremes]
+            self.penalties = [(np.arange(self.height), base.rows.penalty)]
 
-    def add_rows(self, family: Family, coefficients: Coefficients, lower: Floats, upper: Floats) -> None:
-        self.height += len(family)
+    def add_rows(self, coefficients: Coefficients, lower: Floats, upper: Floats) -> None:
+        self.height += len(lower)
         check_limit("rows", self.height)
-        self.row_families.append(family)
         self.rows.append((coefficients, lower, upper))
 
     def column_names(self) -> Sequence[str]:
-        return self._names(self.base.variables.names if self.base else (), self.families, self.width, "variable")
+        inherited = self.base.variables.names if self.base else ()
+        return self._names(inherited, self.families, self.hidden_columns, "variable")
 
-    def _names(self, inherited: Sequence[str], families: Sequence[Family], count: int, kind: str) -> Sequence[str]:
-        names = LazyNames(count, partial(_spell_all, inherited, tuple(families)))
+    def _names(
+        self, inherited: Sequence[str], families: list[Family], hidden: list[Family], kind: str
+    ) -> Sequence[str]:
+        count = len(inherited) + sum(map(len, families + hidden))
+        names = LazyNames(count, partial(_spell_all, inherited, tuple(families), tuple(hidden)))
         # Only a comma in a member, or a bracket in a name, can make two names alike.
         labels = (label for family in families if len(family.labels) > 1 for label in family.labels)
         if any("," in "".join(own) for own in labels) or any("[" in family.name for family in families):
@@ -160,20 +177,26 @@ class Blocks:
         lower, upper, integer = map(np.concatenate, zip(((), (), ()), *self.columns, strict=True))
         matrix, fuzzy = _below_each_other([part[0] for part in self.rows], self.width)
         costs, fuzzy_costs = _below_each_other(self.costs, self.width)
+        penalties = np.full(self.height, np.nan)
+        for rows, own in self.penalties:
+            penalties[rows] = own
         parts: dict[str, Any] = {
             "variables": Variables(self.column_names(), lower, upper, integer),
             "rows": Rows(
-                self._names(base.rows.names if base else (), self.row_families, self.height, "constraint"),
+                self._names(base.rows.names if base else (), self.row_families, self.hidden_rows, "constraint"),
                 matrix,
                 np.concatenate([[], *(part[1] for part in self.rows)]),
                 np.concatenate([[], *(part[2] for part in self.rows)]),
                 fuzzy,
                 tuple(self.soft),
                 tuple(self.rules),
+                penalties,
             ),
             "objectives": tuple(self.objectives),
             "costs": costs,
             "fuzzy_costs": fuzzy_costs,
+            "expressions": self.expressions,
+            "extremes": sum(self.extremes, Extremes()),
             "families": (*(base.families if base else ()), *self.families),
             "row_families": (*(base.row_families if base else ()), *self.row_families),
         }

@@ -1,4 +1,4 @@
-"""The variables, objectives and constraints that one file adds, expanded as arrays."""
+"""The variables, expressions, objectives and constraints that one file adds, expanded as arrays."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -8,13 +8,14 @@ import numpy as np
 
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.algebra import syntax
-from fmolp.formats.algebra.entries import ConstraintEntry, Document, ObjectiveEntry, VariableEntry, check_plugins, named
-from fmolp.formats.algebra.parser import parse_expression, parse_rule
+from fmolp.formats.algebra.entries import ConstraintEntry, Document, VariableEntry, check_plugins, named
+from fmolp.formats.algebra.parser import parse_rule
 from fmolp.formats.indexed.evaluation import Variable
-from fmolp.formats.indexed.expansion.blocks import Blocks, Coefficients, family_of
-from fmolp.formats.indexed.expansion.figures import crisp_figures, figure, in_numbers
+from fmolp.formats.indexed.expansion.blocks import Blocks, family_of
+from fmolp.formats.indexed.expansion.figures import crisp_figures, figure
+from fmolp.formats.indexed.expansion.named import Named, evaluator_for, inherit
 from fmolp.formats.indexed.expansion.rows import FamilyRows
-from fmolp.formats.indexed.outline import ConstraintOutline, VariableOutline
+from fmolp.formats.indexed.outline import ConstraintOutline, ExpressionOutline, VariableOutline
 from fmolp.formats.indexed.scope import Scope, located
 from fmolp.formats.indexed.symbols import Over, Symbols
 from fmolp.formats.indexed.values import Linear, is_fuzzy, refuse
@@ -22,7 +23,7 @@ from fmolp.model.arrays import Floats, Mask
 from fmolp.model.families import Family
 from fmolp.model.instance import Instance
 from fmolp.model.limits import INFINITE, LIMITS
-from fmolp.model.parts import Objective, RowRule, SoftRow
+from fmolp.model.parts import RowRule, SoftRow
 
 Families = dict[str, tuple[Family, Scope]]
 """By name, each with the indices that run over it."""
@@ -34,8 +35,11 @@ class Expanded:
 
     columns: Families = field(default_factory=dict)
     rows: Families = field(default_factory=dict)
+    goals: Families = field(default_factory=dict)
+    """The families of objectives."""
     variables: dict[str, VariableOutline] = field(default_factory=dict)
-    objectives: dict[str, syntax.Node] = field(default_factory=dict)
+    expressions: dict[str, ExpressionOutline] = field(default_factory=dict)
+    objectives: dict[str, ExpressionOutline] = field(default_factory=dict)
     constraints: dict[str, ConstraintOutline] = field(default_factory=dict)
 
 
@@ -61,17 +65,7 @@ class NewFamilies:
             with symbols.entry(key):
                 self._add_variables(name, variable, over)
         symbols.find_column = _finder(self._blocks.column_names)
-        for row, inherited in enumerate(base.objectives if base else ()):
-            symbols.objectives[inherited.name] = partial(self._blocks.costs[0].expression, row, inherited.constant)
-        for _, name, objective in named("objectives", document.objectives):
-            if objective.expressions:
-                symbols.objectives.setdefault(name, partial(self._expression_of, objective))
-        for key, name, objective in named(f"{place}: objectives", document.objectives):
-            with symbols.entry(key):
-                if objective.expressions or base is None:
-                    self._add_objective(name, objective)
-                else:
-                    edits.objectives[name] = objective
+        self._add_named(place, document, edits)
         for key, name, constraint in named(f"{place}: constraints", document.constraints):
             with symbols.entry(key):
                 if constraint.rule is not None:
@@ -139,25 +133,35 @@ class NewFamilies:
         if (fuzzy := is_fuzzy(numbers)).any():
             variables = Linear.of_columns(family.positions)
             limits = Linear((), np.where(fuzzy[:, None], numbers, 0))
-            rows = FamilyRows.comparing(variables, ">=" if side == "lower" else "<=", limits, self._blocks.width)
+            rows = FamilyRows.comparing(variables, ">=" if side == "lower" else "<=", limits)
             self._add_rows(f"{family.name}_{side}", rows, scope, fuzzy)
 
-    def _expression_of(self, objective: ObjectiveEntry) -> Linear:
-        formula = self._symbols.parsed(parse_expression, objective.the_expression()[1])
-        return self._symbols.evaluator(formula).linear(formula.tree, Scope())
-
-    def _add_objective(self, name: str, entry: ObjectiveEntry) -> None:
-        if any(objective.name == name for objective in self._blocks.objectives):
-            raise InputError("the model already has this objective; give a new one another name")
-        sense, text = entry.the_expression()
-        formula = self._symbols.parsed(parse_expression, text)
-        evaluator = self._symbols.evaluator(formula)
-        value = evaluator.linear(formula.tree, Scope())
-        with evaluator.at(formula.tree, Scope()):
-            self._blocks.costs.append(Coefficients.of(value, self._blocks.width).with_constants(value.constant))
-        constant = 0.0 if is_fuzzy(value.constant)[0] else float(value.constant[0, 0]) + 0.0
-        self._blocks.objectives.append(Objective(name, sense, constant, **in_numbers(self._symbols, entry).details()))
-        self._so_far.objectives[name] = formula.tree
+    def _add_named(self, place: str, document: Document, edits: Document) -> None:
+        """All of the names are known before any entry is worked out."""
+        symbols, blocks, so_far = self._symbols, self._blocks, self._so_far
+        inherit(symbols, blocks)
+        expressions, objectives = [], []
+        for key, name, expression in named(f"{place}: expressions", document.expressions):
+            with symbols.entry(key):
+                if expression.value is not None:
+                    expressions.append((key, name, expression, Named.expression(symbols, blocks, name, expression)))
+                elif self._base is None:
+                    raise InputError("the value is missing")
+                else:
+                    edits.expressions[name] = expression
+        for key, name, objective in named(f"{place}: objectives", document.objectives):
+            with symbols.entry(key):
+                if objective.expressions or (self._base is None and not name.endswith("]")):
+                    objectives.append((key, name, objective, Named.objective(symbols, blocks, name, objective)))
+                else:
+                    edits.objectives[name] = objective
+        for key, name, expression, new in expressions:
+            with symbols.entry(key):
+                so_far.expressions[name] = new.add_expression(expression)
+        for key, name, objective, new in objectives:
+            with symbols.entry(key):
+                so_far.objectives[name] = new.add_objective(objective)
+            so_far.goals |= {name: (new.family, new.scope)} if new.scope.indices else {}
 
     def _add_constraints(self, name: str, entry: ConstraintEntry) -> None:
         if self._find_row(name) is not None:
@@ -168,10 +172,10 @@ class NewFamilies:
             raise InputError("only a soft constraint has a weight; give it a tolerance")
         formula = self._symbols.parsed(parse_rule, entry.rule or "")
         assert isinstance(formula.tree, syntax.Generator) and isinstance(formula.tree.body, syntax.Comparison)
-        rule, evaluator = formula.tree.body, self._symbols.evaluator(formula)
+        rule, evaluator = formula.tree.body, evaluator_for(self._symbols, self._blocks, formula, f"constraints.{name}")
         scope = evaluator.bind(formula.tree.clauses, Scope(), LIMITS["rows"])[1]
         with evaluator.at(rule, scope):
-            rows = FamilyRows.of(evaluator, rule, scope, self._blocks.width)
+            rows = FamilyRows.of(evaluator, rule, scope)
         # Only a row that stays needs its tolerance, which may be a share of a limit that is inf.
         limited = np.flatnonzero(rows.is_limited)
         trees, given = crisp_figures(self._symbols, "tolerance", entry.tolerance or 0, scope.take(limited))
@@ -186,11 +190,15 @@ class NewFamilies:
             )
         family, scope = self._add_rows(name, rows, scope, kept, entry.description)
         self._soften(family, scope, tolerances[kept], entry.weight)
+        penalty: syntax.Node | None = None
+        if entry.penalty is not None:
+            (penalty,), prices = crisp_figures(self._symbols, "penalty", entry.penalty, scope)
+            self._blocks.penalties.append((family.positions, prices[:, 0]))
         if entry.defuzzify is not None or entry.alpha is not None:
             check_plugins({"defuzzify": entry.defuzzify})
             self._blocks.rules.append(RowRule(family.positions, entry.defuzzify, entry.alpha))
         self._so_far.constraints[name] = ConstraintOutline(
-            name, rule, formula.tree.clauses, len(family), trees if entry.tolerance else (), entry.description
+            name, rule, formula.tree.clauses, len(family), trees if entry.tolerance else (), entry.description, penalty
         )
 
     def _add_rows(
@@ -201,7 +209,8 @@ class NewFamilies:
         scope = scope.take(np.flatnonzero(kept))
         family = family_of(name, self._blocks.height, scope, description=description)
         terms = rows.terms.with_constants(rows.side).only(kept)
-        self._blocks.add_rows(family, terms, rows.lower[kept], rows.upper[kept])
+        self._blocks.row_families.append(family)
+        self._blocks.add_rows(terms, rows.lower[kept], rows.upper[kept])
         self._so_far.rows[name] = family, scope
         return family, scope
 

@@ -15,6 +15,7 @@ from fmolp.model.arrays import Floats
 
 NO_BOUND = {"lower": -np.inf, "upper": np.inf}
 """JSON has no infinity, so there null stands for it."""
+_OF_OBJECTIVES = ("goal", "weight", "priority", "membership")
 
 
 class Figures(NamedTuple):
@@ -50,8 +51,15 @@ def crisp_figures(symbols: Symbols, key: str, written: object, scope: Scope) -> 
     return Figures(tuple(part.trees[0] for part in parts), np.column_stack([part.numbers[:, 0] for part in parts]))
 
 
-def in_numbers(symbols: Symbols, entry: ObjectiveEntry) -> ObjectiveEntry:
-    stated = {key: value for key in ("goal", "weight") if (value := getattr(entry, key)) is not None}
-    return entry.having(
-        **{key: crisp_figures(symbols, key, value, Scope()).as_written()[0] for key, value in stated.items()}
-    )
+def in_numbers(symbols: Symbols, entry: ObjectiveEntry, scope: Scope) -> tuple[list[ObjectiveEntry], dict[str, Any]]:
+    """The entry of each member, with numbers for its expressions; and those as they were written, by key."""
+    stated = {key: value for key in _OF_OBJECTIVES if (value := getattr(entry, key)) is not None}
+
+    def by_member(key: str, written: Any) -> list[Any]:
+        if key != "membership":
+            return crisp_figures(symbols, key, written, scope).as_written()
+        points = [crisp_figures(symbols, key, point, scope).numbers.tolist() for point in written]
+        return [[point[row] for point in points] for row in range(scope.size)]
+
+    numbers = {key: by_member(key, written) for key, written in stated.items()}
+    return [entry.having(**{key: own[row] for key, own in numbers.items()}) for row in range(scope.size)], stated

@@ -15,7 +15,7 @@ from fmolp.formats.algebra.entries import FIGURE_KEYS, ConstraintEntry, Document
 from fmolp.formats.indexed.expansion.blocks import member_names
 from fmolp.formats.indexed.expansion.families import Expanded, Families, NewFamilies
 from fmolp.formats.indexed.expansion.figures import NO_BOUND, crisp_figures, figure, in_numbers
-from fmolp.formats.indexed.outline import Outline
+from fmolp.formats.indexed.outline import Outline, Sizes
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.symbols import Symbols
 from fmolp.model.instance import Instance
@@ -29,15 +29,19 @@ class Expansion:
         self._symbols, self._keeps_empty_rows = symbols, keeps_empty_rows
         self._so_far = Expanded()
         self._amended: list[str] = []
+        self._amended_goals: list[str] = []
 
-    def outline(self) -> Outline:
+    def outline(self, sizes: Sizes) -> Outline:
         return Outline(
             tuple(self._symbols.set_outlines()),
             tuple(self._symbols.parameter_outlines()),
             tuple(self._so_far.variables.values()),
-            tuple(self._so_far.objectives.items()),
+            tuple(self._so_far.objectives.values()),
             tuple(self._so_far.constraints.values()),
             tuple(dict.fromkeys(self._amended)),
+            tuple(self._so_far.expressions.values()),
+            sizes,
+            tuple(dict.fromkeys(self._amended_goals)),
             self._symbols.values_of,
             cache(self._symbols.fingerprints),
         )
@@ -47,7 +51,7 @@ class Expansion:
         instance, edits = new.added(place, document)
         # A whole family's entry goes first, so that a member's own wins.
         for flat in (self._flat(place, edits, whole_families=True), self._flat(place, edits, whole_families=False)):
-            if flat.variables or flat.constraints or flat.objectives:
+            if flat.has_entries:
                 instance = assembled(place, flat, instance)
         self.note_amendments(edits, instance)
         return instance
@@ -55,7 +59,13 @@ class Expansion:
     def note_amendments(self, overlay: Document, instance: Instance) -> None:
         """Keeps the names for which the model's own equations no longer tell the truth."""
         self._amended += [as_named(name, instance.variables.names) for name in overlay.variables]
-        changed = [name for name, entry in overlay.constraints.items() if entry.rhs is not None]
+        goals = [objective.name for objective in instance.objectives]
+        self._amended_goals += [as_named(name, goals) for name in overlay.objectives if name.endswith("]")]
+        changed = [
+            name
+            for name, entry in overlay.constraints.items()
+            if entry.rhs is not None or (entry.penalty is not None and name.endswith("]"))
+        ]
         self._amended += [as_named(name, instance.rows.names) for name in changed]
 
     def _flat(self, place: str, edits: Document, whole_families: bool) -> Document:
@@ -68,9 +78,15 @@ class Expansion:
             if (name in so_far.rows) == whole_families:
                 with self._symbols.entry(f"{place}: {key}"):
                     flat.constraints |= self._by_member(name, constraint, so_far.rows)
-        for key, name, objective in named("objectives", {} if whole_families else edits.objectives):
-            with self._symbols.entry(f"{place}: {key}"):
-                flat.objectives[name] = in_numbers(self._symbols, objective)
+        for key, name, objective in named("objectives", edits.objectives):
+            if (name in so_far.goals) == whole_families:
+                with self._symbols.entry(f"{place}: {key}"):
+                    family, scope = so_far.goals.get(name, (None, Scope()))
+                    entries, texts = in_numbers(self._symbols, objective, scope)
+                flat.objectives |= dict(zip([name] if family is None else member_names(family), entries, strict=True))
+                if family is not None:
+                    so_far.objectives[name] = replace(own := so_far.objectives[name], figures={**own.figures, **texts})
+        flat.expressions = edits.expressions if whole_families else {}
         return flat
 
     def _by_member(self, name: str, entry: _Entry, families: Families) -> dict[str, _Entry]:
@@ -107,5 +123,7 @@ class Expansion:
         if key in NO_BOUND and name in variables:
             bound: dict[str, Any] = {key: trees[0]}
             variables[name] = replace(variables[name], **bound)
+        elif key == "penalty" and name in constraints:
+            constraints[name] = replace(constraints[name], penalty=trees[0])
         elif key == "tolerance" and name in constraints:
             constraints[name] = replace(constraints[name], tolerance=() if trees == (syntax.Number(0),) else trees)

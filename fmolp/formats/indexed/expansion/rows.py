@@ -29,10 +29,10 @@ class FamilyRows:
     """Of the numbers on either side."""
 
     @classmethod
-    def of(cls, evaluator: Evaluator, rule: syntax.Comparison, scope: Scope, width: int) -> "FamilyRows":
+    def of(cls, evaluator: Evaluator, rule: syntax.Comparison, scope: Scope) -> "FamilyRows":
         if len(rule.sides) == 2:
             left, right = (evaluator.linear(side, scope) for side in rule.sides)
-            return cls.comparing(left, rule.operators[0], right, width)
+            return cls.comparing(left, rule.operators[0], right)
         ends = []
         for end in rule.sides[:: 2 if rule.operators[0] == "<=" else -2]:
             value = evaluator.linear(end, scope)
@@ -40,10 +40,10 @@ class FamilyRows:
                 raise evaluator.error(end, "a range has crisp data at both ends; write this as two constraints")
             ends.append(value.constant[:, 0])
         middle = evaluator.linear(rule.sides[1], scope)
-        return cls._between(ends[0], middle, ends[1], abs(middle.constant[:, 0]), width)
+        return cls._between(ends[0], middle, ends[1], abs(middle.constant[:, 0]))
 
     @classmethod
-    def comparing(cls, left: Linear, relation: str, right: Linear, width: int) -> "FamilyRows":
+    def comparing(cls, left: Linear, relation: str, right: Linear) -> "FamilyRows":
         if not left.terms:
             left, relation, right = right, _MIRRORED[relation], left
         count = len(left.constant)
@@ -51,10 +51,10 @@ class FamilyRows:
             np.full(count, -np.inf if relation == "<=" else 0),
             np.full(count, np.inf if relation == ">=" else 0),
         )
-        return cls._between(low, total([left, right.negated()]), high, abs(left.constant[:, 0]), width)
+        return cls._between(low, total([left, right.negated()]), high, abs(left.constant[:, 0]))
 
     @classmethod
-    def _between(cls, low: Floats, middle: Linear, high: Floats, size: Floats, width: int) -> "FamilyRows":
+    def _between(cls, low: Floats, middle: Linear, high: Floats, size: Floats) -> "FamilyRows":
         side = -middle.constant[:, ::-1]
         fuzzy = is_fuzzy(side)
         plain = np.where(fuzzy, 0, side[:, 0])
@@ -65,7 +65,7 @@ class FamilyRows:
             lambda row: f"its lower end {low[row]:.12g} is above its upper end {high[row]:.12g}",
             contradicts=True,
         )
-        return cls(Coefficients.of(middle, width), lower, upper, np.where(fuzzy[:, None], side, 0), size)
+        return cls(Coefficients.of(middle), lower, upper, np.where(fuzzy[:, None], side, 0), size)
 
     @property
     def is_limited(self) -> Mask:

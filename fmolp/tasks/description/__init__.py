@@ -1,0 +1,1 @@
+"""The parts of a description: those that an indexed model declares, and those read back from the arrays."""
