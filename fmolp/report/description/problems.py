@@ -70,5 +70,5 @@ def sizes_table(description: Description) -> Grid | None:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float):
-        return Cell(f"{value:,.15g}", value)
+        return Cell(f"{value:,.15g}", int(value) if value % 1 == 0 else value)
     return Cell("" if value is None else printable(value if isinstance(value, str) else spell(value)))
