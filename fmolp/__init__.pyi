@@ -21,12 +21,14 @@ from fmolp.results.comparison import Front as Front
 from fmolp.results.comparison import Solution as Solution
 from fmolp.results.description import Description as Description
 from fmolp.results.result import Result as Result
+from fmolp.results.simulation import Simulation as Simulation
 from fmolp.results.stored import read_result as read_result
 from fmolp.results.study import Study as Study
 from fmolp.results.sweep import Sweep as Sweep
 from fmolp.results.verdicts import Audit as Audit
 from fmolp.results.verdicts import Conformance as Conformance
 from fmolp.study.running import run_study as run_study
+from fmolp.study.simulating import simulate as simulate
 from fmolp.study.sweeping import sweep as sweep
 from fmolp.tasks.auditing import audit as audit
 from fmolp.tasks.checking import check as check

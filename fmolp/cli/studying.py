@@ -1,4 +1,4 @@
-"""The commands for many runs: study, sweep and generate."""
+"""The commands for many runs: study, sweep, simulate and generate."""
 
 from pathlib import Path
 from typing import Any
@@ -70,16 +70,19 @@ def _by_name(_context: click.Context, option: click.Parameter, given: tuple[str,
     return found
 
 
-@click.command(short_help="Solve one instance over a range of settings or data.")
-@instance_argument
-@click.option("-m", "--method", multiple=True, metavar="METHOD", help="By default piecewise. Repeatable.")
-@click.option(
+_vary_option = click.option(
     "--vary",
     multiple=True,
     metavar="NAME=VALUES",
     callback=_by_name,
     help="A setting, or a parameter of the methods or the model, with 0,0.5,1 or 0:1:0.1. Repeatable.",
 )
+
+
+@click.command(short_help="Solve one instance over a range of settings or data.")
+@instance_argument
+@click.option("-m", "--method", multiple=True, metavar="METHOD", help="By default piecewise. Repeatable.")
+@_vary_option
 @click.option(
     "--scale",
     multiple=True,
@@ -101,6 +104,27 @@ def sweep(instance: str, method: tuple[str, ...], **shared: Any) -> None:
     output = Output(shared)
     how = {key: shared[key] for key in ("vary", "scale", "jobs")} | reading(shared)
     output.deliver(f"reading {instance}", lambda: fmolp.sweep(instance, method or None, **how, **output.settings))
+
+
+@click.command(short_help="Try each method's plan on the same draws of the fuzzy data.")
+@instance_argument
+@click.option("-m", "--method", multiple=True, metavar="METHOD", help="By default those of compare. Repeatable.")
+@_vary_option
+@click.option("--draws", default=1000, metavar="N", show_default=True, help="How many times the data are drawn.")
+@click.option("--seed", default=1, metavar="N", show_default=True, help="One seed always gives the same draws.")
+@settings_options
+@plugin_option
+@output_options
+def simulate(instance: str, method: tuple[str, ...], **shared: Any) -> None:
+    """Hold each method's plan, and try all of them on the same draws of the fuzzy data.
+
+    Try: fmolp simulate jimenez -m single --vary alpha=0.5,0.9
+    """
+    from fmolp.cli.output import Output
+
+    output = Output(shared)
+    how = {key: shared[key] for key in ("vary", "draws", "seed")} | reading(shared)
+    output.deliver(f"reading {instance}", lambda: fmolp.simulate(instance, method or None, **how, **output.settings))
 
 
 @click.command()
@@ -135,4 +159,4 @@ def generate(folder: Path, family: str | None, size: str | None, seed: int, forc
     say("wrote", f"{model}, with its synthetic tables")
 
 
-COMMANDS = (study, sweep, generate)
+COMMANDS = (study, sweep, simulate, generate)

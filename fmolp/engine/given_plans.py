@@ -46,10 +46,7 @@ def _tested(scaled: ScaledModel, columns: Indices, figures: Floats, halves: Floa
     # A figure that is not exact may also be off by as much as a solver's own.
     leeway = np.maximum(rounding, (rounding > 0) * FEASIBILITY * np.maximum(abs(plans), np.minimum(1, units)))
 
-    tolerances = np.zeros((len(rows), 2))
-    for soft in rows.soft:
-        tolerances[soft.row] = soft.tolerances
-    below, above = tolerances[model.row_origin].T
+    below, above = model.tolerances.T
     activities = model.matrix @ plans
     past_rows = np.maximum(
         (model.row_lower - below)[:, None] - activities, activities - (model.row_upper + above)[:, None]

@@ -121,6 +121,7 @@ def _with_plan(result: Result, case: Case, scaled: ScaledModel, x: Floats, viola
         objectives=dict(zip(names, model.values(plan), strict=True)),
         fuzzy_objectives=model.fuzzy_values(plan),
         expressions=model.expression_values(plan),
+        confidence=model.confidence_at(plan),
         memberships=memberships,
         satisfaction=min(levels) if len(levels) == len(memberships) else None,
         max_violation=check_plan(scaled, x, case.solver.precision) if violation is None else violation,

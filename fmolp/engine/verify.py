@@ -28,10 +28,7 @@ def violation(scaled: ScaledModel, x: Floats, precision: float) -> tuple[float, 
     variables, rows = model.variables, model.instance.rows
     if not np.isfinite(x).all():
         return math.inf, "holds NaN or infinity"
-    tolerances = np.zeros((len(rows), 2))
-    if scaled.criteria > scaled.objectives:
-        tolerances[[soft.row for soft in rows.soft]] = [soft.tolerances for soft in rows.soft]
-    activity, (below, above) = model.matrix @ plan, tolerances[model.row_origin].T
+    activity, (below, above) = model.matrix @ plan, model.tolerances.T * (scaled.criteria > scaled.objectives)
     past_rows = np.maximum(model.row_lower - activity - below, activity - model.row_upper - above)
     past_bounds = np.maximum(variables.lower - plan, plan - variables.upper)
     fractions = abs(plan - np.round(plan)) * variables.integer if variables.integer.any() else np.zeros(1)

@@ -20,7 +20,17 @@ from fmolp.model.expressions import Expressions
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, Rows, Variables
-from fmolp.model.reduction import CrispRows, FuzzyObjective, FuzzyRows, Read, Reduction, Sums, read_costs, terms_as_sums
+from fmolp.model.reduction import (
+    Confidence,
+    CrispRows,
+    FuzzyObjective,
+    FuzzyRows,
+    Read,
+    Reduction,
+    read_costs,
+    terms_as_sums,
+)
+from fmolp.model.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +43,23 @@ class CrispModel:
     row_upper: Floats
     row_origin: Indices
     """The instance's row from which each row comes; one fuzzy row may give several."""
+    row_is_own: Mask
+    """The rows that only define a rule's own variables."""
     objectives: tuple[Objective, ...]
     costs: Matrix
     expressions: Sums
     """The instance's named expressions."""
+    confidence: tuple[Confidence, ...] = ()
+
+    @cached_property
+    def tolerances(self) -> Floats:
+        """For each row, how far it may fall below its lower bound, and rise above its upper one."""
+        rows = self.instance.rows
+        return np.asarray(rows.tolerances[self.row_origin] * ~self.row_is_own[:, None])
+
+    def confidence_at(self, plan: Floats) -> dict[str, float] | None:
+        levels = {name: float(level) for of_rule in self.confidence for name, level in of_rule(plan).items()}
+        return levels if self.confidence else None
 
     @cached_property
     def _arguments(self) -> tuple[Sums, Indices, int]:
@@ -92,11 +115,10 @@ class CrispModel:
         )
 
     def quantity_at(self, name: str, plan: Floats) -> float:
-        sums = self.quantity(name)[1]
-        return float((sums.over(len(plan)) @ plan + sums.constants)[0])
+        return float(self.quantity(name)[1].at(plan)[0])
 
     def expression_values(self, plan: Floats) -> dict[str, float]:
-        values = self.expressions.over(len(plan)) @ plan + self.expressions.constants + 0.0
+        values = self.expressions.at(plan) + 0.0
         return dict(zip(self.instance.expressions.names, values.tolist(), strict=True))
 
     def stated_part(self, plan: Floats) -> Floats:
@@ -134,19 +156,20 @@ def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
     rows, objectives, variables = _merged_rows(instance.rows), _merged_objectives(instance), [instance.variables]
     is_fuzzy = np.bincount(rows.fuzzy.rows, minlength=len(rows)) > 0
     crisp_rows, crisp_objectives, charges = list[CrispRows](), dict[int, list[tuple[Objective, Sums]]](), list[Sums]()
-    fuzzy_objectives = set(instance.fuzzy_costs.rows.tolist())
+    fuzzy_objectives, confidence = set(instance.fuzzy_costs.rows.tolist()), list[Confidence]()
     for rule in rules:
         added, usual, left = list[CrispRows](), list[CrispRows](), rule.rows.copy()
         own = [objectives[index] for index in rule.objectives if index in fuzzy_objectives]
-        reduction = Reduction(FuzzyRows(rows, np.flatnonzero(rule.rows & is_fuzzy), added), own, variables)
+        reduction = Reduction(FuzzyRows(rows, np.flatnonzero(rule.rows & is_fuzzy), added, variables), own, variables)
         if len(reduction.rows) or own:
             rule.reduction(reduction)
         for part in added:
-            left[part.origin] = False
-        _read_as_usual(FuzzyRows(rows, np.flatnonzero(left), usual), rule.read)
+            left[part.origin] &= part.is_own
+        _read_as_usual(FuzzyRows(rows, np.flatnonzero(left), usual, variables), rule.read)
         crisp_rows += usual + added
         crisp_objectives |= {index: objectives[index]._made(rule.read) for index in rule.objectives}
         charges += reduction._charges
+        confidence += reduction._confidence
     made = _with_charges([pair for index in sorted(crisp_objectives) for pair in crisp_objectives[index]], charges)
     names = Counter([*(objective.name for objective, _ in made), *instance.soft_names])
     for objective, _ in made[1:] if len(made) > len(objectives) else ():
@@ -160,9 +183,11 @@ def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
         frozen(np.concatenate([part.lower for part in crisp_rows])),
         frozen(np.concatenate([part.upper for part in crisp_rows])),
         frozen(np.concatenate([part.origin for part in crisp_rows]), np.intp),
+        frozen(np.concatenate([np.full(len(part.origin), part.is_own) for part in crisp_rows]), bool),
         tuple(_with_constant(objective, float(value.constants[0])) for objective, value in made),
         frozen_matrix(_stacked([value.matrix for _, value in made], width)),
         _crisp_expressions(instance.expressions, rules[0].read, width),
+        tuple(confidence),
     )
     if instance.extremes and instance.fuzzy:
         instance.check_extremes_in(model.objectives, model.costs, FuzzyTerms())
@@ -203,6 +228,7 @@ def _read_as_usual(rows: FuzzyRows, read: Read) -> None:
 
 def _with_charges(objectives: list[tuple[Objective, Sums]], charges: list[Sums]) -> list[tuple[Objective, Sums]]:
     (first, value), *others = objectives
+    charges = [charge for charge in charges if charge.varies.any() or charge.constants.any()]
     if charges and first.sense == "near":
         raise InputError(f"a rule cannot charge the objective {first.name}, which is to be near a goal")
     return [(first, sum((first.sign * charge for charge in charges), value)), *others]

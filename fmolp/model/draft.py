@@ -122,7 +122,7 @@ def terms_in(matrix: Matrix, fuzzy: FuzzyTerms, row: int, names: Sequence[str]) 
     """One row's, the crisp ones first."""
     span, own = slice(*matrix.indptr[row : row + 2]), slice(*np.searchsorted(fuzzy.rows, [row, row + 1]))
     columns = [*matrix.indices[span].tolist(), *fuzzy.columns[own].tolist()]
-    values = [*matrix.data[span].tolist(), *map(tuple, fuzzy.corners[own].tolist())]
+    values = [*matrix.data[span].tolist(), *fuzzy.numbers(own)]
     return [
         (None if column == CONSTANT else names[column], value) for column, value in zip(columns, values, strict=True)
     ]

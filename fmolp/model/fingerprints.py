@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fmolp.errors import InputError
-from fmolp.model.arrays import Indices, Matrix
+from fmolp.model.arrays import Floats, Indices, Matrix
 from fmolp.model.families import Family
 from fmolp.model.fuzzy import FuzzyTerms
 from fmolp.model.instance import Instance
@@ -47,6 +47,11 @@ def combined(*parts: Hashes) -> Hashes:
             state *= np.uint64(factor)
         state ^= state >> np.uint64(31)
     return state
+
+
+def shares_of(hashes: Hashes) -> Floats:
+    """Numbers that are spread evenly, strictly between 0 and 1."""
+    return np.asarray(((hashes >> np.uint64(12)) + 0.5) / 2.0**52)
 
 
 def summed(hashes: Hashes) -> str:

@@ -1,8 +1,9 @@
 """Triangular and trapezoidal fuzzy numbers. Each is stored as four corners; a triangle repeats its peak."""
 
+import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
@@ -38,9 +39,30 @@ def corners(values: Sequence[float]) -> Corners:
     return (values[0], values[1], values[-2], values[-1])
 
 
+class Traced(tuple[float, float, float, float]):
+    """A multiple of a number that was written once and may stand in several places, so that it is drawn once."""
+
+    source: int
+    """Stands for that number, and is negative for a negative multiple."""
+
+
+def traced(number: Corners, source: int | str) -> Corners:
+    """A text is any that tells the written number from the others. A `source` of 0 is none."""
+    if isinstance(source, str):
+        source = 1 + int.from_bytes(hashlib.blake2b(source.encode(errors="replace"), digest_size=7).digest(), "little")
+    if source:
+        number = Traced(number)
+        number.source = source
+    return number
+
+
+def source_of(number: object) -> int:
+    return getattr(number, "source", 0)
+
+
 def times(number: Corners, factor: float) -> Corners:
     a, b, c, d = (factor * corner for corner in number)
-    return (a, b, c, d) if factor >= 0 else (d, c, b, a)
+    return traced((a, b, c, d), source_of(number)) if factor >= 0 else traced((d, c, b, a), -source_of(number))
 
 
 @dataclass(frozen=True)
@@ -75,31 +97,39 @@ class FuzzyTerms:
     rows: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     columns: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     corners: Floats = field(default_factory=lambda: np.empty((0, 4)))
+    sources: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    """As in `Traced`. Where none are given, all are 0."""
 
     def __post_init__(self) -> None:
         order = np.lexsort((self.columns, self.rows))
         object.__setattr__(self, "rows", frozen(np.asarray(self.rows)[order], np.intp))
         object.__setattr__(self, "columns", frozen(np.asarray(self.columns)[order], np.intp))
         object.__setattr__(self, "corners", frozen(np.reshape(self.corners, (-1, 4))[order]))
+        sources = np.asarray(self.sources)[order] if len(self.sources) else np.zeros(len(order))
+        object.__setattr__(self, "sources", frozen(sources, np.int64))
 
     @classmethod
     def of(cls, terms: Sequence[tuple[int, int, Corners]]) -> "FuzzyTerms":
-        return cls(*map(np.array, zip(*terms, strict=True))) if terms else cls()
+        if not terms:
+            return cls()
+        rows, columns, numbers = zip(*terms, strict=True)
+        return cls(np.array(rows), np.array(columns), np.array(numbers), np.array(list(map(source_of, numbers))))
 
     @classmethod
     def joined(cls, *parts: "FuzzyTerms") -> "FuzzyTerms":
-        return cls(
-            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "corners"))
-        )
+        return cls(*(np.concatenate([getattr(part, own.name) for part in parts]) for own in fields(cls)))
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def only(self, chosen: Mask) -> "FuzzyTerms":
-        return self if chosen.all() else FuzzyTerms(self.rows[chosen], self.columns[chosen], self.corners[chosen])
+        return self if chosen.all() else FuzzyTerms(*(getattr(self, own.name)[chosen] for own in fields(self)))
+
+    def numbers(self, these: slice = slice(None)) -> list[Corners]:
+        return list(map(traced, map(tuple, self.corners[these].tolist()), self.sources[these].tolist()))
 
     def by_row(self) -> dict[int, list[tuple[int, Corners]]]:
         grouped: dict[int, list[tuple[int, Corners]]] = {}
-        for row, column, number in zip(self.rows.tolist(), self.columns.tolist(), self.corners.tolist(), strict=True):
-            grouped.setdefault(row, []).append((column, tuple(number)))
+        for row, column, number in zip(self.rows.tolist(), self.columns.tolist(), self.numbers(), strict=True):
+            grouped.setdefault(row, []).append((column, number))
         return grouped

@@ -119,6 +119,14 @@ class Rows:
         return len(self.names)
 
     @property
+    def tolerances(self) -> Floats:
+        """For every row, below and above; 0 for a hard one."""
+        tolerances = np.zeros((len(self), 2))
+        for soft in self.soft:
+            tolerances[soft.row] = soft.tolerances
+        return tolerances
+
+    @property
     def penalty(self) -> Floats:
         """For every row, with NaN where it has none."""
         return np.full(len(self), np.nan) if self.penalties is None else self.penalties

@@ -4,8 +4,8 @@ A rule that only reads each fuzzy number as one figure needs none of this. One t
 several, or adds variables, is given a Reduction to fill in. Later steps treat what it adds like the user's own.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,53 +13,14 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fmolp.errors import InputError, unknown, warn
-from fmolp.model.arrays import Floats, Indices, Mask, Matrix, widened
+from fmolp.model.arrays import Floats, Indices, Mask, Matrix
 from fmolp.model.fuzzy import CONSTANT, Fuzzy, FuzzyTerms
 from fmolp.model.parts import Objective, Rows, Variables
+from fmolp.model.sums import Sums
 
 Read = Callable[[Fuzzy], Floats]
 """Gives a figure for each of many fuzzy numbers, whose corners come as arrays."""
-
-
-@dataclass(frozen=True, eq=False)
-class Sums:
-    """A linear expression for each of some rows. A number, or one for each, may be added or be a factor."""
-
-    matrix: Matrix
-    constants: Floats
-    __array_ufunc__ = None  # so that an array on the left leaves the product to this class
-
-    def __add__(self, other: "Sums | Floats | float") -> "Sums":
-        if not isinstance(other, Sums):
-            return Sums(self.matrix, self.constants + other)
-        width = max(self.matrix.shape[1], other.matrix.shape[1])
-        return Sums(self.over(width) + other.over(width), self.constants + other.constants)
-
-    def __sub__(self, other: "Sums | Floats | float") -> "Sums":
-        return self + -other
-
-    def __rsub__(self, other: Floats | float) -> "Sums":
-        return -self + other
-
-    def __neg__(self) -> "Sums":
-        return self * -1
-
-    def __mul__(self, factors: ArrayLike) -> "Sums":
-        each = np.broadcast_to(np.asarray(factors, float), len(self.constants))
-        return Sums(sparse.csr_array(sparse.diags_array(each) @ self.matrix), each * self.constants)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def checked(self, count: int) -> "Sums":
-        if len(self.constants) != count:
-            raise InputError(f"its reduction gives {len(self.constants)} expressions in place of {count}")
-        if np.isnan(self.constants).any() or not np.isfinite(self.matrix.data).all():
-            raise InputError("its reduction gives an expression that holds NaN or infinity")
-        return self
-
-    def over(self, width: int) -> Matrix:
-        """The coefficients, with a column for each of so many variables."""
-        return widened(self.matrix, width)
+Confidence = Callable[[Floats], Mapping[str, float]]
 
 
 class CrispRows(NamedTuple):
@@ -68,21 +29,36 @@ class CrispRows(NamedTuple):
     activity: Sums
     lower: Floats
     upper: Floats
+    is_own: bool = False
+    """Whether they only define the rule's own variables. Those have no tolerance, and add to no price."""
 
 
 class FuzzyRows:
     """Some of the instance's rows. `rows[mask]` selects among them."""
 
-    def __init__(self, rows: Rows, positions: Indices, made: list[CrispRows]) -> None:
-        self._rows, self._positions, self._made = rows, positions, made
+    def __init__(self, rows: Rows, positions: Indices, made: list[CrispRows], variables: list[Variables]) -> None:
+        self._rows, self._positions, self._made, self._variables = rows, positions, made, variables
         self.lower: Floats = rows.lower[positions]
         self.upper: Floats = rows.upper[positions]
 
     def __len__(self) -> int:
         return len(self._positions)
 
-    def __getitem__(self, chosen: Mask) -> "FuzzyRows":
-        return FuzzyRows(self._rows, self._positions[chosen], self._made)
+    def __getitem__(self, chosen: Mask | Indices) -> "FuzzyRows":
+        return FuzzyRows(self._rows, self._positions[chosen], self._made, self._variables)
+
+    @property
+    def names(self) -> list[str]:
+        return [self._rows.names[row] for row in self._positions.tolist()]
+
+    @property
+    def penalty(self) -> Floats:
+        """NaN for a row that states none."""
+        return self._rows.penalty[self._positions]
+
+    @property
+    def is_soft(self) -> Mask:
+        return np.isin(self._positions, [soft.row for soft in self._rows.soft])
 
     @property
     def has_fuzzy_coefficients(self) -> Mask:
@@ -110,9 +86,35 @@ class FuzzyRows:
 
     def require(self, activity: Sums, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
         """Adds a crisp row for each of these. The rule's own reading of them is then left out."""
+        self._add(activity, lower, upper, is_own=False)
+
+    def define(self, expressions: Sums, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+        """Adds a row for each of these that only limits the rule's own variables, and so has no tolerance or price."""
+        self._add(expressions, lower, upper, is_own=True)
+
+    def _add(self, activity: Sums, lower: ArrayLike, upper: ArrayLike, is_own: bool) -> None:
         constants = activity.checked(len(self)).constants
-        ends = (np.asarray(end, float) - constants for end in (lower, upper))
-        self._made.append(CrispRows(self._positions, activity, *ends))
+        least, most = (np.asarray(end, float) - constants for end in (lower, upper))
+        self._made.append(CrispRows(self._positions, activity, least, most, is_own))
+
+    def product(self, shares: Sums, expressions: Sums) -> Sums:
+        """For each row, a share between 0 and 1 times an expression in binary variables. Any other is refused."""
+        stated, terms = self._variables[0], sparse.coo_array(expressions.matrix)
+        terms.eliminate_zeros()
+        is_binary = stated.integer & (stated.lower >= 0) & (stated.upper <= 1)
+        for term in np.flatnonzero(~np.isin(terms.col, np.flatnonzero(is_binary))):
+            name = [name for part in self._variables for name in part.names][terms.col[term]]
+            raise InputError(
+                f"constraint {self.names[terms.row[term]]}: {name} is not binary, so its product with a level that "
+                "the model chooses is not linear"
+            )
+        products, own, rows = _added(self._variables, terms.nnz, 0, 1), shares[terms.row], self[terms.row]
+        binaries = Sums(sparse.eye_array(len(stated), format="csr"), np.zeros(len(stated)))[terms.col]
+        rows.define(products - binaries, upper=0)
+        rows.define(products - own, upper=0)
+        rows.define(products - own - binaries, lower=-1)
+        total: Sums = products * terms.data
+        return shares * expressions.constants + total.summed(terms.row, len(self))
 
 
 class FuzzyObjective:
@@ -122,6 +124,7 @@ class FuzzyObjective:
         self._stated, self._costs, self._terms = stated, costs, terms
         self.name, self.sense, self.weight = stated.name, stated.sense, stated.mean_weight
         self._added: list[tuple[Objective, Sums]] = []
+        self._instead: Sums | None = None
 
     def value(self, read: Read) -> Sums:
         """The objective with its fuzzy numbers read in this way."""
@@ -130,6 +133,10 @@ class FuzzyObjective:
         values = read_costs(read, terms.corners, self.sense)
         placed = terms_as_sums(0 * terms.rows, terms.columns, np.asarray(values, float), self._costs.shape)
         return Sums(self._costs + placed.matrix, self._stated.constant + placed.constants)
+
+    def restate(self, value: Sums) -> None:
+        """Puts this in the objective's place. The rule's own reading of it is then left out."""
+        self._instead = value.checked(1)
 
     def add(self, suffix: str, sense: Literal["min", "max"], value: Sums) -> None:
         """Adds the objective `NAME.suffix` after this one, with its unit, weight, priority and shape."""
@@ -144,7 +151,7 @@ class FuzzyObjective:
             if suffixes and suffix not in suffixes:
                 warn(f"added_memberships of {self.name}: {unknown('suffix', suffix, suffixes)}")
         own = self._stated if self.weight == self._stated.mean_weight else replace(self._stated, weight=self.weight)
-        return [(own, self.value(read)), *self._added]
+        return [(own, self._instead or self.value(read)), *self._added]
 
 
 class Reduction:
@@ -153,19 +160,27 @@ class Reduction:
     def __init__(self, rows: FuzzyRows, objectives: list[FuzzyObjective], variables: list[Variables]) -> None:
         self.rows, self.objectives, self._variables = rows, objectives, variables
         self._charges: list[Sums] = []
+        self._confidence: list[Confidence] = []
 
     def variables(self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> Sums:
         """Adds so many continuous variables, which no plan shows, and gives an expression for each."""
-        start = sum(map(len, self._variables))
-        names = [f"rule_variable_{column}" for column in range(start + 1, start + count + 1)]
-        least, most = (np.full(count, end, float) for end in (lower, upper))
-        self._variables.append(Variables(names, least, most, np.zeros(count, bool)))
-        return Sums(sparse.eye_array(count, start + count, k=start, format="csr"), np.zeros(count))
+        return _added(self._variables, count, lower, upper)
+
+    def report_confidence(self, levels: Confidence) -> None:
+        """Each result's `confidence` gets what this function gives for its plan. An expression has `at(plan)`."""
+        self._confidence.append(levels)
 
     def charge(self, amounts: Sums) -> None:
         """Adds the total of these amounts to the first objective, or takes it from one that is maximised."""
-        total = sparse.csr_array(np.ones((1, len(amounts.constants)))) @ amounts.matrix
-        self._charges.append(Sums(total, amounts.constants.sum(keepdims=True)).checked(1))
+        self._charges.append(amounts.summed(np.zeros(len(amounts), np.intp), 1).checked(1))
+
+
+def _added(variables: list[Variables], count: int, lower: ArrayLike, upper: ArrayLike) -> Sums:
+    start = sum(map(len, variables))
+    names = [f"rule_variable_{column}" for column in range(start + 1, start + count + 1)]
+    least, most = (np.full(count, end, float) for end in (lower, upper))
+    variables.append(Variables(names, least, most, np.zeros(count, bool)))
+    return Sums(sparse.eye_array(count, start + count, k=start, format="csr"), np.zeros(count))
 
 
 def read_costs(read: Read, corners: Floats, sense: str) -> Floats:

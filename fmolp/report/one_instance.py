@@ -39,6 +39,7 @@ _OF_A_COMPARISON: _Makers = {
 # A family of variables with one of these names keeps it, and the table is then `table-NAME`.
 _GIVING_WAY: _Makers = {
     "breakdown": comparison.breakdown_table,
+    "confidence": plans.confidence_table,
     "steps": comparison.steps_table,
     "indicators": indicators.indicators_table,
 }
@@ -61,6 +62,7 @@ _NEEDS = {
     "plans": "it needs `compare --plans` or `front --plans`",
     "shadow-prices": "it needs `solve` on a continuous model, by a method without binaries",
     "breakdown": "it needs a plan, and an entry of [expressions] that has no index",
+    "confidence": "it needs the rule robust, and a fuzzy row with a penalty",
     "steps": "it needs a method that keeps its trials, such as stem",
     "indicators": "compare with --external NAME=FILE",
     "map": "it needs `solve` on a network whose tables give coordinates",

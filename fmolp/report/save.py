@@ -16,10 +16,11 @@ from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
 from fmolp.results.description import Description
 from fmolp.results.kinds import kind_of
+from fmolp.results.simulation import Simulation
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
 
-Reportable = Comparison | Front | Study | Description
+Reportable = Comparison | Front | Study | Description | Simulation
 
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 FIGURES = (".pdf", ".svg", ".png")

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fmolp.report.tables.grid import Options
     from fmolp.tasks.repeating import Checker
 
-KINDS = ("comparison", "front", "study", "sweep", "description")
+KINDS = ("comparison", "front", "study", "sweep", "simulation", "description")
 """Each is the `kind` in a JSON file, its record's class in lower case, and a module of `fmolp.kinds` with a KIND."""
 
 _R = TypeVar("_R")

@@ -64,6 +64,7 @@ class Result:
     expressions: dict[str, float] = field(default_factory=dict)
     memberships: dict[str, float | None] = field(default_factory=dict)
     satisfaction: float | None = None
+    confidence: dict[str, float] | None = None
     efficient: bool | None = None
     worse_ties: bool | None = None
     accepts_dominated: bool | None = None

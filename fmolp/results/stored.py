@@ -17,15 +17,16 @@ from fmolp.model.labels import says_synthetic
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.description import Description
 from fmolp.results.kinds import kind_named, kind_of
+from fmolp.results.simulation import Simulation
 from fmolp.results.study import STUDY_FILE, Study
 
 _T = TypeVar("_T")
-Stored = Comparison | Front | Study | Description
+Stored = Comparison | Front | Study | Description | Simulation
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
     *("data", "parameters", "scales", "units", "fingerprints", "curve", "formula", "plugins"),
-    *("priorities", "extreme", "curved", "trials", "quantities", "metrics", "external"),
+    *("priorities", "extreme", "confidence", "curved", "trials", "quantities", "metrics", "external"),
     *("variables", "shadow_prices", "stage_prices", "front", "plan", "families", "places"),
     *("grid", "facets", "plans"),
 }
@@ -123,7 +124,7 @@ def result_file(path: Path) -> Path:
 
 
 def read_result(path: str | os.PathLike[str]) -> Stored:
-    """A saved comparison, front, study, sweep or description. A study's folder will do.
+    """A saved comparison, front, study, sweep, simulation or description. A study's folder will do.
 
     A study's statistics are worked out again from its runs.
     """

@@ -54,8 +54,8 @@ class ScaledModel:
     problem: Problem
     units: Floats
     """The size of one unit of each column, in the instance's own."""
-    row_origin: Indices
-    """The instance's row behind each row but the last ones, which bound the distances."""
+    crisp_rows: Indices
+    """The crisp model's row behind each row but the last ones, which bound the distances."""
     row_factors: Floats
     """What each row of the instance was multiplied by. It is negative for the lower side of a soft constraint."""
     outcomes: Matrix
@@ -64,6 +64,10 @@ class ScaledModel:
     """The criterion that is each side's stretch or distance."""
     side_bounds: Floats
     quantities: tuple[str, ...] = ()
+
+    @cached_property
+    def row_origin(self) -> Indices:
+        return self.crisp.row_origin[self.crisp_rows]
 
     @property
     def sides(self) -> Indices:
@@ -242,7 +246,7 @@ class ScaledModel:
 
 
 def scale_model(model: CrispModel, relaxed: bool) -> ScaledModel:
-    """Each step takes a model and gives another. `units`, `row_origin` and `row_factors` map plans and prices back."""
+    """Each step takes a model and gives another. `units`, `crisp_rows` and `row_factors` map plans and prices back."""
     scaled = _as_stated(model)
     scaled = _with_stretches(scaled) if relaxed and model.instance.rows.soft else scaled
     scaled = _in_even_units(scaled)
@@ -260,7 +264,7 @@ def _as_stated(model: CrispModel) -> ScaledModel:
     problem = problem_of(model.matrix, (least, most), (model.row_lower, model.row_upper), variables.integer)
     outcomes, ones = sparse.csr_array(sparse.diags_array(signs) @ model.costs), np.ones(len(model.row_origin))
     no_sides = np.empty(0, np.intp), np.empty(0)
-    return ScaledModel(model, problem, np.ones(len(least)), model.row_origin, ones, outcomes, len(signs), *no_sides)
+    return ScaledModel(model, problem, np.ones(len(least)), np.arange(len(ones)), ones, outcomes, len(signs), *no_sides)
 
 
 def _with_stretches(scaled: ScaledModel) -> ScaledModel:
@@ -269,7 +273,7 @@ def _with_stretches(scaled: ScaledModel) -> ScaledModel:
     matrix, lower, upper, origin, count = model.matrix, model.row_lower, model.row_upper, model.row_origin, len(softs)
     soft_of = np.full(len(model.instance.rows), -1)
     soft_of[[soft.row for soft in softs]] = np.arange(count)
-    is_soft = soft_of[origin] >= 0
+    is_soft = (soft_of[origin] >= 0) & ~model.row_is_own
     below, above = np.flatnonzero(is_soft & np.isfinite(lower)), np.flatnonzero(is_soft & np.isfinite(upper))
     rows, hard = np.r_[below, above], np.flatnonzero(~is_soft)
     owners = soft_of[origin[rows]]
@@ -290,7 +294,7 @@ def _with_stretches(scaled: ScaledModel) -> ScaledModel:
         scaled,
         problem=relaxed,
         units=np.ones(relaxed.width),
-        row_origin=origin[np.r_[hard, rows]],
+        crisp_rows=np.r_[hard, rows],
         row_factors=np.repeat([1.0, -1.0, 1.0], [len(hard), len(below), len(above)]),
         outcomes=sparse.block_array(outcomes, format="csr"),
         criteria=scaled.objectives + count,

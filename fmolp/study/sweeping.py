@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from fmolp.errors import InputError, at
 from fmolp.formats.load import Source, adjustable, load
+from fmolp.model.instance import Instance
 from fmolp.model.settings import SettingKeywords, Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.plugins.registry import Method, find
@@ -47,12 +48,28 @@ def sweep(
     check_jobs(jobs)
     if not vary and not scale:
         raise InputError("there is nothing to sweep; vary something, as in alpha=0:1:0.25, or scale some data")
-    given = {key: value for key, value in settings.items() if value is not None}
-    Settings.of(given)
+    Settings.of(settings)
     loaded = load(instance, data=data, parameters=parameters, size=size)
-    specs = _specs(["piecewise"] if methods is None else choices(methods), [item.name for item in loaded.objectives])
+    return swept(
+        loaded, "piecewise" if methods is None else methods, vary or {}, scale or {}, parameters, jobs, settings
+    )
+
+
+def swept(
+    loaded: Instance,
+    methods: Choice | Iterable[Choice],
+    vary: Mapping[str, object],
+    scale: Mapping[str, object],
+    parameters: Mapping[str, Any] | None,
+    jobs: int,
+    settings: Mapping[str, object],
+    plans: bool = False,
+) -> Sweep:
+    """`parameters` are those that the user has set. With `plans`, which needs one job, results keep their variables."""
+    given = {key: value for key, value in settings.items() if value is not None}
+    specs = _specs(choices(methods), [item.name for item in loaded.objectives])
     options = dict.fromkeys(name for spec in specs for name in defaults(find(Method, spec.name)))
-    axes = axes_of(vary or {}, scale or {}, Names(options, *adjustable(loaded)))
+    axes = axes_of(vary, scale, Names(options, *adjustable(loaded)))
     fixed = {"setting": given, "data": parameters or {}, "method": [key for spec in specs for key in spec.arguments]}
     for axis in axes:
         if axis.name in fixed.get(axis.kind, ()):
@@ -73,7 +90,7 @@ def sweep(
     finished: list[Comparison] = []
     try:
         if jobs == 1:
-            _solve_here(planner, subject, finished)
+            _solve_here(planner, subject, finished, plans)
         else:
             _solve_in_workers(planner, subject, jobs, finished)
     except KeyboardInterrupt:
@@ -105,14 +122,14 @@ def _labels(spec: Spec, axes: Sequence[Axis]) -> list[str]:
     return [str(Spec(spec.name, {**spec.arguments, **point})) for point in grid(own, "method")]
 
 
-def _solve_here(planner: Planner, subject: Subject, finished: list[Comparison]) -> None:
+def _solve_here(planner: Planner, subject: Subject, finished: list[Comparison], plans: bool) -> None:
     for number, case in enumerate(planner.cases(subject)):
         records = {}
         if not case.subject.contradiction:
             runner = Runner(case.subject.instance, case.settings, Budget)
             for done, run in enumerate(case.runs, number * len(case.runs)):
                 progress(run.request.label, done, planner.count * len(case.runs))
-                records[run.key] = runner.record(runner.solve(run.request))
+                records[run.key] = runner.record(runner.solve(run.request, plans=plans))
         finished.append(case.comparison(records))
 
 

@@ -24,7 +24,7 @@ from fmolp.status import FAILED
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
-from fmolp.tasks.solving import instance_summary, objective_summaries
+from fmolp.tasks.solving import instance_summary, objective_summaries, with_variables
 from fmolp.tasks.synthetic import load_source
 
 
@@ -57,7 +57,7 @@ class Runner:
     def _new_case(self) -> Case:
         return Case(self._instance, self._settings, self._budget(), self._payoff)
 
-    def solve(self, request: Request, cold: bool = False) -> Result:
+    def solve(self, request: Request, cold: bool = False, plans: bool = False) -> Result:
         """Within the time limit, counted from now. A parameter that does not suit the instance raises InputError."""
         case = self._new_case() if cold else self._shared
         if (
@@ -70,7 +70,8 @@ class Runner:
             self.solve_payoff_table()
             case = case.forked()
         case.budget.allow(self._settings.time_limit, afresh=True)
-        return run_one(case, request).result
+        run = run_one(case, request)
+        return with_variables(case, run) if plans else run.result
 
     def solve_payoff_table(self) -> None:
         self._shared.budget.allow(self._settings.time_limit, afresh=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fmolp.engine.case import Case
-from fmolp.engine.findings.saved_plans import fault_of, is_optimal
+from fmolp.engine.findings.saved_plans import fault_of, is_optimal, with_own_variables
 from fmolp.engine.schedule import write_one
 from fmolp.engine.solving import answer
 from fmolp.errors import listed
@@ -75,5 +75,5 @@ def _feasible(scaled: ScaledModel, variables: Mapping[str, float]) -> Floats | s
             plan[column] = value
         elif value:
             return f"infeasible (it uses {name}, which the model no longer has)"
-    x = scaled.columns_of(plan)
+    x = scaled.columns_of(with_own_variables(scaled.crisp, plan))
     return f"infeasible (it {fault})" if (fault := fault_of(scaled, x)) else x

@@ -105,7 +105,7 @@ def compare_on(
     given = {} if external is None else read_for(case, external, [request.label for request in asked])
 
     def finished() -> Comparison:
-        results = [_with_variables(case, run) if plans else run.result for run in runs]
+        results = [with_variables(case, run) if plans else run.result for run in runs]
         return replace(summarised(case, results), with_plans=plans)
 
     try:
@@ -130,7 +130,7 @@ def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]
     return replace(comparison, results=comparison.results + [with_indicators(comparison, row) for row in rows])
 
 
-def _with_variables(case: Case, run: Run) -> Result:
+def with_variables(case: Case, run: Run) -> Result:
     return replace(run.result, variables={} if run.plan is None else case.instance.by_variable(run.plan))
 
 
@@ -162,7 +162,7 @@ def solve_on(case: Case, method: Choice, ranges: bool, payoff: bool = False) -> 
 
 
 def _with_plan(case: Case, runs: list[Run]) -> Comparison:
-    comparison = summarised(case, [_with_variables(case, run) for run in runs])
+    comparison = summarised(case, [with_variables(case, run) for run in runs])
     return comparison if not runs or runs[0].plan is None else with_plan_tables(comparison, case.instance, runs[0].plan)
 
 

@@ -6,18 +6,42 @@ optimum, with its outcomes at those of the plan.
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from fmolp.engine.formulation import Formulation
 from fmolp.engine.verify import violation
 from fmolp.model.arrays import Floats
+from fmolp.model.crisp import CrispModel
 from fmolp.search.alone import ProgramAlone
 from fmolp.search.faces import Face, minimize
 from fmolp.search.scaled_model import ScaledModel
 from fmolp.search.scaled_program import Limit
+from fmolp.solvers.highs import solve_small
+from fmolp.solvers.problem import problem_of
 from fmolp.status import OPTIMAL
 from fmolp.tolerances import FEASIBILITY
 
 _MOST_REFINEMENTS = 50
 _COARSEST_SOLVER = 1e-8
+
+
+def with_own_variables(model: CrispModel, stated: Floats) -> Floats:
+    """A plan with the variables that a rule has added, at their best for the first objective; 0 if none fit."""
+    count, variables = len(stated), model.variables
+    plan = model.completed(np.pad(stated, (0, len(variables) - count)))
+    rows = np.flatnonzero(np.diff(model.matrix[:, count:].indptr))
+    if not len(rows):
+        return plan
+    matrix, (below, above) = model.matrix[rows], model.tolerances[rows].T
+    given, cost = matrix @ plan, model.objectives[0].sign * model.costs[[0]].toarray()[0, count:]
+    for slack in (0, _COARSEST_SOLVER * (1 + abs(matrix) @ abs(plan))):
+        sides = model.row_lower[rows] - below - given - slack, model.row_upper[rows] + above - given + slack
+        own = problem_of(
+            matrix[:, count:], (variables.lower[count:], variables.upper[count:]), sides, variables.integer[count:]
+        )
+        if (found := solve_small(own, cost).x) is not None:
+            return np.concatenate([plan[:count], found])
+    return plan
 
 
 def fault_of(scaled: ScaledModel, x: Floats) -> str:

@@ -46,7 +46,8 @@ def stage_prices(formulation: Formulation, search: Search) -> list[tuple[Prices,
 def _by_name(formulation: Formulation, of_rows: Floats, of_outcomes: Floats) -> tuple[Prices, Prices]:
     """A row's price is the sum over its crisp parts. A target moves the other way from the outcome that it is for."""
     scaled, instance, parts = formulation.scaled, formulation.instance, len(formulation.scaled.row_origin)
-    sums = np.bincount(scaled.row_origin, scaled.row_factors * of_rows[:parts], len(instance.rows)) + 0.0
+    rates = scaled.row_factors * of_rows[:parts] * ~scaled.crisp.row_is_own[scaled.crisp_rows]
+    sums = np.bincount(scaled.row_origin, rates, len(instance.rows)) + 0.0
     rows = dict(zip(instance.rows.names, sums.tolist(), strict=True))
     for row in instance.extremes.rows.tolist():
         del rows[instance.rows.names[row]]

@@ -13,7 +13,7 @@ from fmolp.formats.algebra.parser import Formula
 from fmolp.formats.algebra.tokens import place_in
 from fmolp.model.draft import Term, terms_in
 from fmolp.model.extremes import extreme_name
-from fmolp.model.fuzzy import corners, times
+from fmolp.model.fuzzy import corners, source_of, times, traced
 from fmolp.model.instance import Instance
 
 Terms = list[Term]
@@ -91,7 +91,7 @@ class Flat:
                     fuzzy = corners(numbers)
                 except InputError as error:
                     raise self._error(node, error) from None
-                return [(None, fuzzy if fuzzy[0] < fuzzy[3] else fuzzy[0])]
+                return [(None, traced(fuzzy, f"{self._place} {node.start}") if fuzzy[0] < fuzzy[3] else fuzzy[0])]
             case syntax.Power(base, exponent):
                 return self._computed(node, math.pow, (base, exponent))
             case syntax.Call(function, arguments) if function in _OF_NUMBERS:
@@ -189,13 +189,13 @@ def _scaled(terms: Iterable[Term], factor: float) -> Terms:
 
 
 def merged(terms: Terms) -> Terms:
-    """With each variable's crisp coefficients added up, and its fuzzy ones."""
-    alike: dict[tuple[str | None, bool], list[Any]] = {}
+    """With each variable's crisp coefficients added up, and its multiples of one fuzzy number."""
+    alike: dict[tuple[str | None, bool, int], list[Any]] = {}
     for name, value in terms:
-        alike.setdefault((name, isinstance(value, tuple)), []).append(value)
+        alike.setdefault((name, isinstance(value, tuple), source_of(value)), []).append(value)
     return [
-        (name, corners([*map(sum, zip(*values, strict=True))]) if is_fuzzy else sum(values))
-        for (name, is_fuzzy), values in alike.items()
+        (name, traced(corners([*map(sum, zip(*values, strict=True))]), source) if is_fuzzy else sum(values))
+        for (name, is_fuzzy, source), values in alike.items()
     ]
 
 

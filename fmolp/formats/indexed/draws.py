@@ -11,18 +11,17 @@ from fmolp.formats.algebra import syntax
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.values import refuse
 from fmolp.model.arrays import Floats
-from fmolp.model.fingerprints import combined, of_texts
+from fmolp.model.fingerprints import Hashes, combined, of_texts
 
 # A normal quantile may differ in its last bits between machines, so it is rounded to this step.
 _STEP = 2.0**-30
 _OF_SETS = ("count", "first", "last", "position")
 
 
-def shares(keys: Sequence[str], scope: Scope) -> Floats:
-    """For each combination of the indices, a number strictly between 0 and 1."""
+def keys_of(texts: Sequence[str], scope: Scope) -> Hashes:
+    """For each combination of the indices, a hash of these texts and its members."""
     members = (of_texts(axis.labels)[axis.locate([codes])] for codes, axis in scope.columns)
-    hashes = combined(*of_texts(keys)[:, None], *members)
-    return np.broadcast_to(((hashes >> np.uint64(12)) + 0.5) / 2.0**52, scope.size)
+    return np.broadcast_to(combined(*of_texts(texts)[:, None], *members), scope.size)
 
 
 def drawn(function: str, first: Floats, second: Floats, share: Floats) -> Floats:

@@ -186,13 +186,13 @@ class Evaluator(Functions):
                         raise self.error(factor, "% gives the remainder of a crisp, finite number only")
                     result = result.over(divisor) if sign == "/" else Linear((), result.constant % divisor)
                     continue
-                value = self.linear(factor, scope)
-                if value.terms and result.terms:
-                    raise self.error(
-                        factor, "this product is not linear, since it multiplies variables; is a + or - missing?"
-                    )
-                result = value.times(result.constant) if value.terms else result.times(value.constant)
+                result = self._times(result, self.linear(factor, scope), factor)
         return result
+
+    def _times(self, left: Linear, right: Linear, node: Node) -> Linear:
+        if left.terms and right.terms:
+            raise self.error(node, "this product is not linear, since it multiplies variables; is a + or - missing?")
+        return right.times(left.constant) if right.terms else left.times(right.constant)
 
     def _computed(self, node: Node, scope: Scope) -> Floats:
         """The forms that only data can take."""

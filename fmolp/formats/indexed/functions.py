@@ -14,6 +14,7 @@ from fmolp.formats.indexed.conditions import Conditions
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.values import Linear, RowFault, is_fuzzy, refuse, spell_number, total
 from fmolp.model.arrays import Floats, Indices
+from fmolp.model.fingerprints import shares_of
 
 AddExtreme = Callable[[syntax.Call, Scope, Indices, Linear], Linear]
 """Given each argument with the combination that it is of, this adds a variable for each combination."""
@@ -60,7 +61,7 @@ class Functions(Conditions):
             raise self.error(call, "a random number cannot choose members here; draw it in a parameter of its own")
         number = [call.start for call in syntax.draws_in(self._tree)].index(node.start) + 1
         first, second = (self.crisp(part, scope, f"an argument of {node.function}") for part in node.arguments)
-        return draws.drawn(node.function, first, second, draws.shares([*self.stream, str(number)], scope))
+        return draws.drawn(node.function, first, second, shares_of(draws.keys_of([*self.stream, str(number)], scope)))
 
     def _count(self, source: Node, scope: Scope) -> Floats:
         if varies(source, scope):

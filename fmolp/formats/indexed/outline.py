@@ -9,6 +9,8 @@ from fmolp.formats.algebra.syntax import Clause, Node, symbols_in
 from fmolp.model.families import ParameterValues
 from fmolp.model.fingerprints import Fingerprints
 from fmolp.model.instance import Instance
+from fmolp.model.realisation import HeldPlan
+from fmolp.model.sums import Sums
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,8 @@ class Outline:
     """A parameter's values, unless they are more than so many."""
     fingerprints: Callable[[], Fingerprints] = dict
     """Of the sets and the parameters."""
+    realised: Callable[[HeldPlan], tuple[Sums, Sums]] | None = None
+    """The objectives and the rows at a plan, with each parameter drawn once."""
 
     def sources(self, kind: str, name: str) -> set[str]:
         """The sets and parameters that a part of the model is made from, however indirectly."""
@@ -130,7 +134,7 @@ class Outline:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """A worker that solves the model has no use for its parameters' values."""
-        return Outline, tuple(getattr(self, part.name) for part in fields(self)[:-2])
+        return Outline, tuple(getattr(self, part.name) for part in fields(self)[:-3])
 
 
 def _trees_in(written: Iterable[Any]) -> list[Node]:

@@ -275,7 +275,7 @@ class Symbols:
     def _computed(self, name: str, over: Over) -> ValuesAt:
         """All its values where they can be had. Else only those asked for: a gap that nothing uses is no fault."""
         formula = self._formulas[name]
-        stream = (self._seed(), name) if syntax.draws_in(formula.tree) else None
+        stream = self._stream(name)
 
         def computed(positions: Indices, most: int = MOST_COMBINATIONS) -> Data:
             evaluator = self.evaluator(formula)
@@ -306,9 +306,17 @@ class Symbols:
 
         return values_at
 
-    def _seed(self) -> str:
+    def _stream(self, name: str) -> tuple[str, str] | None:
+        if not syntax.draws_in(self._formulas[name].tree):
+            return None
         seed = self._parameters.get(syntax.SEED)
-        return "1" if seed is None or seed.domain.sets else self._spelled(seed) or "1"
+        return "1" if seed is None or seed.domain.sets else self._spelled(seed) or "1", name
+
+    def computed(self, name: str) -> tuple[Formula, Over, tuple[str, str] | None, float] | None:
+        """A parameter's formula, its indices, what its draws depend on, and its scale. None for one that is given."""
+        if name not in self._formulas:
+            return None
+        return self._formulas[name], self.over(self._overs[name]), self._stream(name), self._declared.scale.get(name, 1)
 
     def _in_turn(self, work: Callable[[], None]) -> None:
         """Works out computed values. A long chain of them is cut, and its far end done first, to spare the stack."""

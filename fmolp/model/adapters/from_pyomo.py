@@ -15,7 +15,7 @@ from fmolp.errors import InputError, at, unknown, warn
 from fmolp.model.adapters.preferences import ByName, Preferences, check_by_name
 from fmolp.model.draft import Draft, Term
 from fmolp.model.families import Family
-from fmolp.model.fuzzy import Corners, corners, times
+from fmolp.model.fuzzy import Corners, corners, times, traced
 from fmolp.model.parts import Parts
 
 _LINEAR = {"Block", "Constraint", "Objective", "Var", "Param", "Expression"}
@@ -138,7 +138,7 @@ class _Reader:
                     figures = [float(corner) for corner in np.atleast_1d(number)]
                 except (TypeError, ValueError):
                     raise InputError(f"expected three or four corners, not {number!r}") from None
-                found.append((parameter[index], corners(figures)))
+                found.append((parameter[index], traced(corners(figures), parameter[index].name)))
         return found
 
     def unused(self) -> list[str]:

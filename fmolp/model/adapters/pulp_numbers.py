@@ -16,7 +16,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from fmolp.errors import InputError
-from fmolp.model.fuzzy import Corners, corners
+from fmolp.model.fuzzy import Corners, corners, traced
 
 _PREFIX = "__fuzzy_"
 _KEEPER = "_fmolp_fuzzy"
@@ -50,7 +50,7 @@ def fuzzy(problem: object, *number: float) -> Any:
         figures = [float(corner) for corner in number]
     except (TypeError, ValueError):
         raise InputError("a fuzzy number's corners are numbers, one by one: fuzzy(problem, 9, 10, 12)") from None
-    placeholder = Placeholder(corners(figures), None)
+    placeholder = Placeholder(traced(corners(figures), 1 + len(vars(problem).get(_KEEPER, ()))), None)
     return _number_class()(problem, _variable_for(problem, placeholder) + placeholder.likely)
 
 

@@ -37,6 +37,7 @@ STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "fmolp",
 }
+SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 # Okabe and Ito's colours, without the pale ones that vanish in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7")
 _MARKERS = ("o", "s", "^", "D", "v", "x", "+", "<", ">", "p", "*", "h", "1")

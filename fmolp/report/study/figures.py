@@ -2,14 +2,12 @@
 
 import math
 from functools import partial
-from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from fmolp.report.figures.canvas import COLUMN, Drawing, canvas, folded, label_axis, style
+from fmolp.report.figures.canvas import COLUMN, SIDEWAYS, Drawing, canvas, folded, label_axis, style
 from fmolp.report.study.overview import Overview
 from fmolp.report.study.sweep_figures import swept_in_a_study
 from fmolp.report.tables.grid import Options
@@ -22,7 +20,6 @@ from fmolp.status import OPTIMAL
 # More lines than this cannot be told apart in grey, so each then gets a small panel of its own.
 _MOST_LINES = 6
 _SHORTEST_TIME = 1e-3
-_SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 
 
 def figures_of(study: Study, options: Options) -> dict[str, Drawing]:
@@ -148,7 +145,7 @@ def _boxes(overview: Overview, table: Observations, options: Options) -> Figure:
     axes.boxplot(
         [figures[method] for method in methods], positions=-np.arange(len(methods)), widths=0.6, patch_artist=True,
         boxprops={"facecolor": "#A9D8F3", **lines}, whiskerprops=lines, capprops=lines, medianprops={"color": "black"},
-        flierprops={"markersize": 2, "markeredgewidth": 0.5}, **_SIDEWAYS,
+        flierprops={"markersize": 2, "markeredgewidth": 0.5}, **SIDEWAYS,
     )  # fmt: skip
     axes.set_yticks(-np.arange(len(methods)), labels)
     label_axis(axes.xaxis, f"{table.metric.words}; {table.metric.better} is better", ticks=4)

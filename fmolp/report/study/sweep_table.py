@@ -26,27 +26,30 @@ from fmolp.results.sweep import Sweep, SweepRow
 from fmolp.status import OPTIMAL
 
 _GREEK = {"alpha": "α", "gamma": "γ", "delta": "δ", "rho": "ρ"}
+_SETTINGS = {"defuzzify": "Rule"}
 _MOST_NOTES = 8
 
 
 def titles(sweep: Sweep, options: Options) -> list[str]:
     """What to call each swept name."""
-    found = []
-    for name, heading in zip(sweep.swept, sweep.headings(), strict=True):
-        if name.startswith("scale."):
-            found.append(f"{name.partition('.')[2]} factor")
-        elif options.titled and heading in _GREEK:
-            found.append(Formula(_GREEK[heading], "\\" + heading))
-        else:
-            found.append(heading)
-    return found
+    pairs = zip(sweep.swept, sweep.headings(), strict=True)
+    return [
+        f"{name.removeprefix('scale.')} factor" if name.startswith("scale.") else varied_title(heading, options)
+        for name, heading in pairs
+    ]
+
+
+def varied_title(heading: str, options: Options) -> str:
+    if options.titled and heading in _GREEK:
+        return Formula(_GREEK[heading], "\\" + heading)
+    return _SETTINGS.get(heading, heading) if options.titled else heading
 
 
 def is_numeric(values: list[Any]) -> bool:
     return all(isinstance(value, int | float) for value in values)
 
 
-def _value_column(key: str, title: str, values: list[Any]) -> Column:
+def value_column(key: str, title: str, values: list[Any]) -> Column:
     if not is_numeric(values):
         return text_column(key, title, map(str, values))
     return number_column(key, title, values, figure_style(values))
@@ -62,7 +65,7 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
     columns = []
     for index, (key, title) in enumerate(zip(sweep.headings(), titles(sweep, options), strict=True)):
         firsts = [n == 0 or row.point[: index + 1] != rows[n - 1].point[: index + 1] for n, row in enumerate(rows)]
-        column = _value_column(key, title, [row.point[index] for row in rows])
+        column = value_column(key, title, [row.point[index] for row in rows])
         columns.append(said_once(column, firsts) if options.titled else column)
     if len(methods) > 1:
         columns.append(text_column("method", "Method", [options.method(row.method) for row in rows]))

@@ -1,11 +1,11 @@
-"""Tables of the variables and rows: one plan, several side by side, and shadow prices."""
+"""Tables of the variables and rows: one plan, several side by side, shadow prices and confidence levels."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from fmolp.errors import listed
-from fmolp.report.tables.columns import about
+from fmolp.report.tables.columns import about, about_data
 from fmolp.report.tables.grid import (
     Cell,
     Column,
@@ -13,12 +13,14 @@ from fmolp.report.tables.grid import (
     Note,
     Options,
     figure_style,
+    level_style,
     number_column,
     printable,
     spelled,
     text_column,
 )
-from fmolp.results.comparison import Comparison, Front, plan_of
+from fmolp.results.comparison import Comparison, Front, InstanceSummary, plan_of
+from fmolp.results.result import Result
 
 Table = Mapping[str, Sequence[Any]]
 """Columns by their names."""
@@ -158,3 +160,25 @@ def shadow_prices_table(comparison: Comparison, options: Options) -> Grid | None
     ]
     caption = f"Shadow prices of the binding rows of {comparison.instance.name}, by {options.method(row.method)}"
     return Grid("shadow-prices", caption, columns, notes + about(comparison))
+
+
+def confidence_table(comparison: Comparison, options: Options) -> Grid | None:
+    return levels_table({options.method(row.method): row for row in comparison.results}, comparison.instance, options)
+
+
+def levels_table(runs: Mapping[str, Result], instance: InstanceSummary, options: Options) -> Grid | None:
+    """The confidence levels of each plan that has any, under these headings."""
+    levels = {title: run.confidence for title, run in runs.items() if run.confidence}
+    if not (names := list(dict.fromkeys(name for own in levels.values() for name in own))):
+        return None
+    columns = [text_column("row", "Constraint", names)]
+    for title, own in levels.items():
+        column = number_column(title, title, [own.get(name) for name in names], level_style(options.digits))
+        columns.append(replace(column, starts_panel=True))
+    text = "Each is the highest level of necessity at which the plan meets the constraint."
+    return Grid(
+        "confidence",
+        f"Confidence levels of the plans for {instance.name}",
+        columns,
+        [Note(text, brief=text), *about_data(instance)],
+    )

@@ -73,7 +73,8 @@ def value_of(item: object) -> float | Corners | str:
     if _NUMBER.fullmatch(text.replace("−", "-")):
         return float(text.replace("−", "-"))
     if _FUZZY.fullmatch(text):
-        return Flat(parse_expression(text)).expression()[0][1]
+        number = Flat(parse_expression(text)).expression()[0][1]
+        return corners(number) if isinstance(number, tuple) else number
     if not text:
         raise InputError("the value is blank")
     return text

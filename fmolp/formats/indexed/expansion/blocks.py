@@ -99,11 +99,8 @@ class Coefficients:
 
 
 def _joined(parts: Sequence[FuzzyTerms], starts: Sequence[int]) -> FuzzyTerms:
-    return FuzzyTerms(
-        np.concatenate([part.rows + start for part, start in zip(parts, starts, strict=True)]),
-        np.concatenate([part.columns for part in parts]),
-        np.concatenate([part.corners for part in parts]),
-    )
+    moved = (replace(part, rows=part.rows + start) for part, start in zip(parts, starts, strict=True))
+    return FuzzyTerms.joined(*moved)
 
 
 def _below_each_other(parts: Sequence[Coefficients], width: int) -> tuple[Matrix, FuzzyTerms]:

@@ -1,7 +1,7 @@
 """The variables, expressions, objectives and constraints that one file adds, expanded as arrays."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 import numpy as np
@@ -9,11 +9,12 @@ import numpy as np
 from fmolp.errors import InputError, at, unknown
 from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.entries import ConstraintEntry, Document, VariableEntry, check_plugins, named
-from fmolp.formats.algebra.parser import parse_rule
+from fmolp.formats.algebra.parser import parse_expression, parse_rule
 from fmolp.formats.indexed.evaluation import Variable
 from fmolp.formats.indexed.expansion.blocks import Blocks, family_of
 from fmolp.formats.indexed.expansion.figures import crisp_figures, figure
 from fmolp.formats.indexed.expansion.named import Named, evaluator_for, inherit
+from fmolp.formats.indexed.expansion.realising import Written, WrittenRows
 from fmolp.formats.indexed.expansion.rows import FamilyRows
 from fmolp.formats.indexed.outline import ConstraintOutline, ExpressionOutline, VariableOutline
 from fmolp.formats.indexed.scope import Scope, located
@@ -41,6 +42,7 @@ class Expanded:
     expressions: dict[str, ExpressionOutline] = field(default_factory=dict)
     objectives: dict[str, ExpressionOutline] = field(default_factory=dict)
     constraints: dict[str, ConstraintOutline] = field(default_factory=dict)
+    written: Written = field(default_factory=Written)
 
 
 class NewFamilies:
@@ -111,7 +113,7 @@ class NewFamilies:
             fuzzy = is_fuzzy(numbers)
             widest = np.minimum(numbers[:, 0], 0) if side == "lower" else bounds[side]
             bounds[side] = np.where(fuzzy, widest, numbers[:, 0])
-            self._bound_by_rows(family, scope, side, numbers)
+            self._bound_by_rows(family, scope, side, numbers, getattr(entry, side))
         lower, upper = bounds.values()
         with located(scope):
             if entry.type == "binary":
@@ -128,13 +130,16 @@ class NewFamilies:
             name, over.clauses, scope.size, kind, trees["lower"], trees["upper"], entry.description, entry.unit
         )
 
-    def _bound_by_rows(self, family: Family, scope: Scope, side: str, numbers: Floats) -> None:
+    def _bound_by_rows(self, family: Family, scope: Scope, side: str, numbers: Floats, text: str) -> None:
         """A fuzzy bound becomes a row, so that the rule for fuzzy data reaches it."""
         if (fuzzy := is_fuzzy(numbers)).any():
             variables = Linear.of_columns(family.positions)
             limits = Linear((), np.where(fuzzy[:, None], numbers, 0))
             rows = FamilyRows.comparing(variables, ">=" if side == "lower" else "<=", limits)
-            self._add_rows(f"{family.name}_{side}", rows, scope, fuzzy)
+            own, kept = self._add_rows(f"{family.name}_{side}", rows, scope, fuzzy)
+            place, formula = f"variables.{family.name}.{side}", parse_expression(text)
+            written = WrittenRows(place, formula, kept, own.positions, rows.moved[fuzzy], family.positions[fuzzy])
+            self._so_far.written.rows.append(written)
 
     def _add_named(self, place: str, document: Document, edits: Document) -> None:
         """All of the names are known before any entry is worked out."""
@@ -158,7 +163,10 @@ class NewFamilies:
         for key, name, expression, new in expressions:
             with symbols.entry(key):
                 so_far.expressions[name] = new.add_expression(expression)
+            so_far.written.named["expressions", name] = new.formula, new.over
         for key, name, objective, new in objectives:
+            so_far.written.named["objectives", name] = new.formula, new.over
+            so_far.written.first_members[name] = len(blocks.objectives)
             with symbols.entry(key):
                 so_far.objectives[name] = new.add_objective(objective)
             so_far.goals |= {name: (new.family, new.scope)} if new.scope.indices else {}
@@ -189,6 +197,11 @@ class NewFamilies:
                 else rows.is_limited & rows.says_something(tolerances, partial(scope.member_name, name))
             )
         family, scope = self._add_rows(name, rows, scope, kept, entry.description)
+        left, right = rule.sides[:: -1 if rows.is_mirrored else 1][:2]
+        activity = replace(formula, tree=right if len(rule.sides) > 2 else syntax.Addition(("+", "-"), (left, right)))
+        self._so_far.written.rows.append(
+            WrittenRows(f"constraints.{name}", activity, scope, family.positions, rows.moved[kept])
+        )
         self._soften(family, scope, tolerances[kept], entry.weight)
         penalty: syntax.Node | None = None
         if entry.penalty is not None:

@@ -5,7 +5,7 @@ become the entries of a flat overlay.
 """
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from fmolp.errors import InputError, at
@@ -15,6 +15,7 @@ from fmolp.formats.algebra.entries import FIGURE_KEYS, ConstraintEntry, Document
 from fmolp.formats.indexed.expansion.blocks import member_names
 from fmolp.formats.indexed.expansion.families import Expanded, Families, NewFamilies
 from fmolp.formats.indexed.expansion.figures import NO_BOUND, crisp_figures, figure, in_numbers
+from fmolp.formats.indexed.expansion.realising import realised
 from fmolp.formats.indexed.outline import Outline, Sizes
 from fmolp.formats.indexed.scope import Scope
 from fmolp.formats.indexed.symbols import Symbols
@@ -44,6 +45,7 @@ class Expansion:
             tuple(dict.fromkeys(self._amended_goals)),
             self._symbols.values_of,
             cache(self._symbols.fingerprints),
+            partial(realised, self._symbols, self._so_far.written),
         )
 
     def add(self, place: str, document: Document, base: Instance | None) -> Instance:
@@ -61,12 +63,11 @@ class Expansion:
         self._amended += [as_named(name, instance.variables.names) for name in overlay.variables]
         goals = [objective.name for objective in instance.objectives]
         self._amended_goals += [as_named(name, goals) for name in overlay.objectives if name.endswith("]")]
-        changed = [
-            name
-            for name, entry in overlay.constraints.items()
-            if entry.rhs is not None or (entry.penalty is not None and name.endswith("]"))
-        ]
-        self._amended += [as_named(name, instance.rows.names) for name in changed]
+        for name, entry in overlay.constraints.items():
+            if entry.rhs is not None or (entry.penalty is not None and name.endswith("]")):
+                self._amended.append(as_named(name, instance.rows.names))
+            if entry.rhs is not None:
+                self._so_far.written.new_sides.add(self._amended[-1])
 
     def _flat(self, place: str, edits: Document, whole_families: bool) -> Document:
         flat, so_far = Document(), self._so_far

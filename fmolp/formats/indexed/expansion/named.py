@@ -65,7 +65,7 @@ class Named:
 
     def __init__(self, symbols: Symbols, blocks: Blocks, section: str, name: str, formula: Formula, over: Over) -> None:
         self._symbols, self._blocks, self._section, self._name = symbols, blocks, section, name
-        self._formula, self._over = formula, over
+        self.formula, self.over = formula, over
         check_limit("objectives" if section == "objectives" else "rows", over.domain.size)
         self.scope = over.scope_at(np.arange(over.domain.size))
         self.family: Family = family_of(name, 0, self.scope)
@@ -106,18 +106,18 @@ class Named:
         if self._value is None:
             self._is_begun = True
             with at(f"in {place}") if is_inside else nullcontext():
-                evaluator = evaluator_for(self._symbols, self._blocks, self._formula, place)
-                self._value = evaluator.linear(self._formula.tree, self.scope)
+                evaluator = evaluator_for(self._symbols, self._blocks, self.formula, place)
+                self._value = evaluator.linear(self.formula.tree, self.scope)
         return self._value
 
     def _written_out(self) -> tuple[Coefficients, Floats]:
         value = self._evaluated()
-        with self._symbols.evaluator(self._formula).at(self._formula.tree, self.scope):
+        with self._symbols.evaluator(self.formula).at(self.formula.tree, self.scope):
             terms = Coefficients.of(value).with_constants(value.constant)
         return terms, np.where(is_fuzzy(value.constant), 0.0, value.constant[:, 0]) + 0.0
 
     def _outline(self) -> ExpressionOutline:
-        return ExpressionOutline(self._name, self._formula.tree, self._over.clauses, self.scope.size)
+        return ExpressionOutline(self._name, self.formula.tree, self.over.clauses, self.scope.size)
 
     def add_expression(self, entry: ExpressionEntry) -> ExpressionOutline:
         terms, constants = self._written_out()

@@ -1,7 +1,7 @@
 """A family of constraints as rows: low <= terms <= high, with the variables on the left and the number on the right."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,10 @@ class FamilyRows:
     """The right-hand side where it is fuzzy, which adds to both bounds; else 0."""
     size: Floats
     """Of the numbers on either side."""
+    moved: Floats
+    """The crisp right-hand side, which has gone into the bounds."""
+    is_mirrored: bool = False
+    """Whether the variables were written on the right."""
 
     @classmethod
     def of(cls, evaluator: Evaluator, rule: syntax.Comparison, scope: Scope) -> "FamilyRows":
@@ -44,14 +48,15 @@ class FamilyRows:
 
     @classmethod
     def comparing(cls, left: Linear, relation: str, right: Linear) -> "FamilyRows":
-        if not left.terms:
+        if is_mirrored := not left.terms:
             left, relation, right = right, _MIRRORED[relation], left
         count = len(left.constant)
         low, high = (
             np.full(count, -np.inf if relation == "<=" else 0),
             np.full(count, np.inf if relation == ">=" else 0),
         )
-        return cls._between(low, total([left, right.negated()]), high, abs(left.constant[:, 0]))
+        rows = cls._between(low, total([left, right.negated()]), high, abs(left.constant[:, 0]))
+        return replace(rows, is_mirrored=is_mirrored)
 
     @classmethod
     def _between(cls, low: Floats, middle: Linear, high: Floats, size: Floats) -> "FamilyRows":
@@ -65,7 +70,7 @@ class FamilyRows:
             lambda row: f"its lower end {low[row]:.12g} is above its upper end {high[row]:.12g}",
             contradicts=True,
         )
-        return cls(Coefficients.of(middle), lower, upper, np.where(fuzzy[:, None], side, 0), size)
+        return cls(Coefficients.of(middle), lower, upper, np.where(fuzzy[:, None], side, 0), size, plain)
 
     @property
     def is_limited(self) -> Mask:
