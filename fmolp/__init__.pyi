@@ -14,12 +14,15 @@ from fmolp.plugins.registry import defuzzifier as defuzzifier
 from fmolp.plugins.registry import method as method
 from fmolp.plugins.registry import metric as metric
 from fmolp.plugins.registry import shape as shape
+from fmolp.report.notebook import figure as figure
+from fmolp.report.notebook import table as table
 from fmolp.report.save import save as save
 from fmolp.results.checks import Check as Check
 from fmolp.results.comparison import Comparison as Comparison
 from fmolp.results.comparison import Front as Front
 from fmolp.results.comparison import Solution as Solution
 from fmolp.results.description import Description as Description
+from fmolp.results.paper import Paper as Paper
 from fmolp.results.result import Result as Result
 from fmolp.results.simulation import Simulation as Simulation
 from fmolp.results.stored import read_result as read_result
@@ -27,6 +30,7 @@ from fmolp.results.study import Study as Study
 from fmolp.results.sweep import Sweep as Sweep
 from fmolp.results.verdicts import Audit as Audit
 from fmolp.results.verdicts import Conformance as Conformance
+from fmolp.study.paper.building import paper as paper
 from fmolp.study.running import run_study as run_study
 from fmolp.study.simulating import simulate as simulate
 from fmolp.study.sweeping import sweep as sweep

@@ -27,6 +27,17 @@ def progress(text: str, done: int = 0, total: int | None = None) -> None:
     listener.get()(text, done, total)
 
 
+@contextmanager
+def as_step(name: str, done: int, total: int) -> Iterator[None]:
+    """The work inside is one of `total` steps. The display counts those, and names this one."""
+    tell = listener.get()
+    token = listener.set(tell if tell is _nobody else lambda text, *_: tell(f"{name}: {text}", done, total))
+    try:
+        yield
+    finally:
+        listener.reset(token)
+
+
 def log_solve(purpose: str, problem: object, start: float, status: str) -> None:
     """`problem` prints as its size, and `start` is the time.perf_counter() at which the solve began."""
     log.info("%s: %s: %s: %s in %.3f s", _latest.get()[0], purpose, problem, status, time.perf_counter() - start)

@@ -120,7 +120,9 @@ output_options = _group(
         help="The page's text width: 160mm (default), 3.5in, 252pt, elsarticle, ieee, ieee-column; for text, 100ch.",
     ),
     click.option("--base", metavar="METHOD", help="For --table relative: measure from this method, not the ideal."),
-    click.option("--rename", multiple=True, metavar="METHOD=TEXT", help="A method's name in print. Repeatable."),
+    click.option(
+        "--rename", multiple=True, metavar="NAME=TEXT", help="A method, objective or column in print. Repeatable."
+    ),
     click.option("--caption", metavar="TEXT", help="The table's caption."),
     click.option("--label", metavar="TEXT", help="The table's LaTeX label."),
     click.option("--standalone", is_flag=True, help="LaTeX as a whole document, not a fragment."),

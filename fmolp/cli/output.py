@@ -47,15 +47,11 @@ class Output:
         labels = {}
         for text in values.get("rename") or []:
             if not (found := re.fullmatch(r"([^=\[]+(?:\[.*?\])?)=(.*)", text)):
-                raise InputError(f"--rename takes METHOD=TEXT, not {text!r}")
+                raise InputError(f"--rename takes NAME=TEXT, not {text!r}")
             labels[found[1].strip()] = found[2].strip()
         given = {key: values[key] for key in _TABLE_OPTIONS if key in values}
         self.options = Options(labels=labels, **given)
-        named = set(self.options.tables)
-        self.needs_payoff = bool(named & {"payoff", "deviations", "all"}) or (
-            "relative" in named and self.options.base is None
-        )
-        self.needs_plans = "plans" in named
+        self.needs_payoff, self.needs_plans = self.options.needs_payoff, "plans" in self.options.tables
 
     def show(self, result: Reportable) -> None:
         sys.stdout.write(str(render(result, self.suffix, self._for_stdout(), _folder_of_stdout())))

@@ -1,4 +1,4 @@
-"""The commands for many runs: study, sweep, simulate and generate."""
+"""The commands for many runs: study, paper, sweep, simulate and generate."""
 
 from pathlib import Path
 from typing import Any
@@ -56,6 +56,31 @@ def study(file: Path, folder: Path, method: tuple[str, ...], **shared: Any) -> N
         say(row.status, f"{run.study.case_name(case)}, {row.method}: {'; '.join(row.notes)}")
     say("study", f"{', '.join(f'{count} {key}' for key, count in counts.items())}; see {folder / 'results.csv'}")
     finish(run.ok)
+
+
+@click.command(short_help="Build a paper's model, tables, figures and numbers.")
+@click.argument("source", metavar="SOURCE")
+@click.option("-o", "--output", "folder", type=PATH, required=True, metavar="DIR", help="Where all is written.")
+@plugin_option
+@format_option
+def paper(source: str, folder: Path, **shared: Any) -> None:
+    """Build a paper's model, tables, figures and numbers. A second start solves only the parts that have changed.
+
+    SOURCE is a paper's TOML file, or an instance, for which DIR/paper.toml is written first.
+
+    Try: fmolp paper lpg -o out
+    """
+    from fmolp.cli.output import Output, finish
+
+    output = Output(shared)
+    with working(f"reading {source}"):
+        built = fmolp.paper(source, folder)
+    output.show(built)
+    for name, cause in built.failed.items():
+        say("failed", f"{name}: {cause}")
+    counts = ", ".join(f"{len(getattr(built, key))} {key}" for key in ("solved", "reused", "failed"))
+    say("paper", f"{counts}; see {folder / 'paper.tex'}")
+    finish(built.ok)
 
 
 def _by_name(_context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -159,4 +184,4 @@ def generate(folder: Path, family: str | None, size: str | None, seed: int, forc
     say("wrote", f"{model}, with its synthetic tables")
 
 
-COMMANDS = (study, sweep, simulate, generate)
+COMMANDS = (study, paper, sweep, simulate, generate)

@@ -113,6 +113,10 @@ class Formulation:
         """Whether the program may still be refined, so that it has the method's optimum only once it is solved."""
         return self.curved or bool(self._loose_distances())
 
+    def membership_sides(self) -> dict[int, list[Side]]:
+        """By the column of each objective's membership."""
+        return {column: sides for column, sides in self._sides.items() if column not in self._curves}
+
     def _loose_distances(self) -> set[int]:
         loose = {index for index in self.scaled.near if not self.builder.only_helped_by(-1, index)}
         return loose - self._exact_distances

@@ -72,7 +72,7 @@ def load(
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {type(source).__name__} is no instance; see Instance.from_pulp and Instance.from_arrays")
     name, path = os.fspath(source), Path(source).expanduser()
-    if _is_bundled(name, path):
+    if is_bundled(name, path):
         return replace(_read(bundled()[name], inputs, size), origin=name)
     if not name or not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it takes any text without raising
         siblings = [str(path.with_name(near.name)) for near in path.parent.glob("*")] if path.name else []
@@ -155,7 +155,7 @@ def _model_in(folder: Path) -> Path | None:
     return None
 
 
-def _is_bundled(name: str, path: Path) -> bool:
+def is_bundled(name: str, path: Path) -> bool:
     """A folder of tables, or one with a model, goes before a bundled instance of the same name."""
     return not path.suffix and name in bundled() and not _holds_network(path) and _model_in(path) is None
 
@@ -259,7 +259,7 @@ def _beside(document: Path, name: str) -> Path:
 def _model_of(overlay: Path, name: str) -> Path:
     """A file or folder beside the overlay, or else the bundled instance of that name."""
     path = _beside(overlay, name)
-    return bundled()[name] if _is_bundled(name, path) else path
+    return bundled()[name] if is_bundled(name, path) else path
 
 
 def _solver_file(path: Path) -> Instance:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
 
 from fmolp.results.checks import Difference
 from fmolp.results.description import Description
@@ -25,7 +25,9 @@ def _contents(result: Description, options: Options) -> Contents:
 def _repeat(old: Description, checker: Checker) -> Description:
     from fmolp.tasks.describing import describe
 
-    new = describe(instance := checker.loaded(old.instance))
+    instance = checker.loaded(old.instance)
+    settings: dict[str, Any] = asdict(checker.settings_for(old, instance)) if old.with_crisp or old.programs else {}
+    new = describe(instance, [program.method for program in old.programs] or None, crisp=old.with_crisp, **settings)
     before, after = old.by_name(), new.by_name()
     for part, entries in after.items():
         added = [name for name in entries if name not in before[part]]
@@ -34,7 +36,7 @@ def _repeat(old: Description, checker: Checker) -> Description:
     checker.rows += len(old.objectives) + len(old.constraints)
     checker.provenance = new.provenance
     checker.is_same(old.instance, new.instance, instance)
-    return replace(new, settings=old.settings)
+    return replace(new, settings=new.settings if settings else old.settings)
 
 
 KIND = Kind(Description, _contents, _repeat)

@@ -78,13 +78,18 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
     shown = goal_families.condensed(result) if isinstance(result, Comparison) else result
     if isinstance(result, Front):
         title, methods, makers, usual = "Pareto front of", [], _OF_A_FRONT, ["front", "plans"]
-        parts = {}
+        parts, by_method = {}, []
     else:
         options = replace(options, titles=titles_of(result)) if options.titled else options
         title, methods, makers = "Methods compared on", [row.method for row in result.results], _OF_A_COMPARISON
         parts = _parts_of_the_plan(result, options)
+        shown_whole = list(parts)
+        for name in result.variable_families or ():
+            key = f"plan-{name}" if name in (*_OF_A_COMPARISON, "all") else name
+            parts[key] = partial(plans.family_by_method, result, name, key, options)
+        by_method = [key for key in parts if key not in shown_whole]
         makers = makers | {f"table-{key}" if key in parts else key: make for key, make in _GIVING_WAY.items()}
-        usual = ["comparison", *(["relative"] if options.base else []), "indicators", "ranges", "plans", *parts]
+        usual = ["comparison", *(["relative"] if options.base else []), "indicators", "ranges", "plans", *shown_whole]
         usual = list(dict.fromkeys(usual))
         keys = {
             name: f"goals-{name}" if name in (*makers, *parts, "all") else name
@@ -105,7 +110,7 @@ def contents_of(result: Comparison | Front, options: Options) -> Contents:
         tables={key: partial(make, result, options) for key, make in makers.items()} | parts,
         usual=usual,
         # A comparison's front is there to be drawn.
-        by_name_only=[] if isinstance(result, Front) else ["front"],
+        by_name_only=[] if isinstance(result, Front) else ["front", *by_method],
         figures=figures,
         findings=partial(findings, shown, options),
         facts=_facts(result),

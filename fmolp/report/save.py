@@ -1,14 +1,13 @@
 """Renders a result in the format that an extension names."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fmolp.errors import InputError, listed, unknown
+from fmolp.errors import InputError, listed
 from fmolp.formats.files import write_files
-from fmolp.report.contents import Contents
-from fmolp.report.tables.grid import Grid, Options, spellings
+from fmolp.report.shown import Shown
+from fmolp.report.tables.grid import Grid, Options
 from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import to_latex
 from fmolp.report.writers.latex_text import warn_of_missing_letters
@@ -16,11 +15,12 @@ from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
 from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
 from fmolp.results.description import Description
 from fmolp.results.kinds import kind_of
+from fmolp.results.paper import Paper
 from fmolp.results.simulation import Simulation
 from fmolp.results.stored import document, dumps
 from fmolp.results.study import Study
 
-Reportable = Comparison | Front | Study | Description | Simulation
+Reportable = Comparison | Front | Study | Description | Simulation | Paper
 
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 FIGURES = (".pdf", ".svg", ".png")
@@ -45,10 +45,10 @@ def save(
 ) -> None:
     """Write a result by extension: .json, .csv, .md, .tex, .txt, .xlsx, .docx, .html; a figure as .pdf, .svg or .png.
 
-    `table` and `figure` choose which ("all" for every table); `labels` renames methods; `caption` and `label` are the
-    table's; `standalone` makes LaTeX a whole document. `transpose` turns the tables; `width` is the page's, such as
-    "84mm" or "ieee-column"; `base` is the method that the table `relative` measures from.
-    A failed write leaves an existing file as it was.
+    `table` and `figure` choose which ("all" for every table); `labels` renames methods, objectives and columns;
+    `caption` and `label` are the first table's; `standalone` makes LaTeX a whole document. `transpose` turns the
+    tables; `width` is the page's, such as "84mm" or "ieee-column"; `base` is the method that the table `relative`
+    measures from. A failed write leaves an existing file as it was.
     """
     options = Options(table, figure, digits, columns, labels or {}, caption, label, standalone, transpose, width, base)
     save_all(comparison_of(result) if isinstance(result, Solution) else result, [Path(path)], options)
@@ -69,32 +69,26 @@ def save_all(result: Reportable, paths: Sequence[Path], options: Options) -> Non
 
 def render(result: Reportable, suffix: str, options: Options, folder: Path | None = None) -> str | bytes:
     """`folder` is where it will be kept, to which JSON names its instance."""
-    content = _rendered(result, suffix, options, folder)
-    if suffix == ".tex":
-        warn_of_missing_letters(str(content))
-    return content
-
-
-def _rendered(result: Reportable, suffix: str, options: Options, folder: Path | None) -> str | bytes:
-    kind = kind_of(result)
     if suffix == ".json":
+        kind_of(result)
         return dumps(document(result, folder))
-    options = replace(options, titled=suffix not in (".txt", ".csv"), suffix=suffix)
-    contents = kind.contents(result, options)
-    _check_labels(contents, options)
+    shown = Shown(result, suffix, options)
+    content = _rendered(shown, suffix)
+    if suffix != ".tex":
+        return content
+    warn_of_missing_letters(str(content))
+    return shown.with_own_latex(str(content))
+
+
+def _rendered(shown: Shown, suffix: str) -> str | bytes:
+    contents, options = shown.contents, shown.options
     if suffix in FIGURES:
-        drawings = contents.figures()
-        if options.figure is None and not drawings:
-            raise InputError("there is no figure to draw: that needs a plan with two objectives or a membership")
-        name = next(iter(drawings)) if options.figure is None else options.figure
-        if name not in drawings:
-            raise _absent("figure", name, contents, list(drawings))
-        return drawings[name].render(suffix)
+        return shown.drawing().render(suffix)
     if suffix == ".csv" and not _shapes_a_table(options):
         return contents.data()
     if suffix in contents.documents and not (options.tables or options.columns):
         return contents.documents[suffix]()
-    grids = _grids(contents, options, everything=suffix == ".html")
+    grids = shown.grids(everything=suffix == ".html")
     if suffix == ".html":
         from fmolp.report.page import to_html
 
@@ -103,7 +97,7 @@ def _rendered(result: Reportable, suffix: str, options: Options, folder: Path | 
         from fmolp.report.writers.office import to_docx, to_xlsx
 
         return to_xlsx(grids) if suffix == ".xlsx" else to_docx(grids, parse_width(options.width).points)
-    return render_grids(grids, suffix, options, contents.name)
+    return render_grids(grids, suffix, options, options.stem or contents.name)
 
 
 def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str) -> str:
@@ -117,35 +111,3 @@ def render_grids(grids: Sequence[Grid], suffix: str, options: Options, name: str
 def _shapes_a_table(options: Options) -> bool:
     chosen = (options.tables, options.columns, options.labels, options.transpose, options.base)
     return any(chosen) or options.digits is not None
-
-
-def _grids(contents: Contents, options: Options, everything: bool) -> list[Grid]:
-    def filled(names: Iterable[str]) -> dict[str, Grid]:
-        made = {name: contents.tables[name]() for name in names if name in contents.tables}
-        return {name: grid for name, grid in made.items() if grid is not None}
-
-    if options.table == "all" or (options.table is None and everything):
-        grids = filled(name for name in contents.tables if name not in contents.by_name_only)
-    else:
-        names = [own for name in options.tables for own in contents.groups.get(name) or [name]]
-        grids = filled(names or contents.usual)
-        for name in names:
-            if name not in grids:
-                others = [own for own in contents.tables if own in contents.by_name_only or filled([own])]
-                raise _absent("table", name, contents, others)
-    first, *rest = (replace(grid, turn=options.transpose, digits=options.digits) for grid in grids.values())
-    first = first.only(options.columns) if options.columns else first
-    return [replace(first, caption=options.caption or first.caption), *rest]
-
-
-def _absent(kind: str, name: str, contents: Contents, available: list[str]) -> InputError:
-    if name in contents.needs:
-        return InputError(f"this result has no {kind} {name!r}: {contents.needs[name]}")
-    return unknown(kind, name, available)
-
-
-def _check_labels(contents: Contents, options: Options) -> None:
-    known = dict.fromkeys(spelt for method in contents.methods for spelt in spellings(method))
-    for name in options.labels:
-        if name not in known:
-            raise unknown("method to label", name, known)

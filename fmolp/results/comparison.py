@@ -78,6 +78,13 @@ class Place:
 
 
 @dataclass(frozen=True, kw_only=True)
+class VariableFamily:
+    binary: bool
+    description: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Comparison:
     """Several methods on one instance. Index it by position or by method to get a Result."""
 
@@ -92,6 +99,8 @@ class Comparison:
     """For each table of `plan` that is a family, the columns that index it."""
     with_plans: bool = False
     """Whether the results keep their variables to be set side by side, rather than as the plan of `solve`."""
+    variable_families: dict[str, VariableFamily] | None = None
+    """With plans, those of the instance."""
     places: list[Place] | None = None
     provenance: dict[str, Any] = field(default_factory=dict)
 

@@ -1,16 +1,21 @@
 """A model as fmolp understood it. Expressions are text, in the notation of the instance format."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from fmolp.errors import InputError
+from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.parser import parse_over, parse_set
+from fmolp.formats.algebra.syntax import Clause, Node
 from fmolp.model.families import ParameterValues
 from fmolp.model.settings import Settings
 from fmolp.results.comparison import InstanceSummary
 
 GAP = "…"
 """Stands in a flat expression for the terms that are left out."""
+VERBS = {"min": "minimize", "max": "maximize", "near": "near"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +98,9 @@ class ObjectiveEntry:
     by_member: dict[str, Any] = field(default_factory=dict)
     """Where a family's members differ in their goal, weight, priority or membership: that as it was written."""
     description: str = ""
+    crisp: list[str] | None = None
+    """What its rule makes of it, each with its verb. `crisp_names` names those."""
+    crisp_names: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,6 +140,18 @@ class ConstraintEntry:
     unlisted: int = 0
     """In a large flat model, how many rows follow this one and are not shown."""
     description: str = ""
+    crisp: list[str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProgramEntry:
+    """What a method adds to the model."""
+
+    method: str
+    title: str
+    stages: list[str] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +168,12 @@ class Description:
     objectives: list[ObjectiveEntry]
     constraints: list[ConstraintEntry]
     sizes: list[SizeEntry] = field(default_factory=list)
+    with_crisp: bool = False
+    notes: list[str] = field(default_factory=list)
+    """Why an objective or a constraint has no crisp formula."""
+    programs: list[ProgramEntry] = field(default_factory=list)
+    spans: dict[str, tuple[float | None, float | None]] = field(default_factory=dict, repr=False)
+    """The least and the greatest corner of each parameter that holds numbers alone; None for an infinite one."""
     complete: bool = True
     """False where a flat model is too large for all of its variables, rows and terms to be listed."""
     values: dict[str, ParameterValues] = field(default_factory=dict, repr=False)
@@ -171,7 +197,9 @@ class Description:
         """What `check` compares: the counts, and each part's entries by their names."""
         parts = ("sets", "parameters", "variables", "expressions", "objectives", "constraints")
         named = {part: {entry.name: asdict(entry) for entry in getattr(self, part)} for part in parts}
-        return {"counts": asdict(self.counts), **named}
+        # A program's figures may move in their last digits.
+        programs = {entry.method: {"stages": len(entry.stages), "rows": len(entry.rows)} for entry in self.programs}
+        return {"counts": asdict(self.counts), **named, "programs": programs}
 
 
 def with_more_values(description: Description, read: Callable[[str], ParameterValues | None]) -> Description:
@@ -182,3 +210,20 @@ def with_more_values(description: Description, read: Callable[[str], ParameterVa
 
 def values_of(description: Description, name: str) -> ParameterValues | None:
     return description.values.get(name) or vars(description).get("_read", lambda _: None)(name)
+
+
+def tree_of(text: str) -> Node:
+    """The gap in a shortened flat row is read as a name."""
+    return parse_set(re.sub(rf"(`[^`]*`|'[^']*'|\"[^\"]*\")|{GAP}", lambda found: found[1] or f"`{GAP}`", text)).tree
+
+
+def clauses_of(over: str) -> tuple[Clause, ...]:
+    tree = parse_over(over).tree
+    assert isinstance(tree, syntax.Generator)
+    return tree.clauses
+
+
+def indices_of(clauses: Sequence[Clause]) -> list[str]:
+    """In order, each once."""
+    targets = (target for clause in clauses if isinstance(clause, syntax.For) for target in clause.targets)
+    return list(dict.fromkeys(name for target in targets if (name := syntax.bare_name(target))))

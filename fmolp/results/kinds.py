@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fmolp.report.tables.grid import Options
     from fmolp.tasks.repeating import Checker
 
-KINDS = ("comparison", "front", "study", "sweep", "simulation", "description")
+KINDS = ("comparison", "front", "study", "sweep", "simulation", "description", "paper")
 """Each is the `kind` in a JSON file, its record's class in lower case, and a module of `fmolp.kinds` with a KIND."""
 
 _R = TypeVar("_R")
@@ -35,6 +35,8 @@ class Kind(Generic[_R]):
     """What is written along with its JSON, given the path of that."""
     has_plans: Callable[[_R], bool] = lambda _: False
     """Whether it holds plans for `check --plans` to test."""
+    parts: Callable[[_R], list[Any]] = lambda result: [result]
+    """The results that it stands for."""
 
 
 def kind_named(name: object) -> Kind[Any] | None:

@@ -17,18 +17,19 @@ from fmolp.model.labels import says_synthetic
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.description import Description
 from fmolp.results.kinds import kind_named, kind_of
+from fmolp.results.paper import PAPER_FILE, Paper
 from fmolp.results.simulation import Simulation
 from fmolp.results.study import STUDY_FILE, Study
 
 _T = TypeVar("_T")
-Stored = Comparison | Front | Study | Description | Simulation
+Stored = Comparison | Front | Study | Description | Simulation | Paper
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
     *("data", "parameters", "scales", "units", "fingerprints", "curve", "formula", "plugins"),
     *("priorities", "extreme", "confidence", "curved", "trials", "quantities", "metrics", "external"),
-    *("variables", "shadow_prices", "stage_prices", "front", "plan", "families", "places"),
-    *("grid", "facets", "plans"),
+    *("variables", "shadow_prices", "stage_prices", "front", "plan", "families", "variable_families", "places"),
+    *("grid", "facets", "plans", "crisp"),
 }
 _SHORT_LIST = 40
 _BYTES = "bytes:"
@@ -64,6 +65,8 @@ def _with_sources(result: _T, change: Callable[[str], str]) -> _T:
     changed: Any = result
     if cases := getattr(result, "cases", None):
         changed = replace(changed, cases=[_with_sources(case, change) for case in cases])
+    elif isinstance(result, Paper):
+        changed = replace(result, folder=change(result.folder))
     elif summary := getattr(result, "instance", None):
         paths = {key: change(path) for key in ("source", "data") if (path := getattr(summary, key)) is not None}
         changed = replace(changed, instance=replace(summary, **paths))
@@ -117,14 +120,18 @@ def parsed(kind: type[_T], raw: object) -> _T:
 
 
 def result_file(path: Path) -> Path:
-    """A study's folder stands for the study's file in it."""
+    """The folder of a paper or a study stands for its file in it."""
+    with suppress(OSError):
+        if b'"kind": "paper"' in (path / PAPER_FILE).read_bytes()[:100]:
+            return path / PAPER_FILE
     if path.is_dir() and not (path / STUDY_FILE).exists():
         raise InputError(f"{path}: there is no {STUDY_FILE} in it; run `fmolp study` with this folder to the end first")
     return path / STUDY_FILE if path.is_dir() else path
 
 
 def read_result(path: str | os.PathLike[str]) -> Stored:
-    """A saved comparison, front, study, sweep, simulation or description. A study's folder will do.
+    """A saved comparison, front, study, sweep, simulation, description or paper. The folder of a study or a
+    paper will do.
 
     A study's statistics are worked out again from its runs.
     """
@@ -140,7 +147,7 @@ def read_as_stored(path: str | os.PathLike[str]) -> Stored:
     with at(file):
         if (kind := kind_named(raw.get("kind"))) is None:
             raise InputError("this is not a saved result; make one with `fmolp compare INSTANCE -o FILE.json`")
-        result: Stored = parsed(kind.record, _with_labels(raw))
+        result: Stored = parsed(kind.record, {key: own for key, own in _with_labels(raw).items() if key[:1] != "_"})
         kind.validate(result)
     return _with_sources(result, lambda source: _absolute_source(source, file.parent))
 

@@ -53,6 +53,10 @@ class Keys:
 
     def of(self, content: str, settings: Settings, request: Request, plugins: Sequence[Plugin] = ()) -> str:
         """`plugins` are the shapes and the rules for fuzzy data that the run uses."""
-        sources = [self._walk(plugin)[1] for plugin in (request.method, *plugins)]
-        parts = [self._common, content, asdict(settings), solver_version(settings.solver), sources]
-        return digest([*parts, request.parameters()])[:40]
+        return self.of_task(content, settings, [request.method, *plugins], request.parameters())
+
+    def of_task(self, content: str, settings: Settings, plugins: Sequence[Plugin], arguments: object) -> str:
+        sources = [self._walk(plugin)[1] for plugin in plugins]
+        return digest([self._common, content, asdict(settings), solver_version(settings.solver), sources, arguments])[
+            :40
+        ]

@@ -65,9 +65,15 @@ def run_study(
     if scheduler is not None and jobs not in (None, 1):
         raise InputError("give jobs or a scheduler, not both")
     Settings.of(settings)
-    home, plan = Path(folder), read_plan(study_path(path), choices(methods), size, settings, isolate)
+    plan = read_plan(study_path(path), choices(methods), size, settings, isolate)
     with at(os.fspath(path)):
         check_jobs(plan.jobs)
+    return run_plan(plan, Path(folder), jobs, scheduler, isolate)
+
+
+def run_plan(
+    plan: Plan, home: Path, jobs: int | None = None, scheduler: str | None = None, isolate: bool = False
+) -> StudyRun:
     store = Store(home)
     keys = [run.key for case in plan.cases for run in case.runs]
     records = {key: found for key in keys if (found := store.get(key)) and found["result"]["status"] != FAILED}

@@ -62,6 +62,9 @@ class _Study(Section):
     external: dict[str, str] = Field(default_factory=dict)
 
 
+STUDY_KEYS = tuple(key for key in _Study.model_fields if key != "format")
+
+
 @dataclass(frozen=True)
 class Plan:
     name: str
@@ -94,27 +97,33 @@ def read_plan(
     for label in named:
         find(Method, parse_spec(label).name)  # before any instance is made
     with at(path):
-        study = validated(_Study, raw)
-        with at("settings"):
-            Settings.of(study.settings)
-        labels = [label for number, entry in enumerate(study.methods, 1) for label in _methods(number, entry)]
-        subjects = _subjects(study.instances, path.parent, size)
-        if study.scale:
-            subjects = [_built(subject) for subject in subjects]
-        flags = {key: value for key, value in overrides.items() if value is not None}
-        axes = [axis for axis in _axes(study, subjects) if axis.swept not in flags]
-        planner = Planner([*labels, *more], axes, Keys(isolate), study.settings | flags)
-        cases = [case for subject in subjects for case in planner.cases(subject)]
-        external = read_for_study(study.external, path.parent, cases)
-    added = requests(named, [objective.name for objective in cases[0].objectives]) if named else []
-    return Plan(
-        name=study.name or stem_of(path),
-        jobs=study.jobs,
-        swept=[axis.swept for axis in axes],
-        added=list(dict.fromkeys(request.label for request in added)),
-        cases=cases,
-        external=external,
-    )
+        plan = plan_of(raw, path, more, size, overrides, isolate)
+    added = requests(named, [objective.name for objective in plan.cases[0].objectives]) if named else []
+    return replace(plan, added=list(dict.fromkeys(request.label for request in added)))
+
+
+def plan_of(
+    raw: Mapping[str, Any],
+    path: Path,
+    more: Sequence[str],
+    size: str | None,
+    overrides: Mapping[str, object],
+    isolate: bool,
+) -> Plan:
+    """`raw` holds the keys of a study, as they stand in the file at `path`."""
+    study = validated(_Study, raw)
+    with at("settings"):
+        Settings.of(study.settings)
+    labels = [label for number, entry in enumerate(study.methods, 1) for label in _methods(number, entry)]
+    subjects = _subjects(study.instances, path.parent, size)
+    if study.scale:
+        subjects = [_built(subject) for subject in subjects]
+    flags = {key: value for key, value in overrides.items() if value is not None}
+    axes = [axis for axis in _axes(study, subjects) if axis.swept not in flags]
+    planner = Planner([*labels, *more], axes, Keys(isolate), study.settings | flags)
+    cases = [case for subject in subjects for case in planner.cases(subject)]
+    external = read_for_study(study.external, path.parent, cases)
+    return Plan(study.name or stem_of(path), study.jobs, [axis.swept for axis in axes], [], cases, external)
 
 
 def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
@@ -123,7 +132,7 @@ def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
     settable, scalable = (list(dict.fromkeys(name for own in names for name in own[part])) for part in (0, 1))
     known = Names(data=settable, scale=scalable)
     with at("sweep"):
-        vary = _flat(study.sweep)
+        vary = undotted(study.sweep)
         axes = axes_of(vary, {}, known)
     for axis in axes:
         if axis.swept in study.settings:
@@ -131,10 +140,10 @@ def _axes(study: _Study, subjects: Sequence[Subject]) -> list[Axis]:
         if axis.kind == "data" and any(axis.name in (subject.summary.parameters or ()) for subject in subjects):
             raise InputError(f"{axis.name} is both in sweep and set by an instance's sizes or seeds")
     with at("scale"):
-        return axes_of(vary, _flat(study.scale), known)
+        return axes_of(vary, undotted(study.scale), known)
 
 
-def _flat(section: Mapping[str, object]) -> dict[str, Any]:
+def undotted(section: Mapping[str, object]) -> dict[str, Any]:
     """TOML reads `data.budget = [...]` as a table inside a table."""
     flat: dict[str, Any] = {}
     for key, value in section.items():

@@ -24,7 +24,7 @@ from fmolp.status import FAILED
 from fmolp.study.keys import code_digest
 from fmolp.study.own_code import unpacked
 from fmolp.study.store import Record
-from fmolp.tasks.solving import instance_summary, objective_summaries, with_variables
+from fmolp.tasks.solving import instance_summary, objective_summaries, shared_case, with_variables
 from fmolp.tasks.synthetic import load_source
 
 
@@ -52,14 +52,11 @@ class Runner:
     ) -> None:
         self._instance = load_source(instance, budget().threads) if isinstance(instance, str) else instance
         self._settings, self._budget, self._payoff = settings, budget, payoff
-        self._shared = self._new_case()
-
-    def _new_case(self) -> Case:
-        return Case(self._instance, self._settings, self._budget(), self._payoff)
+        self._shared = shared_case(self._instance, settings, budget(), payoff, keep=False)
 
     def solve(self, request: Request, cold: bool = False, plans: bool = False) -> Result:
         """Within the time limit, counted from now. A parameter that does not suit the instance raises InputError."""
-        case = self._new_case() if cold else self._shared
+        case = Case(self._instance, self._settings, self._budget(), self._payoff) if cold else self._shared
         if (
             not cold
             and self._payoff

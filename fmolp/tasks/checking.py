@@ -36,7 +36,7 @@ def check(
     max_slowdown: float | None = None,
     **settings: Unpack[Keywords],
 ) -> Check:
-    """Solves a saved result or a study's folder again, and returns a Check with the figures that differ.
+    """Solves a saved result or a study's or paper's folder again, and returns a Check with the figures that differ.
 
     Settings, such as `solver="cbc"`, override the baseline's. `instance` supplies one that the baseline cannot name.
     The `data` and `parameters` that it was made with are used again, unless others are given. `rtol` is a number, or a
@@ -95,7 +95,8 @@ def check(
 
 def objectives_of(result: Stored) -> set[str]:
     """The names that may have a tolerance of their own: each objective's, and each family's."""
-    names = {objective.name for case in getattr(result, "cases", [result]) for objective in case.objectives}
+    cases = [case for part in kind_of(result).parts(result) for case in getattr(part, "cases", [part])]
+    names = {objective.name for case in cases for objective in case.objectives}
     return names | {name.partition("[")[0] for name in names}
 
 

@@ -1,10 +1,11 @@
-"""`describe`: a model as fmolp understood it. Nothing is solved.
+"""`describe`: a model as fmolp understood it.
 
 An indexed model is described by its declarations. Whatever has none, which is all of a flat model and what an overlay
 adds to an indexed one or amends in it, is read back from the instance's own arrays.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NoReturn, Unpack
 
 import numpy as np
@@ -15,25 +16,35 @@ from fmolp.formats.load import Source, load
 from fmolp.model.fuzzy import CONSTANT
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Keywords, Settings
+from fmolp.plugins.requests import Choice
 from fmolp.results.description import (
     Counts,
     Description,
     SizeEntry,
     with_more_values,
 )
+from fmolp.tasks.description.crisp import with_crisp_model
 from fmolp.tasks.description.declared import Declared
 from fmolp.tasks.description.flat import Flat, binaries
+from fmolp.tasks.description.programs import program_of
 from fmolp.tasks.provenance import provenance
-from fmolp.tasks.solving import instance_summary, split_keywords
+from fmolp.tasks.solving import case_for, instance_summary, requests_for, split_keywords
 
 # The values of one parameter that a description holds, and that it can show on request.
 _MOST_SAVED, _MOST_SHOWN = 10_000, 2_000_000
 
 
-def describe(instance: Source, **settings: Unpack[Keywords]) -> Description:
+def describe(
+    instance: Source,
+    methods: Choice | Iterable[Choice] | None = None,
+    *,
+    crisp: bool = False,
+    **settings: Unpack[Keywords],
+) -> Description:
     """Returns a Description of an instance's sets, parameters, variables and equations, which `save` can write.
 
-    The keywords are those of `compare`. `data`, `parameters` and `size` change the model; the rest are only recorded.
+    With `crisp`, it also holds the equivalent crisp model, and with `methods` each one's own program. Those need the
+    payoff table as a run does; nothing else is solved. The other keywords are those of `compare`.
     """
     reading, overrides = split_keywords(settings)
     loaded = load(instance, **reading)
@@ -55,10 +66,16 @@ def describe(instance: Source, **settings: Unpack[Keywords]) -> Description:
         objectives=objectives,
         constraints=constraints,
         sizes=[_size(loaded, name, values) for name, values in outline.sizes.items()],
+        spans=outline.spans(),
         complete=flat.complete,
         values={name: found for name in given if (found := outline.values_of(name, _MOST_SAVED))},
         provenance=provenance(chosen.solver),
     )
+    if crisp:
+        described = with_crisp_model(described, loaded)
+    if methods is not None:
+        case = case_for(loaded, overrides, needs_payoff=False)
+        described = replace(described, programs=[program_of(case, asked) for asked in requests_for(case, methods)])
     return with_more_values(described, lambda name: outline.values_of(name, _MOST_SHOWN) or _too_many(name))
 
 

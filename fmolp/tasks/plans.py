@@ -12,7 +12,7 @@ from fmolp.model.instance import Instance
 from fmolp.network.data import Network
 from fmolp.network.layout import Layout
 from fmolp.network.plan import plan_tables
-from fmolp.results.comparison import Comparison, Place
+from fmolp.results.comparison import Comparison, Place, VariableFamily
 
 _Columns = dict[str, list[Any]]
 _OTHERS, _VALUE = "variables", "value"
@@ -65,3 +65,15 @@ def _places(network: Network) -> list[Place] | None:
         for name, kind, (latitude, longitude) in zip(network.places, kinds, network.coordinates.tolist(), strict=True)
         if not math.isnan(latitude + longitude)
     ]
+
+
+def variable_families(instance: Instance) -> dict[str, VariableFamily] | None:
+    variables = instance.variables
+    is_binary = variables.integer & (variables.lower >= 0) & (variables.upper <= 1)
+    return {
+        family.name: VariableFamily(
+            binary=bool(is_binary[family.positions].all()), description=family.description, unit=family.unit
+        )
+        for family in instance.families
+        if family.index_names and len(family)
+    } or None

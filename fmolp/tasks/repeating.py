@@ -13,6 +13,7 @@ from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
 from fmolp.results.checks import Difference, parts
 from fmolp.results.comparison import Comparison, Front, InstanceSummary
+from fmolp.results.description import Description
 from fmolp.results.differences import Comparer, Tolerances
 from fmolp.results.kinds import kind_of
 from fmolp.results.result import Result
@@ -47,6 +48,12 @@ def repeated(old: _S, asked: Asked) -> tuple[_S, "Checker"]:
         return kind_of(old).repeat(old, checker), checker
 
 
+def _followed(old: Comparison | Front | Description, instance: Instance) -> dict[str, Any]:
+    """A setting that was the instance's own follows the instance; one that came from a flag stays."""
+    was, now = asdict(Settings.of(old.instance.settings)), asdict(Settings.of(dict(instance.settings)))
+    return {key: now[key] if value == was[key] else value for key, value in asdict(old.settings).items()}
+
+
 class Checker:
     """Its dicts of None are sets that keep their order."""
 
@@ -75,10 +82,7 @@ class Checker:
     ) -> _R:
         """The old result, with whatever has really changed put in. `solve` works out and compares its own `rows`."""
         instance, limit = self.loaded(old.instance), self.asked.overrides.get("time_limit")
-        # A setting that was the instance's own follows the instance; one that came from a flag stays.
-        was, now = asdict(Settings.of(old.instance.settings)), asdict(Settings.of(dict(instance.settings)))
-        followed = {key: now[key] if value == was[key] else value for key, value in asdict(old.settings).items()}
-        settings = Settings.of(followed, self.asked.overrides)
+        followed, settings = _followed(old, instance), self.settings_for(old, instance)
         chosen = asdict(settings) | ({} if limit is None else {"time_limit": self._budget.left()})
         for key in ("alpha", "defuzzify", "shape", "bounds", "mip_gap"):
             if getattr(old.settings, key) != getattr(settings, key):
@@ -105,6 +109,9 @@ class Checker:
         # A limit on this check is not the baseline's, unless it has let a run finish.
         kept = followed["time_limit"] if limit is None or not was_stopped else limit
         return replace(merged, instance=summary, settings=replace(settings, time_limit=kept), objectives=objectives)
+
+    def settings_for(self, old: Comparison | Front | Description, instance: Instance) -> Settings:
+        return Settings.of(_followed(old, instance), self.asked.overrides)
 
     def is_same(self, old: InstanceSummary, new: InstanceSummary, instance: Instance) -> bool:
         """Whether the mathematics is the baseline's, in whatever order. If not, this notes what has changed."""

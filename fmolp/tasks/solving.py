@@ -1,8 +1,9 @@
 """`compare`, `solve` and `front`."""
 
 import math
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -29,7 +30,7 @@ from fmolp.results.result import Result
 from fmolp.solvers.budget import Budget
 from fmolp.status import LIMIT, NoOptimum
 from fmolp.tasks.external import judged, read_for, with_indicators, with_reference_front
-from fmolp.tasks.plans import with_plan_tables
+from fmolp.tasks.plans import variable_families, with_plan_tables
 from fmolp.tasks.provenance import provenance
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ _DRAWN = FrontOptions(tolerance=1e-3, points=30)
 _METHODS_SHARE = 0.7
 """Of an integer model's time limit, where there are results from outside to judge as well."""
 _READING = ("data", "parameters", "size")
+_cases: ContextVar[dict[tuple[int, Settings], Case] | None] = ContextVar("cases", default=None)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -106,7 +108,11 @@ def compare_on(
 
     def finished() -> Comparison:
         results = [with_variables(case, run) if plans else run.result for run in runs]
-        return replace(summarised(case, results), with_plans=plans)
+        return replace(
+            summarised(case, results),
+            with_plans=plans,
+            variable_families=variable_families(case.instance) if plans else None,
+        )
 
     try:
         with case.time_for(_METHODS_SHARE if given else 1):
@@ -209,7 +215,30 @@ def case_for(source: Source, overrides: Mapping[str, object], needs_payoff: bool
     instance = load(source, **reading)
     settings = Settings.of(dict(instance.settings), overrides)
     budget.allow(settings.time_limit)
-    return Case(instance, settings, budget, needs_payoff)
+    return shared_case(instance, settings, budget, needs_payoff, keep=True)
+
+
+@contextmanager
+def cases_shared() -> Iterator[None]:
+    """Inside this, tasks on one Instance with the same settings share their payoff table and all else that is known."""
+    token = _cases.set({})
+    try:
+        yield
+    finally:
+        _cases.reset(token)
+
+
+def shared_case(instance: Instance, settings: Settings, budget: Budget, needs_payoff: bool, keep: bool) -> Case:
+    """A new case, unless one has been kept. Under a time limit none is, since each task has its own time."""
+    cases, key = _cases.get(), (id(instance), settings)
+    if cases is not None and key in cases:
+        if needs_payoff:
+            cases[key].need_payoff()
+        return cases[key]
+    case = Case(instance, settings, budget, needs_payoff)
+    if cases is not None and keep and settings.time_limit is None:
+        cases[key] = case
+    return case
 
 
 def split_keywords(keywords: Mapping[str, object]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -159,7 +159,7 @@ def test_a_slip_is_refused_by_name(cli, shop, arguments, message):
 def test_ctrl_c_prints_the_finished_rows(cli, monkeypatch):
     solve, calls = Runner.solve, []
 
-    def stop_at_the_third(*arguments):
+    def stop_at_the_third(*arguments, **keywords):
         calls.append(1)
         if len(calls) == 3:
             raise KeyboardInterrupt

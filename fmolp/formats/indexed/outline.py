@@ -108,6 +108,7 @@ class Outline:
     """A parameter's values, unless they are more than so many."""
     fingerprints: Callable[[], Fingerprints] = dict
     """Of the sets and the parameters."""
+    spans: Callable[[], dict[str, tuple[float | None, float | None]]] = dict
     realised: Callable[[HeldPlan], tuple[Sums, Sums]] | None = None
     """The objectives and the rows at a plan, with each parameter drawn once."""
 
@@ -134,7 +135,7 @@ class Outline:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """A worker that solves the model has no use for its parameters' values."""
-        return Outline, tuple(getattr(self, part.name) for part in fields(self)[:-3])
+        return Outline, tuple(getattr(self, part.name) for part in fields(self)[:-4])
 
 
 def _trees_in(written: Iterable[Any]) -> list[Node]:

@@ -391,6 +391,22 @@ class Symbols:
             default=default.spelled(self.members)[0] if len(default.numbers) and len(positions) < domain.size else None,
         )
 
+    def spans(self) -> dict[str, tuple[float | None, float | None]]:
+        """The least and greatest corner of each parameter whose numbers can all be had; None for an infinite one."""
+        found = {}
+        for name, parameter in self._parameters.items():
+            entry, size = self._declared.parameters[name], parameter.domain.size
+            has_gaps = name in self._cells and entry.default is None and entry.value is None
+            with contextlib.suppress(InputError, RowFault):
+                if has_gaps or size <= _MOST_IN_ADVANCE:
+                    numbers = parameter.values_at(self._cells[name].positions if has_gaps else np.arange(size)).numbers
+                    if numbers.size and not np.isnan(numbers).any():
+                        least, greatest = (
+                            float(end) if np.isfinite(end) else None for end in (numbers.min(), numbers.max())
+                        )
+                        found[name] = least, greatest
+        return found
+
     def fingerprints(self) -> Fingerprints:
         """What is computed goes by its formula, so that only the data that it is made from are said to have changed."""
         labels, found = np.append(of_texts(self.members.labels), np.uint64(0)), dict[str, dict[str, str]]()

@@ -21,6 +21,8 @@ _TABLES: dict[str, Callable[[Description], Grid | None]] = {
 }
 _NEEDS = {
     "expressions": "the model has no [expressions]",
+    "crisp": "describe the model with --crisp",
+    "programs": "describe the model with -m METHOD",
     "distributions": "no parameter of the model is random",
     "sizes": "the model has no [sizes]",
 }
@@ -32,6 +34,8 @@ def contents_of(description: Description, options: Options) -> Contents:
     values = {key: partial(values_table, description, name, key, options) for key, name in keys.items()}
     added = {
         "expressions": partial(listing.expressions_table, description),
+        "crisp": partial(listing.crisp_table, description),
+        "programs": partial(listing.programs_table, description),
         "distributions": partial(problems.distributions_table, description, options),
         "sizes": partial(problems.sizes_table, description),
     }
@@ -43,6 +47,7 @@ def contents_of(description: Description, options: Options) -> Contents:
         name=instance.name,
         title=f"The model {instance.name}",
         description=instance.description,
+        methods=[program.method for program in description.programs],
         tables={key: partial(table, description) for key, table in _TABLES.items()} | added | values,
         usual=[*_TABLES, *added],
         by_name_only=list(values),

@@ -6,12 +6,11 @@ from dataclasses import asdict
 
 from fmolp.report.description import wording
 from fmolp.report.description.problems import sizes_table
-from fmolp.report.tables.columns import SYNTHETIC
+from fmolp.report.tables.columns import SYNTHETIC, said_once
 from fmolp.report.tables.grid import Column, Grid, Note, number_column, printable, text_column
 from fmolp.report.writers.plain_text import to_text
-from fmolp.results.description import ConstraintEntry, Description
+from fmolp.results.description import VERBS, ConstraintEntry, Description
 
-_VERBS = {"min": "minimize", "max": "maximize", "near": "near"}
 # In characters: a line of prose where no terminal sets a width, and a set's members.
 _LINE, _MEMBERS = 100, 48
 
@@ -123,6 +122,24 @@ def constraints_table(description: Description) -> Grid | None:
     )
 
 
+def crisp_table(description: Description) -> Grid | None:
+    if not description.with_crisp:
+        return None
+    names, texts, overs = zip(*wording.crisp_equations(description) or [("", "", "")], strict=True)
+    columns = [text_column("name", "Name", names), text_column("crisp", "Crisp", texts)]
+    columns += [text_column("over", "Over", overs)] * any(overs)
+    note = wording.about_crisp(description)
+    return Grid("crisp", f"Equivalent crisp model of {description.instance.name}", columns, [Note(note, brief=note)])
+
+
+def programs_table(description: Description) -> Grid | None:
+    lines = [(entry, text) for entry in description.programs for text in (*entry.stages, *entry.rows, *entry.notes)]
+    firsts = [number == 0 or entry is not lines[number - 1][0] for number, (entry, _) in enumerate(lines)]
+    methods = said_once(text_column("method", "Method", [entry.method for entry, _ in lines]), firsts)
+    columns = [methods, text_column("program", "Program", [text for _, text in lines])]
+    return Grid("programs", f"Programs of the methods on {description.instance.name}", columns) if lines else None
+
+
 def _details(entry: ConstraintEntry) -> list[str]:
     soft = " ".join([wording.softness(entry), *([wording.tolerance(entry.tolerance)] if entry.tolerance else [])])
     penalty = f"penalty {entry.penalty}" if entry.penalty else ""
@@ -157,7 +174,7 @@ def to_listing(description: Description, width: int | None) -> str:
         ],
         "Objectives": [
             equation(
-                f"{item.name}:", f"{_VERBS[item.sense]} {item.expression}", item.over, wording.about_objective(item)
+                f"{item.name}:", f"{VERBS[item.sense]} {item.expression}", item.over, wording.about_objective(item)
             )
             for item in description.objectives
         ],
@@ -179,6 +196,18 @@ def to_listing(description: Description, width: int | None) -> str:
             ),
         ],
     }
+    if description.with_crisp:
+        lines = [equation(f"{name}:", text, over) for name, text, over in wording.crisp_equations(description)]
+        sections["The equivalent crisp model"] = [
+            folded(wording.about_crisp(description), "  ", "  "),
+            *[""] * bool(lines),
+            *lines,
+        ]
+    for program in description.programs:
+        lines = [folded(text, "  ", " " * 6) for text in (*program.stages, *program.rows)]
+        sections[f"The program of {printable(program.method)}"] = lines + [
+            folded(note, "  # ", "  # ") for note in program.notes
+        ]
     blocks = [folded(heading), folded(wording.size_of_model(description)), to_text(grids, width).rstrip("\n")]
     blocks += ["\n".join([title, "", *lines]) for title, lines in sections.items() if lines]
     return "\n\n".join(blocks if description.complete else [*blocks, wording.SHORTENED]) + "\n"

@@ -1,15 +1,13 @@
 """An expression's syntax tree as LaTeX mathematics, in boxes between which a line may break."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fmolp.formats.algebra import syntax
-from fmolp.formats.algebra.parser import parse_over, parse_set
 from fmolp.formats.algebra.spelling import Binding, binding
 from fmolp.formats.algebra.syntax import Clause, Node
 from fmolp.report.description.symbols import SCRIPT, Box, Symbols, joined, number
-from fmolp.results.description import GAP
+from fmolp.results.description import GAP, indices_of
 
 INDENT = 2.0
 """Of each line of an equation after its first, in ems."""
@@ -22,6 +20,7 @@ _ENCLOSED = {
     "ceil": (r"\lceil ", r"\rceil "),
     "sqrt": (r"\sqrt{", "}"),
 }
+_CORNERS = {"low": "L", "likely": "M", "likely1": "M1", "likely2": "M2", "high": "U"}
 _COMMA = Box(", ", 0.45)
 # The widths of a relation, of + and -, and of a summation sign, each with its spaces.
 _RELATION, _SIGN, _SUM = 1.35, 1.25, 1.65
@@ -30,23 +29,6 @@ _WIDEST_LIMIT = 12.0
 
 Bound = frozenset[str]
 """The indices that have a value at some place in an expression."""
-
-
-def tree_of(text: str) -> Node:
-    """The gap in a shortened flat row is read as a name."""
-    return parse_set(re.sub(rf"(`[^`]*`|'[^']*'|\"[^\"]*\")|{GAP}", lambda found: found[1] or f"`{GAP}`", text)).tree
-
-
-def clauses_of(over: str) -> tuple[Clause, ...]:
-    tree = parse_over(over).tree
-    assert isinstance(tree, syntax.Generator)
-    return tree.clauses
-
-
-def indices_of(clauses: Sequence[Clause]) -> list[str]:
-    """In order, each once."""
-    targets = (target for clause in clauses if isinstance(clause, syntax.For) for target in clause.targets)
-    return list(dict.fromkeys(name for target in targets if (name := syntax.bare_name(target))))
 
 
 def lines_of(boxes: Sequence[Box], room: float) -> list[Box]:
@@ -226,6 +208,11 @@ class Typesetter:
             ]
         if function in _ENCLOSED and len(node.arguments) == 1:
             return [self._items(node.arguments, bound, *_ENCLOSED[function])]
+        if function in _CORNERS and isinstance(first, syntax.Name):
+            subscripts = [self._whole(part, bound) for part in first.subscripts]
+            return [self.symbols.symbol(first.name, subscripts, _CORNERS[function])]
+        if function in _CORNERS:
+            return [*self._bracketed(first, bound, depth), Box(rf"^{{\mathrm{{{_CORNERS[function]}}}}}", 0.7)]
         if function in syntax.DRAWS:
             return [self._distribution(node, bound)]
         name = Box(rf"\mathrm{{{function}}}", 0.45 * len(function))

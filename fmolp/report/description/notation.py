@@ -3,15 +3,29 @@
 Words are kept apart from mathematics, so that each writer can escape them in its own way.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fmolp.errors import at
 from fmolp.formats.algebra import syntax
 from fmolp.report.description import wording
-from fmolp.report.description.mathematics import Typesetter, clauses_of, indices_of, tree_of
+from fmolp.report.description.mathematics import Typesetter
 from fmolp.report.description.symbols import Box, Symbols, joined, number
-from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
+from fmolp.report.tables.grid import Options, figure_style, spelled, typeset
+from fmolp.results.description import (
+    VERBS,
+    ConstraintEntry,
+    Description,
+    ObjectiveEntry,
+    ParameterEntry,
+    ProgramEntry,
+    SetEntry,
+    VariableEntry,
+    clauses_of,
+    indices_of,
+    tree_of,
+)
 
 Phrase = list[str | Box]
 """Words, and mathematics among them."""
@@ -44,9 +58,9 @@ class Equation:
 
 
 class Notation:
-    def __init__(self, description: Description, room: float, markdown: bool) -> None:
+    def __init__(self, description: Description, room: float, markdown: bool, options: Options) -> None:
         """`room` is the width of an equation's line, in ems."""
-        self._model = description
+        self._model, self._options = description, options
         parts = (
             description.sets,
             description.parameters,
@@ -55,7 +69,10 @@ class Notation:
             description.objectives,
         )
         fuzzy = (entry.name for entry in description.parameters if entry.fuzzy)
-        self._symbols = Symbols((entry.name for part in parts for entry in part), fuzzy, markdown)
+        shown = {
+            entry.name: options.labels[entry.name] for entry in description.objectives if entry.name in options.labels
+        }
+        self._symbols = Symbols((entry.name for part in parts for entry in part), fuzzy, markdown, shown)
         self._setter = Typesetter(self._symbols, [entry.name for entry in description.sets], room)
 
     def nomenclature(self) -> dict[str, list[Term]]:
@@ -65,7 +82,7 @@ class Notation:
                 self.symbol(entry.name, entry.over),
                 wording.meaning(entry.description, entry.unit),
                 entry.size,
-                self._value(entry.value) if entry.value else ["fuzzy" if entry.fuzzy else ""],
+                self._value(entry.value) if entry.value else [self._kind_of_values(entry)],
             )
             for entry in model.parameters
         ]
@@ -86,8 +103,27 @@ class Notation:
         }
         return {title: terms for title, terms in groups.items() if terms}
 
-    def blocks(self) -> dict[str, list[Equation]]:
-        """The equations, under the words that lead to them."""
+    def _kind_of_values(self, entry: ParameterEntry) -> str:
+        if entry.definition and syntax.draws_in(tree_of(entry.definition)):
+            return "random"
+        if entry.name not in self._model.spans:
+            read = self._model.values.get(entry.name)
+            words = list(dict.fromkeys(row[-1] for row in read.rows)) if read else []
+            return (
+                ", ".join(words)
+                if 0 < len(words) <= 3
+                else "computed"
+                if entry.definition
+                else "tabulated" * bool(entry.size) or "none"
+            )
+        ends = [
+            "∞" if end is None else typeset(spelled(end, figure_style([end], significant=4)))
+            for end in self._model.spans[entry.name]
+        ]
+        return " to ".join(dict.fromkeys(ends))
+
+    def blocks(self) -> list[tuple[Phrase, list[Equation]]]:
+        """The equations, under the words that lead to them. Some words lead to none."""
         model = self._model
         constraints = [equation for entry in model.constraints for equation in self._constraint(entry)]
         opening = "The objectives are" if model.counts.objectives > 1 else "The objective is"
@@ -96,7 +132,49 @@ class Notation:
             "subject to": constraints + self._domains(),
             "where": self._definitions(),
         }
-        return {words: equations for words, equations in blocks.items() if equations}
+        found: list[tuple[Phrase, list[Equation]]] = [([words], own) for words, own in blocks.items() if own]
+        return found
+
+    def later_blocks(self) -> list[tuple[Phrase, list[Equation]]]:
+        """The crisp model, and each method's program."""
+        found = [self._crisp()] if self._model.with_crisp else []
+        return found + [block for program in self._model.programs for block in self._program(program)]
+
+    def _stated(self, label: str, text: str, over: str = "", name: str = "", soft: bool = False) -> Equation:
+        """A constraint, or a text that starts with its verb."""
+        verb, _, rest = text.partition(" ")
+        if verb not in VERBS.values() or not (name or label.endswith("stage")):
+            body = self._setter.rule(tree_of(text), frozenset(indices_of(clauses_of(over))), soft)
+            return Equation(label, body, self._for_all(over))
+        named = [self.symbol(name, over), _EQUALS, Box("", 0, 5)] if name else []
+        sense = [] if verb == "near" else [Box(rf"\{verb[:3]}\ ", 2.4)]
+        return Equation(label, [*sense, *named, *self.boxes(rest, over)], self._for_all(over))
+
+    def _crisp(self) -> tuple[Phrase, list[Equation]]:
+        model, equations = self._model, []
+        objectives = {
+            (name, text)
+            for entry in model.objectives
+            for name, text in zip(entry.crisp_names, entry.crisp or [], strict=False)
+        }
+        soft = {entry.name for entry in model.constraints if 0 < entry.soft_rows == entry.size}
+        for name, text, over in wording.crisp_equations(model):
+            is_objective = (name, text) in objectives
+            equations.append(self._stated(f"crisp-{name}", text, over, name * is_objective, name in soft))
+        words: Phrase = [wording.about_crisp(model).replace("alpha =", "α =")]
+        if any(re.search(r"\b(low|likely.?|high)\(", text) for _, text, _ in wording.crisp_equations(model)):
+            words.append(" The superscripts L, M and U mark the lowest, the most likely and the highest value.")
+        return [*words, " The equivalent crisp model has" * bool(equations)], equations
+
+    def _program(self, program: ProgramEntry) -> list[tuple[Phrase, list[Equation]]]:
+        title = replace(self._options, titles={program.method: program.title}).method(program.method)
+        stages = [self._stated(f"{program.method}-stage", text) for text in program.stages]
+        rows = [self._stated(f"{program.method}-row", text) for text in program.rows]
+        blocks: list[tuple[Phrase, list[Equation]]] = (
+            [([f"The program of {title} is"], stages)] if stages else [([f"{title}:"], [])]
+        )
+        blocks += [(["subject to the model's constraints, and"], rows)] if rows else []
+        return blocks + ([([" ".join(program.notes)], [])] if program.notes else [])
 
     def symbol(self, name: str, over: str = "") -> Box:
         return self._symbols.symbol(name, [self._symbols.symbol(index) for index in indices_of(clauses_of(over))])
@@ -133,9 +211,8 @@ class Notation:
             goal = ends if len(ends) == 1 else [Box("[", 0.3), joined(ends, Box(", ", 0.45)), Box("]", 0.3)]
             body += [Box(r" \approx ", 1.35, 0), *goal]
         facts = wording.about_objective(entry)
-        return Equation(
-            entry.name, body, self._for_all(entry.over), [f"{entry.name}: {'; '.join(facts)}"] if facts else []
-        )
+        remark = f"{self._options.labels.get(entry.name, entry.name)}: {'; '.join(facts)}"
+        return Equation(entry.name, body, self._for_all(entry.over), [remark] if facts else [])
 
     def _figure(self, value: float | str | None, over: str) -> Box:
         if value is None:
@@ -146,8 +223,9 @@ class Notation:
         bound = frozenset(indices_of(clauses_of(entry.over)))
         with at(f"constraint {entry.name}"):
             body = self._setter.rule(tree_of(entry.rule), bound, soft=0 < entry.soft_rows == entry.size)
-        remark: Phrase = [entry.name + (f": {entry.description.rstrip('.')}" if entry.description else "")]
-        remark += [f"; {words}" for words in wording.own_rule(entry)]
+        words = [entry.name] * (not (self._options.in_paper and entry.description)) + [entry.description.rstrip(".")]
+        remark: Phrase = [": ".join(filter(None, words))]
+        remark += [f"; {own}" for own in wording.own_rule(entry)]
         if not entry.size:
             remark.append("; with these data it has no rows")
         if entry.soft_rows:

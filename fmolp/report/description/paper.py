@@ -10,7 +10,7 @@ from fmolp.report.description.notation import Equation, Notation, Phrase, Term
 from fmolp.report.description.symbols import Box, joined
 from fmolp.report.tables.grid import Options
 from fmolp.report.tables.widths import A4, parse_width
-from fmolp.report.writers.latex import document
+from fmolp.report.writers.latex import SIZES, document, floating
 from fmolp.report.writers.latex_text import prose
 from fmolp.report.writers.plain_text import escaped_markdown
 from fmolp.report.writers.type_widths import ems_of
@@ -18,8 +18,11 @@ from fmolp.results.description import Description
 
 # In ems: an equation's number with the space before it, the least space before "for all", and a line in Markdown.
 _NUMBER, _GAP, _MARKDOWN_LINE = 3.5, 2.0, 42.0
-# The lines of the nomenclature on one page, and the equations in one environment, which TeX holds whole in memory.
-_MOST_LINES, _MOST_EQUATIONS = 42, 50
+# In points, what a page leaves for the nomenclature below its caption. A page as narrow as Elsevier's is short too.
+_PAGE, _SHORT_PAGE = 620, 510
+# The equations in one environment, which TeX holds whole in memory.
+_MOST_EQUATIONS = 50
+_LIST = r"\begin{list}{}{\leftmargin3em\labelwidth2.5em\labelsep0.5em\itemsep0pt\parsep0pt\raggedright}"
 _PARAGRAPH = 100
 
 
@@ -58,11 +61,12 @@ def _closing(description: Description) -> str:
 
 
 def _caption(description: Description, options: Options) -> str:
-    return options.caption or f"Nomenclature of {description.instance.name}"
+    given = options.captions.get("nomenclature", options.caption)
+    return given or "Nomenclature" + f" of {description.instance.name}" * (not options.in_paper)
 
 
 def to_markdown(description: Description, options: Options) -> str:
-    notation = Notation(description, _MARKDOWN_LINE, markdown=True)
+    notation = Notation(description, _MARKDOWN_LINE, markdown=True, options=options)
     groups = notation.nomenclature()
     meanings = any(term.meaning for terms in groups.values() for term in terms)
 
@@ -83,48 +87,57 @@ def to_markdown(description: Description, options: Options) -> str:
         ]
     blocks = [f"**{escaped_markdown(_caption(description, options))}**", "\n".join(table)]
     blocks += [escaped_markdown(text)] if (text := description.instance.description) else []
-    remarks, number = [], 0
-    for words, equations in notation.blocks().items():
-        blocks.append(words)
-        for equation in equations:
-            lines, for_all = _lines(equation, _MARKDOWN_LINE)
-            body = lines[0].latex if len(lines) == 1 else "\\begin{aligned}\n" + " \\\\\n".join(_aligned(lines))
-            body += rf" \qquad {for_all.latex}" if for_all else ""
-            body += "\n\\end{aligned}" if len(lines) > 1 else ""
-            number += equation.numbered
-            blocks.append(f"$$\n{body}" + (rf" \tag{{{number}}}" if equation.numbered else "") + "\n$$")
-            remarks += [f"- ({number}) {_phrase(equation.remark, escaped_markdown)}"] if equation.remark else []
-    blocks += ["\n".join(remarks)] if remarks else []
-    return "\n\n".join([*blocks, escaped_markdown(_closing(description))]) + "\n"
+    number = 0
+    for part, closing in ((notation.blocks(), _closing(description)), (notation.later_blocks(), "")):
+        remarks = []
+        for words, equations in part:
+            blocks.append(_phrase(words, escaped_markdown))
+            for equation in equations:
+                lines, for_all = _lines(equation, _MARKDOWN_LINE)
+                body = lines[0].latex if len(lines) == 1 else "\\begin{aligned}\n" + " \\\\\n".join(_aligned(lines))
+                body += rf" \qquad {for_all.latex}" if for_all else ""
+                body += "\n\\end{aligned}" if len(lines) > 1 else ""
+                number += equation.numbered
+                blocks.append(f"$$\n{body}" + (rf" \tag{{{number}}}" if equation.numbered else "") + "\n$$")
+                remarks += [f"- ({number}) {_phrase(equation.remark, escaped_markdown)}"] if equation.remark else []
+        blocks += filter(None, ["\n".join(remarks), escaped_markdown(closing)])
+    return "\n\n".join(blocks) + "\n"
 
 
 def to_latex(description: Description, options: Options) -> str:
     width = parse_width(options.width).points
     # A whole document is set at 10 pt, as papers in two columns are. Any other may be set at 12 pt.
     line = width / (10 if options.standalone or width < 300 or width > A4 + 1 else 12)
-    notation = Notation(description, line - _NUMBER, markdown=False)
-    stem = _slug(description.instance.name) or "model"
-    blocks = list(_tables(notation.nomenclature(), description, options, line, stem))
-    labels: set[str] = set()
-    remarks, text = [], []
-    for words, equations in notation.blocks().items():
-        text.append(words)
-        for start in range(0, len(equations), _MOST_EQUATIONS):
-            chunk = equations[start : start + _MOST_EQUATIONS]
-            own = [_label(f"eq:{stem}-{_slug(equation.name)}", labels) for equation in chunk]
-            text += _align(chunk, own, line - _NUMBER)
-            remarks += [
-                rf"\eqref{{{label}}}~{_phrase(equation.remark, prose)}."
-                for equation, label in zip(chunk, own, strict=True)
-                if equation.remark
-            ]
-    blocks.append("\n".join([r"\begingroup\allowdisplaybreaks", *text, r"\endgroup"]))
-    blocks += ["\n".join([r"\begin{flushleft}", *remarks, r"\end{flushleft}"])] if remarks else []
-    blocks.append(
-        textwrap.fill(prose(_closing(description)), _PARAGRAPH, break_long_words=False, break_on_hyphens=False)
-    )
+    notation = Notation(description, line - _NUMBER, markdown=False, options=options)
+    stem = _slug(options.stem or description.instance.name) or "model"
+    label = options.label or f"tab:{stem}-nomenclature"
+    blocks = list(_tables(notation.nomenclature(), description, options, label))
+    first, labels = notation.blocks(), set[str]()
+    for part, closing in ((first, _closing(description)), (notation.later_blocks(), "")):
+        remarks, text = list[str](), list[str]()
+        for words, equations in part:
+            starts_a_sentence = _phrase(words, str)[:1].isupper()
+            text += [""] * (starts_a_sentence and bool(text)) + [_paragraph(_phrase(words, prose))]
+            for start in range(0, len(equations), _MOST_EQUATIONS):
+                chunk = equations[start : start + _MOST_EQUATIONS]
+                own = [_label(f"eq:{stem}-{_slug(equation.name)}", labels) for equation in chunk]
+                text += _align(chunk, own, line - _NUMBER)
+                remarks += [
+                    rf"  \item[\eqref{{{key}}}] {_phrase(equation.remark, prose)}."
+                    for equation, key in zip(chunk, own, strict=True)
+                    if equation.remark
+                ]
+        if part is first:
+            text[0] = rf"Table~\ref{{{label}}} lists the symbols. {text[0]}"
+        blocks += ["\n".join([r"\begingroup\allowdisplaybreaks", *text, r"\endgroup"])] if text else []
+        blocks += ["\n".join([_LIST, *remarks, r"\end{list}"])] if remarks else []
+        blocks += [_paragraph(prose(closing))] if closing else []
     body = "\n\n".join(blocks) + "\n"
     return document(body, width) if options.standalone else f"% Needs \\usepackage{{amsmath,amssymb,booktabs}}.\n{body}"
+
+
+def _paragraph(latex: str) -> str:
+    return textwrap.fill(latex, _PARAGRAPH, break_long_words=False, break_on_hyphens=False)
 
 
 def _slug(name: str) -> str:
@@ -154,13 +167,18 @@ def _align(equations: Sequence[Equation], labels: Sequence[str], room: float) ->
     return [r"\begin{flalign}", *rows[:-1], rows[-1].removesuffix(r" \\"), r"\end{flalign}"]
 
 
-def _tables(
-    groups: dict[str, list[Term]], description: Description, options: Options, line: float, stem: str
-) -> Iterator[str]:
-    """The nomenclature, in as many floats as it needs pages. `line` is the width of the text in ems."""
-    terms = [term for group in groups.values() for term in group]
-    widths = _column_widths(terms, line)
-    boxed = {key: rf"p{{{0.92 * ems / line:.3f}\linewidth}}" for key, ems in widths.items()}
+def _tables(groups: dict[str, list[Term]], description: Description, options: Options, label: str) -> Iterator[str]:
+    """The nomenclature in the largest type in which one page holds it, or else in as many pages as it needs."""
+    width, terms = parse_width(options.width).points, [term for group in groups.values() for term in group]
+    room = _SHORT_PAGE if 300 < width < 400 else _PAGE
+    for size in SIZES[:-1]:
+        line = width / size.em
+        widths = _column_widths(terms, line, 2 * size.padding / size.em)
+        heights = [max(_height(_width(term, key), ems) for key, ems in widths.items()) for term in terms]
+        most = room / size.line - 2 - ems_of(description.instance.description) // line
+        if sum(heights) + 1.5 * len(groups) <= most:
+            break
+    boxed = {key: rf"p{{{ems / line:.3f}\linewidth}}" for key, ems in widths.items()}
     columns = "l" + boxed.get("meaning", "") + "r" + boxed["values"]
 
     def row(symbol: str, meaning: str, size: str, values: str) -> str:
@@ -172,7 +190,7 @@ def _tables(
     for title, group in groups.items():
         for position, term in enumerate(group):
             height = max(_height(_width(term, key), ems) for key, ems in widths.items()) + 1.5 * (position == 0)
-            if pages[-1] and used + height > _MOST_LINES:
+            if pages[-1] and used + height > most:
                 pages, used = [*pages, []], 0.0
             if position == 0:
                 pages[-1] += ([r"    \addlinespace"] if pages[-1] else []) + [rf"    \emph{{{title}}} \\"]
@@ -180,20 +198,20 @@ def _tables(
                 row(f"${term.symbol.latex}$", prose(term.meaning), f"{term.size:,}", _phrase(term.values, prose))
             )
             used += height
-    label = options.label or f"tab:{stem}-nomenclature"
     caption = [rf"  \caption{{{prose(_caption(description, options))}}}", rf"  \label{{{label}}}"]
     note = [rf"  \par\smallskip\raggedright {prose(text)}"] if (text := description.instance.description) else []
+    kind = floating("table", width, in_paper=True) if options.in_paper else "table"
     for page in pages:
         lines = [
-            r"\begin{table}[!htbp]",
+            rf"\begin{{{kind}}}[{'!htbp' if page is pages[-1] else 'p'}]",
             r"  \centering",
             *(caption if page is pages[0] else [r"  \tablename~\thetable{} (continued)\par"]),
-            r"  \smallskip\small",
+            rf"  \smallskip{size.command}\setlength{{\tabcolsep}}{{{size.padding}pt}}",
             rf"  \begin{{tabular}}{{@{{}}{columns}@{{}}}}",
             *(r"    \toprule", row("Symbol", "Meaning", "Size", "Values"), r"    \midrule", *page, r"    \bottomrule"),
             r"  \end{tabular}",
             *(note if page is pages[-1] else []),
-            r"\end{table}",
+            rf"\end{{{kind}}}",
         ]
         yield "\n".join(lines)
 
@@ -208,12 +226,12 @@ def _height(width: float, column: float) -> float:
     return 1 if width <= column else 1 + width // (0.8 * column)
 
 
-def _column_widths(terms: Sequence[Term], line: float) -> dict[str, float]:
+def _column_widths(terms: Sequence[Term], line: float, gap: float) -> dict[str, float]:
     """The ems of each column of words. Where the line is too short for both, each gives way in proportion."""
     wanted = {key: max(_width(term, key) for term in terms) for key in ("meaning", "values")}
     wanted = {key: max(1.1 * ems, 4.0) for key, ems in wanted.items() if ems or key == "values"}
-    fixed = max(term.symbol.width for term in terms) + max(ems_of(f"{term.size:,}") for term in terms) + 6
-    left = max(line / 0.92 - fixed, 5.0 * len(wanted))
+    fixed = max(5.2, *(term.symbol.width for term in terms)) + max(2, *(ems_of(f"{term.size:,}") for term in terms))
+    left = max(line - fixed - 3 * gap - 1, 5.0 * len(wanted))
     if sum(wanted.values()) > left and len(wanted) > 1:
         wanted["values"] = min(wanted["values"], max(0.3 * left, left - wanted["meaning"], 5.0))
         wanted["meaning"] = left - wanted["values"]

@@ -5,12 +5,11 @@ from dataclasses import replace
 from fmolp.formats.algebra import syntax
 from fmolp.model.spec import spell
 from fmolp.report.description import wording
-from fmolp.report.description.mathematics import tree_of
 from fmolp.report.description.notation import Notation
 from fmolp.report.description.symbols import joined
 from fmolp.report.tables.columns import SYNTHETIC
 from fmolp.report.tables.grid import Cell, Column, Formula, Grid, Note, Options, number_column, printable, text_column
-from fmolp.results.description import Description
+from fmolp.results.description import Description, tree_of
 
 
 def distributions_table(description: Description, options: Options) -> Grid | None:
@@ -19,7 +18,7 @@ def distributions_table(description: Description, options: Options) -> Grid | No
     ]
     if not drawn:
         return None
-    notation, names, laws = Notation(description, 40, markdown=False), [], []
+    notation, names, laws = Notation(description, 40, markdown=False, options=options), [], []
     for entry in drawn:
         text = printable(entry.definition or "")
         names.append(Formula(printable(entry.name), notation.symbol(entry.name, entry.over).latex))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fmolp.formats.algebra.spelling import figure
@@ -50,6 +50,7 @@ _MARKS = {
 }
 _ASCII_WORD, _OTHER_WORD = r"[A-Za-z0-9_]+", r"[^\x00-\x7f]+"
 _NUMBERED = re.compile(r"([^\W\d_]+)_?([0-9]+(?:_[0-9]+)*)")
+_LETTER_AND_NUMBER = re.compile(r"([A-Za-z])([0-9]+)")
 _SUBSCRIPTED = re.compile(r"([^\[\]]+)\[([^\[\]]+)\]")
 
 
@@ -91,31 +92,40 @@ def number(value: float) -> Box:
 
 
 class Symbols:
-    def __init__(self, names: Iterable[str], fuzzy: Iterable[str], markdown: bool) -> None:
-        """`names` are all that the model has; `fuzzy` ones get a tilde."""
-        self._fuzzy, self._markdown = set(fuzzy), markdown
+    def __init__(self, names: Iterable[str], fuzzy: Iterable[str], markdown: bool, shown: Mapping[str, str]) -> None:
+        """`names` are all that the model has; `fuzzy` ones get a tilde; some are `shown` as the user has named them."""
+        self._fuzzy, self._markdown, self._shown = set(fuzzy), markdown, shown
         # x1 and x_1 would both be set as x with the subscript 1, so where both occur neither is.
         self._readings = Counter(found.groups() for name in set(names) if (found := _NUMBERED.fullmatch(name)))
 
-    def symbol(self, name: str, subscripts: Sequence[Box] = ()) -> Box:
-        """A flat name's own number or brackets become its subscripts: `x12`, `flow[a,b]`."""
-        stem = name
+    def symbol(self, name: str, subscripts: Sequence[Box] = (), corner: str = "") -> Box:
+        """A flat name's own number or brackets become its subscripts: `x12`, `flow[a,b]`. A `corner` is raised."""
+        stem, raised = name, [rf"\mathrm{{{corner}}}"] * bool(corner)
+        if name in self._shown:
+            return subscripted(self.member(name), subscripts)
         if not subscripts and (found := _SUBSCRIPTED.fullmatch(name)):
             stem, subscripts = found[1], [self.member(part) for part in found[2].split(",")]
         elif not subscripts and (found := _NUMBERED.fullmatch(name)) and self._readings[found.groups()] < 2:
             stem, subscripts = found[1], [self.member(part) for part in found[2].split("_")]
+        elif subscripts and (found := _LETTER_AND_NUMBER.fullmatch(name)):
+            stem, raised = found[1], [f"({found[2]})", *raised]
         if stem in _GREEK:
             base = Box(f"\\{stem} ", 0.65)
         elif re.fullmatch("[A-Za-z]", stem):
             base = Box(stem, 1.15 * ems_of(stem))
         else:
             base = self._words(stem, "it")
-        if name in self._fuzzy:
+        if name in self._fuzzy and not corner:
             base = Box(rf"\{'tilde' if base.width < 1 else 'widetilde'}{{{base.latex.strip()}}}", base.width)
-        return subscripted(base, subscripts)
+        whole, above = subscripted(base, subscripts), "".join(raised)
+        width = base.width + SCRIPT * (0.8 * len(corner) + 1.3 * above.startswith("("))
+        return Box(f"{whole.latex}^{{{above}}}", max(whole.width, width)) if above else whole
 
     def member(self, text: str) -> Box:
         """A member of a set, upright."""
+        if (shown := self._shown.get(text)) is not None and not self._markdown:
+            return Box(rf"\text{{{escaped(shown)}}}", ems_of(shown))
+        text = shown or text
         return Box(text, ems_of(text)) if re.fullmatch("[0-9]+", text) else self._words(text, "rm")
 
     def _words(self, text: str, font: str) -> Box:

@@ -3,6 +3,7 @@
 import re
 
 from fmolp.errors import InputError
+from fmolp.report.description import wording
 from fmolp.report.tables.columns import SYNTHETIC
 from fmolp.report.tables.grid import Cell, Column, Grid, Note, Options, text_column
 from fmolp.results.description import Description, values_of
@@ -30,7 +31,11 @@ def values_table(description: Description, name: str, key: str, options: Options
         columns += [text_column("cells", "Cells", read.cells)] if read.cells else []
         notes.append(Note(f"Read from {read.source}."))
     notes += [SYNTHETIC] if description.instance.synthetic else []
-    return Grid(key, f"Values of {name} in {description.instance.name}", columns, notes)
+    entry = next(entry for entry in description.parameters if entry.name == name)
+    caption = f"Values of {name} in {description.instance.name}"
+    if options.in_paper and entry.description:
+        caption = wording.meaning(entry.description, entry.unit)
+    return Grid(key, caption, columns, notes)
 
 
 def _corners(text: str) -> list[str] | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from fmolp.errors import listed
 from fmolp.formats.algebra.spelling import figure
-from fmolp.results.description import ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
+from fmolp.results.description import VERBS, ConstraintEntry, Description, ObjectiveEntry, SetEntry, VariableEntry
 
 SHORTENED = "This model is too large to list whole; fmolp export writes all of it."
 
@@ -98,3 +98,26 @@ def softness(entry: ConstraintEntry) -> str:
 
 def tolerance(sides: list[str]) -> str:
     return sides[0] if len(sides) == 1 else f"{sides[0]} below and {sides[1]} above"
+
+
+def crisp_equations(description: Description) -> list[tuple[str, str, str]]:
+    """The name, the text and the indices of each that is not as the model states it."""
+    objectives = [
+        (name, text, entry.over)
+        for entry in description.objectives
+        for name, text in zip(entry.crisp_names, entry.crisp or [], strict=False)
+        if entry.crisp != [f"{VERBS[entry.sense]} {entry.expression}"]
+    ]
+    changed = [entry for entry in description.constraints if entry.crisp != [entry.rule]]
+    return objectives + [(entry.name, text, entry.over) for entry in changed for text in entry.crisp or []]
+
+
+def about_crisp(description: Description) -> str:
+    settings = description.settings
+    if not (crisp_equations(description) or description.notes):
+        return "No objective or constraint holds a fuzzy number, so the model is its own crisp equivalent."
+    own = " or by an equation's own" * any(
+        [*map(own_rule, description.objectives), *map(own_rule, description.constraints)]
+    )
+    text = f"The data are made crisp by the rule {settings.defuzzify} at alpha = {figure(settings.alpha)}{own}."
+    return " ".join([text, *description.notes, "What holds no fuzzy number stays as it is."])

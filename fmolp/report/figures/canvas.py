@@ -2,15 +2,18 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.textpath import TextToPath
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from fmolp.errors import warn
@@ -41,10 +44,11 @@ SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version
 # Okabe and Ito's colours, without the pale ones that vanish in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7")
 _MARKERS = ("o", "s", "^", "D", "v", "x", "+", "<", ">", "p", "*", "h", "1")
+_SIZES = (8.5, 4.0, 10.5, 5.5, 7.0)
 _DASHES = ("-", "--", "-.", ":")
 _FILLS = ("#0072B2", "#F0C05A", "#FFFFFF", "#009E73", "#E8B8D4", "#555555", "#A9D8F3")
 _HATCHES = ("", "", "//////", "", "......", "", "xxxxxx", "\\" * 6)
-_LINE = 0.125
+_LINE, _TALLEST = 0.125, 6.0
 _CHARACTERS = 56
 
 
@@ -55,6 +59,20 @@ class Drawing:
     draw: Callable[[], Figure]
     about: str = ""
     """Where the data come from. It goes into the file's metadata and the page's caption, and not into the picture."""
+    inches: float = COLUMN
+
+    @contextmanager
+    def _styled(self) -> Iterator[None]:
+        with matplotlib.rc_context():
+            matplotlib.rcdefaults()
+            matplotlib.rcParams.update(STYLE | {"figure.figsize": (self.inches, self.inches)})
+            yield
+
+    def figure(self) -> Figure:
+        with self._styled():
+            figure = self.draw()
+            figure.draw_without_rendering()  # which makes the ticks, in this style
+        return figure
 
     def render(self, suffix: str) -> bytes:
         buffer = io.BytesIO()
@@ -65,24 +83,27 @@ class Drawing:
             ".svg": {"Title": title, "Description": about, "Date": None, "Creator": None},
             ".png": {"Title": title, "Description": about},
         }
-        with matplotlib.rc_context(), warnings.catch_warnings(record=True) as raised:
+        with self._styled(), warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always")
-            matplotlib.rcdefaults()
-            matplotlib.rcParams.update(STYLE)
             self.draw().savefig(buffer, format=suffix[1:], dpi=300, metadata=metadata[suffix])
         if suffix != ".svg" and any("missing from" in str(warning.message) for warning in raised):
             warn("the figure's font lacks some characters of the names; SVG keeps them as text")
         return buffer.getvalue()
 
 
+def page_width() -> float:
+    """Of the figure that is being drawn, in inches."""
+    return float(matplotlib.rcParams["figure.figsize"][0])
+
+
 def style(index: int, line: bool = False) -> dict[str, Any]:
-    """Markers are open, so that those which nearly coincide all stay visible."""
+    """Markers are open and of different sizes, so that those which nearly coincide all stay visible."""
     return {
         "marker": _MARKERS[index % len(_MARKERS)],
         "color": _COLOURS[index % len(_COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)] if line else "none",
         "markerfacecolor": "none",
-        "markersize": 4 if line else 6,
+        "markersize": _SIZES[index % len(_SIZES)] * (0.7 if line else 1),
         "markeredgewidth": 0.9,
         "clip_on": False,
         "zorder": 3,
@@ -103,18 +124,31 @@ def folded(text: str, width: int = _CHARACTERS) -> str:
     return folded_text(printable(text), width)
 
 
+def _fitted(note: str, points: float) -> str:
+    """Folded so that no line is wider than this, in the type of a note."""
+    font = FontProperties(size=6)
+    for most in range(int(points / 3), 9, -2):
+        text = folded(note, most)
+        widths = (TextToPath().get_text_width_height_descent(line, font, False)[0] for line in text.split("\n"))
+        if max(widths) <= points:
+            break
+    return text
+
+
 def canvas(
     height: float, key: Sequence[tuple[dict[str, Any], str]], note: str, rows: int = 1, columns: int = 1, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """Axes of a total `height`, with room made below them for the key and a few words, so that nothing collides."""
-    labels = [folded(label, _CHARACTERS - 6) for _, label in key]
-    longest = max(map(len, labels), default=0)
+    stretch = page_width() / COLUMN
+    height = max(height, min(height * stretch**0.5, _TALLEST)) if stretch > 1 else height
+    labels = [folded(label, int(_CHARACTERS * stretch) - 6) for _, label in key]
+    longest = max(map(len, labels), default=0) / stretch
     across = 1 if len(labels) <= 2 or longest > 22 else 2 if longest > 10 or len(labels) == 4 else 3
     lines = -(-len(labels) // across) + sum(label.count("\n") for label in labels)
-    remark = folded(note, _CHARACTERS + 14)
+    remark = _fitted(note, 72 * page_width() * 0.96)
     bottom = 0.03 + 0.105 * (remark.count("\n") + 1) * bool(remark)
     below = bottom + _LINE * lines + 0.03 * len(labels) / across + 0.05
-    figure = Figure(figsize=(COLUMN, height + below))
+    figure = Figure(figsize=(page_width(), height + below))
     share = below / (height + below)
     figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)

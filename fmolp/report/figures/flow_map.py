@@ -9,7 +9,7 @@ from matplotlib import patheffects
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from fmolp.report.figures.canvas import COLUMN, canvas
+from fmolp.report.figures.canvas import canvas, page_width
 from fmolp.report.figures.plotted import remark_on
 from fmolp.results.comparison import Comparison
 
@@ -47,7 +47,7 @@ def draw_map(comparison: Comparison) -> Figure:
     note = ", ".join(f"{number}\xa0{place.name}" for number, place in enumerate(numbered, 1))
     note = f"{note}{'. ' * bool(note)}The widest line is {largest:,.0f} t"
     note += f"; {remark}." if (remark := remark_on(comparison)) else "."
-    figure, (axes,) = canvas(float(np.clip(COLUMN * extent[1] / extent[0], 1, 3.4)) + 0.25, key, note)
+    figure, (axes,) = canvas(float(np.clip(page_width() * extent[1] / extent[0], 1, 3.4)) + 0.25, key, note)
     for kind, lanes in totals.items():
         widths = [max(0.25, _WIDEST * math.sqrt(tonnes / largest)) for tonnes in lanes.values()]
         axes.add_collection(LineCollection([(spots[a], spots[b]) for a, b in lanes], linewidths=widths, **_FLOWS[kind]))

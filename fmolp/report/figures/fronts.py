@@ -9,7 +9,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
@@ -130,7 +129,10 @@ def _contour_map(shown: Plotted, front: Points) -> Figure:
 
     _shade(axes, shown.points, (front.facets or []) if _is_joined(shown, front) else [], levels, shading)
     for (look, _), (_, values) in zip(marks, shown.plans, strict=True):
-        axes.plot(values[0], values[1], **look, path_effects=[withStroke(linewidth=2.2, foreground="white")])
+        # A white rim sets a marker off from the colours, and lies under all of the markers.
+        rim: dict[str, Any] = {"color": "white", "markeredgewidth": 2.2, "zorder": 2.9}
+        axes.plot(values[0], values[1], **look | rim)
+        axes.plot(values[0], values[1], **look)
     _finish_plane(axes, shown)
     bar = figure.colorbar(shading, ax=axes, aspect=28, pad=0.02)
     label_axis(bar.ax.yaxis, third.name, third.unit, at=levels)

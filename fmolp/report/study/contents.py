@@ -51,7 +51,8 @@ def _of_a_study(study: Study, options: Options) -> Contents:
 
     def summary_under_the_findings() -> Grid | None:
         grid = TABLES["summary"](overview, options)
-        return grid and replace(grid, lead=[" ".join(sentences) for sentences in paragraphs(overview, options)])
+        found = paragraphs(overview, options)
+        return grid and replace(grid, lead=[" ".join(own) for _, own in found], refers_to=[key for key, _ in found])
 
     tables = {key: partial(make, overview, options) for key, make in TABLES.items()}
     # A study of families is meant for a paper, whose computational section these tables make.
@@ -65,7 +66,7 @@ def _of_a_study(study: Study, options: Options) -> Contents:
         usual=["summary", "instances", *problems, "ranks", *more, "significance", "families", "rivals", "indicators"],
         by_name_only=[] if problems else ["problems"],
         figures=figures,
-        findings=lambda: [sentence for sentences in paragraphs(overview, options) for sentence in sentences],
+        findings=lambda: [sentence for _, sentences in paragraphs(overview, options) for sentence in sentences],
         facts={"runs": "each solved cold" if study.isolated else "sharing one pool for each model"} | _facts(study),
         data=study.csv,
         needs=_NEEDS,
@@ -84,7 +85,7 @@ def _of_a_sweep(whole: Sweep, options: Options) -> Contents:
 
     return Contents(
         name=sweep.name,
-        title=f"Sensitivity to {subject(sweep)} on {sweep.name}",
+        title=f"Sensitivity to {subject(sweep, options)} on {sweep.name}",
         description=sweep.cases[0].instance.description,
         methods=list(results),
         tables={"sweep": partial(sweep_table, sweep, options)},

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from fmolp.report.figures.canvas import COLUMN, SIDEWAYS, Drawing, canvas, folded, label_axis, style
+from fmolp.report.figures.canvas import SIDEWAYS, Drawing, canvas, folded, label_axis, page_width, style
 from fmolp.report.study.overview import Overview
 from fmolp.report.study.sweep_figures import swept_in_a_study
 from fmolp.report.tables.grid import Options
@@ -78,8 +78,10 @@ def _critical_difference(overview: Overview, ranking: Ranking, options: Options)
     total = above + depths[-1] + heights[-1] + below
     names = min(1.75, 0.15 + 0.058 * max(len(line) for label in labels for line in label.split("\n")))
 
-    figure = Figure(figsize=(COLUMN, total))
-    axes = figure.add_axes((names / COLUMN, below / total, 1 - (names + 0.12) / COLUMN, 1 - (above + below) / total))
+    figure = Figure(figsize=(page_width(), total))
+    axes = figure.add_axes(
+        (names / page_width(), below / total, 1 - (names + 0.12) / page_width(), 1 - (above + below) / total)
+    )
     end = max(len(ranks), 1 + difference)
     start = 1 - 0.04 * (end - 1)
     axes.set(xlim=(start, end), ylim=(total - above - below, 0), yticks=[])
@@ -99,7 +101,7 @@ def _critical_difference(overview: Overview, ranking: Ranking, options: Options)
     axes.plot([1, 1 + difference], [-0.26, -0.26], color="black", marker="|", markersize=4, clip_on=False)
     axes.text(1, -0.31, f"CD = {difference:.2f}", va="bottom")
     title = f"Mean rank by {overview.metrics[ranking.metric].words} (1 is best)"
-    figure.text(1 - 0.1 / COLUMN, 1 - 0.03 / total, title, ha="right", va="top")
+    figure.text(1 - 0.1 / page_width(), 1 - 0.03 / total, title, ha="right", va="top")
     figure.text(0.02, 0.03 / total, overview.brief, size=6, va="bottom", color="0.25")
     return figure
 

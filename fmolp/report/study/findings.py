@@ -18,14 +18,15 @@ _METRICS = (
 )
 
 
-def paragraphs(overview: Overview, options: Options) -> list[list[str]]:
+def paragraphs(overview: Overview, options: Options) -> list[tuple[str, list[str]]]:
+    """Each with the table that it is about."""
     parts = [
-        [*_setting(overview), *_endings(overview)],
-        [*_leaders(overview, options), *_friedman(overview)],
-        [*_coinciding(overview, options), *_dominated(overview, options)],
-        *(paragraph_on(method, overview, options) for method in overview.added),
+        ("summary", [*_setting(overview), *_endings(overview)]),
+        ("ranks", [*_leaders(overview, options), *_friedman(overview)]),
+        ("coincide", [*_coinciding(overview, options), *_dominated(overview, options)]),
+        *(("rivals", paragraph_on(method, overview, options)) for method in overview.added),
     ]
-    return [sentences for sentences in parts if sentences]
+    return [(table, sentences) for table, sentences in parts if sentences]
 
 
 def _setting(overview: Overview) -> list[str]:

@@ -34,7 +34,7 @@ def figures_of_a_sweep(sweep: Sweep, options: Options) -> dict[str, Drawing]:
     if not any(row.result.objectives for row in rows):
         return {}
     methods, about = list(dict.fromkeys(row.method for row in rows)), sweep.cases[0].instance.description
-    caption = f"Sensitivity to {subject(sweep)} on {sweep.name}"
+    caption = f"Sensitivity to {subject(sweep, options)} on {sweep.name}"
     drawings = []
     for number, method in enumerate(methods if len(sweep.swept) == 2 else (), 1):
         draw = partial(_heat_maps, sweep, method, overview.brief, options)

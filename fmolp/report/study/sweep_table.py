@@ -26,6 +26,7 @@ from fmolp.results.sweep import Sweep, SweepRow
 from fmolp.status import OPTIMAL
 
 _GREEK = {"alpha": "α", "gamma": "γ", "delta": "δ", "rho": "ρ"}
+_IN_WORDS = _GREEK | {"defuzzify": "the rule for fuzzy data", "mip_gap": "the gap", "time_limit": "the time limit"}
 _SETTINGS = {"defuzzify": "Rule"}
 _MOST_NOTES = 8
 
@@ -91,7 +92,7 @@ def sweep_table(sweep: Sweep, options: Options) -> Grid:
         )
         notes = _agreement(sweep, rows, found, options) + notes
     who = options.method(methods[0]) if len(methods) == 1 else "the methods"
-    caption = f"Sensitivity of {who} to {subject(sweep)} on {sweep.name}"
+    caption = f"Sensitivity of {who} to {subject(sweep, options)} on {sweep.name}"
 
     def on_request() -> list[Column]:
         """None is marked as best, since the rows stand on different data."""
@@ -116,8 +117,9 @@ def _unmarked(column: Column) -> Column:
     return replace(column, cells=[replace(cell, best=False) for cell in column.cells])
 
 
-def subject(sweep: Sweep) -> str:
-    return listed([name.rpartition(".")[2] for name in sweep.swept])
+def subject(sweep: Sweep, options: Options) -> str:
+    names = [name.rpartition(".")[2] for name in sweep.swept]
+    return listed([_IN_WORDS.get(name, name) for name in names] if options.in_paper else names)
 
 
 def _notes(sweep: Sweep, rows: list[SweepRow], several_methods: bool, options: Options) -> list[Note]:

@@ -37,6 +37,11 @@ def _aligned(key: str, title: str, texts: Iterable[str]) -> Column:
     return replace(text_column(key, title, texts), numeric=True, short=_SHORT.get(key, ""))
 
 
+def _tally(counts: Iterable[int], options: Options) -> str:
+    """In print, spaces inside a cell would be as wide as those between the columns."""
+    return ("/" if options.suffix in (".tex", ".docx") else " / ").join(map(str, counts))
+
+
 def _methods(methods: Iterable[str], options: Options) -> Column:
     return text_column("method", "Method", map(options.method, methods))
 
@@ -127,7 +132,7 @@ def ranks_table(overview: Overview, options: Options) -> Grid | None:
 
 def wins_table(overview: Overview, options: Options) -> Grid | None:
     def scores(metric: str, standings: list[Standing]) -> Column:
-        texts = [f"{standing.wins} / {standing.ties} / {standing.losses}" for standing in standings]
+        texts = [_tally((standing.wins, standing.ties, standing.losses), options) for standing in standings]
         return _aligned(metric, overview.metrics[metric].title, texts)
 
     if not overview.rankings:
@@ -181,7 +186,7 @@ def rivals_table(overview: Overview, options: Options) -> Grid | None:
         return None
 
     def outcome(ranking: Ranking, method: str, rival: str) -> str:
-        tally = " / ".join(map(str, overview.observations[ranking.metric].head_to_head(method, rival)))
+        tally = _tally(overview.observations[ranking.metric].head_to_head(method, rival), options)
         if (differing := significantly_against(ranking, method)) is None:
             return tally
         worse, better = differing

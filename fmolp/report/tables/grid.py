@@ -36,15 +36,38 @@ class Options:
     """The format that is being written."""
     titles: Mapping[str, str] = field(default_factory=dict)
     """The titles that the result itself holds, by method."""
+    captions: Mapping[str, str] = field(default_factory=dict)
+    """By table or figure, as are `digits_by_table`."""
+    digits_by_table: Mapping[str, int] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """For a family of objectives that the user has renamed, the name that its table now has."""
+    stem: str | None = None
+    """The part of a paper that is being written. It starts each LaTeX label, in place of the instance's name."""
 
     def __post_init__(self) -> None:
         parse_width(self.width)
-        if self.digits is not None and (not isinstance(self.digits, int) or not 0 <= self.digits <= 15):
-            raise InputError(f"digits must be a whole number from 0 to 15, not {self.digits!r}")
+        for name, by_table in (("caption", "captions"), ("digits", "digits_by_table")):
+            if isinstance(given := getattr(self, name), Mapping):
+                vars(self).update({name: None, by_table: given})
+        for digits in (self.digits or 0, *self.digits_by_table.values()):
+            if not isinstance(digits, int) or not 0 <= digits <= 15:
+                raise InputError(f"digits must be a whole number from 0 to 15, not {digits!r}")
+        for text in (self.caption or "", *self.captions.values(), *self.labels.values()):
+            if not isinstance(text, str):
+                raise InputError(f"a caption or a name in print must be text, not {text!r}")
         if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", self.label):
             raise InputError(f"the label {self.label!r} may hold only letters, digits and : . _ / + -")
         if isinstance(self.columns, str):
             object.__setattr__(self, "columns", [name.strip() for name in re.split(r",(?![^[]*\])", self.columns)])
+
+    @property
+    def in_paper(self) -> bool:
+        return self.stem is not None
+
+    @property
+    def needs_payoff(self) -> bool:
+        named = set(self.tables)
+        return bool(named & {"payoff", "deviations", "all"}) or ("relative" in named and self.base is None)
 
     @property
     def tables(self) -> list[str]:
@@ -175,6 +198,8 @@ class Grid:
     notes: list[Note] = field(default_factory=list)
     lead: list[str] = field(default_factory=list)
     """Paragraphs that go before the table in plain text, Markdown, LaTeX and Word."""
+    refers_to: list[str] = field(default_factory=list)
+    """For each of those paragraphs, the table that it is about."""
     turn: bool = False
     """Whether the user has asked for its rows as columns."""
     digits: int | None = None

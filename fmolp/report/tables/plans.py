@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fmolp.errors import listed
-from fmolp.report.tables.columns import about, about_data
+from fmolp.report.tables.columns import about, about_data, method_column
 from fmolp.report.tables.grid import (
     Cell,
     Column,
@@ -18,6 +18,7 @@ from fmolp.report.tables.grid import (
     printable,
     spelled,
     text_column,
+    with_unit,
 )
 from fmolp.results.comparison import Comparison, Front, InstanceSummary, plan_of
 from fmolp.results.result import Result
@@ -120,6 +121,34 @@ def plans_table(comparison: Comparison, options: Options) -> Grid | None:
     if planless := [options.method(row.method) for row in comparison.results if not row.variables]:
         notes.append(Note(f"No plan: {listed(planless, most=30)}."))
     return Grid("plans", f"The methods' plans for {comparison.instance.name}", columns, notes + about(comparison))
+
+
+def family_by_method(comparison: Comparison, name: str, key: str, options: Options) -> Grid | None:
+    """One family of variables in each method's plan. Of a binary one, the members that are 1."""
+    family, results = (comparison.variable_families or {})[name], [row for row in comparison.results if row.variables]
+    if not results:
+        return None
+    plans = [
+        (
+            row.method,
+            options.method(row.method),
+            {
+                own[len(name) + 1 : -1]: value
+                for own, value in (row.variables or {}).items()
+                if own.startswith(f"{name}[")
+            },
+        )
+        for row in results
+    ]
+    what = family.description if options.in_paper and family.description else name
+    if family.binary:
+        chosen = ["; ".join(member for member, value in plan.items() if value > 0.5) or "none" for _, _, plan in plans]
+        columns = [method_column(results, options), text_column("members", f"Members with {name} = 1", chosen)]
+        return Grid(key, f"{name} in each method's plan" + f": {what}" * (what != name), columns, about(comparison))
+    (members, *columns), zeros = _side_by_side(plans, options.digits)
+    caption = f"{with_unit(what, family.unit)} in the methods' plans for {comparison.instance.name}"
+    notes = _zeros_left_out(zeros, "that are 0 in every plan") + about(comparison)
+    return Grid(key, caption, [replace(members, key="member", title="Member"), *columns], notes)
 
 
 def front_plans_table(front: Front, options: Options) -> Grid | None:

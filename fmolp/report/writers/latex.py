@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fmolp.report.tables.grid import Cell, Column, Grid, Options
 from fmolp.report.tables.layout import Page, cut_to, height_of, in_largest_type
 from fmolp.report.tables.reshaping import for_paper
-from fmolp.report.tables.widths import A4, POINTS, parse_width
+from fmolp.report.tables.widths import A4, NAMED, POINTS, parse_width
 from fmolp.report.writers.latex_text import escaped as escaped
 from fmolp.report.writers.latex_text import prose
 from fmolp.report.writers.type_widths import ems
@@ -30,7 +30,7 @@ class _Type(NamedTuple):
 
 
 # From the largest. \small is taken at its size in a 12 pt paper, and the others are the same in every paper.
-_SIZES = (
+SIZES = (
     _Type(r"\small", 10.95, 13.6, 6),
     _Type(r"\fontsize{9}{11}\selectfont", 9.25, 11, 4),
     _Type(r"\fontsize{8}{10}\selectfont", 8.5, 10, 3),
@@ -49,22 +49,33 @@ def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
     """`stem` starts each table's label."""
     width = parse_width(options.width).points
     blocks = []
+    labels: dict[str, str] = {}
     for grid in grids:
-        label = options.label or f"tab:{_slug(stem)}-{_slug(grid.key)}"
-        label += f"-{_slug(grid.key)}" if options.label and grid is not grids[0] else ""
-        # Only a page of two columns is wider than A4's text, and there a table must span both.
-        kind = "table*" if width > A4 + 1 and not options.standalone else "table"
-        blocks += [
-            textwrap.fill(prose(text), 100, break_long_words=False, break_on_hyphens=False) for text in grid.lead
-        ]
-        blocks.append("\n".join(_floats(grid, kind, label, width)))
+        label = options.label or f"tab:{slug(stem)}-{slug(grid.key)}"
+        label += f"-{slug(grid.key)}" if options.label and grid is not grids[0] else ""
+        labels[grid.key] = label + f"-{len(labels) + 1}" * (label in labels.values())
+    for grid in grids:
+        kind = "table" if options.standalone else floating("table", width, options.in_paper)
+        for text, key in zip_longest(grid.lead, grid.refers_to):
+            text = prose(text) + (rf" See Table~\ref{{{labels[key]}}}." if key in labels else "")
+            blocks.append(textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False))
+        blocks.append("\n".join(_floats(grid, kind, labels[grid.key], width)))
     body = "\n\n".join(blocks) + "\n"
     if options.standalone:
         return document(body, width)
     return f"% Needs \\usepackage{{booktabs}}. Fitted to a width of {width / POINTS['mm']:.0f} mm.\n{body}"
 
 
-def document(body: str, width: float = A4) -> str:
+def floating(kind: str, width: float, in_paper: bool) -> str:
+    """The environment of a table or a figure. On a page of two columns, one with a star spans both.
+
+    Only such a page is wider than A4's text. A paper's fragments may go to any journal, and a star is
+    harmless in one column.
+    """
+    return kind + "*" * (width > (NAMED["ieee-column"] if in_paper else A4) + 1)
+
+
+def document(body: str, width: float = A4, preamble: str = "") -> str:
     """A whole document on A4, or on wider paper where the text needs it."""
     millimetres = width / POINTS["mm"]
     paper = "a4paper" if millimetres <= 190 else f"paperwidth={millimetres + 50:.0f}mm,paperheight=297mm"
@@ -74,18 +85,18 @@ def document(body: str, width: float = A4) -> str:
 \IfFileExists{{lmodern.sty}}{{\usepackage{{lmodern}}}}{{}}
 \usepackage{{amsmath,amssymb,booktabs}}
 \DeclareSymbolFont{{largesymbols}}{{OMX}}{{cmex}}{{m}}{{n}} % sums in the size of their text
-\begin{{document}}
+{preamble}\begin{{document}}
 {body}\end{{document}}
 """
 
 
-def _slug(name: str) -> str:
+def slug(name: str) -> str:
     return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")
 
 
 def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
-    pieces, chosen = in_largest_type(for_paper(grid), [size.page(width) for size in _SIZES])
-    size = _SIZES[chosen]
+    pieces, chosen = in_largest_type(for_paper(grid), [size.page(width) for size in SIZES])
+    size = SIZES[chosen]
     note, left_out = pieces[0].brief_note(), pieces[0].left_out
     across = width / (0.5 * size.em)
     foot = sum(map(len, note)) // across + 1 if note else 0
@@ -98,12 +109,12 @@ def _floats(grid: Grid, kind: str, label: str, width: float) -> list[str]:
             *([r"\tablename~\thetable{} (continued)\par"] if number else heading),
             r"\smallskip",
             size.command,
-            *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not _SIZES[0] else []),
+            *([rf"\setlength{{\tabcolsep}}{{{size.padding}pt}}"] if size is not SIZES[0] else []),
         ]
         for index, panel in enumerate(page):
             body += ([r"\par\medskip"] if index else []) + _tabular(panel, size)
         if note and page is pages[-1]:
-            body += [r"\par\smallskip", " ".join(map(prose, note))]
+            body += [r"\par\smallskip" + r"\raggedright" * (foot > 1), " ".join(map(prose, note))]
         lines += [rf"\begin{{{kind}}}[htbp]", *(f"  {line}" for line in body), rf"\end{{{kind}}}"]
         lines += [r"\clearpage"] if (number + 1) % _MOST_WAITING == 0 else []
     return lines

@@ -38,6 +38,11 @@ _IN_MATHEMATICS = {
     "−": "-",
     ",": "{,}",
 }
+SIGN_NAMED = {
+    latex.strip("\\ "): char for char, latex in _IN_MATHEMATICS.items() if re.fullmatch(r"\\[A-Za-z]+ ", latex)
+}
+# Characters for private use, which hold the place of a user's own LaTeX.
+FIRST_STAND_IN, FILLER = "\U0010ff00", "\U0010fffd"
 _NUMBER = r"[0-9]+(?:[,.][0-9]+)*"
 _MATHEMATICS = re.compile(
     rf"""(
@@ -85,7 +90,7 @@ def prose(text: str) -> str:
 
 def settable(char: str) -> bool:
     """Whether pdfLaTeX has this character."""
-    known = char in _IN_TEXT or char in _IN_MATHEMATICS or char in _ONLY_T1
+    known = char in _IN_TEXT or char in _IN_MATHEMATICS or char in _ONLY_T1 or FIRST_STAND_IN <= char <= FILLER
     return known or (bool(_ANYWHERE.fullmatch(char)) and char not in _NOWHERE)
 
 

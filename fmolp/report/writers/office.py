@@ -3,8 +3,9 @@
 import datetime
 import io
 import re
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from fmolp.errors import InputError
 from fmolp.formats.tables.excel import new_sheet, new_workbook, write_text
@@ -13,6 +14,13 @@ from fmolp.report.tables.layout import Page, in_largest_type
 from fmolp.report.tables.reshaping import for_paper, oriented
 from fmolp.report.tables.widths import A4
 from fmolp.report.writers.type_widths import ems
+
+
+class Picture(NamedTuple):
+    png: bytes
+    inches: float
+    caption: str
+
 
 _MOST_COLUMNS = 16_384
 _FONT = "Times New Roman"
@@ -65,14 +73,15 @@ def _excel_format(cell: Cell) -> str:
     return f"0{fraction}E+00" if "e" in cell.text else f"#,##0{fraction}"
 
 
-def to_docx(grids: Sequence[Grid], width: float = A4) -> bytes:
-    """Real Word tables, ruled as journals rule them, each with a numbered caption."""
+def to_docx(blocks: Sequence[Grid | Picture | str], width: float = A4) -> bytes:
+    """Real Word tables, ruled as journals rule them, and pictures, each with a numbered caption. Text is a heading."""
     import docx
-    from docx.shared import Pt, RGBColor
+    from docx.shared import Inches, Pt, RGBColor
 
     document = docx.Document()
     properties = document.core_properties
-    properties.author, properties.comments, properties.title = "", "", printable(grids[0].caption)[:255]
+    properties.author = properties.comments = ""
+    properties.title = printable(blocks[0].caption)[:255] if blocks and isinstance(blocks[0], Grid) else ""
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
     section = document.sections[0]
     width *= 72 / 72.27  # from TeX's points
@@ -86,26 +95,47 @@ def to_docx(grids: Sequence[Grid], width: float = A4) -> bytes:
     spacing = document.styles["Normal"].paragraph_format
     spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(1.5), Pt(1.5), 1
 
-    for number, grid in enumerate(grids, 1):
-        for text in grid.lead:
-            document.add_paragraph(printable(text)).paragraph_format.space_before = Pt(8)
-        caption = document.add_paragraph("Table ", "Caption")
-        caption.paragraph_format.keep_with_next = True
-        caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(16), Pt(4)
-        field = _element(caption._p, "fldSimple", instr=r"SEQ Table \* ARABIC")
-        field.append(caption.add_run(str(number))._r)
-        caption.add_run(f". {printable(grid.caption)}")
-        pieces, chosen = in_largest_type(for_paper(grid), [_page(width, size) for size in _SIZES])
-        size = _SIZES[chosen]
-        for index, panel in enumerate(pieces):
-            if index:
-                document.add_paragraph().paragraph_format.keep_with_next = True
-            _word_table(document, panel, size, width)
-        if note := pieces[0].brief_note():
-            document.add_paragraph().add_run(" ".join(note)).font.size = Pt(min(size, 8))
+    numbers = Counter[str]()
+
+    def add_caption(kind: str, text: str) -> None:
+        numbers[kind] += 1
+        caption = document.add_paragraph(f"{kind} ", "Caption")
+        spaces = (Pt(16), Pt(4)) if kind == "Table" else (Pt(4), Pt(16))
+        caption.paragraph_format.keep_with_next = kind == "Table"
+        caption.paragraph_format.space_before, caption.paragraph_format.space_after = spaces
+        field = _element(caption._p, "fldSimple", instr=rf"SEQ {kind} \* ARABIC")
+        field.append(caption.add_run(str(numbers[kind]))._r)
+        caption.add_run(f". {printable(text)}")
+
+    for block in blocks:
+        if isinstance(block, str):
+            font = document.add_heading().add_run(block).font
+            font.name, font.color.rgb = _FONT, RGBColor(0, 0, 0)
+        elif isinstance(block, Picture):
+            document.add_picture(io.BytesIO(block.png), width=Inches(block.inches))
+            spacing = document.paragraphs[-1].paragraph_format
+            spacing.keep_with_next, spacing.space_before = True, Pt(16)
+            add_caption("Figure", block.caption)
+        else:
+            for text in block.lead:
+                document.add_paragraph(printable(text)).paragraph_format.space_before = Pt(8)
+            add_caption("Table", block.caption)
+            _add_panels(document, block, width)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()
+
+
+def _add_panels(document: Any, grid: Grid, width: float) -> None:
+    from docx.shared import Pt
+
+    pieces, chosen = in_largest_type(for_paper(grid), [_page(width, size) for size in _SIZES])
+    for index, panel in enumerate(pieces):
+        if index:
+            document.add_paragraph().paragraph_format.keep_with_next = True
+        _word_table(document, panel, _SIZES[chosen], width)
+    if note := pieces[0].brief_note():
+        document.add_paragraph().add_run(" ".join(note)).font.size = Pt(min(_SIZES[chosen], 8))
 
 
 def _element(parent: Any, tag: str, **attributes: str) -> Any:

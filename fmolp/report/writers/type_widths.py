@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from fmolp.report.tables.grid import Column, Formula
-from fmolp.report.writers.latex_text import settable
+from fmolp.report.writers.latex_text import FILLER, settable
 
 _EMS = {
     char: width
@@ -18,7 +18,7 @@ _EMS = {
         ('0123456789ago$*/?"–{}\\`†‡⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉', 0.5),
         ("kqvxyJ", 0.53),
         ("bdhnpuS", 0.56),
-        ("EFLPZ", 0.68),
+        ("EFLPZ" + FILLER, 0.68),
         ("ABCHNRTUVXYw⁻", 0.75),
         ("DGKOQ&+=<>@_~^−×≤≥", 0.785),
         ("m#%¼½¾ĲΔ√", 0.84),

@@ -45,6 +45,7 @@ class Expansion:
             tuple(dict.fromkeys(self._amended_goals)),
             self._symbols.values_of,
             cache(self._symbols.fingerprints),
+            self._symbols.spans,
             partial(realised, self._symbols, self._so_far.written),
         )
 
