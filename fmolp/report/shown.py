@@ -46,11 +46,8 @@ class Shown:
     def _caption(self, key: str, usual: str) -> str:
         """A paper's reader does not know the instance by its file."""
         if self.options.in_paper:
-            usual = re.sub(
-                rf" (?:on|of|for|in) {re.escape(self.contents.name)}(?=$|[ ,:])(?!.* {re.escape(self.contents.name)}$)",
-                "",
-                usual,
-            )
+            name = re.escape(self.contents.name)
+            usual = re.sub(rf" (?:on|of|for|in) {name}(?=$|[ ,:]|\. )(?!.* {name}$)", "", usual)
         return self.options.captions.get(key, usual)
 
     def _table(self, name: str) -> Grid | None:

@@ -98,11 +98,11 @@ class Typesetter:
 
     def _bracketed(self, node: Node, bound: Bound, depth: int) -> list[Box]:
         """Not with \\left and \\right, between which no line can break."""
-        parts = list(syntax.walk(node))
-        tall = any(isinstance(part, syntax.Choice) or _is_sum(part) for part in parts)
+        inside = self._unbracketed(node, bound, depth + 1)
+        tall = _is_tall(node) or any(box.latex.startswith(r"\frac") for box in inside)
         opening, closing = (r"\biggl(", r"\biggr)") if tall else ("(", ")")
         width = 0.75 if tall else 0.4
-        return [Box(opening, width), *self._unbracketed(node, bound, depth + 1), Box(closing, width)]
+        return [Box(opening, width), *inside, Box(closing, width)]
 
     def _chain(
         self, signs: Sequence[Box], parts: Sequence[Node], bound: Bound, depth: int, place: int = Binding.RANGE
@@ -165,8 +165,13 @@ class Typesetter:
     def _product(self, node: syntax.Product, bound: Bound, depth: int) -> list[Box]:
         """Factors stand side by side, with a dot where two names or a figure could run together."""
         boxes: list[Box] = []
+        fractions = {place: box for place in range(len(node.factors)) if (box := self._fraction(node, place, bound))}
         for position, (operator, factor) in enumerate(zip(node.operators, node.factors, strict=True)):
-            if position:
+            if position - 1 in fractions:
+                continue
+            if position - 2 in fractions and operator == "*":
+                boxes.append(Box(r"\, ", 0.17, depth + 5))
+            elif position:
                 before = node.factors[position - 1]
                 after_word = len(syntax.bare_name(before) or "") > 1
                 after_divisor = node.operators[position - 1] != "*"
@@ -183,11 +188,23 @@ class Typesetter:
                     boxes.append(Box(r"\, ", 0.17))
             # A summation sign reaches over all the factors to its right.
             open_ended = _is_sum(factor) and (position < len(node.factors) - 1 or operator == "/")
-            if open_ended:
+            if position in fractions:
+                boxes.append(fractions[position])
+            elif open_ended:
                 boxes += self._bracketed(factor, bound, depth)
             else:
                 boxes += self.expression(factor, bound, Binding.POWER, depth)
         return boxes
+
+    def _fraction(self, node: syntax.Product, position: int, bound: Bound) -> Box | None:
+        """A mean such as (a + 2b + c) / 4, where the factor at that position starts one that fits well into a line."""
+        above, below = node.factors[position], node.factors[position + 1 : position + 2]
+        is_mean = isinstance(above, syntax.Addition) and below and isinstance(below[0], syntax.Number)
+        if not is_mean or list(node.operators[position : position + 2]) != ["*", "/"] or _is_tall(above):
+            return None
+        top, bottom = self._whole(above, bound), self._whole(below[0], bound)
+        width = max(top.width, bottom.width) + 0.3
+        return Box(rf"\frac{{{top.latex}}}{{{bottom.latex}}}", width) if width < 0.7 * self._room else None
 
     def _call(self, node: syntax.Call, bound: Bound, depth: int) -> list[Box]:
         function, first = node.function, node.arguments[0]
@@ -280,6 +297,10 @@ def _member(clause: syntax.For) -> Node:
 
 def _is_sum(node: Node) -> bool:
     return isinstance(node, syntax.Call) and isinstance(node.arguments[0], syntax.Generator) and node.function == "sum"
+
+
+def _is_tall(node: Node) -> bool:
+    return any(isinstance(part, syntax.Choice) or _is_sum(part) for part in syntax.walk(node))
 
 
 def _relation(sign: str) -> Box:

@@ -223,7 +223,9 @@ class Notation:
         bound = frozenset(indices_of(clauses_of(entry.over)))
         with at(f"constraint {entry.name}"):
             body = self._setter.rule(tree_of(entry.rule), bound, soft=0 < entry.soft_rows == entry.size)
-        words = [entry.name] * (not (self._options.in_paper and entry.description)) + [entry.description.rstrip(".")]
+        words = [entry.name, entry.description.rstrip(".")]
+        if self._options.in_paper:
+            words = [words[1] or entry.name[0].upper() + entry.name[1:].replace("_", " ")]
         remark: Phrase = [": ".join(filter(None, words))]
         remark += [f"; {own}" for own in wording.own_rule(entry)]
         if not entry.size:

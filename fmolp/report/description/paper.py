@@ -162,7 +162,8 @@ def _align(equations: Sequence[Equation], labels: Sequence[str], room: float) ->
     for equation, label, (lines, for_all) in zip(equations, labels, laid_out, strict=True):
         *first, last = _aligned(lines)
         last += "" if for_all is None else (" && " if in_column else r" \qquad ") + for_all.latex
-        rows += [rf"  {line} & \notag \\*" for line in first]
+        # A page may end inside a long equation, but not after its first line or before its last.
+        rows += [rf"  {line} & \notag \\" + "*" * (row in (0, len(first) - 1)) for row, line in enumerate(first)]
         rows.append(rf"  {last} & \label{{{label}}} \\" if equation.numbered else rf"  {last} & \notag \\")
     return [r"\begin{flalign}", *rows[:-1], rows[-1].removesuffix(r" \\"), r"\end{flalign}"]
 

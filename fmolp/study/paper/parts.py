@@ -102,9 +102,10 @@ def keywords_of(task: str) -> tuple[str, ...]:
 
 
 def _part(name: str, keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> Part:
-    if (task := keys.get("task")) not in (*TASKS, STUDY):
-        raise unknown("task", task, [*TASKS, STUDY]) if "task" in keys else InputError("task: this key is missing")
-    assert isinstance(task, str)
+    if not isinstance(task := keys.get("task"), str):
+        raise InputError("task: should be text" if "task" in keys else "task: this key is missing")
+    if task not in (*TASKS, STUDY):
+        raise unknown("task", task, [*TASKS, STUDY])
     takes = keywords_of(task)
     _check_keys(keys, ("task", *takes, *SETTING_NAMES, *_SHOWING))
     if task == "describe":
@@ -152,6 +153,7 @@ def first_file(instance: Instance, source: str) -> str:
         "# Edit this file, and run `fmolp paper` again. Each part's keys are the keywords of its task and of `save`.",
         f"format = {FORMAT}",
         f"instance = {json.dumps(source, ensure_ascii=False)}",
+        '# width = "elsarticle"  # or "ieee-column", or a length such as "84mm"; without it, the text of an A4 page',
         '\n[parts.model]\ntask = "describe"' + "\ncrisp = true" * instance.fuzzy,
         '\n[parts.memberships]\ntask = "compare"\ntable = "memberships"\nfigure = "memberships"' * has_goals,
         '\n[parts.results]\ntask = "compare"\ntable = "comparison"' + '\nfigure = "front"' * quick_front,
