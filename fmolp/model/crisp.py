@@ -17,6 +17,7 @@ from scipy import sparse
 from fmolp.errors import InputError, nearest, unknown
 from fmolp.model.arrays import Floats, Indices, Mask, Matrix, frozen, frozen_matrix
 from fmolp.model.expressions import Expressions
+from fmolp.model.extremes import corner_sums, entries
 from fmolp.model.fuzzy import CONSTANT, FuzzyTerms
 from fmolp.model.instance import Instance
 from fmolp.model.parts import Objective, Rows, Variables
@@ -132,14 +133,19 @@ class CrispModel:
 
     def fuzzy_values(self, plan: Floats) -> dict[str, list[float]]:
         """The four corners, at a plan, of each of the instance's objectives that has fuzzy numbers."""
-        instance, terms = self.instance, self.instance.fuzzy_costs
-        if not len(terms):
+        instance, values = self.instance, np.repeat(self.stated_part(plan)[:, None], 4, axis=1)
+        is_fuzzy = np.isin(np.arange(len(instance.objectives)), instance.fuzzy_costs.rows)
+        if instance.extremes and (inner := instance.extremes.are_fuzzy(instance.rows)).any():
+            values = instance.extremes.corners_at(instance.rows, self.stated_part(plan))
+            is_fuzzy |= abs(instance.costs) @ inner > 0
+        if not is_fuzzy.any():
             return {}
-        crisp = instance.costs @ self.stated_part(plan) + [objective.constant for objective in instance.objectives]
-        # Their variables are never negative, so corners add in order; but a solver's zero may be a hair below.
-        amounts = np.where(terms.columns == CONSTANT, 1.0, np.maximum(plan[terms.columns], 0))
-        sums = np.array([np.bincount(terms.rows, corner * amounts, len(crisp)) for corner in terms.corners.T])
-        return {instance.objectives[row].name: (sums[:, row] + crisp[row]).tolist() for row in np.unique(terms.rows)}
+        sums = corner_sums(instance.costs, instance.fuzzy_costs, values)
+        return {
+            objective.name: (corners + objective.constant).tolist()
+            for objective, corners, fuzzy in zip(instance.objectives, sums, is_fuzzy, strict=True)
+            if fuzzy
+        }
 
 
 class Rule(NamedTuple):
@@ -163,6 +169,8 @@ def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
         reduction = Reduction(FuzzyRows(rows, np.flatnonzero(rule.rows & is_fuzzy), added, variables), own, variables)
         if len(reduction.rows) or own:
             rule.reduction(reduction)
+        if reduction._confidence and instance.extremes:
+            _check_levels(instance, np.flatnonzero(rule.rows & ~np.isnan(rows.penalty)))
         for part in added:
             left[part.origin] &= part.is_own
         _read_as_usual(FuzzyRows(rows, np.flatnonzero(left), usual, variables), rule.read)
@@ -192,6 +200,16 @@ def crisp_model(instance: Instance, rules: Sequence[Rule]) -> CrispModel:
     if instance.extremes and instance.fuzzy:
         instance.check_extremes_in(model.objectives, model.costs, FuzzyTerms())
     return model
+
+
+def _check_levels(instance: Instance, priced: Indices) -> None:
+    """A level that a rule chooses for a row does not reach the rows of its extremes' arguments."""
+    places, columns, _ = entries(instance.rows.matrix, instance.rows.fuzzy, priced)
+    for term in np.flatnonzero(np.isin(columns, np.flatnonzero(instance.extremes.are_fuzzy(instance.rows)))):
+        raise InputError(
+            f"constraint {instance.rows.names[priced[places[term]]]}: its rule cannot choose a level for a fuzzy "
+            f"number inside the {instance.variables.names[int(columns[term])]}; give each argument a row of its own"
+        )
 
 
 def _with_constant(objective: Objective, constant: float) -> Objective:

@@ -89,6 +89,30 @@ class Extremes:
             known |= (good > 0) & ((self.signs(width) > 0) | (good == count))
         return known
 
+    def are_fuzzy(self, rows: Rows) -> Mask:
+        """For each column, whether it is an extreme with a fuzzy number somewhere inside."""
+        found = np.zeros(rows.matrix.shape[1], bool)
+        for _ in self.inward(rows, self.columns):
+            found[self.owners[np.isin(self.rows, rows.fuzzy.rows) | (abs(rows.matrix[self.rows]) @ found > 0)]] = True
+        return found
+
+    def corners_at(self, rows: Rows, plan: Floats) -> Floats:
+        """Four corners for each column: a variable's own value, and an extreme's by those of its arguments."""
+        values, signs = np.repeat(plan[:, None], 4, axis=1), self.signs(len(plan))
+        bounds = np.where(np.isinf(rows.upper), rows.lower, rows.upper)[self.rows, None]
+        terms = rows.fuzzy.only(np.isin(rows.fuzzy.rows, self.rows))
+        # A row's fuzzy constant is its argument's, taken to the other side.
+        turned = np.where(terms.columns[:, None] == CONSTANT, -terms.corners[:, ::-1], terms.corners)
+        terms, matrix = FuzzyTerms(terms.rows, terms.columns, turned), rows.matrix
+        matrix = matrix + sparse.csr_array((np.ones(len(self.rows)), (self.rows, self.owners)), matrix.shape)
+        for _ in self.inward(rows, self.columns):
+            greatest = np.full(values.shape, -np.inf)
+            greatest[self.columns[self.functions == FUNCTIONS.index("abs")]] = 0
+            arguments = corner_sums(matrix, terms, values)[self.rows] - bounds
+            np.maximum.at(greatest, self.owners, signs[self.owners, None] * arguments)
+            values[self.columns] = signs[self.columns, None] * greatest[self.columns]
+        return values
+
     def check_use(
         self, matrix: Matrix, fuzzy: FuzzyTerms, wanted: Floats, places: tuple[str, Sequence[str]], names: Sequence[str]
     ) -> None:
@@ -108,6 +132,15 @@ class Extremes:
             raise InputError(
                 f"{place}: an LP can state the {names[column]} only where {good} of it is better, and here {here}"
             )
+
+
+def corner_sums(matrix: Matrix, fuzzy: FuzzyTerms, values: Floats) -> Floats:
+    """The four corners of each row's sum, given those of each column. A negative factor turns them round."""
+    sums = np.asarray(matrix.maximum(0) @ values + matrix.minimum(0) @ values[:, ::-1])
+    # A fuzzy number's variable is never negative, but a solver's zero may be a hair below.
+    amounts = np.where(fuzzy.columns[:, None] == CONSTANT, 1.0, np.maximum(values[fuzzy.columns], 0))
+    np.add.at(sums, fuzzy.rows, fuzzy.corners * np.where(fuzzy.corners < 0, amounts[:, ::-1], amounts))
+    return sums
 
 
 def entries(matrix: Matrix, fuzzy: FuzzyTerms, rows: Indices) -> tuple[Indices, Indices, Floats]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from fmolp.errors import InputError, at
 
-_TOKEN = re.compile(r"""\s*(`[^`]*`|"[^"]*"|'[^']*'|[\[\]{}(),=:]|[^\[\]{}(),=:`"']+)""")
+_MEMBER = r"""[^\W\d]\w*\[[^\[\]`"']+\]"""
+_TOKEN = re.compile(rf"""\s*(`[^`]*`|"[^"]*"|'[^']*'|{_MEMBER}|[\[\]{{}}(),=:]|[^\[\]{{}}(),=:`"']+)""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[^\W\d][\w.\-]*")
 _WORDS = {"true": True, "false": False, "null": None}

@@ -41,7 +41,7 @@ class Shown:
             if not self.options.labels.keys() <= known.keys() and (grid := table()):
                 known |= dict.fromkeys(name for own in (*grid.columns, *grid.on_request()) for name in names_of(own))
         for name in self.options.labels.keys() - known.keys():
-            raise unknown("column, objective or method to label", name, known)
+            raise unknown("column, objective or method to label", name, reversed(known))
 
     def _caption(self, key: str, usual: str) -> str:
         """A paper's reader does not know the instance by its file."""

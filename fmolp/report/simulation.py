@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fmolp.errors import listed
 from fmolp.formats.tables.cells import csv_text
+from fmolp.model.families import by_family
 from fmolp.report.contents import Contents
 from fmolp.report.one_instance import titles_of
 from fmolp.report.study.sweep_table import value_column, varied_title
@@ -76,11 +77,13 @@ def _run(simulation: Simulation, row: Tried) -> Result:
 
 
 def _objectives(simulation: Simulation) -> list[ObjectiveSummary]:
-    """The instance's own, without those that a rule adds."""
+    """The instance's own, without those that a rule adds. Where some must be left out, large families come last."""
     drawn = {name for row in simulation.results for name in row.mean}
-    return list(
-        {item.name: item for case in simulation.cases for item in case.objectives if item.name in drawn}.values()
-    )
+    found = {item.name: item for case in simulation.cases for item in case.objectives if item.name in drawn}
+    if len(found) <= _MOST_SHOWN:
+        return list(found.values())
+    sizes = {place: len(members) for members in by_family(found).values() for place in members}
+    return [item for place, item in sorted(enumerate(found.values()), key=lambda own: sizes.get(own[0], 1))]
 
 
 def _labels(simulation: Simulation, options: Options) -> list[str]:
@@ -152,7 +155,7 @@ def simulation_table(simulation: Simulation, options: Options) -> Grid:
         text = f"The figures of {objectives[0].name} include the penalties for violations."
         notes.append(Note(text, brief=text))
     if len(objectives) > _MOST_SHOWN:
-        text = f"The first {_MOST_SHOWN} of {len(objectives):,} objectives are shown."
+        text = f"Only {_MOST_SHOWN} of the {len(objectives):,} objectives are shown."
         notes.append(Note(f"{text} JSON and CSV have all.", brief=text))
     for label, row in zip(_labels(simulation, options), rows, strict=True):
         notes += [Note(f"{label}: {note}.") for note in _run(simulation, row).notes if row.status != OPTIMAL]

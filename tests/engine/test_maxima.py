@@ -140,3 +140,53 @@ def test_export_describe_check_front_and_outside_plans(cli, write, model):
     assert cli("report", "base.json", "--table", "breakdown", "--format", "csv").out.startswith(
         "Method,top (t),bottom,idle"
     )
+
+
+@pytest.mark.parametrize(
+    ("entry", "corners"),
+    [
+        ('minimize = "(1, 2, 5) x + 10 max(0, (8, 10, 14) - x)"', [9, 28, 28, 95]),
+        ('maximize = "x - 2 max(0, (8, 10, 14) - x)"', [-1, 7, 7, 9]),
+        ('maximize = "min(x, (1, 2, 3) x - (4, 5, 7))"', [2, 9, 9, 9]),
+        ('minimize = "abs(x - (8, 10, 14))"', [0, 1, 1, 5]),
+        ('minimize = "(1, 2, 3) max(0, max(1, (8, 10, 14) - x) - 2)"', [0, 0, 0, 9]),
+    ],
+)
+def test_an_objectives_corners_include_the_fuzzy_numbers_inside(write, entry, corners):
+    path = write("m.toml", f'objectives.z.{entry}\nconstraints.c = "x = 9"')
+    assert fmolp.solve(path, "single").fuzzy_objectives == {"z": pytest.approx(corners)}
+
+
+@pytest.mark.parametrize("rule", ["max(0, (5, 8, 10, 20) - x) <= 0", "max(0, (1, 2, 30) y) + (5, 8, 10, 20) <= x"])
+def test_no_level_is_chosen_for_a_fuzzy_number_inside(write, rule):
+    path = write(
+        "m.toml",
+        f'variables.y = {{}}\nobjectives.z.minimize = "2 x + y"\nconstraints.c = {{ rule = "{rule}", penalty = 100 }}',
+    )
+    assert fmolp.solve(path, "single").status == "optimal"
+    with pytest.raises(InputError, match="constraint c: its rule cannot choose a level for a fuzzy number inside"):
+        fmolp.solve(path, "single", defuzzify="robust")
+
+
+@pytest.mark.parametrize("declared", ["", '[sets]\nJ = "1..2"\n[variables]\nx = {}\n'])
+@pytest.mark.parametrize("text", ["min(x, 1,200)", "min(x,1,000)", "min(x; 2,5)", "-max(0, 1,200 - x)"])
+def test_a_comma_inside_a_number_gets_a_warning(write, declared, text):
+    with pytest.warns(fmolp.InputWarning, match="is read as two arguments"):
+        fmolp.load(write("m.toml", f'{declared}[objectives]\nz.maximize = "{text}"\n[constraints]\nc = "x <= 5000"'))
+
+
+def test_a_name_near_an_expressions_is_not_taken_in_silence(write):
+    model = 'objectives.z.minimize = "{}"\nexpressions = {{ e1 = "x + y", wages = "2 x" }}\nconstraints.c = "{} >= 3"'
+    with pytest.raises(InputError, match="2e1 is a number, but e1 is also an expression"):
+        fmolp.load(write("m.toml", model.format("2e1 + x", "x + y")))
+    with pytest.warns(fmolp.InputWarning, match="'Wages' and 'wages' are read as different"):
+        fmolp.load(write("m.toml", model.format("Wages + x", "Wages + y")))
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [("|x - 3|", r"as abs\(a\)"), ("ABS(x - 3)", "the function as abs"), ("max{x, y}", "round brackets")],
+)
+def test_other_ways_to_write_one_get_a_hint(write, text, hint):
+    with pytest.raises(InputError, match=hint):
+        fmolp.load(write("m.toml", f'objectives.z.minimize = "{text}"'))

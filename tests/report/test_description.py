@@ -8,8 +8,9 @@ import pytest
 from scipy import sparse
 
 import fmolp
-from fmolp.report.description.mathematics import Typesetter, lines_of, tree_of
+from fmolp.report.description.mathematics import Typesetter, lines_of
 from fmolp.report.description.symbols import Symbols, joined
+from fmolp.results.description import tree_of
 
 from outside import program
 
@@ -17,7 +18,7 @@ HOSTILE = ["<script>", r"\input{a}$", "50%_#&^~", "a|b`c`*", "İş{ğ}", "'\"[",
 
 
 def boxes(text, bound=()):
-    setter = Typesetter(Symbols(["x1", "x_1", "y2"], ["d", "wage"], markdown=False), ["A", "B"], room=40)
+    setter = Typesetter(Symbols(["x1", "x_1", "y2"], ["d", "wage"], markdown=False, shown={}), ["A", "B"], room=40)
     return setter.expression(tree_of(text), frozenset(bound))
 
 

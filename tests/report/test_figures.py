@@ -22,7 +22,7 @@ LPG, STUDY = ROOT / "reports" / "lpg" / "results.json", ROOT / "tests" / "tasks"
 
 def drawn(drawing):
     with matplotlib.rc_context(STYLE):
-        figure = drawing.draw()
+        figure = drawing.figure()
         figure.draw_without_rendering()
     return figure
 

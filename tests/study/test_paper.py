@@ -202,6 +202,13 @@ def test_an_instance_gets_a_first_file_which_is_then_the_users(cli, write, tmp_p
     assert (tmp_path / "out/paper.toml").read_text() == mine
 
 
+def test_the_committed_paper_is_todays(tmp_path):
+    fmolp.paper("lpg", tmp_path)
+    for name in ("model.tex", "memberships.tex", "results.tex", "paper.tex", "paper.toml"):
+        assert (tmp_path / name).read_text() == (outside.ROOT / "reports/lpg" / name).read_text(), "run `make reports`"
+    assert fmolp.check(outside.ROOT / "reports/lpg").ok
+
+
 def compiled(folder, name):
     for _ in range(2):
         subprocess.run(

@@ -220,3 +220,19 @@ def test_refusals_and_a_run_without_a_plan(cli, write):
     model = write("m.toml", '[objectives]\nz = { minimize = "x" }\n[constraints]\na = "x >= (1, 2, 9)"\nb = "x <= 5"')
     found = cli("simulate", model, "-m", "single", "--defuzzify", "necessity", "--vary", "alpha=0,1", "-o", "s.html")
     assert found.status == 1 and "infeasible" in found.out
+
+
+NINE = """
+sets.J = "1..9"
+parameters.p = { value = "0.3 % 0.1 + 7 % 3" }
+variables.x = { over = "J" }
+objectives.use.minimize = "(1, 2, 3) * x[j] for j in J"
+objectives.cost.minimize = "sum((2, 3, 5) * x[j] for j in J)"
+constraints.c = "x[j] >= p for j in J"
+"""
+
+
+def test_a_large_family_leaves_room_for_the_other_objectives(write):
+    result = fmolp.simulate(write("m.toml", NINE), "single[use[2]]", draws=20, defuzzify="graded-mean")
+    assert "Mean cost" in fmolp.table(result)
+    assert result.cases[0][0].variables["x[2]"] == pytest.approx(1)

@@ -186,8 +186,8 @@ class _Assembly:
 
     def _check_names(self, path: Path | str, declared: set[str]) -> None:
         for name, (place, number) in self._lookalikes.items():
-            if name in self.draft.columns:
-                raise InputError(f"{place}: {lookalike_error(name, number)}")
+            if name in self.draft.columns or name in self.definitions.expression_names:
+                raise InputError(f"{place}: {lookalike_error(name, number, name not in self.draft.columns)}")
         undeclared = [name for name in self._uses if name not in declared][:2000]
         written = (as_named(name, self._inherited) for _, name, _ in named("variables", self._document.variables))
         unused = [name for name in written if name not in self._uses and name not in self._inherited]
@@ -214,12 +214,15 @@ class _Assembly:
         if declared.issuperset(self._uses):
             return set()
         spellings: dict[str, list[str]] = {}
-        for name in {**self._inherited, **self._uses}:
+        expressions = dict.fromkeys(self.definitions.expression_names)
+        declared = declared | expressions.keys()
+        for name in {**self._inherited, **self._uses, **expressions}:
             spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().translate(_TWINS), []).append(name)
         groups = [names for names in spellings.values() if len(names) > 1 and not declared.issuperset(names)]
         for names in groups[:_MOST_WARNINGS]:
+            kinds = "things" if expressions.keys() & names else "variables"
             warn(
-                f"{path}: {listed(list(map(repr, names)))} are read as different variables; "
+                f"{path}: {listed(list(map(repr, names)))} are read as different {kinds}; "
                 "write them alike, or declare each under [variables]"
             )
         return {name for names in groups for name in names}

@@ -47,6 +47,10 @@ class Definitions(Names):
         self._named, self._constants = drafts.Terms(), dict[str, float]()
         self._words: dict[str, dict[str, str]] = {"unit": {}, "description": {}}
 
+    @property
+    def expression_names(self) -> list[str]:
+        return [*self._expressions, *(name for section, name in self._inherited if section == "expressions")]
+
     def declares(self, name: str) -> bool:
         return name in self.declared or self._section_of(name) is not None
 

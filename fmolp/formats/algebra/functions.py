@@ -20,6 +20,13 @@ def _rounded(numbers: Floats, decimals: Floats | float = 0.0) -> Floats:
     return np.where(np.mod(decimals, 1) == 0, whole * down / up, np.nan)
 
 
+def remainder(numbers: Floats, divisors: Floats) -> Floats:
+    """0.3 % 0.1 is 0, though the machine makes it nearly 0.1."""
+    ratios = _snapped(numbers / divisors)
+    is_whole = (ratios % 1 == 0) & (ratios != 0) & (divisors % 1 != 0)
+    return np.where(is_whole, 0.0, numbers % divisors)
+
+
 OF_CRISP: dict[str, Callable[..., Floats]] = {
     "floor": lambda numbers: np.floor(_snapped(numbers)),
     "ceil": lambda numbers: np.ceil(_snapped(numbers)),

@@ -255,7 +255,7 @@ class _Parser(Tokens):
         if self._peek("["):
             return syntax.Listing(self._inside("]", self.choice, depth), start=token.start)
         if token.kind not in ("number", "text", "name", "quoted") and not self._peek("∞"):
-            raise self._unexpected(_HINTS)
+            raise self._unexpected(_HINTS | {"|": "write |a| as abs(a)"})
         self._stack.pop()
         if token.kind == "number":
             return syntax.Number(self._number(token), start=token.start)
@@ -265,12 +265,16 @@ class _Parser(Tokens):
             return syntax.Number(math.inf, start=token.start)
         if self._flat and token.kind == "name" and token.text.lower() in _NO_NAMES:
             raise self._error(f"{token.text} is not a finite number", token)
+        if token.kind == "name" and token.text in ("min", "max") and self._peek("{"):
+            raise self._error(f"a function takes round brackets: {token.text}(a, b)")
         if token.kind == "name" and self._peek("("):
             touches = self._stack[-1].start == token.start + len(token.text)
             if touches and token.text in UNRESERVED:
                 return self._call(token, depth)
             if touches and self._flat and token.text not in ("abs", "min", "max"):
                 cause = "a name with brackets goes in backticks, and a product takes a *"
+                if token.text.lower() in ("abs", "min", "max"):
+                    cause = f"write the function as {token.text.lower()}; {cause}"
                 raise self._error(f"a sum needs a [sets] section, {cause}" if token.text == "sum" else cause, token)
             if token.text in FUNCTIONS and (touches or not self._flat):
                 return self._call(token, depth)
@@ -282,7 +286,7 @@ class _Parser(Tokens):
         return syntax.Name(token.text.replace("``", "`"), subscripts, start=token.start)
 
     def _call(self, token: Token, depth: int) -> Node:
-        function, arguments = token.text, self._inside(")", self.generator, depth)
+        function, arguments = token.text, self._inside(")", self.generator, depth, of_a_call=True)
         runs_over = len(arguments) == 1 and isinstance(arguments[0], syntax.Generator)
         if function == "sum" and not runs_over:
             raise self._error("a sum says what it runs over: sum(x[i] for i in I)", token)
@@ -292,7 +296,9 @@ class _Parser(Tokens):
             raise self._error(f"write {_FORMS.get(function, f'{function}(...) with one argument')}", token)
         return syntax.Call(function, arguments, start=token.start)
 
-    def _inside(self, closer: str, item: Callable[[int], Node], depth: int) -> tuple[Node, ...]:
+    def _inside(
+        self, closer: str, item: Callable[[int], Node], depth: int, of_a_call: bool = False
+    ) -> tuple[Node, ...]:
         opening = self._stack.pop()
         items, gaps = [item(depth + 1)], []
         while self._peek(",;"):
@@ -306,6 +312,8 @@ class _Parser(Tokens):
             raise self._error(HEIGHT, opening)
         if closer == ")" and (self._flat or all(isinstance(part, syntax.Number) for part in items)):
             self._check_commas(gaps, opening)
+        if of_a_call:
+            self._doubt_commas(gaps)
         return tuple(items)
 
     def _is(self, word: str) -> bool:

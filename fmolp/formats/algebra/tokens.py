@@ -27,6 +27,7 @@ _LABEL = r"\(\s*[1-9][0-9]{0,2}(?:[-.][0-9]{1,2})*[a-h]?\s*\)"
 _LAST_LABEL = re.compile(rf"(?<=\s){_LABEL}(?=[^\S\n]*[.,]?(?:\n|$))")
 _FIRST_LABEL = re.compile(rf"\s*({_LABEL})(?:\t|  )\s*[^\s*/]")
 _GROUPED = re.compile("_[0-9]")
+_DIGITS = re.compile(",([0-9]+)")
 _DEEPEST = 50
 
 
@@ -105,6 +106,18 @@ class Tokens:
         if len(gaps) > 2 and tight and any(gap[1] == ";" or gap[2:].isspace() for gap in around):
             raise self._error("a comma between digits could be a decimal mark; write (1.5, 6, 7)", opening)
 
+    def _doubt_commas(self, gaps: list[Token]) -> None:
+        """`min(x, 1,200)` has two arguments or three."""
+        is_spaced = any(gap.text == ";" or self.text[gap.start + 1].isspace() for gap in gaps)
+        for gap in gaps if len(gaps) > 1 else ():
+            before, after = (
+                re.search(r"(?<![\w.])\d+$", self.text[: gap.start][-30:]),
+                _DIGITS.match(self.text, gap.start),
+            )
+            if before and after and (is_spaced or len(after[1]) == 3):
+                cause = f"{before[0]},{after[1]} is read as two arguments; write one number without a comma, or a space"
+                self.doubts.append(f"{place_in(self.text, gap.start)}: {cause} between two")
+
     def _peek(self, signs: str) -> bool:
         token = self._stack[-1]
         return token.kind == "sign" and token.text in signs
@@ -120,8 +133,9 @@ class Tokens:
         return InputError(f"{place_in(self.text, (token or self._stack[-1]).start)}: {cause}")
 
 
-def lookalike_error(name: str, number: str) -> InputError:
+def lookalike_error(name: str, number: str, is_expression: bool) -> InputError:
+    kind = "an expression" if is_expression else "a variable"
     return InputError(
-        f"{number} is a number, but {name} is also a variable; "
-        "put a space or * before the variable, or write the number without an exponent"
+        f"{number} is a number, but {name} is also {kind}; "
+        "put a space or * before the name, or write the number without an exponent"
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from fmolp.errors import InputError, nearest
 from fmolp.formats.algebra import syntax
+from fmolp.formats.algebra.functions import remainder
 from fmolp.formats.algebra.parser import Formula
 from fmolp.formats.algebra.spelling import spelled
 from fmolp.formats.algebra.syntax import Node, bare_name
@@ -184,7 +185,7 @@ class Evaluator(Functions):
                     refuse(divisor[:, 0] == 0, "this divisor is 0")
                     if sign == "%" and (result.terms or np.ptp(result.constant, axis=1).any()):
                         raise self.error(factor, "% gives the remainder of a crisp, finite number only")
-                    result = result.over(divisor) if sign == "/" else Linear((), result.constant % divisor)
+                    result = result.over(divisor) if sign == "/" else Linear((), remainder(result.constant, divisor))
                     continue
                 result = self._times(result, self.linear(factor, scope), factor)
         return result
@@ -348,7 +349,8 @@ class Evaluator(Functions):
         if found is None:
             raise self._undeclared(node, ())
         if not isinstance(found, IndexSet):
-            raise self.error(node, f"{node.name} is no set; for the numbers up to it, write 1..{node.name}")
+            advice = f"for the numbers up to it, write 1..{node.name}, and for its values {node.name}[j] for j in J"
+            raise self.error(node, f"{node.name} is no set; {advice}")
         if node.subscripts:
             raise self.error(node, "a set takes no subscript; select from a set of pairs: for (i, j) in pairs")
         return found

@@ -152,7 +152,7 @@ class Symbols:
         formula = parse(text)
         self.used |= syntax.symbols_in([formula.tree])
         for name in (name for name in formula.lookalikes if name in self.declared()):
-            raise lookalike_error(name, formula.lookalikes[name])
+            raise lookalike_error(name, formula.lookalikes[name], name in self._declared.expressions)
         for doubt in formula.doubts:
             self.doubt(doubt)
         return formula

@@ -170,7 +170,8 @@ class Typesetter:
             if position - 1 in fractions:
                 continue
             if position - 2 in fractions and operator == "*":
-                boxes.append(Box(r"\, ", 0.17, depth + 5))
+                is_last = position == len(node.factors) - 1
+                boxes.append(Box(r"\, ", 0.17) if is_last else Box(r" \cdot ", 0.75, depth + 3))
             elif position:
                 before = node.factors[position - 1]
                 after_word = len(syntax.bare_name(before) or "") > 1

@@ -9,7 +9,7 @@ from fmolp.report.description.mathematics import INDENT, lines_of
 from fmolp.report.description.notation import Equation, Notation, Phrase, Term
 from fmolp.report.description.symbols import Box, joined
 from fmolp.report.tables.grid import Options
-from fmolp.report.tables.widths import A4, parse_width
+from fmolp.report.tables.widths import A4, NAMED, parse_width
 from fmolp.report.writers.latex import SIZES, document, floating
 from fmolp.report.writers.latex_text import prose
 from fmolp.report.writers.plain_text import escaped_markdown
@@ -19,7 +19,7 @@ from fmolp.results.description import Description
 # In ems: an equation's number with the space before it, the least space before "for all", and a line in Markdown.
 _NUMBER, _GAP, _MARKDOWN_LINE = 3.5, 2.0, 42.0
 # In points, what a page leaves for the nomenclature below its caption. A page as narrow as Elsevier's is short too.
-_PAGE, _SHORT_PAGE = 620, 510
+_PAGE, _SHORT_PAGE = 600, 510
 # The equations in one environment, which TeX holds whole in memory.
 _MOST_EQUATIONS = 50
 _LIST = r"\begin{list}{}{\leftmargin3em\labelwidth2.5em\labelsep0.5em\itemsep0pt\parsep0pt\raggedright}"
@@ -108,6 +108,8 @@ def to_latex(description: Description, options: Options) -> str:
     width = parse_width(options.width).points
     # A whole document is set at 10 pt, as papers in two columns are. Any other may be set at 12 pt.
     line = width / (10 if options.standalone or width < 300 or width > A4 + 1 else 12)
+    if options.in_paper and width <= NAMED["elsarticle"]:  # which has a style with two columns too
+        line = min(line, NAMED["ieee-column"] / 10)
     notation = Notation(description, line - _NUMBER, markdown=False, options=options)
     stem = _slug(options.stem or description.instance.name) or "model"
     label = options.label or f"tab:{stem}-nomenclature"

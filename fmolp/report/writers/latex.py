@@ -56,7 +56,7 @@ def to_latex(grids: Sequence[Grid], options: Options, stem: str) -> str:
         labels[grid.key] = label + f"-{len(labels) + 1}" * (label in labels.values())
     for grid in grids:
         kind = "table" if options.standalone else floating("table", width, options.in_paper)
-        for text, key in zip_longest(grid.lead, grid.refers_to):
+        for text, key in zip_longest(grid.lead, grid.refers_to[: len(grid.lead)]):
             text = prose(text) + (rf" See Table~\ref{{{labels[key]}}}." if key in labels else "")
             blocks.append(textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False))
         blocks.append("\n".join(_floats(grid, kind, labels[grid.key], width)))
