@@ -63,6 +63,8 @@ POSSIBLE_TIE, POSSIBLE_TIE_ABSOLUTE = 1e-7, 1e-5
 """A solver cannot tell apart two assignments whose costs differ by less than that share plus that amount."""
 TIE = 1e-11
 """Two assignments tie where their costs, each from its own LP, differ by less than this share of their terms."""
+CUT_SLACK = 1e-11
+"""A cut is weakened by this share of its terms, which is more than their rounding."""
 STRICTLY_BETTER = 1e-8
 """A plan must be this much better for an earlier search to have ruled it out."""
 

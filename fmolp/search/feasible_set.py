@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from fmolp.model.arrays import Floats
 from fmolp.model.settings import Settings
+from fmolp.search.benders.cuts import Cuts
 from fmolp.search.decomposition.master import DecomposedSearch
 from fmolp.search.decomposition.pool import Pool
 from fmolp.search.direct import DirectSearch
@@ -25,6 +26,7 @@ _T = TypeVar("_T")
 # The rule for `auto`, as measured in docs/performance.md.
 _VARIABLES_AN_OUTCOME = 200
 _DECOMPOSE_UP_TO_OUTCOMES = 8
+_FEWEST_BINARIES, _MOST_BINARIES, _VARIABLES_A_BINARY = 9, 60, 20
 # Beyond this, column generation needs more rounds than it can ever repay.
 _MOST_OUTCOMES = 60
 _SECONDS_FOR_ANY_PLAN = 2.0
@@ -34,7 +36,7 @@ class FeasibleSet:
     def __init__(self, scaled: ScaledModel, settings: Settings, solver: Solver, budget: Budget) -> None:
         self.scaled, self.settings, self.solver, self.budget = scaled, settings, solver, budget
         self.integer = bool(scaled.problem.integer.any())
-        self.known = Known(scaled)
+        self.known, self.cuts = Known(scaled), Cuts(scaled)
         self._sought_any_plan = False
         self.plain = self
         """The same plans, with no quantities among their outcomes."""
@@ -52,6 +54,7 @@ class FeasibleSet:
                 wider.known.add_plan(plan.x)
             for outcome, least in enumerate(self.known.least.tolist()):
                 wider.known.add_bound(outcome, least)
+            wider.cuts = Cuts(wider.scaled, self.cuts)
             wider.plain, self._wider[names] = self, wider
         return self._wider[names] if names else self
 
@@ -70,13 +73,17 @@ class FeasibleSet:
         if self.solver.name != "highs":
             return "decomposing needs the solver highs"
         if self.integer:
-            return "the model has integer variables"
+            return "a MILP gap is set" if self.settings.mip_gap else self.cuts.obstacle
         too_many = len(self.scaled.norms) > _MOST_OUTCOMES
         return "there are too many objectives and soft constraints" if too_many else None
 
     def decomposes(self) -> bool:
         if self.settings.engine != "auto":
             return self.settings.engine == "decompose"
+        if self.integer:
+            binaries, width = int(self.scaled.problem.integer.sum()), self.scaled.problem.width
+            suits = _FEWEST_BINARIES <= binaries <= min(_MOST_BINARIES, width / _VARIABLES_A_BINARY)
+            return suits and len(self.scaled.norms) <= _DECOMPOSE_UP_TO_OUTCOMES and self.obstacle() is None
         most = min(self.scaled.problem.width / _VARIABLES_AN_OUTCOME, _DECOMPOSE_UP_TO_OUTCOMES)
         return len(self.scaled.norms) <= most and self.obstacle() is None
 
@@ -88,12 +95,18 @@ class FeasibleSet:
             obstacle = self.obstacle()
             if obstacle is None:
                 try:
-                    return work(DecomposedSearch(self.pool, self.scaled, program, frame, self.budget))
+                    return work(self._decomposed(program, frame))
                 except SolverFailure as error:
                     obstacle = str(error)
             if notes is not None:
                 notes.append(f"handed over to the direct engine: {obstacle}")
         return work(self.direct(program, frame))
+
+    def _decomposed(self, program: ScaledProgram, frame: Frame) -> Search:
+        if not self.integer:
+            return DecomposedSearch(self.pool, self.scaled, program, frame, self.budget)
+        forced = self.settings.engine == "decompose"
+        return IntegerSearch(self.scaled, program, frame, self.solver, self.budget, 0, self.known, self.cuts, forced)
 
     def direct(self, program: ScaledProgram, frame: Frame) -> Search:
         if self.integer or program.problem.integer.any():

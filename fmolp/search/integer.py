@@ -1,23 +1,26 @@
-"""The direct engine on a MILP: find the optimal assignments once, and do all else by LPs.
+"""Both engines on a MILP: find the optimal assignments once, and do all else by LPs.
 
 To minimise a cost over a face:
 
 1. If the face lists its assignments, solve the LP of each, and stop.
 2. Put the program in its plainest form, and complete the known assignments that suit it best.
 3. If an earlier search has covered the region of plans that are as good as those, take its assignments. Otherwise
-   search the MILP, for all of its optimal assignments where later solves will keep to them.
+   search the MILP, for all of its optimal assignments where later solves will keep to them. That search is the
+   solver's own, or else by shared cuts (`benders`).
 4. Solve the LP of each assignment found. Those that tie, held by their duals, are the face of the optima.
 """
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fmolp.model.arrays import Floats
 from fmolp.progress import costs_shown_as
 from fmolp.search.alone import ProgramAlone
+from fmolp.search.benders.cuts import Cuts
+from fmolp.search.benders.master import CutSearch
 from fmolp.search.faces import Branch, Face, Found, Wanted
 from fmolp.search.joined import Joined
 from fmolp.search.known import Known, KnownPlan
@@ -35,7 +38,6 @@ _STARTS, _JUDGED_BY_LP = 3, 30
 
 
 class IntegerSearch:
-    engine = "direct"
     precision = Highs.precision
     """Whichever solver chooses the integers, HiGHS completes them."""
 
@@ -48,7 +50,12 @@ class IntegerSearch:
         budget: Budget,
         mip_gap: float,
         known: Known,
+        cuts: Cuts | None = None,
+        forced: bool = False,
     ) -> None:
+        """The `cuts` are used where they pay, or everywhere if they are `forced`."""
+        self._cuts, self._forced, self._by_cuts = cuts, forced, forced
+        self.engine = "decompose" if forced else "direct"
         self.scaled, self.program, self.frame = scaled, program, frame
         self._solver, self._budget, self._gap, self._known = solver, budget, mip_gap, known
         self.exact = not mip_gap
@@ -66,9 +73,12 @@ class IntegerSearch:
             return Found(INFEASIBLE)
         if face.branches is not None:
             return self._best_of(face.branches, face, cost, complete=True)
-        if self._milp.tiny or not self.scaled.problem.integer.any():
+        if (self._milp.tiny and not self._forced) or not self.scaled.problem.integer.any():
             return self._found(self._optima(self._joined, self._milp, face, cost, wanted, []), face, cost)
         form = plain_form(self.program, face, cost, self.frame, self._known.least)
+        # On one weighted sum and nothing else, the solver's own cutting planes do better.
+        self._by_cuts = self._forced or form is None or len(form.pieces) + len(form.limits) > 1
+        self.engine = "decompose" if self._by_cuts and self._cuts is not None else self.engine
         starts = self._starts(face, cost, form)
         # A gap is a share of the method's own objective, so with one the program stays as it is written.
         found = None if form is None or self._gap else self._in_plain_form(form, face, cost, wanted, starts)
@@ -148,8 +158,13 @@ class IntegerSearch:
         priced = joined.cost(cost)
         enough = (wanted.enough - priced.constant) * priced.factor
         constant = 0.0 if wanted.constant is None else (priced.constant + wanted.constant) * priced.factor
+        first = None
+        # Under a bounded effort, how far a search gets must not depend on the cuts that happen to be known.
+        if self._cuts is not None and self._by_cuts and not self._budget.effort_is_bounded:
+            own = Joined(self._cuts.scaled, joined.program, self.frame)
+            first = partial(CutSearch, self._cuts, own, face, cost, self._budget)
         with costs_shown_as(priced.on_program):
-            optima = milp.optima(priced.prices, *joined.bounds(face), starts, wanted.optima, enough, constant)
+            optima = milp.optima(priced.prices, *joined.bounds(face), starts, wanted.optima, enough, constant, first)
         if optima.doubt is not None:
             self.doubts += (self._doubt(optima.doubt),)
         return replace(

@@ -35,7 +35,7 @@ class Joined:
     """The big model's columns, then the program's; its rows, a link for each outcome, then the program's rows."""
 
     def __init__(self, scaled: ScaledModel, program: ScaledProgram, frame: Frame, zoomed: bool = True) -> None:
-        self._scaled, self._frame = scaled, frame
+        self._scaled, self.program, self.frame = scaled, program, frame
         big, own, count = scaled.problem, program.problem, len(frame.scale)
         integer = np.concatenate([big.integer, own.integer])
         # An outcome's range is often a million times its coefficients. The program is scaled up by that ratio,
@@ -87,4 +87,4 @@ class Joined:
         joined = np.concatenate([on_plan, on_program])
         largest = abs(joined).max()
         factor = float(power_of_two(np.clip(cost_factor(reference), 1e3 / largest, 1e9 / largest))) if largest else 1.0
-        return JoinedCost(joined * factor, factor, -float(cost[:count] @ (self._frame.shift / self._frame.scale)))
+        return JoinedCost(joined * factor, factor, -float(cost[:count] @ (self.frame.shift / self.frame.scale)))

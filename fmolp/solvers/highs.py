@@ -198,14 +198,17 @@ class HighsModel:
             polished = self._answer()
         return answer if polished is None or polished.x is None else polished
 
-    def solve_mip(self, cost: Floats, options: MipOptions) -> Answer:
+    def solve_mip(self, cost: Floats, options: MipOptions, every: list[Floats] | None = None) -> Answer:
+        """`every` is filled with each plan that the search comes across."""
         highs, width = self._highs, self._problem.width
         everything = np.arange(width, dtype=np.int32)
         highs.changeColsCost(width, everything, cost)
         highs.changeObjectiveOffset(options.constant)
         if options.start is not None:
             highs.setSolution(width, everything, options.start)
-        if show := incumbent_display():
+        if every is not None:
+            highs.cbMipSolution.subscribe(lambda event: every.append(np.array(event.data_out.mip_solution)))
+        elif show := incumbent_display():
             highs.cbMipInterrupt.subscribe(
                 _Display(lambda best, bound: show(best - options.constant, bound - options.constant))
             )
@@ -217,9 +220,8 @@ class HighsModel:
         bound = (
             info.mip_dual_bound if status in (OPTIMAL, LIMIT) and info.valid and info.mip_node_count >= 0 else -math.inf
         )
-        return Answer(
-            status, np.array(highs.getSolution().col_value) if has_plan else None, bound=bound - options.constant
-        )
+        x = np.array(highs.getSolution().col_value) if has_plan else None
+        return Answer(status, x, bound=bound - options.constant, nodes=info.mip_node_count)
 
     def basic(self) -> Mask:
         """The positions in the basis."""
@@ -301,6 +303,17 @@ class _Display:
 
 def _array(figures: list[float]) -> Floats:
     return np.fromiter(figures, float, len(figures))
+
+
+def plans_below(problem: Problem, cost: Floats, cutoff: float, budget: Budget) -> tuple[Answer, list[Floats]]:
+    """The search of a small, dense MILP, and each plan within the cutoff that it came across, the cheapest first."""
+    options = {**_MIP, **_LEAN_MIP, **_NO_HEURISTICS, "presolve": "off", "mip_rel_gap": 0.0, "objective_bound": cutoff}
+    plans: list[Floats] = []
+    answer = HighsModel(problem, budget, options).solve_mip(cost, MipOptions(), plans)
+    if answer.status == UNBOUNDED:
+        raise SolverFailure("the problem is unbounded")
+    plans += [] if answer.x is None else [answer.x]
+    return answer, sorted((x for x in plans if cost @ x <= cutoff), key=lambda x: float(cost @ x))
 
 
 def solve_small(problem: Problem, cost: Floats) -> Answer:

@@ -96,6 +96,7 @@ class Answer:
     """From a MILP that stopped short: no point costs less."""
     rows: Floats | None = None
     """The rows' activities, as the solver reports them."""
+    nodes: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,13 +16,14 @@ def main():
     parser.add_argument("solvers", nargs="*", default=list(MODELS))
     parser.add_argument("--models", type=int, help="how many, for each solver")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--designs", action="store_true", help="network designs, searched by shared cuts")
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     clean = True
     for solver in options.solvers:
         seeds, counts = range(options.first, options.first + (options.models or MODELS.get(solver, 1_000))), Counter()
         with ProcessPoolExecutor(options.jobs) as pool:
-            for faults in pool.map(partial(trial, solver=solver), seeds, chunksize=10):
+            for faults in pool.map(partial(trial, solver=solver, designs=options.designs), seeds, chunksize=10):
                 for fault in faults:
                     counts[fault.kind] += 1
                     print(f"{solver}: {fault.kind}: {fault.text}", flush=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 import fmolp
 
+from fuzz.designs import DesignOracle, design
 from fuzz.oracle import METHODS, WITH_TABLES, Oracle
 from fuzz.shapes import is_vague, model_of
 from fuzz.vague import ALPHA, CRISP_METHODS, VagueOracle, made_vague, triangle
@@ -111,18 +112,34 @@ def judged(oracle, method, result):
     return disagreement(oracle.suiting(method), method, result)
 
 
-def trial(seed, solver="highs"):
-    """One model in four is solved again under a time limit, which may stop a run but must change no other status."""
-    model, draw = model_of(seed), random.Random(seed)
-    oracle = VagueOracle(made_vague(seed, model)) if is_vague(seed) else Oracle(model)
-    tables = {} if is_vague(seed) else state_tables(seed, oracle)
+def beyond_its_bound(oracle, method, result):
+    """A stopped run's optimum must lie between its plan and its bound, unless it rests on an unproved payoff table."""
+    if isinstance(oracle, VagueOracle) or result.bound is None or any("payoff table" in note for note in result.notes):
+        return ""
+    optimum, (least, most) = float(oracle.answer(method)[0][0]), sorted([result.bound, result.stages[0]])
+    margin = OF_RANGE * max(1, abs(optimum))
+    is_open = len(result.stages) > 1  # the bound may be that of a later stage
+    return "" if is_open or least - margin <= optimum <= most + margin else f"{optimum} is not in {least}..{most}"
+
+
+def trial(seed, solver="highs", designs=False):
+    """One model in four is solved again under a time limit, which may stop a run but must change no other status.
+
+    With `designs`, the model is a network design, and is searched by shared cuts.
+    """
+    model, draw = design(random.Random(seed)) if designs else model_of(seed), random.Random(seed)
+    vague = is_vague(seed) and not designs
+    oracle = VagueOracle(made_vague(seed, model)) if vague else (DesignOracle if designs else Oracle)(model)
+    tables = {} if vague or designs else state_tables(seed, oracle)
     methods, instance = methods_of(seed, model, tables), instance_of(model, tables)
-    settings = {"solver": solver, "engine": draw.choice(["direct", "decompose"]) if solver == "highs" else "direct"}
+    engine = "decompose" if designs else draw.choice(["direct", "decompose"])
+    settings = {"solver": solver, "engine": engine if solver == "highs" else "direct"}
     settings |= {"defuzzify": model.rule, "alpha": float(ALPHA)} if model.rule else {}
     faults = []
     for limit in [None, 10 ** draw.uniform(-4, -1)][: 1 + (draw.random() < 0.25)]:
         for method, result in zip(methods, fmolp.compare(instance, methods, time_limit=limit, **settings), strict=True):
-            if (limit is None or result.status != "limit") and (text := judged(oracle, method, result)):
+            is_stopped = limit is not None and result.status == "limit"
+            if text := beyond_its_bound(oracle, method, result) if is_stopped else judged(oracle, method, result):
                 noted = any("not proved" in note for note in result.notes)
                 kind = "failed" if result.status == "failed" else "noted" if noted else "wrong"
                 where = f"seed {seed}, {model.shape} with {model.idle} idle, {method}" + f" in {limit} s" * bool(limit)

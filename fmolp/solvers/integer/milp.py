@@ -9,13 +9,15 @@
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from fmolp.model.arrays import Floats
+from fmolp.progress import log
 from fmolp.solvers.budget import Budget
 from fmolp.solvers.corrections import BETTER_PLAN, corrected
 from fmolp.solvers.integer.assignments import Assignments
@@ -46,6 +48,19 @@ class Optima:
     """Every assignment that costs at most this is among `plans`, where that is known."""
     doubt: int | None = None
     """A row whose big M is too large for this answer to be trusted."""
+
+
+class OtherSearch(Protocol):
+    bound: float
+    has_all_ties: bool
+
+    def run(self, ties: bool, enough: float) -> None:
+        """Leaves the best assignment among those tried, or raises SolverFailure to hand over."""
+
+
+def _has_spread(cost: Floats) -> bool:
+    costs = abs(cost[cost != 0])
+    return bool(len(costs) and costs.max() > _COST_SPREAD * costs.min())
 
 
 class Milp:
@@ -80,20 +95,28 @@ class Milp:
         ties: bool = False,
         enough: float = -math.inf,
         constant: float = 0.0,
+        first: Callable[[Assignments], OtherSearch] | None = None,
     ) -> Optima:
         """`starts` are assignments to try first. `ties` asks for all optimal ones. Any plan at `enough` will do.
 
-        A gap is a share of the cost plus `constant`.
+        A gap is a share of the cost plus `constant`. `first` makes a search that goes before the usual ones.
         """
         tried = Assignments(self.problem, self.completion, cost, lower, upper)
         options = MipOptions(self._gap, constant if self._gap else 0.0, enough=enough)
         searches: list[SolverSearch] = []
         status: Status = OPTIMAL
-        complete, doubt = False, None
+        complete, doubt, other = False, None, None
         try:
             for start in starts:
                 tried.complete(start)
-            if not tried.value <= enough:
+            if first is not None and not tried.value <= enough and not _has_spread(cost):
+                try:
+                    (other := first(tried)).run(ties, enough)
+                    complete = other.has_all_ties
+                except SolverFailure as cause:
+                    other = None
+                    log.info("handed over to the direct search: %s", cause)
+            if other is None and not tried.value <= enough:
                 complete, doubt = self._search(tried, ties, options, searches)
         except SolverFailure:
             raise
@@ -105,7 +128,8 @@ class Milp:
                 if claim > tried.value + 10 * tried.margin:
                     corrected(BETTER_PLAN)
         proved = status == OPTIMAL and not (self._gap and searches)
-        bound = tried.value if proved else min(tried.value, searches[0].bound if searches else -math.inf)
+        bound = other.bound if other else searches[0].bound if searches else -math.inf
+        bound = tried.value if proved else min(tried.value, bound)
         if tried.best is None:
             return Optima(LIMIT if status == LIMIT else INFEASIBLE, bound=bound, doubt=doubt)
         plans = sorted(tried.near(), key=lambda x: float(cost @ x))
@@ -140,8 +164,7 @@ class Milp:
         if tree is not None:
             return tree.has_all_ties, None
         ratio, row = self._worst_big_m(tried)
-        costs = abs(tried.cost[tried.cost != 0])
-        risky = self._risky or ratio > RISKY or (len(costs) and costs.max() > _COST_SPREAD * costs.min())
+        risky = self._risky or ratio > RISKY or _has_spread(tried.cost)
         if first is not None and (tried.value <= options.enough or not (risky or first.was_wrong)):
             return first.has_all_ties, None
 

@@ -33,7 +33,7 @@ from fmolp.tolerances import FEASIBILITY, ROUGHLY_WHOLE, SOLVER_TOLERANCE
 
 _MOST_SEARCHES = 300
 # Each further tie costs a search. Beyond these, it is cheaper to break ties by searches than to list them.
-_MOST_TIES = 3
+MOST_TIES = 3
 # For repeating a known assignment, in units of `Assignments.margin`. It exceeds any solver's tolerance on the cost.
 _PENALTY = 3
 
@@ -71,7 +71,7 @@ class SolverSearch:
             self._search(root, [])
         while ties and tried.best is not None and not self.has_all_ties:
             known = tried.near()
-            if len(known) > _MOST_TIES and self._proved():
+            if len(known) > MOST_TIES and self._proved():
                 break
             before = tried.value
             self._search(root, known)
