@@ -21,7 +21,7 @@ def output_of(*arguments):
     return json.loads(subprocess.run([sys.executable, *arguments], capture_output=True, check=True).stdout)
 
 
-@pytest.mark.parametrize(("size", "rounds", "least"), [("paper-size", 7, 2), ("tenfold", 3, 15)])
+@pytest.mark.parametrize(("size", "rounds", "least"), [("paper-size", 7, 4), ("tenfold", 3, 15)])
 def test_the_command_against_the_script(race, remark, network, size, rounds, least):
     script = partial(output_of, Path(__file__).with_name("pulp_script.py"), network(size))
     command = partial(output_of, "-m", "fmolp", "compare", network(size), "--format", "json")

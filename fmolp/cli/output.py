@@ -13,10 +13,10 @@ from fmolp.cli.terminal import working
 from fmolp.errors import InputError, unknown
 from fmolp.formats.files import inputs_protected
 from fmolp.model.settings import SETTING_NAMES, Settings
-from fmolp.report.save import FIGURES, FORMATS, Reportable, render, render_grids, save_all, suffix_for
+from fmolp.report.save import FIGURES, FORMATS, render, render_grids, save_all, suffix_for
 from fmolp.report.tables.grid import Grid, Options
 from fmolp.report.tables.widths import parse_width
-from fmolp.results.stored import dumps
+from fmolp.results.stored import Stored, dumps
 from fmolp.tasks.solving import Interrupted
 
 _TABLE_OPTIONS = (
@@ -53,7 +53,7 @@ class Output:
         self.options = Options(labels=labels, **given)
         self.needs_payoff, self.needs_plans = self.options.needs_payoff, "plans" in self.options.tables
 
-    def show(self, result: Reportable) -> None:
+    def show(self, result: Stored) -> None:
         sys.stdout.write(str(render(result, self.suffix, self._for_stdout(), _folder_of_stdout())))
 
     def show_other(self, document: dict[str, Any], grids: Sequence[Grid]) -> None:
@@ -68,7 +68,7 @@ class Output:
             return self.options
         return replace(self.options, width=f"{min(max(shutil.get_terminal_size().columns, 20), 10_000)}ch")
 
-    def save_and_show(self, result: Reportable, shows: bool = True) -> None:
+    def save_and_show(self, result: Stored, shows: bool = True) -> None:
         """Files go first, so that a closed pipe costs none. If they cannot be written, the result is still shown."""
         try:
             if self.files:
@@ -83,7 +83,7 @@ class Output:
             self.show(result)
 
     @inputs_protected()
-    def deliver(self, first: str, solve: Callable[[], Reportable]) -> None:
+    def deliver(self, first: str, solve: Callable[[], Stored]) -> None:
         """Solve, write and print. After Ctrl-C it prints what is finished and writes no file."""
         try:
             with working(first):

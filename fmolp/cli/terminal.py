@@ -10,9 +10,14 @@ from typing import Any
 
 from fmolp.errors import InputWarning
 from fmolp.progress import listener, log
-from fmolp.report.tables.grid import printable
 
 _QUIET_SECONDS = 0.6
+
+
+def printable(text: str) -> str:
+    from fmolp.report.tables import grid  # which loads NumPy, and `--help` does not wait for that
+
+    return grid.printable(text)
 
 
 def say(kind: str, message: object) -> None:

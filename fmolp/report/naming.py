@@ -14,8 +14,6 @@ from fmolp.report.tables.grid import Column, Grid, Options, printable, with_unit
 from fmolp.report.writers.latex_text import FILLER, FIRST_STAND_IN, SIGN_NAMED
 from fmolp.results.comparison import Comparison, Front
 from fmolp.results.result import Result
-from fmolp.results.simulation import Simulation
-from fmolp.results.study import Study
 
 _R = TypeVar("_R")
 _PREFIX, _MOST_STAND_INS, _WIDEST = "tex:", 250, 22
@@ -69,7 +67,7 @@ def with_objectives_renamed(result: _R, options: Options) -> tuple[_R, Options]:
     """Also the options, in which tables, figures and columns still go by the objectives' own names."""
     names = objectives_of(result)
     new = {name: own for name in names if (own := renamed_in(name, options.labels)) != name}
-    if not new or not isinstance(result, Comparison | Front | Study | Simulation):
+    if not new or not (isinstance(result, Comparison | Front) or hasattr(result, "cases")):
         return result, options
     cases: list[Any] = getattr(result, "cases", [result])
     for case in cases:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fmolp.report.contents import Contents
-from fmolp.report.save import Reportable, render
+from fmolp.report.save import render
 from fmolp.report.shown import Shown
 from fmolp.report.tables import comparison
 from fmolp.report.tables.grid import Grid, Options, text_column
@@ -16,6 +16,7 @@ from fmolp.report.writers.office import Picture, to_docx
 from fmolp.report.writers.plain_text import to_csv
 from fmolp.results.comparison import Comparison
 from fmolp.results.paper import Paper
+from fmolp.results.stored import Stored
 
 _NUMBERS = r"""% \fmolp{PART}{METHOD}{KEY} prints a figure as the part's table has it.
 \providecommand\fmolp[3]{\ifcsname fmolp:\detokenize{#1:#2:#3}\endcsname
@@ -40,7 +41,7 @@ _NOT_IN_A_KEY = re.compile(r"[\\{}%#\x00-\x1f\x7f]|\^\^")
 class Section:
     """One part, in every form that the paper has it."""
 
-    def __init__(self, result: Reportable, options: Options) -> None:
+    def __init__(self, result: Stored, options: Options) -> None:
         assert options.stem is not None
         self.name, self.title = options.stem, re.sub("[-_]+", " ", options.stem[0].upper() + options.stem[1:])
         self.width = parse_width(options.width).points

@@ -12,15 +12,9 @@ from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import to_latex
 from fmolp.report.writers.latex_text import warn_of_missing_letters
 from fmolp.report.writers.plain_text import to_csv, to_markdown, to_text
-from fmolp.results.comparison import Comparison, Front, Solution, comparison_of
-from fmolp.results.description import Description
+from fmolp.results.comparison import Solution, comparison_of
 from fmolp.results.kinds import kind_of
-from fmolp.results.paper import Paper
-from fmolp.results.simulation import Simulation
-from fmolp.results.stored import document, dumps
-from fmolp.results.study import Study
-
-Reportable = Comparison | Front | Study | Description | Simulation | Paper
+from fmolp.results.stored import Stored, document, dumps
 
 FORMATS = {"table": ".txt", "json": ".json", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 FIGURES = (".pdf", ".svg", ".png")
@@ -28,7 +22,7 @@ SUFFIXES = (*FORMATS.values(), ".xlsx", ".docx", ".html", *FIGURES)
 
 
 def save(
-    result: Reportable | Solution,
+    result: "Stored | Solution",
     path: str | os.PathLike[str],
     *,
     table: str | None = None,
@@ -63,11 +57,11 @@ def suffix_for(path: Path) -> str:
     return suffix
 
 
-def save_all(result: Reportable, paths: Sequence[Path], options: Options) -> None:
+def save_all(result: Stored, paths: Sequence[Path], options: Options) -> None:
     write_files({path: render(result, suffix_for(path), options, path.parent) for path in paths})
 
 
-def render(result: Reportable, suffix: str, options: Options, folder: Path | None = None) -> str | bytes:
+def render(result: Stored, suffix: str, options: Options, folder: Path | None = None) -> str | bytes:
     """`folder` is where it will be kept, to which JSON names its instance."""
     if suffix == ".json":
         kind_of(result)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path, PurePath
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 from urllib.parse import quote, unquote_to_bytes
 
 from fmolp.errors import InputError, at, key_path
@@ -15,14 +15,16 @@ from fmolp.formats.load import bundled, is_generated
 from fmolp.formats.version import FORMAT
 from fmolp.model.labels import says_synthetic
 from fmolp.results.comparison import Comparison, Front
-from fmolp.results.description import Description
 from fmolp.results.kinds import kind_named, kind_of
 from fmolp.results.paper import PAPER_FILE, Paper
-from fmolp.results.simulation import Simulation
-from fmolp.results.study import STUDY_FILE, Study
+
+if TYPE_CHECKING:
+    from fmolp.results.description import Description
+    from fmolp.results.simulation import Simulation
+    from fmolp.results.study import Study
 
 _T = TypeVar("_T")
-Stored = Comparison | Front | Study | Description | Simulation | Paper
+Stored: TypeAlias = "Comparison | Front | Study | Description | Simulation | Paper"
 
 # Keys that are written only where there is something to say.
 _OPTIONAL = {
@@ -121,6 +123,8 @@ def parsed(kind: type[_T], raw: object) -> _T:
 
 def result_file(path: Path) -> Path:
     """The folder of a paper or a study stands for its file in it."""
+    from fmolp.results.study import STUDY_FILE
+
     with suppress(OSError):
         if b'"kind": "paper"' in (path / PAPER_FILE).read_bytes()[:100]:
             return path / PAPER_FILE
@@ -136,7 +140,7 @@ def read_result(path: str | os.PathLike[str]) -> Stored:
     A study's statistics are worked out again from its runs.
     """
     result = read_as_stored(path)
-    return cast(Stored, kind_of(result).refreshed(result))
+    return cast("Stored", kind_of(result).refreshed(result))
 
 
 def read_as_stored(path: str | os.PathLike[str]) -> Stored:

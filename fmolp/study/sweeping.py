@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any, Unpack
 
 from fmolp.errors import InputError, at
@@ -11,7 +12,7 @@ from fmolp.model.settings import SettingKeywords, Settings
 from fmolp.model.spec import Spec, parse_spec
 from fmolp.plugins.registry import Method, find
 from fmolp.plugins.requests import Choice, defaults, keyed, requests
-from fmolp.progress import progress
+from fmolp.progress import as_step, progress
 from fmolp.results.comparison import Comparison
 from fmolp.results.statistics import statistics_of
 from fmolp.results.sweep import Sweep
@@ -88,8 +89,11 @@ def swept(
         )
 
     finished: list[Comparison] = []
+    is_limited = "time_limit" in (*given, *loaded.settings, *(axis.name for axis in axes))
     try:
-        if jobs == 1:
+        if jobs == 1 and loaded.variables.integer.any() and not is_limited:
+            _solve_side_by_side(planner, subject, finished, plans)
+        elif jobs == 1:
             _solve_here(planner, subject, finished, plans)
         else:
             _solve_in_workers(planner, subject, jobs, finished)
@@ -131,6 +135,24 @@ def _solve_here(planner: Planner, subject: Subject, finished: list[Comparison], 
                 progress(run.request.label, done, planner.count * len(case.runs))
                 records[run.key] = runner.record(runner.solve(run.request, plans=plans))
         finished.append(case.comparison(records))
+
+
+def _solve_side_by_side(planner: Planner, subject: Subject, finished: list[Comparison], plans: bool) -> None:
+    """A case's runs share the cores. So do the payoff tables of the next cases, once one has needed its table."""
+    waiting, budget, at_once = planner.cases(subject), Budget(), 1
+    while batch := list(islice(waiting, at_once)):
+        solvable = [case for case in batch if not case.subject.contradiction]
+        runners = {case: Runner(case.subject.instance, case.settings, lambda: budget) for case in solvable}
+        if at_once > 1:
+            budget.in_threads([runner.solve_payoff_table for runner in runners.values()])
+        for case in batch:
+            records = {}
+            if runner := runners.get(case):
+                with as_step(f"case {len(finished) + 1}", len(finished), planner.count):
+                    results = runner.solve_all([run.request for run in case.runs], plans)
+                records = {run.key: runner.record(result) for run, result in zip(case.runs, results, strict=True)}
+                at_once = budget.threads if runner.has_needed_payoff else at_once
+            finished.append(case.comparison(records))
 
 
 def _solve_in_workers(planner: Planner, subject: Subject, jobs: int, finished: list[Comparison]) -> None:

@@ -4,13 +4,14 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from fmolp.engine.case import Case
-from fmolp.engine.schedule import run_one
+from fmolp.engine.case import Case, PayoffEffort
+from fmolp.engine.run import Run
+from fmolp.engine.schedule import run_all, run_one
 from fmolp.errors import InputError
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Settings
@@ -70,8 +71,19 @@ class Runner:
         run = run_one(case, request)
         return with_variables(case, run) if plans else run.result
 
+    def solve_all(self, requests: Sequence[Request], plans: bool) -> list[Result]:
+        """As a comparison does, and so only without a time limit."""
+        runs: list[Run] = []
+        run_all(self._shared, requests, runs)
+        return [with_variables(self._shared, run) if plans else run.result for run in runs]
+
+    @property
+    def has_needed_payoff(self) -> bool:
+        return self._shared.payoff_effort is PayoffEffort.FULL and self._shared.payoff_is_known()
+
     def solve_payoff_table(self) -> None:
-        self._shared.budget.allow(self._settings.time_limit, afresh=True)
+        if self._settings.time_limit is not None:
+            self._shared.budget.allow(self._settings.time_limit, afresh=True)
         self._shared.solve_payoff()
 
     def record(self, result: Result) -> Record:

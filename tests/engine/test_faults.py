@@ -60,7 +60,7 @@ def test_divisibility_agrees_with_enumeration():
 def test_needless_payoff():
     result = fmolp.solve(FAULTS / "needless_payoff.toml", "goal")
     assert (result.status, result.stages, result.satisfaction) == ("optimal", approx([215_598.5703], abs=1e-4), None)
-    assert "Satisfaction is left blank" in result.notes[0]
+    assert "Satisfaction is left blank" in " ".join(result.notes)
 
 
 def test_a_payoff_table_that_is_needed_is_solved_in_full(monkeypatch, tmp_path):

@@ -115,9 +115,9 @@ def test_aneja_nair(engine, method, optimum, point):
 def test_aneja_nair_with_integer_flows(engine):
     result = fmolp.solve(as_integer(fmolp.load("aneja-nair")), "zimmermann", engine=engine)
     assert (result.level, values(result), result.engine) == (approx(5 / 7, abs=1e-12), [160, 195], "direct")
-    assert ("handed over to the direct engine: the model has integer variables" in result.notes) == (
-        engine == "decompose"
-    )
+    assert (
+        "handed over to the direct engine: the model has integer variables that are not binary" in result.notes
+    ) == (engine == "decompose")
 
 
 def test_tables_that_are_not_concave(engine):

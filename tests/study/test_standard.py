@@ -56,7 +56,7 @@ def test_a_scaled_copy_of_a_method_is_found_out_and_the_section_compiles(cli, wr
 
     assert cli("report", "out", "-o", "section.tex", "-o", "ranks.pdf").status == 0
     preamble = r"\documentclass{article}\usepackage[a4paper,margin=25mm]{geometry}\usepackage{booktabs,graphicx}"
-    write("paper.tex", preamble + r"\begin{document}\input{section}\includegraphics{ranks}\end{document}")
+    write("paper.tex", preamble + r"\begin{document}\input{section}\clearpage\includegraphics{ranks}\end{document}")
     done = subprocess.run(
         [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper"], capture_output=True
     )

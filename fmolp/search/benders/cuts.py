@@ -24,7 +24,9 @@ class Cuts:
     def __init__(self, stated: ScaledModel, narrower: "Cuts | None" = None) -> None:
         """It starts from those of a `narrower` model, which lacks the last outcomes."""
         self._stated, self._found = stated, list[Floats]()
-        if narrower is not None:
+        self.in_doubt = False
+        """Whether a plan has been seen to break one. Then none is used again."""
+        if narrower is not None and not narrower.in_doubt:
             more = np.zeros(stated.outcomes.shape[0] - narrower._stated.outcomes.shape[0])
             self._found = [np.r_[cut[:-1], more, cut[-1]] for cut in narrower._found.copy()]
 
@@ -82,6 +84,3 @@ class Cuts:
         slack = CUT_SLACK * (abs(terms).sum() + sizes[~flows].sum())
         self._found.append(np.r_[-prices[~flows], weights, terms.sum() - slack])
         return True
-
-    def forget(self) -> None:
-        self._found = []

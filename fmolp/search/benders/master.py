@@ -67,6 +67,7 @@ class CutSearch:
         tried, integer, cost = self._tried, self._integer, self._cost[self._columns]
         if ((self._lower[: len(cost)] < 0) | (self._upper[: len(cost)] > 1))[integer].any():
             raise SolverFailure("the method has integer variables that are not binary")
+        self._check_cuts()
         separation = Separation(self._cuts, self._joined, self._cost, self._budget)
         left_out = self._furthest_cuts(self._cut_the_relaxation(separation))
         for x in tried.near():
@@ -152,7 +153,8 @@ class CutSearch:
 
     def _check_cuts(self) -> None:
         if self._tried.best is not None and (self._slacks(self._tried.best[self._columns]) < -FEASIBILITY).any():
-            self._cuts.forget()
+            self._cuts.in_doubt = True
+        if self._cuts.in_doubt:
             raise SolverFailure("a plan breaks a cut")
 
     def _master(self, left_out: Mask | None = None) -> Problem:
