@@ -35,9 +35,10 @@ def design(draw):
         rows += [balance, opposite(balance)]
     for site in range(sites):
         capacity = sum(demands) * draw.randint(2, 6) // (plants * 2 if site < plants else len(depots)) + 1
-        rows.append(row(width, 0, {site: -capacity * draw.choice([1, 1, 1, 1, 1000]), **flows(0, site)}))
+        capacity *= 1000 if exactly and draw.random() < 0.2 else 1  # a big M, which the demands cut down
+        rows.append(row(width, 0, {site: -capacity, **flows(0, site)}))
         if draw.random() < 0.1:
-            rows.append(row(width, 0, {site: capacity // 4, **flows(0, site, -1)}))  # a least throughput
+            rows.append(row(width, 0, {site: draw.randint(2, 9), **flows(0, site, -1)}))  # a least throughput
     for _ in range(draw.choice([0, 1, 2])):
         rows.append(row(width, 1, dict.fromkeys(draw.sample(range(sites), 2), 1)))
     senses, objectives = [], []
@@ -47,6 +48,24 @@ def design(draw):
         charges = [draw.randint(1, top) * (1 if is_jobs else 400 // top) for _ in range(sites)]
         objectives.append(charges + [0 if is_jobs else draw.randint(1, 9) for _ in lanes])
     return Model("design", [1] * sites, senses, objectives, rows)
+
+
+def completed(cost, rows, binary, x):
+    whole = np.where(binary, np.round(x), 0)
+    return milp(cost, constraints=rows, bounds=Bounds(whole, np.where(binary, whole, np.inf))).x
+
+
+def least(cost, rows, binary):
+    """The plan comes from the LP of the binaries chosen, and so owes nothing to a MILP's tolerances."""
+    others, bounds, options = [], Bounds(0, np.where(binary, 1, np.inf)), {"mip_rel_gap": 0, "presolve": False}
+    while (
+        x := milp(cost, constraints=[rows, *others], integrality=binary, bounds=bounds, options=options).x
+    ) is not None:
+        if (plan := completed(cost, rows, binary, x)) is not None:
+            return plan
+        whole = np.round(x) * binary
+        others.append(LinearConstraint((1 - 2 * whole) * binary, 1 - whole.sum()))
+    return None
 
 
 class DesignOracle(Oracle):
@@ -59,7 +78,6 @@ class DesignOracle(Oracle):
         return [span if span > 1e-6 else 0 for span in super().spans]
 
     def best(self, stages, limits=()):
-        """Each stage's value comes from the LP of the binaries chosen, and so owes nothing to a MILP's tolerances."""
         costs, rows, count = np.array(self.costs, float), np.array(self.model.rows, float), len(self.model.integer_tops)
 
         def linear(form):
@@ -69,24 +87,14 @@ class DesignOracle(Oracle):
         for entries, constant in map(linear, limits):
             size = abs(entries[:-1]).max() or 1
             matrix, sides = [*matrix, entries / size], [*sides, -constant / size]
-        binary, found = np.arange(costs.shape[1] + 1) < count, []
+        binary, found, x = np.arange(costs.shape[1] + 1) < count, [], None
         for cost, constant in map(linear, [*stages, *map(self.unit, range(self.count))]):
-            size, others = abs(cost[:-1]).max() or abs(cost[-1]) / 1e4, []
-            while True:
-                held = [LinearConstraint(matrix, -np.inf, sides), *others]
-                top = np.where(binary, 1, np.inf)
-                x = milp(
-                    cost / size, constraints=held, integrality=binary, bounds=Bounds(0, top), options={"mip_rel_gap": 0}
-                ).x
-                if x is None:
-                    assert not found, "the oracle has lost its own optimum"
-                    return INFEASIBLE
-                whole = np.where(binary, np.round(x), 0)
-                if (
-                    x := milp(cost / size, constraints=held, bounds=Bounds(whole, np.where(binary, whole, np.inf))).x
-                ) is not None:
-                    break
-                others.append(LinearConstraint((1 - 2 * whole) * binary, 1 - whole.sum()))
+            size = abs(cost[:-1]).max() or abs(cost[-1]) / 1e4
+            plans = [least(cost / size, LinearConstraint(matrix, -np.inf, sides), binary)]
+            # SciPy may miss the optimum of the stage before, which meets its own row so narrowly.
+            plans += [completed(cost / size, LinearConstraint(matrix, -np.inf, sides), binary, x), x] if found else []
+            if (x := min((x for x in plans if x is not None), key=cost.dot, default=None)) is None:
+                return INFEASIBLE
             found.append(float(cost @ x + constant))
-            matrix, sides = [*matrix, cost / size], [*sides, cost @ x / size + 1e-9]
+            matrix, sides = [*matrix, cost / size], [*sides, cost @ x / size + 1e-8]
         return found

@@ -16,6 +16,7 @@ from fmolp.search.benders.cuts import Cuts
 from fmolp.solvers.highs import HighsModel
 from fmolp.tasks.solving import case_for, compare_on
 
+from examples import ENGINES
 from fuzz.designs import design
 from fuzz.shapes import fixed_charge
 from fuzz.trial import instance_of, trial
@@ -36,6 +37,29 @@ def figures(comparison):
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 12))])
 def test_against_the_oracle(seed):
     assert trial(seed, designs=True) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_the_engines_agree_on_soft_rows_goals_curves_and_ranges(seed):
+    draw = random.Random(seed)
+    model = design(draw)
+    model.soft = {numbers: draw.randint(1, 4) for numbers in model.stated_rows()[: draw.choice([0, 1, 3])]}
+    ends = fmolp.compare(instance_of(model), "single").objectives[0]
+    bent = {"z1": [(ends.ideal, 1), (0.7 * ends.ideal + 0.3 * ends.worst, 0.4), (ends.worst, 0)]}
+    model.goals = {0: (ends.ideal + ends.worst) // 2} if seed % 4 == 1 else {}
+    instance = instance_of(model, bent if seed % 4 == 2 else None)
+    methods = ["piecewise", "additive", "two-phase", "goal", "lp-metric"]
+    settings = {"shape": "exponential"} if seed % 4 == 3 else {}
+    direct, by_cuts = (fmolp.compare(instance, methods, ranges=True, engine=own, **settings) for own in ENGINES)
+    for theirs, ours in zip(direct, by_cuts, strict=True):
+        assert (ours.status, ours.stages) == (theirs.status, approx(theirs.stages, rel=1e-6, abs=1e-6))
+        if not settings and ours.status == "optimal":
+            assert ours.objectives == approx(theirs.objectives, rel=1e-6) and ours.efficient == theirs.efficient
+            assert ours.ranges == {name: approx(ends, rel=1e-6) for name, ends in theirs.ranges.items()}
+            assert ours.worse_ties == theirs.worse_ties
+    direct, by_cuts = (np.sort(fmolp.front(instance, grid=3, engine=own).points, axis=0) for own in ENGINES)
+    assert by_cuts == approx(direct, rel=1e-6)
 
 
 def test_any_multipliers_give_a_cut_that_every_plan_meets():
