@@ -174,6 +174,7 @@ def test_a_read_only_folder_is_named_by_the_users_file(cli, monkeypatch):
 
 
 @posix
+@pytest.mark.slow
 def test_a_file_name_that_is_not_utf_8(tmp_path):
     name = os.fsdecode(b"\xfeirket.toml")
     shutil.copy(CLAIMS / "dominated_optimum.toml", tmp_path / name)

@@ -56,7 +56,7 @@ class Folder:
         self.paper = replace(self.paper, files=self.paper.files | dict.fromkeys(names, _ANY_CONTENT))
         self.write({})
 
-    def result(self, name: str, key: str) -> Stored | None:
+    def result(self, name: str, key: str) -> "Stored | None":
         """The stored result of a part, if it is whole and has that key."""
         try:
             return read_as_stored(self.path / f"{name}.json") if self.paper.keys.get(name) == key else None
