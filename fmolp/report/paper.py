@@ -8,7 +8,7 @@ from fmolp.report.contents import Contents
 from fmolp.report.save import render
 from fmolp.report.shown import Shown
 from fmolp.report.tables import comparison
-from fmolp.report.tables.grid import Grid, Options, text_column
+from fmolp.report.tables.grid import Column, Grid, Options, text_column
 from fmolp.report.tables.widths import parse_width
 from fmolp.report.writers.latex import document, floating, slug
 from fmolp.report.writers.latex_text import escaped, prose
@@ -35,7 +35,7 @@ _PREAMBLE = r"""\usepackage{graphicx}
 \inplace{table}{table}\inplace{table*}{table}\inplace{figure}{figure}\inplace{figure*}{figure}
 \raggedbottom
 """
-_NOT_IN_A_KEY = re.compile(r"[\\{}%#\x00-\x1f\x7f]|\^\^")
+_NOT_IN_A_KEY = re.compile(r"[\\\x00-\x1f\x7f]|\^\^")
 
 
 class Section:
@@ -75,25 +75,33 @@ class Section:
 
 def _numbers(result: Comparison, options: Options) -> dict[tuple[str, str], str]:
     """By method and key, each figure as it is printed. A method that occurs once goes by its bare name too."""
-    found, names = {}, Counter(row.method.partition("[")[0] for row in result.results)
+    found, columns, names = {}, list[Column](), Counter(row.method.partition("[")[0] for row in result.results)
     for key, make in (("breakdown", comparison.breakdown_table), ("comparison", comparison.comparison_table)):
         grid = make(result, Options(digits=options.digits_by_table.get(key, options.digits)))
-        for column in reversed([*grid.columns, *grid.on_request()]) if grid else ():
-            for row, cell in zip(result.results, column.cells, strict=True):
-                bare = row.method.partition("[")[0]
-                for method in (row.method, bare if names[bare] == 1 else row.method) if cell.value is not None else ():
-                    found[method, column.key] = cell.printed
-    return dict(sorted(found.items()))
+        columns += [*grid.on_request(), *grid.columns] if grid else []
+    # The model's own names come last, and so win over those of other columns.
+    for column in sorted(columns, key=lambda column: column.quantity == column.key):
+        for row, cell in zip(result.results, column.cells, strict=True):
+            bare = row.method.partition("[")[0]
+            for method in (row.method, bare if names[bare] == 1 else row.method):
+                found[method, column.key] = "" if cell.value is None else cell.printed
+    return {key: text for key, text in sorted(found.items()) if text}
+
+
+def _spellings(name: str) -> list[str]:
+    """With a backslash only where LaTeX needs one, and with one wherever prose has it."""
+    return list(dict.fromkeys(re.sub(f"[{marks}]", r"\\\g<0>", name) for marks in ("%#{}", "%#{}&_$")))
 
 
 def whole_files(sections: Sequence[Section]) -> tuple[str, str, bytes]:
     """The numbers, and the whole paper in LaTeX and in Word."""
     width = max((section.width for section in sections), default=parse_width(None).points)
     numbers = [
-        rf"\fmolpdefine{{{section.name}:{method}:{key}}}{{{escaped(text)}}}" + "\n"
+        rf"\fmolpdefine{{{section.name}:{name}}}{{{escaped(text)}}}" + "\n"
         for section in sections
         for (method, key), text in section.numbers.items()
         if not _NOT_IN_A_KEY.search(method + key)
+        for name in _spellings(f"{method}:{key}")
     ]
     body = "".join(f"\\section{{{section.title}}}\n\\input{{{section.name}.tex}}\n" for section in sections)
     blocks = [block for section in sections for block in (section.title, *section.blocks)]
@@ -109,9 +117,7 @@ def contents_of(paper: Paper) -> Contents:
         ends = [
             "failed" if name in paper.failed else "solved" if name in paper.solved else "reused" for name in paper.parts
         ]
-        notes = [
-            paper.failed.get(name, "not every run is optimal" * (name in paper.unfinished)) for name in paper.parts
-        ]
+        notes = [paper.failed.get(name) or paper.unfinished.get(name, "") for name in paper.parts]
         texts = {"part": list(paper.parts), "task": list(paper.parts.values()), "result": ends, "note": notes}
         columns = [text_column(key, key.title(), own) for key, own in texts.items() if any(own)]
         return Grid("parts", "The parts of the paper", columns)

@@ -13,14 +13,14 @@ class Paper:
     solved: list[str]
     reused: list[str]
     failed: dict[str, str]
-    unfinished: list[str]
-    """The parts that are written, but in which some run did not end optimal."""
+    unfinished: dict[str, str]
+    """The parts that are written, but in which some run did not end optimal, each with how the first such ended."""
     parts: dict[str, str]
     """Each part's task, in the order of the paper."""
     folder: str
     """It holds `NAME.json` for each part."""
     keys: dict[str, str]
-    """For each stored result, a digest of all that decides it."""
+    """For each stored result, a digest of all that decides it, and of its file."""
     files: dict[str, str]
     """Each file that a build has written, with a digest of its content."""
     provenance: dict[str, Any]

@@ -307,9 +307,10 @@ def _array(figures: list[float]) -> Floats:
 
 def plans_below(problem: Problem, cost: Floats, cutoff: float, budget: Budget) -> tuple[Answer, list[Floats]]:
     """The search of a small, dense MILP, and each plan within the cutoff that it came across, the cheapest first."""
-    options = {**_MIP, **_LEAN_MIP, **_NO_HEURISTICS, "presolve": "off", "mip_rel_gap": 0.0, "objective_bound": cutoff}
-    plans: list[Floats] = []
-    answer = HighsModel(problem, budget, options).solve_mip(cost, MipOptions(), plans)
+    options, plans = {**_MIP, **_LEAN_MIP, **_NO_HEURISTICS, "mip_rel_gap": 0.0}, list[Floats]()
+    answer = HighsModel(problem, budget, options | {"presolve": "off"}).solve_mip(cost, MipOptions(), plans)
+    if answer.status == INFEASIBLE:  # which is also what HiGHS says when its LPs keep failing
+        answer = HighsModel(problem, budget, options).solve_mip(cost, MipOptions(), plans)
     if answer.status == UNBOUNDED:
         raise SolverFailure("the problem is unbounded")
     plans += [] if answer.x is None else [answer.x]

@@ -89,12 +89,12 @@ class DesignOracle(Oracle):
             matrix, sides = [*matrix, entries / size], [*sides, -constant / size]
         binary, found, x = np.arange(costs.shape[1] + 1) < count, [], None
         for cost, constant in map(linear, [*stages, *map(self.unit, range(self.count))]):
-            size = abs(cost[:-1]).max() or abs(cost[-1]) / 1e4
+            size = abs(cost[:-1]).max() or abs(cost[-1]) / 1e4 or 1
             plans = [least(cost / size, LinearConstraint(matrix, -np.inf, sides), binary)]
             # SciPy may miss the optimum of the stage before, which meets its own row so narrowly.
             plans += [completed(cost / size, LinearConstraint(matrix, -np.inf, sides), binary, x), x] if found else []
             if (x := min((x for x in plans if x is not None), key=cost.dot, default=None)) is None:
                 return INFEASIBLE
             found.append(float(cost @ x + constant))
-            matrix, sides = [*matrix, cost / size], [*sides, cost @ x / size + 1e-8]
+            matrix, sides = [*matrix, 100 * cost / size], [*sides, 100 * cost @ x / size + 1e-8]
         return found

@@ -14,6 +14,8 @@ import fmolp
 from fmolp.search.benders import master
 from fmolp.search.benders.cuts import Cuts
 from fmolp.solvers.highs import HighsModel
+from fmolp.solvers.problem import Answer
+from fmolp.status import INFEASIBLE, LIMIT
 from fmolp.tasks.solving import case_for, compare_on
 
 from examples import ENGINES
@@ -34,7 +36,9 @@ def figures(comparison):
     return [round(figure, 6) for row in rows for figure in (*row.stages, *row.objectives.values())]
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 12))])
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in (*range(2, 9), 415, 468, 622))]
+)
 def test_against_the_oracle(seed):
     assert trial(seed, designs=True) == []
 
@@ -92,9 +96,9 @@ def test_the_order_of_the_runs_changes_nothing_and_later_ones_use_the_cuts(caplo
     assert "a plan breaks a cut" not in caplog.text and "excludes" not in caplog.text
 
 
-@pytest.mark.parametrize("fault", ["duals", "cut", "effort"])
+@pytest.mark.parametrize("fault", ["duals", "cut", "effort", "master"])
 def test_a_doubt_costs_time_and_never_the_answer(monkeypatch, caplog, fault):
-    direct, add = fmolp.compare(network(), METHODS[:2], engine="direct"), Cuts.add
+    direct, add = fmolp.compare(network(415), METHODS[:2], engine="direct"), Cuts.add
 
     def too_deep(cuts, *multipliers):
         if is_added := add(cuts, *multipliers):
@@ -104,8 +108,10 @@ def test_a_doubt_costs_time_and_never_the_answer(monkeypatch, caplog, fault):
     if fault == "duals":
         monkeypatch.setattr(Cuts, "add", lambda cuts, rows, outcomes: add(cuts, rows[::-1], 1.3 * outcomes))
     monkeypatch.setattr(master, "_MOST_TRIED", 3 if fault == "duals" else -1 if fault == "effort" else 400)
-    case = case_for(network(), {"engine": "decompose"})
+    case = case_for(network(415), {"engine": "decompose"})
     case.solve_payoff()
+    if fault == "master":
+        monkeypatch.setattr(master, "plans_below", lambda *_: (Answer(INFEASIBLE), []))
     if fault == "cut":
         monkeypatch.setattr(Cuts, "add", too_deep)
     with caplog.at_level(logging.INFO, "fmolp"):
@@ -117,7 +123,7 @@ def test_a_stopped_master_leaves_a_plan_and_a_bound(monkeypatch):
     optimum, search = fmolp.solve(network(), "zimmermann", engine="direct").level, HighsModel.solve_mip
     case = case_for(network(), {"engine": "decompose", "time_limit": 1000})
     case.solve_payoff()
-    monkeypatch.setattr(HighsModel, "solve_mip", lambda *arguments: replace(search(*arguments), status=master.LIMIT))
+    monkeypatch.setattr(HighsModel, "solve_mip", lambda *arguments: replace(search(*arguments), status=LIMIT))
     (row,) = compare_on(case, "zimmermann", ranges=False, front=False)
     assert row.status == "limit" and row.level <= optimum + 1e-9 and optimum - 1e-9 <= row.bound < 1
 

@@ -190,7 +190,31 @@ def test_check_repeats_every_part(cli, source):
     assert {own.row.partition(",")[0] for own in fmolp.check("out").differences} == set(ALL)
     assert fmolp.check("out", update=True, rtol={"cost": 1e-9}).updated
     assert cli("check", "out").status == 0
-    assert fmolp.paper(source, "out").ok
+    change(source.with_name("plant_v2.toml"), "<= 24", "<= 20")
+    assert fmolp.paper(source, "out").solved == ALL[:-1]  # the study still has its runs
+    assert cli("check", "out").status == 0
+
+
+def test_a_first_file_has_only_parts_that_suit(write, tmp_path):
+    assert fmolp.paper("dewright", tmp_path / "goals").ok
+    built = fmolp.paper(write("m.toml", MODEL.replace("<= 20", "<= 2")), tmp_path / "none")
+    assert not built.failed and "piecewise ends as infeasible" in built.unfinished["results"]
+
+
+ODD_NAMES = """
+expressions.seconds = "60 x"
+objectives = { level.maximize = "100 x", "R&D_50%".maximize = "50 y" }
+constraints.c = "x + y <= 4"
+"""
+
+
+@pytest.mark.slow
+def test_the_models_own_names_win_and_can_be_written(write, tmp_path):
+    write("m.toml", ODD_NAMES)
+    fmolp.paper(write("p.toml", 'instance = "m.toml"\nparts.r.task = "compare"'), tmp_path)
+    body = " ".join(rf"\fmolp{{r}}{{zimmermann}}{{{key}}}" for key in ("level", "seconds", r"R&D_50\%", r"R\&D\_50\%"))
+    write("t.tex", rf"\documentclass{{article}}\input{{numbers}}\begin{{document}}\typeout{{{body}}}\end{{document}}")
+    assert "\n200 120 100 100\n" in compiled(tmp_path, "t")
 
 
 def test_an_instance_gets_a_first_file_which_is_then_the_users(cli, write, tmp_path):

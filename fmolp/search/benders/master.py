@@ -33,7 +33,7 @@ from fmolp.tolerances import FEASIBILITY, POSSIBLE_TIE, SOLVER_TOLERANCE
 
 _FIRST_CUTS, _OLD_CUTS = 10, 100
 # A search hands over after so many assignments, or so many nodes times rows of masters for each entry of the model.
-_MOST_TRIED, _WORK_AN_ENTRY, _FEWEST_ENTRIES = 400, 50, 1000
+_MOST_TRIED, _WORK_AN_ENTRY, _FEWEST_ENTRIES = 400, 80, 1000
 # Duals are not unique where a site is closed. Opening each by this much picks those that cut deepest.
 _NUDGE = 0.01
 # A cut's row is scaled so that a solver's tolerance on it is a billionth of its largest entry on a binary.
@@ -91,6 +91,7 @@ class CutSearch:
             if answer.status == LIMIT:
                 raise LimitReached
             if not points:
+                self._check_neighbours()
                 self.has_all_ties = ties and len(tried.near()) <= MOST_TIES
                 return
 
@@ -129,6 +130,8 @@ class CutSearch:
 
     def _might_do(self, whole: Floats) -> bool:
         master, cost, columns = self._master().relaxed(), self._cost[self._columns], np.flatnonzero(self._integer)
+        if ((whole < master.lower[columns]) | (whole > master.upper[columns])).any():
+            return False
         master.lower[columns] = master.upper[columns] = whole
         point = solve_small(master, cost).x
         return point is not None and bool(cost @ point <= self._cutoff())
@@ -145,7 +148,13 @@ class CutSearch:
         slopes, weights = cuts[:, :count], cuts[:, count:-1] * frame.scale / self._zoom
         rows = np.c_[slopes, weights, np.zeros((len(cuts), len(self._integer) - cuts.shape[1] + 1))]
         sizes = np.maximum(abs(slopes).max(axis=1) / _LARGEST_SLOPE, abs(weights).max(axis=1))
-        return rows / sizes[:, None], (cuts[:, -1] - cuts[:, count:-1] @ frame.shift) / sizes
+        rows, least = rows / sizes[:, None], (cuts[:, -1] - cuts[:, count:-1] @ frame.shift) / sizes
+        # On entries that are mere rounding errors, HiGHS calls a master infeasible. A binary's is made up for in the
+        # bound. An outcome's cannot be, and its cut is left empty.
+        tiny = (rows != 0) & (abs(rows) < SOLVER_TOLERANCE)
+        least -= np.maximum(rows * tiny, 0).sum(axis=1)
+        is_kept = ~tiny[:, count:].any(axis=1)
+        return rows * ~tiny * is_kept[:, None], least * is_kept
 
     def _slacks(self, point: Floats) -> Floats:
         rows, least = self._cut_rows()
@@ -156,6 +165,14 @@ class CutSearch:
             self._cuts.in_doubt = True
         if self._cuts.in_doubt:
             raise SolverFailure("a plan breaks a cut")
+
+    def _check_neighbours(self) -> None:
+        """A test of HiGHS's word that no assignment is left: none that is one step from the best may be."""
+        if self._tried.best is not None:
+            best = self._tried.best[self._tried.columns]
+            for whole in abs(best - np.eye(len(best))):
+                if whole.tobytes() not in self._completed and self._might_do(whole):
+                    raise SolverFailure("the master's search has missed an assignment")
 
     def _master(self, left_out: Mask | None = None) -> Problem:
         """For a search, it is without some cuts, and has a row that excludes each completed assignment."""

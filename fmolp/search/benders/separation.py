@@ -17,7 +17,7 @@ from fmolp.solvers.budget import Budget
 from fmolp.solvers.highs import HighsModel
 from fmolp.solvers.problem import Answer, Problem, problem_of
 from fmolp.status import SolverFailure
-from fmolp.tolerances import SAME_VALUE
+from fmolp.tolerances import ROUNDING, SAME_VALUE
 
 _LIFT = 1e4
 # An outcome that is short by so many times its size counts as much as one whole capacity.
@@ -70,4 +70,5 @@ class Separation:
     def _keep(self, answer: Answer) -> bool:
         assert answer.duals is not None
         norms = self._cuts.scaled.norms
-        return self._cuts.add(answer.duals[: self._height], -answer.duals[self._height :][: len(norms)] / norms)
+        duals = np.where(abs(answer.duals) > ROUNDING * abs(answer.duals).max(), answer.duals, 0)
+        return self._cuts.add(duals[: self._height], -duals[self._height :][: len(norms)] / norms)

@@ -57,15 +57,17 @@ class Folder:
         self.write({})
 
     def result(self, name: str, key: str) -> "Stored | None":
-        """The stored result of a part, if it is whole and has that key."""
+        """The stored result of a part, if it has that key and is as it was written: `check --update` may change it."""
         try:
-            return read_as_stored(self.path / f"{name}.json") if self.paper.keys.get(name) == key else None
+            is_known = self.paper.keys.get(name) == key + _digest(read_bytes(path := self.path / f"{name}.json"))
+            return read_as_stored(path) if is_known else None
         except InputError:
             return None
 
     def keep(self, name: str, key: str, result: Stored) -> None:
-        self.paper = replace(self.paper, keys=self.paper.keys | {name: key})
-        self.write({f"{name}.json": dumps(document(result, self.path))})
+        text = dumps(document(result, self.path))
+        self.paper = replace(self.paper, keys=self.paper.keys | {name: key + _digest(text)})
+        self.write({f"{name}.json": text})
 
     def write(self, contents: Mapping[str, str | bytes]) -> None:
         """The files and their record go in together. A result may change later, by `check --update`."""

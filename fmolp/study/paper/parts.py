@@ -13,13 +13,15 @@ from fmolp.formats.version import FORMAT
 from fmolp.model.instance import Instance
 from fmolp.model.settings import SETTING_NAMES, Settings
 from fmolp.report.save import save
+from fmolp.report.shown import Shown
 from fmolp.report.tables.grid import Options
 from fmolp.report.writers.latex import slug
+from fmolp.status import OPTIMAL
 from fmolp.study.simulating import simulate
 from fmolp.study.study_file import STUDY_KEYS, undotted
 from fmolp.study.sweeping import sweep
 from fmolp.tasks.describing import describe
-from fmolp.tasks.solving import compare, front, solve
+from fmolp.tasks.solving import compare, compare_to_draw, front, solve
 
 TASKS: dict[str, Callable[..., Any]] = {
     task.__name__: task for task in (describe, compare, solve, front, sweep, simulate)
@@ -32,7 +34,7 @@ _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("instance", "method", "data", "size", "table", "figure", "label", "width", "base"), str),
     **dict.fromkeys(("crisp", "ranges", "front", "plans", "payoff", "exact", "standalone", "transpose"), bool),
     **dict.fromkeys(("settings", "parameters", "vary", "scale", "sweep", "external", "labels"), dict),
-    **dict.fromkeys(("points", "grid", "jobs"), int),
+    **dict.fromkeys(("points", "grid", "jobs", "draws", "seed"), int),
     **dict.fromkeys(("methods", "columns"), (list, str)),
     "tolerance": (int, float),
 }
@@ -147,12 +149,17 @@ def _options(name: str, layers: list[Mapping[str, Any]]) -> Options:
 
 def first_file(instance: Instance, source: str) -> str:
     """A paper's file with the parts that suit an instance, which it names as `source`."""
-    has_goals = len(instance.objectives) > 1 or any(own.membership for own in instance.objectives)
-    quick_front = len(instance.objectives) == 2 and not instance.variables.integer.any() and not instance.rows.soft
+    result = compare_to_draw(instance, None, ranges=False, front=False, plans=False, payoff=False, external=None)
+    contents = Shown(result, ".tex", Options()).contents
+    has_goals = "memberships" in contents.figures() and contents.tables["memberships"]() is not None
+    has_goals &= len(result.objectives) > 1 or bool(instance.objectives[0].membership)
+    quick_front = result.front is not None and "front" in contents.figures()
+    suitable = [row.method for row in result if row.status == OPTIMAL]
     lines = [
         "# Edit this file, and run `fmolp paper` again. Each part's keys are the keywords of its task and of `save`.",
         f"format = {FORMAT}",
         f"instance = {json.dumps(source, ensure_ascii=False)}",
+        f"methods = {json.dumps(suitable, ensure_ascii=False)}" * (0 < len(suitable) < len(result.results)),
         '# width = "elsarticle"  # or "ieee-column", or a length such as "84mm"; without it, the text of an A4 page',
         '\n[parts.model]\ntask = "describe"' + "\ncrisp = true" * instance.fuzzy,
         '\n[parts.memberships]\ntask = "compare"\ntable = "memberships"\nfigure = "memberships"' * has_goals,

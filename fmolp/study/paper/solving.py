@@ -30,8 +30,9 @@ from fmolp.tasks.describing import describe
 
 
 class Solver:
-    def __init__(self, source: Path, folder: Folder) -> None:
-        """`source` is the paper's file, from which paths start."""
+    def __init__(self, source: Path, folder: Folder, loaded: Instance | None) -> None:
+        """`source` is the paper's file, from which paths start. An instance that is `loaded` may have cases already."""
+        self._loaded = loaded
         self._source, self._folder, self._keys = source, folder, Keys(isolate=False)
         self._models: dict[str, tuple[Instance, Description]] = {}
 
@@ -75,6 +76,8 @@ class Solver:
             source = load_bundled(name) if is_bundled(name, Path(path)) else path
             data = named["data"] and self._path(named["data"])
             instance = load(source, data, named["parameters"], size=named["size"])
+            if self._loaded and (self._loaded.origin, self._loaded.inputs) == (instance.origin, instance.inputs):
+                instance = self._loaded
             self._models[key] = instance, describe(instance)
         return self._models[key]
 
