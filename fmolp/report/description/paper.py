@@ -18,7 +18,7 @@ from fmolp.results.description import Description
 
 # In ems: an equation's number with the space before it, the least space before "for all", and a line in Markdown.
 _NUMBER, _GAP, _MARKDOWN_LINE = 3.5, 2.0, 42.0
-# In points, what a page leaves for the nomenclature below its caption. A page as narrow as Elsevier's is short too.
+# In points, what a page leaves for the nomenclature below its caption. Elsevier's is short, and an unknown one may be.
 _PAGE, _SHORT_PAGE = 600, 510
 # The equations in one environment, which TeX holds whole in memory.
 _MOST_EQUATIONS = 50
@@ -173,7 +173,7 @@ def _align(equations: Sequence[Equation], labels: Sequence[str], room: float) ->
 def _tables(groups: dict[str, list[Term]], description: Description, options: Options, label: str) -> Iterator[str]:
     """The nomenclature in the largest type in which one page holds it, or else in as many pages as it needs."""
     width, terms = parse_width(options.width).points, [term for group in groups.values() for term in group]
-    room = _SHORT_PAGE if 300 < width < 400 else _PAGE
+    room = _PAGE if (options.standalone or options.in_paper) and not 300 < width < 400 else _SHORT_PAGE
     for size in SIZES[:-1]:
         line = width / size.em
         widths = _column_widths(terms, line, 2 * size.padding / size.em)
