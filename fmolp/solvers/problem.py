@@ -81,7 +81,7 @@ def by_columns(dense: Floats) -> Matrix:
 
 def problem_of(matrix: Matrix, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats], integer: Mask) -> Problem:
     lower, upper = np.concatenate([columns[0], rows[0]]), np.concatenate([columns[1], rows[1]])
-    return Problem(sparse.csc_array(matrix), lower, upper, integer)
+    return Problem(matrix.tocsc(), lower, upper, integer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class Answer:
     bound: float = -math.inf
     """From a MILP that stopped short: no point costs less."""
     rows: Floats | None = None
-    """The rows' activities, as the solver reports them."""
+    """The rows' activities."""
     nodes: int = 0
 
 
@@ -163,14 +163,14 @@ def binding(
     assert answer.x is not None and answer.duals is not None
     (lower, upper), width = bounds, problem.width
     prices = problem.prices(cost, answer.duals) if answer.prices is None else answer.prices
-    largest = max(abs(cost).max(initial=0), abs(prices[width:]).max(initial=0))
-    real = (abs(prices) > ZERO_PRICE + SUM_ROUNDING * largest) & (lower < upper)
+    largest = max(cost.max(initial=0), -cost.min(initial=0), abs(prices[width:]).max(initial=0))
+    least, real = ZERO_PRICE + SUM_ROUNDING * largest, lower < upper
     if precision > ROUNDING:
         sizes = abs(cost) + problem.magnitudes.T @ abs(answer.duals)
         real[:width] &= abs(prices[:width]) > 10 * precision * sizes
     # Nearly every priced position sits exactly on its bound, so only the rest are measured against their size.
     values = problem.activities(answer.x) if values is None else values
-    at_lower, at_upper = real & (prices > 0), real & (prices < 0)
+    at_lower, at_upper = real & (prices > least), real & (prices < -least)
     off = np.flatnonzero((at_lower & (values != lower)) | (at_upper & (values != upper)))
     gaps = abs(values[off] - np.where(at_lower[off], lower[off], upper[off]))
     if (gaps > AT_BOUND).any():

@@ -92,9 +92,9 @@ class Pricer:
             )
         else:
             answer, basic = self._cold(cost, lower, upper)
-        if answer.x is None or answer.duals is None:
+        if answer.x is None or answer.rows is None or answer.duals is None:
             return self._without_optimum(answer.status, cost, lower, upper)
-        values = problem.activities(answer.x)
+        values = np.concatenate([answer.x, answer.rows])
         optima = fixings | pack(*proved(binding(problem, cost, answer, (lower, upper), Highs.precision, values)))
         point = self._point(values)  # which lies on its own face, whatever rounding has done to its activities
         return Vertex(
@@ -111,26 +111,29 @@ class Pricer:
 
     def _point(self, values: Floats, is_ray: bool = False) -> Point:
         """From the activity of every column and row."""
-        problem, x = self._problem, values[: self._problem.width]
-        columns = np.flatnonzero(x != 0)
-        margin = SAME_VALUE * abs(values) + (SAME_VALUE + HIGHS_PRECISION * abs(x[columns]).max(initial=0))
+        problem, x, used = self._problem, values[: self._problem.width], np.flatnonzero(values != 0)
+        columns, figures = used[: used.searchsorted(problem.width)], values[used]
+        noise = SAME_VALUE + HIGHS_PRECISION * abs(x[columns]).max(initial=0)
         if is_ray:
-            off = pack(abs(values) > margin, abs(values) > margin)
-        else:
-            off = pack(values - problem.lower > margin, problem.upper - values > margin)
+            above = below = abs(values) * (1 - SAME_VALUE) > noise
+        else:  # most activities are 0, and need no margin of their own
+            above, below, margin = problem.lower < -noise, problem.upper > noise, SAME_VALUE * abs(figures) + noise
+            above[used], below[used] = figures - problem.lower[used] > margin, problem.upper[used] - figures > margin
         if sparse.issparse(self._costs):
             outcomes, sizes = self._scaled.outcomes @ x, self._scaled.sizes(x)
         else:
             terms = self._costs.T.take(columns, axis=1) * x[columns]
             outcomes, sizes = terms.sum(axis=1), abs(terms).sum(axis=1)
-        return Point(outcomes, sizes, columns, x[columns], off, is_ray)
+        return Point(outcomes, sizes, columns, x[columns], pack(above, below), is_ray)
 
     def _cold(self, cost: Floats, lower: Floats, upper: Floats) -> tuple[Answer, Mask]:
         iterations = _QUICK_ITERATIONS * self._problem.matrix.shape[0] + 100
         options = {"presolve": "off", "simplex_dual_edge_weight_strategy": 0, "simplex_iteration_limit": iterations}
         model = HighsModel(self._problem, self._budget, options)
         answer = model.solve(cost, lower, upper)
-        return answer, model.basic() if answer.status == OPTIMAL else np.empty(0, bool)
+        if answer.x is None:
+            return answer, np.empty(0, bool)
+        return replace(answer, rows=self._problem.matrix @ answer.x), model.basic()
 
     def _warm(
         self, cost: Floats, fixings: int, bounds: tuple[Floats, Floats], near: Sequence[tuple[float, Vertex]]
@@ -143,8 +146,9 @@ class Pricer:
                 return (answer, basic) if answer.status != INFEASIBLE else self._cold(cost, lower, upper)
             x, prices = answer.x, problem.prices(cost, answer.duals)
             noise = 2 * TIGHTEST_TOLERANCE + SUM_ROUNDING * abs(answer.duals).max(initial=0)
-            cheap, dear = prices[:width] < -noise, prices[:width] > noise
-            entering = ((cheap & (x < upper[:width])) | (dear & (x > lower[:width]))) & ~restriction.working
+            entering = (restriction.may_rise & (prices[:width] < -noise)) | (
+                restriction.may_fall & (prices[:width] > noise)
+            )
             if not entering.any():
                 self._last = fixings, restriction
                 return replace(answer, prices=prices), basic

@@ -21,6 +21,7 @@ class Restriction:
         """Begins at the vertex x, whose basis is among the `working` columns. All others stay where they are."""
         (lower, upper), width = bounds, problem.width
         self.working, self._x, self._basic = working, x.copy(), basic
+        self.may_rise, self.may_fall = ~working & (x < upper[:width]), ~working & (x > lower[:width])
         self.spare = int(np.count_nonzero(working) - np.count_nonzero(basic[:width]))
         columns = np.flatnonzero(working)
         part = problem.matrix[:, columns]
@@ -32,16 +33,16 @@ class Restriction:
         settled[owner[settling]] = True
         self._kept, self._rows = columns[~settled], np.flatnonzero(~lone)
         self._positions = np.concatenate([self._kept, width + self._rows])
-        self._entries = owner, part.indices, part.data
+        self._transposed = part.T
         self._settlers = owner[settling], columns[owner[settling]], part.indices[settling], part.data[settling]
-        self._height, self._model = part.shape[0], None
-        if len(kept := self._kept):
+        self._x[kept := self._kept] = 0
+        self._taken, self._model = problem.matrix @ self._x, None
+        if len(kept):
             stays = ~settled[owner]
             starts = np.concatenate([[0], np.cumsum(counts[~settled])])
             renumbered = (np.cumsum(~lone) - 1)[part.indices[stays]]
             matrix = sparse.csc_array((part.data[stays], renumbered, starts), shape=(len(self._rows), len(kept)))
-            self._x[kept] = 0
-            taken = np.concatenate([np.zeros(len(kept)), (problem.matrix @ self._x)[self._rows]])
+            taken = np.concatenate([np.zeros(len(kept)), self._taken[self._rows]])
             self._reduced = Problem(
                 matrix, lower[self._positions] - taken, upper[self._positions] - taken, np.zeros(len(kept), bool)
             )
@@ -50,13 +51,13 @@ class Restriction:
 
     def solve(self, cost: Floats) -> tuple[Answer, Mask]:
         """The optimum with its duals and its basis, in the whole problem's terms."""
-        x, duals, basic = self._x.copy(), np.zeros(self._height), self._basic.copy()
+        x, activities, duals, basic = self._x.copy(), self._taken.copy(), np.zeros_like(self._taken), self._basic.copy()
         if self._model is not None:
             answer = self._model.solve(cost[self._kept], self._reduced.lower, self._reduced.upper)
             if answer.x is None:
                 return answer, basic
             x[self._kept], duals[self._rows], basic[self._positions] = answer.x, answer.duals, self._model.basic()
-        owner, rows, entries = self._entries
+            activities[self._rows] += self._reduced.matrix @ answer.x
         places, columns, lone, pivots = self._settlers
-        duals[lone] = (cost[columns] - np.bincount(owner, entries * duals[rows])[places]) / pivots
-        return Answer(OPTIMAL, x, duals), basic
+        duals[lone] = (cost[columns] - (self._transposed @ duals)[places]) / pivots
+        return Answer(OPTIMAL, x, duals, rows=activities), basic
