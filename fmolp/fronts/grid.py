@@ -7,13 +7,14 @@ The payoff range of each objective after the first is cut into N equal steps. At
 The two stages are solved in turn, not joined by a small weight. Remaining ties go to objective 2, then 3, and so on.
 
 The grid is walked from its loosest point to its tightest, and most of it is never solved. An answer z at e is also the
-answer at every point between z and e, and where e is infeasible, so is every tighter point.
+answer at every point between z and e, and where e is infeasible, so is every tighter point. On a MILP, the lines
+of the grid are walked side by side.
 
 Reference: Mavrotas 2009; the skipping is that of Mavrotas and Florios 2013, in every objective
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def _trace(tracing: Tracing) -> None:
 
     known = [frame.scaled(scaled.outcomes @ plan.x) for plan in found]
     waiting = np.ones([len(ends) for ends in levels], bool)
-    found.clear()
+    answers: dict[tuple[int, ...], FrontPlan] = {}
 
     def solved(search: Search, limits: Floats) -> FrontPlan | None:
         face = Face.of(program).limited(*(Limit(column, 1, limit) for column, limit in enumerate(limits, 1)))
@@ -52,28 +53,39 @@ def _trace(tracing: Tracing) -> None:
         best = solve_stages(search, face)
         return None if best.status == INFEASIBLE else FrontPlan.verified(plans, best.found.proved().x)
 
-    def keep(plan: FrontPlan) -> Floats:
-        point = frame.scaled(scaled.outcomes @ plan.x)
-        apart = abs(outcomes_of(found).reshape(-1, count) - plan.outcomes) / frame.scale[:count]
-        if (apart > SAME_POINT + rounding).any(axis=1).all():
-            found.append(plan)
-            known.append(point)
-        return np.asarray(point[1:count] - SAME_VALUE - rounding[1:])
-
-    def work(search: Search) -> Sequence[str]:
-        while waiting.any():
-            position = np.unravel_index(waiting.argmax(), waiting.shape)
-            plan = solved(search, np.array([ends[index] for ends, index in zip(levels, position, strict=True)]))
-            reached = np.full(count - 1, -np.inf) if plan is None else keep(plan)
+    def work(line: tuple[int, ...], search: Search) -> None:
+        while len(steps_left := np.flatnonzero(waiting[line].copy())):
+            position, reached = (*line, int(steps_left[0])), np.full(count - 1, -np.inf)
+            if plan := solved(search, np.array([ends[index] for ends, index in zip(levels, position, strict=True)])):
+                known.append(point := frame.scaled(scaled.outcomes @ plan.x))
+                answers[position], reached = plan, point[1:count] - SAME_VALUE - rounding[1:]
             settled = [
                 slice(index, max(index + 1, np.count_nonzero(ends >= value)))
                 for index, ends, value in zip(position, levels, reached, strict=True)
             ]
             waiting[tuple(settled)] = False
-            progress(f"front: {len(found):,} points", waiting.size - int(np.count_nonzero(waiting)), waiting.size)
-        return search.doubts
+            progress("front", waiting.size - int(np.count_nonzero(waiting)), waiting.size)
+        tracing.doubts += search.doubts
 
-    tracing.doubts += plans.attempt(program, frame, work)
+    def walk(line: tuple[int, ...]) -> None:
+        if waiting[line].any():
+            plans.attempt(program, frame, partial(work, line))
+
+    try:
+        lines = [partial(walk, line) for line in np.ndindex(waiting.shape[:-1])]
+        # Under a gap, an answer depends on the plans that are known, and so on the order of the solves.
+        if plans.integer and not plans.settings.mip_gap:
+            # Neighbouring lines have the same answers, so each thread starts in a part of the grid of its own.
+            part = -(-len(lines) // plans.budget.threads)
+            plans.budget.in_threads([task for first in range(part) for task in lines[first::part]])
+        else:
+            for task in lines:
+                task()
+    finally:
+        found.clear()
+        for _, plan in sorted(answers.copy().items()):
+            apart = abs(outcomes_of(found).reshape(-1, count) - plan.outcomes) / frame.scale[:count]
+            found += [plan] if (apart > SAME_POINT + rounding).any(axis=1).all() else []
 
 
 KIND = FrontKind(

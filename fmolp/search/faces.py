@@ -155,10 +155,13 @@ def _with_least_slack(search: Search, face: Face, cost: Floats, wanted: Wanted) 
     known = None if face.witness is None else float(cost @ face.witness)
     # Where no plan is known to meet the limits, more slack could make an empty face look feasible.
     most = 0.0 if not face.limits else math.inf if known is not None else max(SAME_VALUE, 100 * search.precision)
-    found, failure = Found(INFEASIBLE), None
-    for slack in (slack for slack in SLACKS if slack <= most):
+    found, failure, slacks = Found(INFEASIBLE), None, [slack for slack in SLACKS if slack <= most]
+    for slack in slacks:
         try:
             found, failure = search.solve(face.loosened(slack), cost, wanted), None
+            may_be_empty = found.status == INFEASIBLE and known is None and slack == 0 < most
+            if may_be_empty and search.solve(face.loosened(slacks[-1]), cost, wanted).status == INFEASIBLE:
+                break
         except SolverFailure as error:
             failure = error
             continue

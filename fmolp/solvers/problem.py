@@ -81,7 +81,7 @@ def by_columns(dense: Floats) -> Matrix:
 
 def problem_of(matrix: Matrix, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats], integer: Mask) -> Problem:
     lower, upper = np.concatenate([columns[0], rows[0]]), np.concatenate([columns[1], rows[1]])
-    return Problem(matrix.tocsc(), lower, upper, integer)
+    return Problem(sparse.csc_array(matrix), lower, upper, integer)
 
 
 @dataclass(frozen=True, eq=False)
