@@ -63,7 +63,7 @@ def compare(
         "front": front,
         "plans": plans or output.needs_plans,
         "payoff": output.needs_payoff,
-        "external": _external(external),
+        "external": _external(external) or None,
     }
     keywords: dict[str, Any] = extras | reading(shared) | output.settings
     output.deliver(f"reading {instance}", lambda: run(instance, method or None, **keywords))

@@ -14,7 +14,8 @@ from fmolp.results.stored import parsed, plain
 from fmolp.study.keys import digest
 from fmolp.study.plan import PlannedCase
 from fmolp.study.store import Store
-from fmolp.tasks.solving import case_for, with_external
+from fmolp.tasks.external import with_external
+from fmolp.tasks.solving import case_for
 from fmolp.tasks.synthetic import load_source
 
 ByInstance = Mapping[str, Given]

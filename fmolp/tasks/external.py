@@ -56,6 +56,14 @@ def with_indicators(comparison: Comparison, result: Result) -> Result:
     return replace(result, external=external, notes=result.notes + ([note] if seeds else []))
 
 
+def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]) -> Comparison:
+    """With a row for each result from outside, and the front that they are measured against."""
+    case.solve_payoff()
+    rows = [judged(case, comparison, name, own) for name, own in given.items()]
+    comparison = with_reference_front(case, comparison)
+    return replace(comparison, results=comparison.results + [with_indicators(comparison, row) for row in rows])
+
+
 def judged(case: Case, summary: Comparison, name: str, given: Given) -> Result:
     """The row of a result from outside, still without its indicators. It shows the plan of highest satisfaction."""
     progress(f"{name}: testing {len(given.rows):,} rows")

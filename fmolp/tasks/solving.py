@@ -14,12 +14,10 @@ from fmolp.engine.run import Run
 from fmolp.engine.schedule import run_all
 from fmolp.engine.solving import Extras
 from fmolp.errors import InputError, listed
-from fmolp.formats.external import Given
 from fmolp.formats.indexed.outline import outline_of
 from fmolp.formats.load import Source, load
 from fmolp.formats.tables.sources import TableSource
 from fmolp.fronts.kinds import FrontOptions
-from fmolp.fronts.tracing import Tracer
 from fmolp.model.fingerprints import model_fingerprints
 from fmolp.model.instance import Instance
 from fmolp.model.settings import Keywords, Settings
@@ -29,11 +27,11 @@ from fmolp.results.front import Points
 from fmolp.results.result import Result
 from fmolp.solvers.budget import Budget
 from fmolp.status import LIMIT, NoOptimum
-from fmolp.tasks.external import judged, read_for, with_indicators, with_reference_front
 from fmolp.tasks.plans import variable_families, with_plan_tables
 from fmolp.tasks.provenance import provenance
 
 if TYPE_CHECKING:
+    from fmolp.fronts.tracing import Tracer
     from fmolp.results.study import Study
 
 _DRAWN = FrontOptions(tolerance=1e-3, points=30)
@@ -103,8 +101,11 @@ def compare_on(
     payoff: bool = False,
     external: Mapping[str, TableSource] | None = None,
 ) -> Comparison:
-    runs, asked = list[Run](), requests_for(case, methods)
-    given = {} if external is None else read_for(case, external, [request.label for request in asked])
+    runs, asked, given = list[Run](), requests_for(case, methods), {}
+    if external is not None:
+        from fmolp.tasks.external import read_for, with_external
+
+        given = read_for(case, external, [request.label for request in asked])
 
     def finished() -> Comparison:
         results = [with_variables(case, run) if plans else run.result for run in runs]
@@ -122,18 +123,10 @@ def compare_on(
             return with_external(case, finished(), given)
         if payoff:
             case.solve_payoff()
-        drawn = Tracer(case, _DRAWN).trace(drawn=True) if front else None
+        drawn = _tracer(case, _DRAWN).trace(drawn=True) if front else None
     except KeyboardInterrupt:
         raise Interrupted(finished()) from None
     return replace(finished(), front=drawn)
-
-
-def with_external(case: Case, comparison: Comparison, given: Mapping[str, Given]) -> Comparison:
-    """With a row for each result from outside, and the front that they are measured against."""
-    case.solve_payoff()
-    rows = [judged(case, comparison, name, own) for name, own in given.items()]
-    comparison = with_reference_front(case, comparison)
-    return replace(comparison, results=comparison.results + [with_indicators(comparison, row) for row in rows])
 
 
 def with_variables(case: Case, run: Run) -> Result:
@@ -193,8 +186,14 @@ def front(
     return front_on(case_for(instance, settings), wanted)
 
 
+def _tracer(case: Case, wanted: FrontOptions) -> "Tracer":
+    from fmolp.fronts.tracing import Tracer  # most commands trace no front, and start sooner without it
+
+    return Tracer(case, wanted)
+
+
 def front_on(case: Case, wanted: FrontOptions) -> Front:
-    tracer = Tracer(case, wanted)
+    tracer = _tracer(case, wanted)
 
     def described(found: Points) -> Front:
         summary = summarised(case, [])
