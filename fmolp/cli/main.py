@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
 from typing import NoReturn
 
 import click
@@ -69,10 +71,21 @@ def _keep_stdout_for_results() -> None:
             sys.stdout = os.fdopen(ours, "w")
 
 
+class _LoadedWhenUsed:
+    """SciPy imports every part of NumPy. These parts are slow to load, so that waits until they are used."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in ("numpy.f2py", "numpy.testing") else None
+        if spec is not None and spec.loader is not None:
+            spec.loader = LazyLoader(spec.loader)
+        return spec
+
+
 def main() -> NoReturn:
     # A short command would spend much of its time starting idle BLAS threads, and looking for garbage.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
+    sys.meta_path.insert(0, _LoadedWhenUsed())
     _keep_stdout_for_results()
     for stream in (sys.stdout, sys.stderr):
         # Files and pipes get UTF-8 everywhere; a terminal that cannot show a letter shows its code instead.

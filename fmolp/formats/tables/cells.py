@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from numbers import Real
 
 from fmolp.formats.tables.numerals import bracketed
@@ -53,6 +54,7 @@ def without_unit(title: str) -> str:
     return re.sub(r"(?<=.)[(\[].*[)\]]\W*$", "", title).strip()
 
 
+@lru_cache(maxsize=4096, typed=True)
 def column_key(cell: Cell) -> str:
     """`Purchase cost (TL/t)` and `PurchaseCost` are both `purchasecost`."""
     key = re.sub(r"[\W_]+", "", without_unit(fold(tidy(cell))))

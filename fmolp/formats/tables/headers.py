@@ -105,7 +105,7 @@ def plain_fields(upper: Row, lower: Row) -> list[Field]:
             upper[start] = titles.pop()
     for column, (above, title) in enumerate(zip(upper, lower, strict=True)):
         spanning = (above or spanning) if title and title != above else ""
-        if fields and fields[-1].title[:1].isalpha() and re.fullmatch(rf"{re.escape(fields[-1].title)}\.[1-3]", title):
+        if fields and fields[-1].title[:1].isalpha() and title in [f"{fields[-1].title}.{copy}" for copy in "123"]:
             title = fields[-1].title  # as pandas numbers a title that is repeated
         fields.append(Field(title or above, (column,), spanning))
     return fields
