@@ -1,10 +1,12 @@
 """Finds the reader for whatever names an instance."""
 
+import filecmp
 import os
 import re
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module, resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -219,12 +221,23 @@ def _labelled(instance: Instance, layers: list["Layer"], inputs: Inputs) -> Inst
         instance = replace(instance, description=text)
     # All of the bundled tables are synthetic.
     ours = isinstance(tables, str | Path) and Path(tables).resolve().is_relative_to(_bundled_folder().resolve())
+    ours = ours or _same_tables(tables, _bundled_folder() / "lpg")
     return replace(instance, synthetic=described or ours if stated is None else stated)
 
 
 def _same_tables(first: object, second: object) -> bool:
+    """Whether they are one file or folder, or one is an unchanged copy of the other."""
     paths = [Path(tables).resolve() for tables in (first, second) if isinstance(tables, str | Path)]
-    return len(paths) == 2 and paths[0] == paths[1]
+    if len(paths) < 2 or paths[0] == paths[1]:
+        return len(paths) == 2
+    one, other = (
+        sorted(file for file in path.glob("*.*") if file.suffix not in (".md", ".py")) if path.is_dir() else [path]
+        for path in paths
+    )
+    with suppress(OSError):
+        same_names = [file.name for file in one] == [file.name for file in other] or paths[0].is_file()
+        return same_names and len(one) == len(other) > 0 and all(map(partial(filecmp.cmp, shallow=False), one, other))
+    return False
 
 
 def _document(path: Path) -> "Document":

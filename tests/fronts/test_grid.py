@@ -73,6 +73,7 @@ def test_linear_grids_equal_plain_lps(engine, seed):
 
 def test_points_that_a_slack_settles_are_not_solved(monkeypatch):
     solved = []
+    monkeypatch.setattr("fmolp.solvers.budget._cores", lambda: 1)  # another thread may solve a point as it is settled
     monkeypatch.setattr(grid, "progress", lambda *facts: solved.append(facts))
     front = fmolp.front(mixes([(0, 90, 90), (50, 0, 90), (60, 90, 0)], integer=True), grid=90)
     assert len(front.points) == 3 and len(solved) == 4 and solved[-1][1:] == (91**2, 91**2)
@@ -82,3 +83,20 @@ def test_points_that_a_slack_settles_are_not_solved(monkeypatch):
 def test_a_grid_that_is_none_is_refused(steps):
     with pytest.raises(fmolp.InputError, match="grid"):
         fmolp.front("payoff-order", grid=steps)
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_an_integer_grid_is_the_same_on_any_number_of_cores(monkeypatch, cores):
+    monkeypatch.setattr("fmolp.solvers.budget._cores", lambda: cores)
+    costs, sizes = np.random.default_rng(3).integers(1, 30, (3, 10)), np.arange(3, 13)
+    instance = fmolp.Instance.from_arrays(costs, [sizes], row_upper=35, upper=1, integer=True, senses="max")
+    plans = np.array(list(product((0, 1), repeat=10)))
+    outcomes = -plans[plans @ sizes <= 35] @ costs.T
+
+    def best(aims, limits):
+        within = outcomes[(outcomes <= limits + 1e-9).all(axis=1)]
+        return min(within, key=lambda point: np.round(aims @ point, 9).tolist(), default=None)
+
+    points = -np.array(fmolp.front(instance, grid=4).points)
+    assert len(points) > 3
+    assert_same_set(points, augmecon(best, 3, 4))

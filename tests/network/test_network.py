@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +11,7 @@ from fmolp.formats.network.model import build
 from fmolp.network.generate import generate
 
 from examples import LEAST_COST, LEAST_DISTANCE, NETWORK, network_folder
+from outside import ROOT
 
 
 def test_the_model_worked_by_hand(tmp_path):
@@ -140,3 +143,13 @@ def test_lpg_has_the_papers_shape_and_ends():
 def test_a_description_does_not_pass_for_one_of_other_tables(tmp_path):
     own, other = fmolp.load("lpg"), fmolp.load("lpg", data=network_folder(tmp_path / "mine"))
     assert "Synthetic" in own.description and other.description == "This run replaces the model's own tables with mine."
+
+
+def test_a_copy_of_synthetic_tables_is_synthetic_until_it_is_changed(tmp_path):
+    for table in (ROOT / "instances" / "lpg").glob("*.csv"):
+        shutil.copy(table, tmp_path)
+    copy = fmolp.load("lpg", data=tmp_path)
+    assert copy.synthetic and copy.description == fmolp.load("lpg").description and fmolp.load(tmp_path).synthetic
+    demand = (tmp_path / "demand.csv").read_bytes().splitlines(keepends=True)
+    (tmp_path / "demand.csv").write_bytes(b"".join([*demand[:-1], demand[-1].rstrip() + b"0\n"]))
+    assert not fmolp.load("lpg", data=tmp_path).synthetic

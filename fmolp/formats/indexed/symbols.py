@@ -2,7 +2,6 @@
 
 import contextlib
 import graphlib
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,22 +20,18 @@ from fmolp.formats.indexed.data.tabled import TabledSet
 from fmolp.formats.indexed.data.written import data_of, listed_set, value_of, written_values
 from fmolp.formats.indexed.evaluation import Evaluator, Expression, Parameter, Variable
 from fmolp.formats.indexed.members import Members
-from fmolp.formats.indexed.outline import ParameterOutline, SetOutline
-from fmolp.formats.indexed.scope import MOST_COMBINATIONS, Column, Scope, located
+from fmolp.formats.indexed.scope import MOST_COMBINATIONS, Column, Scope
 from fmolp.formats.indexed.sets import Domain, IndexSet, Lookup, misspelling
 from fmolp.formats.indexed.values import Data, RowFault, is_fuzzy, joined, refuse
 from fmolp.formats.tables.sources import Address
 from fmolp.formats.tables.table import Table
 from fmolp.model.arrays import Indices
-from fmolp.model.families import ParameterValues
-from fmolp.model.fingerprints import Fingerprints, combined, of_figures, of_texts, summed
 
 ValuesAt = Callable[[Indices], Data]
 
 # A computed parameter with more values than this is worked out only where it is used.
-_MOST_IN_ADVANCE = 2_000_000
+MOST_IN_ADVANCE = 2_000_000
 _MOST_TERMS = 100_000_000
-_MEMBERS_SHOWN = 12
 _DEEPEST = 10
 
 
@@ -69,16 +64,16 @@ class Symbols:
         self.expressions: dict[str, Expression] = {}
         self.objectives: dict[str, Expression] = {}
         """An objective's name stands for its expression, unless something else has the name too."""
-        self._declared, self._table = declarations, table
-        self._sets: dict[str, IndexSet] = {}
-        self._parameters: dict[str, Parameter] = {}
-        self._formulas: dict[str, Formula] = {}
-        self._overs: dict[str, Formula] = {}
-        self._fuzzy: set[str] = set()
+        self.declarations, self._table = declarations, table
+        self.sets: dict[str, IndexSet] = {}
+        self.parameters: dict[str, Parameter] = {}
+        self.formulas: dict[str, Formula] = {}
+        self.overs: dict[str, Formula] = {}
+        self.fuzzy: set[str] = set()
         self._depths: dict[str, int] = {}
         """For each parameter that is worked out only where it is used, how long a chain of such ends in it."""
         self._depth = 0
-        self._cells: dict[str, Cells] = {}
+        self.cells: dict[str, Cells] = {}
         self._place, self._terms, self._doubts = "", 0, set[str]()
         self.used: set[str] = set()
         """The names in the expressions so far."""
@@ -86,19 +81,19 @@ class Symbols:
         for name in order:
             with self.entry(declarations.places[name]):
                 if name in written:
-                    self._sets[name] = written.pop(name)()
+                    self.sets[name] = written.pop(name)()
                 elif name in declarations.sets:
-                    self._sets[name] = self.evaluator(self._formulas[name]).set_of(self._formulas[name].tree, name)
+                    self.sets[name] = self.evaluator(self.formulas[name]).set_of(self.formulas[name].tree, name)
                 else:
-                    self._parameters[name] = self._parameter(name, declarations.parameters[name])
+                    self.parameters[name] = self._parameter(name, declarations.parameters[name])
         for name, entry in declarations.sets.items():
-            if entry.value is None and self._sets[name].parts and not is_tidy:
+            if entry.value is None and self.sets[name].parts and not is_tidy:
                 with self.entry(declarations.places[name]):
-                    self._look_for_strays(self._sets[name])
+                    self._look_for_strays(self.sets[name])
 
     def _look_for_strays(self, tuples: IndexSet) -> None:
         """Nothing selects a lane that leads to `c1` for the customer `C1`, and nothing else would say so."""
-        plain = [found.columns[0] for found in self._sets.values() if not found.parts]
+        plain = [found.columns[0] for found in self.sets.values() if not found.parts]
         known = np.concatenate([np.empty(0, np.intp), *plain])
         for axis in tuples.parts:
             strays = axis.columns[0][~np.isin(axis.columns[0], known)].tolist()
@@ -117,26 +112,29 @@ class Symbols:
                 raise InputError("its expressions and computed parameters are nested too deeply") from None
 
     def find(self, name: str) -> IndexSet | Parameter | Variable | Expression | None:
-        for found in (self._sets, self._parameters, self.variables, self.expressions):
+        for found in (self.sets, self.parameters, self.variables, self.expressions):
             if name in found:
                 return found[name]
         if (column := self.find_column(name)) is not None:
             return Variable(Domain(), column)
-        for kind, names in (("a variable", self._declared.variables), ("an expression", self._declared.expressions)):
+        for kind, names in (
+            ("a variable", self.declarations.variables),
+            ("an expression", self.declarations.expressions),
+        ):
             if name in names:
                 raise InputError(f"{name} is {kind}, but only data can stand here")
         return self.objectives.get(name)
 
     def declared(self) -> Iterable[str]:
-        return [*self._declared.places, *self._declared.variables, *self._declared.expressions]
+        return [*self.declarations.places, *self.declarations.variables, *self.declarations.expressions]
 
     def takes_no_subscript(self, name: str) -> bool:
-        if name in self._declared.parameters:
-            return not self._declared.parameters[name].over
+        if name in self.declarations.parameters:
+            return not self.declarations.parameters[name].over
         return name in self.variables and not self.variables[name].domain.sets
 
     def known_sets(self) -> Iterable[IndexSet]:
-        return self._sets.values()
+        return self.sets.values()
 
     def doubt(self, cause: str) -> None:
         if (message := f"{self._place}: {cause}") not in self._doubts:
@@ -152,7 +150,7 @@ class Symbols:
         formula = parse(text)
         self.used |= syntax.symbols_in([formula.tree])
         for name in (name for name in formula.lookalikes if name in self.declared()):
-            raise lookalike_error(name, formula.lookalikes[name], name in self._declared.expressions)
+            raise lookalike_error(name, formula.lookalikes[name], name in self.declarations.expressions)
         for doubt in formula.doubts:
             self.doubt(doubt)
         return formula
@@ -162,7 +160,9 @@ class Symbols:
 
     def parsed_over(self, sets: str | list[str] | None) -> Formula:
         parts = sets if isinstance(sets, list) else (sets or "").split(",")
-        is_odd = {name for name in self._declared.sets.keys() & set(map(str.strip, parts)) if not name.isidentifier()}
+        is_odd = {
+            name for name in self.declarations.sets.keys() & set(map(str.strip, parts)) if not name.isidentifier()
+        }
         text = ",".join(quoted(part.strip()) if part.strip() in is_odd else part for part in parts)
         with at("over"):
             return self.parsed(parse_over, text)
@@ -188,17 +188,17 @@ class Symbols:
         return Over(clauses, Domain(tuple(sets)), {name: len(columns) for name, columns in scope.indices.items()})
 
     def _in_order(self) -> list[str]:
-        declared, needs = self._declared, {}
+        declared, needs = self.declarations, {}
         for name, place in declared.places.items():
             entry = declared.sets.get(name) or declared.parameters[name]
             with self.entry(place):
                 if isinstance(entry, ParameterEntry):
-                    self._overs[name] = self.parsed_over(entry.over)
+                    self.overs[name] = self.parsed_over(entry.over)
                 if isinstance(entry.value, str):
-                    self._formulas[name] = self.parsed(
+                    self.formulas[name] = self.parsed(
                         parse_set if name in declared.sets else parse_expression, entry.value
                     )
-            trees = [formulas[name].tree for formulas in (self._overs, self._formulas) if name in formulas]
+            trees = [formulas[name].tree for formulas in (self.overs, self.formulas) if name in formulas]
             needs[name] = sorted(syntax.symbols_in(trees) & declared.places.keys())
         try:
             return list(graphlib.TopologicalSorter(needs).static_order())
@@ -210,21 +210,21 @@ class Symbols:
     def _written_sets(self) -> dict[str, Callable[[], IndexSet]]:
         """How to make each set that is listed or read. All show their spellings before any is made."""
         makers: dict[str, Callable[[], IndexSet]] = {}
-        for name, entry in self._declared.sets.items():
-            with self.entry(self._declared.places[name]):
-                if name in self._declared.listed:
-                    for labels in self._declared.listed[name]:
+        for name, entry in self.declarations.sets.items():
+            with self.entry(self.declarations.places[name]):
+                if name in self.declarations.listed:
+                    for labels in self.declarations.listed[name]:
                         self.members.keep_apart(labels)
-                    makers[name] = partial(listed_set, name, self._declared.listed[name], self.members)
+                    makers[name] = partial(listed_set, name, self.declarations.listed[name], self.members)
                 elif address := address_of(entry):
                     titles = entry.columns or [entry.column or name]
                     makers[name] = TabledSet(name, self._table(address, titles[-1]), titles, self.members).coded
         return makers
 
     def _parameter(self, name: str, entry: ParameterEntry) -> Parameter:
-        over = self.over(self._overs[name])
-        values_at = self._computed(name, over) if name in self._formulas else self._given(name, entry, over.domain)
-        if (factor := self._declared.scale.get(name)) is None:
+        over = self.over(self.overs[name])
+        values_at = self._computed(name, over) if name in self.formulas else self._given(name, entry, over.domain)
+        if (factor := self.declarations.scale.get(name)) is None:
             return Parameter(over.domain, values_at)
 
         def scaled_at(positions: Indices) -> Data:
@@ -248,14 +248,14 @@ class Symbols:
         else:
             filled, data = np.empty(0, np.intp), data_of([], self.members)
             default = default if entry.value is None else entry.value
-        self._cells[name] = cells if address else Cells(filled)
+        self.cells[name] = cells if address else Cells(filled)
         if default is not None:
             with at("default"):
                 source, count = data.source, len(filled)
                 data = joined([data, data_of([value_of(default)], self.members)])
                 data = replace(data, source=lambda row: source(row) if source and row < count else "its default")
         if is_fuzzy(data.numbers).any():
-            self._fuzzy.add(name)
+            self.fuzzy.add(name)
         lookup = Lookup(filled)
 
         def values_at(positions: Indices) -> Data:
@@ -274,7 +274,7 @@ class Symbols:
 
     def _computed(self, name: str, over: Over) -> ValuesAt:
         """All its values where they can be had. Else only those asked for: a gap that nothing uses is no fault."""
-        formula = self._formulas[name]
+        formula = self.formulas[name]
         stream = self._stream(name)
 
         def computed(positions: Indices, most: int = MOST_COMBINATIONS) -> Data:
@@ -282,15 +282,15 @@ class Symbols:
             evaluator.most, evaluator.stream = most, stream
             data = evaluator.data(formula.tree, over.scope_at(positions))
             if is_fuzzy(data.numbers).any():
-                self._fuzzy.add(name)
+                self.fuzzy.add(name)
             return data
 
         known = np.arange(0 if over.domain.sets else 1)
         values = computed(known)
         depth = max((self._depths.get(other, 0) for other in syntax.symbols_in([formula.tree])), default=0)
-        if over.domain.sets and over.domain.size <= _MOST_IN_ADVANCE and depth < _DEEPEST:
+        if over.domain.sets and over.domain.size <= MOST_IN_ADVANCE and depth < _DEEPEST:
             with contextlib.suppress(InputError):
-                return computed(np.arange(over.domain.size), _MOST_IN_ADVANCE).take
+                return computed(np.arange(over.domain.size), MOST_IN_ADVANCE).take
         self._depths[name] = depth + 1 if over.domain.sets else 0
 
         def work_out(new: Indices) -> None:
@@ -307,16 +307,21 @@ class Symbols:
         return values_at
 
     def _stream(self, name: str) -> tuple[str, str] | None:
-        if not syntax.draws_in(self._formulas[name].tree):
+        if not syntax.draws_in(self.formulas[name].tree):
             return None
-        seed = self._parameters.get(syntax.SEED)
-        return "1" if seed is None or seed.domain.sets else self._spelled(seed) or "1", name
+        seed = self.parameters.get(syntax.SEED)
+        return "1" if seed is None or seed.domain.sets else self.spelled(seed) or "1", name
 
     def computed(self, name: str) -> tuple[Formula, Over, tuple[str, str] | None, float] | None:
         """A parameter's formula, its indices, what its draws depend on, and its scale. None for one that is given."""
-        if name not in self._formulas:
+        if name not in self.formulas:
             return None
-        return self._formulas[name], self.over(self._overs[name]), self._stream(name), self._declared.scale.get(name, 1)
+        return (
+            self.formulas[name],
+            self.over(self.overs[name]),
+            self._stream(name),
+            self.declarations.scale.get(name, 1),
+        )
 
     def _in_turn(self, work: Callable[[], None]) -> None:
         """Works out computed values. A long chain of them is cut, and its far end done first, to spare the stack."""
@@ -336,93 +341,8 @@ class Symbols:
         finally:
             self._depth -= 1
 
-    def set_outlines(self) -> Iterator[SetOutline]:
-        for name, entry in self._declared.sets.items():
-            found, formula = self._sets[name], self._formulas.get(name)
-            shown = tuple(found.spell(found.columns, row) for row in range(min(len(found), _MEMBERS_SHOWN)))
-            tree = formula.tree if formula else None
-            yield SetOutline(name, len(found), len(found.columns), shown, tree, entry.table, entry.description)
-
-    def parameter_outlines(self) -> Iterator[ParameterOutline]:
-        for name, entry in self._declared.parameters.items():
-            parameter, formula, over = self._parameters[name], self._formulas.get(name), self._overs[name].tree
-            assert isinstance(over, syntax.Generator)
-            yield ParameterOutline(
-                name,
-                over.clauses,
-                parameter.domain.size,
-                name in self._fuzzy,
-                None if parameter.domain.sets else self._spelled(parameter),
-                formula.tree if formula else None,
-                entry.table,
-                entry.description,
-                entry.unit,
-            )
-
-    def _spelled(self, parameter: Parameter) -> str | None:
+    def spelled(self, parameter: Parameter) -> str | None:
         try:
             return parameter.values_at(np.zeros(1, np.intp)).spelled(self.members)[0]
         except RowFault:
             return None
-
-    def values_of(self, name: str, most: float) -> ParameterValues | None:
-        entry, parameter, cells = self._declared.parameters[name], self._parameters[name], self._cells.get(name)
-        domain, is_listed = parameter.domain, cells is not None and bool(parameter.domain.sets or len(cells.positions))
-        if (len(cells.positions) if cells and is_listed else domain.size) > most:
-            return None
-        positions = cells.positions if cells and is_listed else np.arange(domain.size)
-        order = np.argsort(positions, kind="stable")
-        with self.entry(self._declared.places[name]), located(Scope()):
-            values = parameter.values_at(positions[order]).spelled(self.members)
-        columns = domain.columns_at(positions[order])
-        members = [
-            np.array(axis.labels, object)[axis.locate([own])] for axis, own in zip(domain.axes, columns, strict=True)
-        ]
-        named = cells.named() if cells else []
-        given = [
-            value for value in (entry.default, None if name in self._formulas else entry.value) if value is not None
-        ]
-        default = data_of(list(map(value_of, given)), self.members)
-        return ParameterValues(
-            keys=self.over(self._overs[name]).scope_at(positions[:0]).titles,
-            rows=list(map(list, zip(*members, values, strict=True))),
-            source=re.sub(r"^.*[/\\]", "", cells.places.table) if cells and cells.places else None,
-            cells=[named[at] for at in order.tolist()] if named else [],
-            default=default.spelled(self.members)[0] if len(default.numbers) and len(positions) < domain.size else None,
-        )
-
-    def spans(self) -> dict[str, tuple[float | None, float | None]]:
-        """The least and greatest corner of each parameter whose numbers can all be had; None for an infinite one."""
-        found = {}
-        for name, parameter in self._parameters.items():
-            entry, size = self._declared.parameters[name], parameter.domain.size
-            has_gaps = name in self._cells and entry.default is None and entry.value is None
-            with contextlib.suppress(InputError, RowFault):
-                if has_gaps or size <= _MOST_IN_ADVANCE:
-                    numbers = parameter.values_at(self._cells[name].positions if has_gaps else np.arange(size)).numbers
-                    if numbers.size and not np.isnan(numbers).any():
-                        least, greatest = (
-                            float(end) if np.isfinite(end) else None for end in (numbers.min(), numbers.max())
-                        )
-                        found[name] = least, greatest
-        return found
-
-    def fingerprints(self) -> Fingerprints:
-        """What is computed goes by its formula, so that only the data that it is made from are said to have changed."""
-        labels, found = np.append(of_texts(self.members.labels), np.uint64(0)), dict[str, dict[str, str]]()
-        for name, place in self._declared.places.items():
-            if name in self._formulas:
-                hashes = of_texts([f"{self._formulas[name].tree} {self._declared.scale.get(name)}"])
-            elif name in self._sets:
-                hashes = combined(*(labels[column] for column in self._sets[name].columns))
-            else:
-                parameter, entry, filled = self._parameters[name], self._declared.parameters[name], self._cells[name]
-                with self.entry(place), located(Scope()):
-                    data = parameter.values_at(filled.positions)
-                keys = [labels[column] for column in parameter.domain.columns_at(filled.positions)]
-                words = np.where(np.isnan(data.numbers[:, 0]), labels[data.all_codes], np.uint64(0))
-                corners = of_figures(np.broadcast_to(data.numbers, (len(words), 4))).T
-                default = [value_of(value) for value in (entry.default, entry.value) if value is not None]
-                hashes = np.append(combined(*keys, words, *corners), of_texts(map(repr, default)))
-            found.setdefault("set" if name in self._sets else "parameter", {})[name] = summed(hashes)
-        return found

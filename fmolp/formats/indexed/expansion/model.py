@@ -12,6 +12,7 @@ from fmolp.errors import InputError, at
 from fmolp.formats.algebra import syntax
 from fmolp.formats.algebra.assembly import as_named, assembled
 from fmolp.formats.algebra.entries import FIGURE_KEYS, ConstraintEntry, Document, VariableEntry, named
+from fmolp.formats.indexed import inventory
 from fmolp.formats.indexed.expansion.blocks import member_names
 from fmolp.formats.indexed.expansion.families import Expanded, Families, NewFamilies
 from fmolp.formats.indexed.expansion.figures import NO_BOUND, crisp_figures, figure, in_numbers
@@ -34,8 +35,8 @@ class Expansion:
 
     def outline(self, sizes: Sizes) -> Outline:
         return Outline(
-            tuple(self._symbols.set_outlines()),
-            tuple(self._symbols.parameter_outlines()),
+            tuple(inventory.set_outlines(self._symbols)),
+            tuple(inventory.parameter_outlines(self._symbols)),
             tuple(self._so_far.variables.values()),
             tuple(self._so_far.objectives.values()),
             tuple(self._so_far.constraints.values()),
@@ -43,9 +44,9 @@ class Expansion:
             tuple(self._so_far.expressions.values()),
             sizes,
             tuple(dict.fromkeys(self._amended_goals)),
-            self._symbols.values_of,
-            cache(self._symbols.fingerprints),
-            self._symbols.spans,
+            partial(inventory.values_of, self._symbols),
+            cache(partial(inventory.fingerprints, self._symbols)),
+            partial(inventory.spans, self._symbols),
             partial(realised, self._symbols, self._so_far.written),
         )
 
