@@ -15,6 +15,7 @@ Reference: Mavrotas 2009; the skipping is that of Mavrotas and Florios 2013, in 
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -82,10 +83,12 @@ def _trace(tracing: Tracing) -> None:
             for task in lines:
                 task()
     finally:
-        found.clear()
-        for _, plan in sorted(answers.copy().items()):
-            apart = abs(outcomes_of(found).reshape(-1, count) - plan.outcomes) / frame.scale[:count]
-            found += [plan] if (apart > SAME_POINT + rounding).any(axis=1).all() else []
+        found[:] = [plan for _, plan in sorted(answers.copy().items())]
+        points = outcomes_of(found).reshape(-1, count) / frame.scale[:count]
+        is_new = [
+            (abs(points[:at] - point) > SAME_POINT + rounding).any(axis=1).all() for at, point in enumerate(points)
+        ]
+        found[:] = compress(found, is_new)
 
 
 KIND = FrontKind(

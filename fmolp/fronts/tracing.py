@@ -54,12 +54,16 @@ class Tracer:
 
     def _trace(self, drawn: bool) -> Points:
         plans, case, wanted, found = self._plans, self._case, self._wanted, self._found
-        if (payoff := case.payoff_table(plans).solved()) is None:
+        table = case.payoff_table(plans)
+        # A row that has used up its share of the time gets what the others have left. No run rests on it yet.
+        for _ in range(0 if drawn else self._count):
+            if table.solved() and not table.proved and case.budget.left():
+                table.forget_unproved()
+        if (payoff := table.solved()) is None:
             raise NoOptimum(INFEASIBLE)
         progress("front")
         if not case.payoff_is_proved():
-            rows = case.payoff_table(plans).rows.values()
-            found += [FrontPlan.verified(plans, row.x) for row in rows if row.proved and len(row.x)]
+            found += [FrontPlan.verified(plans, row.x) for row in table.rows.values() if row.proved and len(row.x)]
             raise LimitReached
         if np.isnan(payoff.ideal).any():
             raise NoOptimum(UNBOUNDED, f"{case.unbounded(payoff)}, so the front has no end")

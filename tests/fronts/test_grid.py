@@ -10,6 +10,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import fmolp
+from fmolp.engine.payoff import PayoffTable
 from fmolp.fronts import grid
 
 from examples import ENGINES, enumerated, mixes, problems
@@ -100,3 +101,12 @@ def test_an_integer_grid_is_the_same_on_any_number_of_cores(monkeypatch, cores):
     points = -np.array(fmolp.front(instance, grid=4).points)
     assert len(points) > 3
     assert_same_set(points, augmecon(best, 3, 4))
+
+
+def test_a_payoff_row_that_used_up_its_share_gets_the_time_that_is_left(monkeypatch):
+    solve_row, stopped = PayoffTable._solve_row, []
+    monkeypatch.setattr(
+        PayoffTable, "_solve_row", lambda table, row: solve_row(table, row) if row or stopped else stopped.append(row)
+    )
+    front = fmolp.front(mixes([(0, 90), (40, 40), (90, 0)], integer=True), grid=2, time_limit=600)
+    assert stopped and (front.status, front.points) == ("optimal", [[0, 90], [40, 40], [90, 0]])
