@@ -96,5 +96,6 @@ class DesignOracle(Oracle):
             if (x := min((x for x in plans if x is not None), key=cost.dot, default=None)) is None:
                 return INFEASIBLE
             found.append(float(cost @ x + constant))
-            matrix, sides = [*matrix, 100 * cost / size], [*sides, 100 * cost @ x / size + 1e-8]
+            side = 100 * cost @ x / size
+            matrix, sides = [*matrix, 100 * cost / size], [*sides, side + 1e-8 + 1e-13 * abs(side)]
         return found
