@@ -97,5 +97,5 @@ class DesignOracle(Oracle):
                 return INFEASIBLE
             found.append(float(cost @ x + constant))
             side = 100 * cost @ x / size
-            matrix, sides = [*matrix, 100 * cost / size], [*sides, side + 1e-8 + 1e-13 * abs(side)]
+            matrix, sides = [*matrix, 100 * cost / size], [*sides, side + 1e-10 + 1e-13 * abs(side)]
         return found
