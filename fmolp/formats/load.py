@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import partial
 from importlib import import_module, resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -227,16 +226,24 @@ def _labelled(instance: Instance, layers: list["Layer"], inputs: Inputs) -> Inst
 
 def _same_tables(first: object, second: object) -> bool:
     """Whether they are one file or folder, or one is an unchanged copy of the other."""
-    paths = [Path(tables).resolve() for tables in (first, second) if isinstance(tables, str | Path)]
-    if len(paths) < 2 or paths[0] == paths[1]:
-        return len(paths) == 2
-    one, other = (
-        sorted(file for file in path.glob("*.*") if file.suffix not in (".md", ".py")) if path.is_dir() else [path]
-        for path in paths
-    )
+    if not (isinstance(first, str | Path) and isinstance(second, str | Path)):
+        return False
+    one, other = Path(first).resolve(), Path(second).resolve()
+    if one == other:
+        return True
+    if not one.is_dir():
+        return _same_content(one, other)
+    names = _table_names(one)
+    return bool(names) and names == _table_names(other) and all(_same_content(one / n, other / n) for n in names)
+
+
+def _table_names(folder: Path) -> set[str]:
+    return {file.name for file in folder.glob("*.*") if file.suffix not in (".md", ".py")}
+
+
+def _same_content(one: Path, other: Path) -> bool:
     with suppress(OSError):
-        same_names = [file.name for file in one] == [file.name for file in other] or paths[0].is_file()
-        return same_names and len(one) == len(other) > 0 and all(map(partial(filecmp.cmp, shallow=False), one, other))
+        return filecmp.cmp(one, other, shallow=False)
     return False
 
 

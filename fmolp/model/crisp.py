@@ -133,10 +133,8 @@ class CrispModel:
 
     def fuzzy_values(self, plan: Floats) -> dict[str, list[float]]:
         """The four corners, at a plan, of each of the instance's objectives that has fuzzy numbers."""
-        instance, values = (
-            self.instance,
-            np.broadcast_to(self.stated_part(plan)[:, None], (len(self.instance.variables), 4)),
-        )
+        instance = self.instance
+        values = np.broadcast_to(self.stated_part(plan)[:, None], (len(instance.variables), 4))
         is_fuzzy = np.isin(np.arange(len(instance.objectives)), instance.fuzzy_costs.rows)
         if instance.extremes and (inner := instance.extremes.are_fuzzy(instance.rows)).any():
             values = instance.extremes.corners_at(instance.rows, self.stated_part(plan))

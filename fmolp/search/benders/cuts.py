@@ -58,7 +58,7 @@ class Cuts:
         return None
 
     @cached_property
-    def _hold_flows(self) -> tuple[Mask, Mask]:
+    def hold_flows(self) -> tuple[Mask, Mask]:
         """The rows, and the outcomes, that hold a continuous variable. A master has the others as they are."""
         problem = self.scaled.problem
         return problem.magnitudes @ ~problem.integer > 0, abs(self.scaled.outcomes) @ ~problem.integer > 0
@@ -71,8 +71,8 @@ class Cuts:
         """Keeps the cut that these multipliers prove, and says whether there is one."""
         problem, outcomes, flows = self.scaled.problem, self.scaled.outcomes, ~self.scaled.problem.integer
         sides = np.where(on_rows > 0, problem.lower[problem.width :], problem.upper[problem.width :])
-        counts = self._hold_flows[0] & np.isfinite(sides)
-        on_rows, sides, weights = on_rows * counts, np.where(counts, sides, 0), on_outcomes * self._hold_flows[1]
+        counts = self.hold_flows[0] & np.isfinite(sides)
+        on_rows, sides, weights = on_rows * counts, np.where(counts, sides, 0), on_outcomes * self.hold_flows[1]
         prices = outcomes.T @ weights - problem.transposed @ on_rows
         sizes = abs(outcomes).T @ abs(weights) + problem.magnitudes.T @ abs(on_rows)
         ends = np.where(prices > 0, *self._implied)

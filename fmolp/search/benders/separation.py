@@ -32,7 +32,7 @@ class Separation:
         """
         self._cuts, self._joined, big, width = cuts, joined, cuts.scaled.problem, joined.width
         self._height, count, self._unit = big.matrix.shape[0], len(cuts.scaled.norms), abs(cost).max() or 1.0
-        capacities = big.magnitudes[:, big.integer].max(axis=1).toarray().ravel() * (big.magnitudes @ ~big.integer > 0)
+        capacities = big.magnitudes[:, big.integer].max(axis=1).toarray().ravel() * cuts.hold_flows[0]
         links, linking = self._height + np.arange(count), np.flatnonzero(capacities)
         above, below = (linking[np.isfinite(ends[width + linking])] for ends in (joined.upper, joined.lower))
         rows, signs = (
@@ -56,7 +56,7 @@ class Separation:
         self._cost = np.r_[np.zeros(width), _LIFT / np.r_[capacities, _OUTCOME_UNIT * sizes][rows]]
         self._lower, self._upper = problem.lower.copy(), problem.upper.copy()
         self._upper[width : problem.width] = np.inf
-        of_binaries = problem.width + np.flatnonzero(big.magnitudes @ ~big.integer == 0)
+        of_binaries = problem.width + np.flatnonzero(~cuts.hold_flows[0])
         self._lower[of_binaries], self._upper[of_binaries] = -np.inf, np.inf
 
     def cut_off(self, whole: Floats, level: float) -> bool:
